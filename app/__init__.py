@@ -1,0 +1,37 @@
+"""Share out scarce disaster relief, with proof of how good the plans are.
+
+The names in `__all__` are the public interface. Each is imported on first use, so that the
+command line starts without numba or Pyomo.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from aidfront.instances.errors import AidfrontError, InputError, InputWarning, SolverError
+from aidfront.instances.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from aidfront.instances.scenario import Scenario
+
+_HOMES = {
+    "Scenario": "instances.scenario",
+}
+
+__all__ = [
+    "AidfrontError",
+    "InputError",
+    "InputWarning",
+    "Scenario",
+    "SolverError",
+    "__version__",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'aidfront' has no attribute {name!r}")
+    return getattr(import_module(f"aidfront.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

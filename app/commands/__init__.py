@@ -1,0 +1,1 @@
+"""The commands, one to a module. Each imports its heavy parts when it runs, not before."""

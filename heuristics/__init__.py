@@ -1,0 +1,1 @@
+"""The compiled search. It never calls an LP solver, so the cross-check is independent."""

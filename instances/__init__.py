@@ -1,0 +1,1 @@
+"""The scenario, its readers and checks, presets and examples."""

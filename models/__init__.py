@@ -1,0 +1,1 @@
+"""The objectives and constraints, the Pyomo model, exact fronts and bounds."""

@@ -1,0 +1,1 @@
+"""Result datasets, their storage, and heuristic plans measured against exact ones."""
