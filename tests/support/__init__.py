@@ -1,0 +1,1 @@
+"""Scenarios and slow, plain oracles that several test modules use."""
