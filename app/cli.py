@@ -1,0 +1,78 @@
+"""The command line: which commands there are, and how errors end."""
+
+import io
+import sys
+import warnings
+from importlib import import_module
+from typing import Annotated, Any
+
+import typer
+
+from aidfront.instances.errors import AidfrontError, InputError
+from aidfront.instances.version import VERSION
+from aidfront.terminal import say, warn
+
+COMMANDS: tuple[str, ...] = ()
+
+CHECK_FAILED = 1
+BAD_INPUT = 2
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _name in COMMANDS:
+    app.command(_name)(getattr(import_module(f"aidfront.commands.{_name}"), _name))
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        say(f"aidfront {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Share out scarce disaster relief, with proof of how good the plans are."""
+
+
+def run(arguments: list[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            app(arguments, prog_name="aidfront")
+    except SystemExit as end:
+        return int(end.code or 0)
+    except InputError as error:
+        warn(f"error: {error.message}")
+        for fault in error.faults:
+            warn(f"  {fault}")
+        return BAD_INPUT
+    except AidfrontError as error:
+        warn(f"error: {error}")
+        return CHECK_FAILED
+    except MemoryError:
+        warn("error: This machine ran out of memory. Ask for fewer plans, or split the scenario.")
+        return BAD_INPUT
+    return 0
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A label that the terminal's code page lacks must not end the run.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    sys.exit(run())
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    warn(f"warning: {message}")

@@ -1,0 +1,67 @@
+"""Arguments and options that several commands share."""
+
+import math
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from aidfront.instances.errors import InputError
+from aidfront.models.objective_names import OBJECTIVES
+
+ScenarioArgument = Annotated[
+    str,
+    typer.Argument(
+        metavar="SCENARIO",
+        help="A folder of CSV files, an .xlsx workbook, a NetCDF file, or example:NAME.",
+    ),
+]
+ResultArgument = Annotated[
+    Path, typer.Argument(metavar="RESULT", help="A file written by solve or exact.")
+]
+ResultOutput = Annotated[Path, typer.Option("--output", "-o", help="The result file to write.")]
+Objectives = Annotated[
+    str | None,
+    typer.Option(metavar="A,B", help=f"What to optimise, from {', '.join(OBJECTIVES)}."),
+]
+TimeLimit = Annotated[
+    float | None,
+    typer.Option(metavar="SECONDS", help="Stop searching after this long, and save what is found."),
+]
+MinShare = Annotated[
+    float,
+    typer.Option(
+        metavar="SHARE",
+        help="Give each site at least this share (0 to 1) of its proportional part of each item.",
+    ),
+]
+ModelSettings = Annotated[
+    str | None,
+    typer.Option(
+        "--settings", metavar="NAME=X,...", help="Set alpha, beta, gamma, theta or delta_star."
+    ),
+]
+Encoding = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="The text encoding of CSV files, such as cp1252 or gb18030."),
+]
+Seed = Annotated[int, typer.Option(help="The same seed gives the same outcome.")]
+Workers = Annotated[int | None, typer.Option(help="Threads to use.", show_default="every core")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the summary as one JSON object.")]
+
+
+def named_numbers(option: str, text: str | None) -> dict[str, float]:
+    """Read `time=2,cost=1`."""
+    values: dict[str, float] = {}
+    for pair in filter(str.strip, (text or "").split(",")):
+        name, _, value = (part.strip().lower() for part in pair.partition("="))
+        try:
+            amount = float(value)
+        except ValueError:
+            amount = math.nan
+        if not math.isfinite(amount):
+            raise InputError(f"{option} takes name=number pairs between commas, not {pair!r}.")
+        if name in values:
+            raise InputError(f"{option} names {name} twice.")
+        values[name] = amount
+    return values

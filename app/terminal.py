@@ -1,0 +1,94 @@
+"""Writing to the terminal. Users' text passes through here and stays text."""
+
+import contextlib
+import json
+import math
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+# Control codes, and the marks that reorder the rest of a line.
+_ACTS_ON_TERMINAL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+
+
+def plain(text: object) -> str:
+    """Spell out the characters that a terminal would obey rather than show."""
+    return _ACTS_ON_TERMINAL.sub(lambda found: ascii(found[0])[1:-1], str(text))
+
+
+def say(line: str = "") -> None:
+    """Print one line of a result."""
+    print(plain(line))
+
+
+def warn(line: str) -> None:
+    """Print one line of a warning or an error."""
+    print(plain(line), file=sys.stderr, flush=True)
+
+
+def say_json(summary: Mapping[str, Any]) -> None:
+    """Print one JSON object. NumPy values become plain ones, and non-finite numbers null."""
+    print(json.dumps(_jsonable(summary), allow_nan=False))
+
+
+def say_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
+    """Print aligned columns, never cut short: the first `text_columns` left, the others right."""
+    from rich.cells import cell_len
+
+    lines = [[plain(cell) for cell in row] for row in (header, *rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True)]
+        cells = [
+            cell + gap if column < text_columns else gap + cell
+            for column, (cell, gap) in enumerate(zip(line, gaps, strict=True))
+        ]
+        print(("  " + "  ".join(cells)).rstrip())
+
+
+def number(value: float) -> str:
+    """A score for people: whole with separators where large, else five significant digits."""
+    return f"{value:,.0f}" if 10_000 <= abs(value) < 1e15 else f"{value:,.5g}"
+
+
+def counted(count: int, noun: str) -> str:
+    """`1 plan`, `2,000 plans`."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+@contextlib.contextmanager
+def progress_bar() -> Iterator[Callable[[float | None, str], None] | None]:
+    """A progress callback that draws on standard error, or None where that is no terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    with progress.Progress(
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+        progress.TextColumn("{task.description}", markup=False),
+        console=Console(stderr=True, markup=False, emoji=False, highlight=False),
+        transient=True,
+        redirect_stdout=False,
+    ) as bar:
+        task = bar.add_task("starting", total=None)
+
+        def update(share_done: float | None, words: str) -> None:
+            total = None if share_done is None else 1.0
+            bar.update(task, total=total, completed=share_done, description=plain(words))
+
+        yield update
+
+
+def _jsonable(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _jsonable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_jsonable(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
