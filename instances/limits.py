@@ -1,0 +1,36 @@
+"""Limits on size, checked before the memory is taken."""
+
+import math
+from collections.abc import Sequence
+
+from aidfront.instances.errors import InputError
+
+# One variable is one (depot, site, item). A scenario takes 17 bytes for each.
+MOST_VARIABLES = 50_000_000
+MOST_PLANS = 1_000_000
+# Plans times variables, at 8 bytes each: the default 100 plans of ten million variables fit.
+MOST_PLAN_CELLS = 2_000_000_000
+# A CSV file with a row for each of ten million variables is about 400 MB.
+MOST_TABLE_BYTES = 2_000_000_000
+# A full sheet of a million rows unpacks to about 250 MB.
+MOST_UNPACKED_BYTES = 1_000_000_000
+# Beyond this a float no longer holds every whole number, and sums of units would drift.
+MOST_UNITS = 2**53
+
+
+def check_size(shape: Sequence[int], plans: int = 1) -> None:
+    """Refuse a scenario of `shape` (depot, site, item), or so many plans of it, as too large."""
+    depots, sites, items = (int(count) for count in shape)
+    variables = math.prod((depots, sites, items))
+    if variables > MOST_VARIABLES:
+        raise InputError(
+            f"{depots:,} depots, {sites:,} sites and {items:,} items make {variables:,} "
+            f"variables. The limit is {MOST_VARIABLES:,}. Group sites or items, or split the "
+            "scenario."
+        )
+    most_plans = min(MOST_PLANS, MOST_PLAN_CELLS // max(variables, 1))
+    if plans > most_plans:
+        raise InputError(
+            f"{plans:,} plans are too many. The limit for {variables:,} variables is "
+            f"{most_plans:,} plans."
+        )
