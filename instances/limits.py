@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from pathlib import Path
 
 from aidfront.instances.errors import InputError
 
@@ -11,11 +12,15 @@ MOST_PLANS = 1_000_000
 # Plans times variables, at 8 bytes each: the default 100 plans of ten million variables fit.
 MOST_PLAN_CELLS = 2_000_000_000
 # A CSV file with a row for each of ten million variables is about 400 MB.
-MOST_TABLE_BYTES = 2_000_000_000
+MOST_TABLE_BYTES = 1_000_000_000
 # A full sheet of a million rows unpacks to about 250 MB.
-MOST_UNPACKED_BYTES = 1_000_000_000
+MOST_UNPACKED_BYTES = 500_000_000
+# Counting the empty cells between filled ones, which cost time but no space in the file.
+MOST_SHEET_CELLS = 50_000_000
 # Beyond this a float no longer holds every whole number, and sums of units would drift.
 MOST_UNITS = 2**53
+# Times, costs and weights are multiplied by quantities and squared, and must stay finite.
+LARGEST_RATE = 1e50
 
 
 def check_size(shape: Sequence[int], plans: int = 1) -> None:
@@ -34,3 +39,34 @@ def check_size(shape: Sequence[int], plans: int = 1) -> None:
             f"{plans:,} plans are too many. The limit for {variables:,} variables is "
             f"{most_plans:,} plans."
         )
+
+
+def check_file_size(path: Path) -> None:
+    """Refuse a CSV file or a workbook as too large."""
+    if (size := path.stat().st_size) > MOST_TABLE_BYTES:
+        raise InputError(
+            f"{path} is too large: {_megabytes(size)}. The limit is "
+            f"{_megabytes(MOST_TABLE_BYTES)}. Give routes without an item, or use a NetCDF file."
+        )
+
+
+def check_unpacked_size(path: Path, size: int) -> None:
+    """Refuse a workbook by the size that its archive states, which unpacking cannot exceed."""
+    if size > MOST_UNPACKED_BYTES:
+        raise InputError(
+            f"{path} is too large: it unpacks to {_megabytes(size)}. The limit is "
+            f"{_megabytes(MOST_UNPACKED_BYTES)}. Save the tables as CSV files."
+        )
+
+
+def check_grid_size(name: str, rows: int, columns: int) -> None:
+    """Refuse a grid that has more cells than a scenario may have variables."""
+    if rows * columns > MOST_VARIABLES:
+        raise InputError(
+            f"{name} is too large: a grid of {rows:,} rows and {columns:,} columns. The limit is "
+            f"{MOST_VARIABLES:,} cells."
+        )
+
+
+def _megabytes(size: int) -> str:
+    return f"{math.ceil(size / 1e6):,} MB"

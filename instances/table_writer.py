@@ -55,7 +55,7 @@ def write_workbook(
     ]
     if any(len(rows) == MOST_SHEET_ROWS for _, rows in tables):
         raise InputError(
-            f"Cannot write {path}: a sheet holds at most {MOST_SHEET_ROWS:,} rows. Write CSV instead."
+            f"Cannot write {path}: a sheet holds at most {MOST_SHEET_ROWS:,} rows. Use CSV."
         )
     with replacing(path) as draft:
         book = Workbook(write_only=True)

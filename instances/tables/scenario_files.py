@@ -1,0 +1,121 @@
+"""Finding a scenario's tables among the files of a folder or the sheets of a workbook."""
+
+import contextlib
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+from aidfront.instances.errors import InputError
+from aidfront.instances.labels import Lookalikes, quoted
+from aidfront.instances.scenario import Scenario
+from aidfront.instances.tables import vocabulary
+from aidfront.instances.tables.assembly import assemble
+from aidfront.instances.tables.csv_file import read_csv
+from aidfront.instances.tables.findings import Findings, listed
+from aidfront.instances.tables.sheet import Sheet
+from aidfront.instances.tables.workbook import WORKBOOK_SUFFIXES, Workbook
+
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+
+
+def read_folder(folder: Path, encoding: str | None = None) -> Scenario:
+    """The scenario in a folder that has a file for each table."""
+    findings = Findings()
+
+    def read(name: str) -> Sheet | None:
+        if not name.strip().lower().endswith(WORKBOOK_SUFFIXES):
+            return read_csv(folder / name, encoding, findings)
+        with contextlib.ExitStack() as closing:
+            book = Workbook(folder / name, closing)
+            sheets = [book.read(title, findings) for title in book.titles]
+        filled = [sheet for sheet in sheets if len(sheet.filled_rows())]
+        if len(filled) != 1:
+            findings.fault(name, f"it has {len(filled)} sheets with data, and must have just one.")
+        return filled[0] if len(filled) == 1 else None
+
+    return assemble(
+        _read_tables(table_files(folder), read, str(folder), "file", findings),
+        findings,
+        f"the scenario {folder}",
+    )
+
+
+def read_workbook(path: Path) -> Scenario:
+    """The scenario in a workbook that has a sheet for each table."""
+    findings = Findings()
+    with contextlib.ExitStack() as closing:
+        book = Workbook(path, closing)
+        names = {title: title for title in book.titles}
+        sheets = _read_tables(
+            names, lambda title: book.read(title, findings), path.name, "sheet", findings
+        )
+    return assemble(sheets, findings, f"the scenario {path}")
+
+
+def table_files(folder: Path) -> dict[str, str]:
+    """The files that could hold a table: {name: name without its suffixes}."""
+    try:
+        files = sorted(file for file in folder.iterdir() if not file.is_dir())
+    except OSError as error:
+        raise InputError(f"Cannot read {folder}: {error.strerror or error}.") from error
+    return {
+        # Where Windows hides suffixes, people save stock.csv.csv.
+        file.name: file.stem.removesuffix(".csv")
+        for file in files
+        if file.suffix.strip().lower() in TEXT_SUFFIXES + WORKBOOK_SUFFIXES
+        and not file.name.startswith((".", "~$"))
+    }
+
+
+def _read_tables(
+    names: Mapping[str, str],
+    read: Callable[[str], Sheet | None],
+    home: str,
+    kind: str,
+    findings: Findings,
+) -> dict[str, Sheet | None]:
+    ranks = {
+        table: {
+            name: rank
+            for name, stem in names.items()
+            if (rank := vocabulary.table_rank(stem, table)) is not None
+        }
+        for table in vocabulary.TABLES
+    }
+    claimed = {name for fits in ranks.values() for name in fits if fits[name] < vocabulary.LOOSE}
+    sheets: dict[str, Sheet | None] = {}
+    for table, fits in ranks.items():
+        fits = {
+            name: rank
+            for name, rank in fits.items()
+            if rank < vocabulary.LOOSE or name not in claimed
+        }
+        best = [name for name in fits if fits[name] == min(fits.values())]
+        if len(best) > 1:
+            findings.fault(
+                home, f"{listed(map(quoted, best))} could each be the {table} table. Keep one."
+            )
+            sheets[table] = None
+        elif best:
+            if fits[best[0]] == vocabulary.LOOSE:
+                findings.doubt(home, f"the {kind} {quoted(best[0])} is read as the {table} table.")
+            sheets[table] = read(best[0])
+        if best and (passed_over := [name for name in fits if name not in best]):
+            others = listed(map(quoted, passed_over))
+            findings.doubt(home, f"{table} is read from {quoted(best[0])}, not from {others}.")
+
+    spare = {
+        names[name]: name for name in names if not any(name in fits for fits in ranks.values())
+    }
+    lookalikes = Lookalikes(spare)
+    for table in ("stock", "demand", "routes", "sites", "items"):
+        if table in sheets or (table == "routes" and sheets.keys() & {"time", "cost"}):
+            continue
+        if slip := lookalikes.slip_for(table):
+            findings.fault(
+                home, f'there is no table {quoted(spare[slip])}. Did you mean "{table}"?'
+            )
+        elif table not in ("sites", "items"):
+            wanted = f"{table}.csv" if kind == "file" else table
+            others = f" It has {listed(map(quoted, names))}." if names else ""
+            findings.fault(home, f'the {kind} "{wanted}" is missing.{others}')
+    return sheets
