@@ -1,77 +1,90 @@
 """Opening a scenario from any of the places that can hold one."""
 
-import csv
+import os
 from pathlib import Path
 
-import numpy as np
 import xarray as xr
 
 from aidfront.instances.errors import InputError
-from aidfront.instances.netcdf import read_netcdf
-from aidfront.instances.presets import generate_scenario
+from aidfront.instances.labels import Lookalikes, quoted
+from aidfront.instances.netcdf import NETCDF_SUFFIXES, is_netcdf, read_netcdf
+from aidfront.instances.presets import PRESETS, generate_scenario
 from aidfront.instances.safe_write import PathLike
-from aidfront.instances.scenario import Scenario
+from aidfront.instances.scenario import DATA, Scenario
+from aidfront.instances.tables.decoding import check_encoding
+from aidfront.instances.tables.scenario_files import TEXT_SUFFIXES, read_folder, read_workbook
+from aidfront.instances.tables.workbook import WORKBOOK_SUFFIXES
 
 ScenarioSource = PathLike | xr.Dataset | Scenario
 
+EXAMPLE_PREFIX = "example:"
+# Examples that ship as folders of CSV files. The other examples are the presets at seed 0.
+STORED_EXAMPLES = ("flood",)
+
 
 def load_scenario(source: ScenarioSource, *, encoding: str | None = None) -> Scenario:
-    """A scenario from a CSV folder, a NetCDF file, `example:NAME` or a dataset."""
+    """A scenario from a CSV folder, a workbook, a NetCDF file, `example:NAME` or a dataset."""
+    check_encoding(encoding)
     if isinstance(source, Scenario):
         return source
     if isinstance(source, xr.Dataset):
         return Scenario.from_dataset(source)
-    if str(source).startswith("example:"):
-        return generate_scenario(str(source).removeprefix("example:"))
-    path = Path(source)
-    if not path.exists():
-        raise InputError(f"There is no file or folder {path}.")
-    if path.is_file():
-        return Scenario.from_dataset(read_netcdf(path))
-    return _read_folder(path, encoding or "utf-8-sig")
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"A scenario is a path, example:NAME, an xarray Dataset or a Scenario, not "
+            f"{type(source).__name__}. For data frames use Scenario.from_frames."
+        )
+    if os.fspath(source).lower().startswith(EXAMPLE_PREFIX):
+        return _load_example(example_name(os.fspath(source)))
+    try:
+        return _load_path(Path(source).expanduser(), encoding)
+    except OSError as error:
+        raise InputError(f"Cannot read {source}: {error.strerror or error}.") from error
 
 
-def _read_folder(folder: Path, encoding: str) -> Scenario:
-    def rows(name: str) -> list[dict[str, str]]:
-        file = folder / f"{name}.csv"
-        return list(csv.DictReader(file.read_text(encoding).splitlines())) if file.exists() else []
+def example_name(text: str) -> str:
+    """The preset or stored example that `flood` or `example:flood` names."""
+    name, names = text.strip().lower().removeprefix(EXAMPLE_PREFIX), (*STORED_EXAMPLES, *PRESETS)
+    if name not in names:
+        raise InputError(
+            f"There is no preset or example {quoted(name)}.{Lookalikes(names).hint(name)} "
+            f"Choose from {', '.join(names)}."
+        )
+    return name
 
-    stock, demand, routes, sites, items = map(rows, ("stock", "demand", "routes", "sites", "items"))
 
-    def axis(name: str) -> dict[str, int]:
-        seen = dict.fromkeys(row[name] for row in (*stock, *demand, *routes) if row.get(name))
-        return {label: index for index, label in enumerate(seen)}
+def example_folder(name: str) -> Path:
+    """Where a stored example's tables are."""
+    return Path(__file__).parent / "examples" / name
 
-    depot, site, item = axis("depot"), axis("site"), axis("item")
-    held, price = np.zeros((2, len(depot), len(item)))
-    needed = np.zeros((len(site), len(item)))
-    severity, (load, importance) = np.ones(len(site)), np.ones((2, len(item)))
-    time, cost, is_open = np.zeros((3, len(depot), len(site), len(item)))
-    for row in stock:
-        at = depot[row["depot"]], item[row["item"]]
-        held[at], price[at] = float(row["quantity"]), float(row.get("unit_cost", 0))
-    for row in demand:
-        needed[site[row["site"]], item[row["item"]]] = float(row["quantity"])
-    for row in sites:
-        severity[site[row["site"]]] = float(row["severity"])
-    for row in items:
-        load[item[row["item"]]] = float(row.get("load", 1))
-        importance[item[row["item"]]] = float(row.get("importance", 1))
-    for row in sorted(routes, key=lambda row: bool(row.get("item"))):
-        goods, scale = (item[row["item"]], 1) if row.get("item") else (slice(None), load)
-        route = depot[row["depot"]], site[row["site"]], goods
-        time[route], cost[route] = float(row["time"]) * scale, float(row["cost"]) * scale
-        is_open[route] = 1
-    return Scenario.from_arrays(
-        depots=list(depot),
-        sites=list(site),
-        items=list(item),
-        stock=held,
-        demand=needed,
-        severity=severity,
-        importance=importance,
-        unit_cost=price,
-        unit_time=time,
-        transport_cost=cost,
-        route_open=is_open,
+
+def _load_example(name: str) -> Scenario:
+    return read_folder(example_folder(name)) if name in STORED_EXAMPLES else generate_scenario(name)
+
+
+def _load_path(path: Path, encoding: str | None) -> Scenario:
+    suffix = path.suffix.lower()
+    if path.is_dir():
+        return read_folder(path, encoding)
+    if not path.is_file():
+        is_example = str(path) in (*STORED_EXAMPLES, *PRESETS)
+        hint = f" Did you mean {EXAMPLE_PREFIX}{path}?" if is_example else ""
+        raise InputError(f"There is no file or folder {path}.{hint}")
+    if suffix in WORKBOOK_SUFFIXES:
+        return read_workbook(path)
+    if suffix in NETCDF_SUFFIXES or is_netcdf(path):
+        dataset = read_netcdf(path, only=DATA)
+        try:
+            return Scenario.from_dataset(dataset)
+        except InputError as error:
+            raise InputError(
+                f"Cannot use {path} as a scenario:", error.faults or [error.message]
+            ) from None
+    if suffix in TEXT_SUFFIXES:
+        raise InputError(
+            f"{path} is one table. Give the folder that holds stock.csv, demand.csv and routes.csv."
+        )
+    raise InputError(
+        f"Cannot read {path}: a scenario is a folder of CSV files, an .xlsx workbook or a NetCDF "
+        "file. Save other spreadsheets as .xlsx."
     )
