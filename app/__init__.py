@@ -11,9 +11,13 @@ from aidfront.instances.errors import AidfrontError, InputError, InputWarning, S
 from aidfront.instances.version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from aidfront.functions.generate import generate
+    from aidfront.functions.solve import solve
     from aidfront.instances.scenario import Scenario
 
 _HOMES = {
+    "generate": "functions.generate",
+    "solve": "functions.solve",
     "Scenario": "instances.scenario",
 }
 
@@ -24,6 +28,8 @@ __all__ = [
     "Scenario",
     "SolverError",
     "__version__",
+    "generate",
+    "solve",
 ]
 
 

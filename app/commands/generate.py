@@ -1,0 +1,45 @@
+"""`aidfront generate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from aidfront.commands.options import AsJson, Seed
+from aidfront.terminal import counted, say, say_json
+
+Size = Annotated[int | None, typer.Option(help="How many.", show_default="the preset's own")]
+
+
+def generate(
+    preset: Annotated[
+        str,
+        typer.Argument(
+            metavar="PRESET",
+            help="flood (a small invented example), en1, en2, small or tiny (random).",
+        ),
+    ],
+    output: Annotated[
+        Path,
+        typer.Option("--output", "-o", help="NAME.xlsx, NAME.nc, or a folder for CSV files."),
+    ],
+    depots: Size = None,
+    sites: Size = None,
+    items: Size = None,
+    seed: Seed = 0,
+    as_json: AsJson = False,
+) -> None:
+    """Write a scenario, to try out or to use as a template."""
+    from aidfront.functions.generate import generate as generate_scenario
+
+    scenario = generate_scenario(preset, output, depots=depots, sites=sites, items=items, seed=seed)
+    depots, sites, items = scenario["route_open"].shape
+    variables = depots * sites * items
+    if as_json:
+        sizes = {"depots": depots, "sites": sites, "items": items, "variables": variables}
+        say_json({"preset": preset, "seed": seed, "output": str(output), **sizes})
+    else:
+        say(
+            f"Wrote {output}: {counted(depots, 'depot')}, {counted(sites, 'site')} and "
+            f"{counted(items, 'item')}, so {counted(variables, 'variable')}."
+        )
