@@ -1,0 +1,24 @@
+"""Annotations for kernels: C-contiguous arrays by element type and number of dimensions."""
+
+from typing import Annotated
+
+import numpy as np
+from numba import types
+from numpy.typing import NDArray
+
+from aidfront.instances.arrays import Bools, Floats, Ints
+
+Int1 = Annotated[Ints, types.int64[::1]]
+Int2 = Annotated[Ints, types.int64[:, ::1]]
+Int3 = Annotated[Ints, types.int64[:, :, ::1]]
+Int4 = Annotated[Ints, types.int64[:, :, :, ::1]]
+Float1 = Annotated[Floats, types.float64[::1]]
+Float2 = Annotated[Floats, types.float64[:, ::1]]
+Float3 = Annotated[Floats, types.float64[:, :, ::1]]
+Bool1 = Annotated[Bools, types.boolean[::1]]
+Bool2 = Annotated[Bools, types.boolean[:, ::1]]
+Bool3 = Annotated[Bools, types.boolean[:, :, ::1]]
+
+# The state of one random stream, of length 1; or one such state in each row.
+Stream = Annotated[NDArray[np.uint64], types.uint64[::1]]
+Streams = Annotated[NDArray[np.uint64], types.uint64[:, ::1]]
