@@ -1,0 +1,50 @@
+"""Threads that share out a batch of independent tasks."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+
+import numpy as np
+
+from aidfront.instances.arrays import Bools
+from aidfront.models.run_control import RunControl
+
+
+class Crew:
+    """The calling thread is worker 0. It returns to Python after each task, and so sees Ctrl-C."""
+
+    def __init__(self, workers: int, control: RunControl) -> None:
+        self.size = workers
+        self._control = control
+        self._pool = ThreadPoolExecutor(max(1, workers - 1), thread_name_prefix="aidfront")
+
+    def each(self, task: Callable[[int, int], None], count: int) -> Bools:
+        """Call `task(number, worker)` for each number until the run must stop; say which ran.
+
+        Task 0 always runs, so that even the shortest run has a plan to show.
+        """
+        done = np.zeros(count, bool)
+        waiting = list(range(count))[::-1]
+
+        def work(worker: int) -> None:
+            while True:
+                try:
+                    number = waiting.pop()
+                except IndexError:
+                    return
+                if number and self._control.stop_reason:
+                    return
+                task(number, worker)
+                done[number] = True
+
+        others = [self._pool.submit(work, worker) for worker in range(1, min(self.size, count))]
+        try:
+            work(0)
+        finally:
+            waiting.clear()
+            wait(others)
+        for other in others:
+            other.result()
+        return done
+
+    def close(self) -> None:
+        self._pool.shutdown()

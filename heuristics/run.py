@@ -1,0 +1,56 @@
+"""One run of an algorithm: its problem, budget, random numbers and threads."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from aidfront.heuristics.crew import Crew
+from aidfront.instances.arrays import Floats
+from aidfront.models.problem import Problem
+from aidfront.models.run_control import RunControl
+
+# Called after each generation with seconds, evaluations and the feasible archive's six scores.
+Watch = Callable[[float, int, Floats], None]
+
+# The paper's population, archive and budget, as we read it.
+POPULATION = 100
+EVALUATIONS = 50_000
+
+
+@dataclass
+class Run:
+    problem: Problem
+    plans: int
+    budget: float | None
+    rng: np.random.Generator
+    crew: Crew
+    control: RunControl
+    watch: Watch | None = None
+    evaluations: int = 0
+    stop_reason: str | None = None
+
+    @property
+    def archive_size(self) -> int:
+        """Asking for few plans narrows what is returned, not the search."""
+        return max(POPULATION, self.plans)
+
+    def default_budget(self, evaluations: int) -> None:
+        """Set the budget, unless the caller gave one or asked to run until a time limit."""
+        if self.budget is None:
+            self.budget = evaluations if math.isinf(self.control.time_limit) else math.inf
+
+    def allow(self, wanted: int) -> int:
+        """How many of the next `wanted` evaluations the budget has left."""
+        return wanted if self.budget is None else int(min(wanted, self.budget - self.evaluations))
+
+    def record(self, evaluations: int, archive_scores: Floats) -> None:
+        """Count a generation, tell whoever is watching, and decide whether the run is over."""
+        self.evaluations += evaluations
+        self.stop_reason = self.control.stop_reason if self.allow(1) else "evaluations"
+        seconds = self.control.elapsed
+        done = max(self.evaluations / (self.budget or math.inf), seconds / self.control.time_limit)
+        self.control.report(min(done, 1.0), f"{self.evaluations:,} evaluations")
+        if self.watch:
+            self.watch(seconds, self.evaluations, archive_scores)
