@@ -1,0 +1,1 @@
+"""The default algorithm: children are improved by moves that keep them feasible."""
