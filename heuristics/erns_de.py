@@ -1,0 +1,59 @@
+"""ERNS-DE (Su and others, 2017), as we read its description: differential evolution with
+non-dominated sorting, and a repair that goes site by site. It was made for `time` and `cost`.
+"""
+
+import numpy as np
+
+from aidfront.heuristics.compiling import kernel
+from aidfront.heuristics.crowding import CrowdingSurvival
+from aidfront.heuristics.evolution import evolve
+from aidfront.heuristics.genomes import RepairedGenome
+from aidfront.heuristics.kernel_types import Int1, Int2, Stream
+from aidfront.heuristics.random_stream import below, peek, reserve, to_uniform
+from aidfront.heuristics.run import Run
+from aidfront.heuristics.variation import within
+from aidfront.instances.arrays import Floats, Ints
+
+DIFFERENCE_WEIGHT = 0.5
+CROSSOVER_RATE = 0.1
+
+# A target, a base, and the two whose difference moves the base.
+PARENTS = 4
+
+
+def erns_de(run: Run) -> Ints:
+    genome = RepairedGenome(run.problem, run.crew.size, site_first=True)
+    return evolve(run, genome, DifferentialVariation(genome.upper), CrowdingSurvival())
+
+
+class DifferentialVariation:
+    """DE/rand/1/bin (Storn and Price, 1997)."""
+
+    def __init__(self, upper: Ints) -> None:
+        self._upper = upper
+
+    def families(self, fitness: Floats, count: int, rng: np.random.Generator) -> Ints:
+        size = len(fitness)
+        # Fixed steps along one shuffle give each child four different parents.
+        shuffled = rng.permutation(size)
+        steps = np.r_[0, 1 + rng.permutation(size - 1)[: PARENTS - 1]]
+        return shuffled[(np.arange(2 * count)[:, None] + steps) % size].reshape(count, -1)
+
+    def breed(self, genes: Ints, parents: Ints, children: Ints, stream: Stream) -> None:
+        for child, own in zip(children, parents.reshape(2, PARENTS), strict=True):
+            trial(genes, own, self._upper, DIFFERENCE_WEIGHT, CROSSOVER_RATE, genes[child], stream)
+
+
+@kernel
+def trial(
+    genes: Int2, parents: Int1, upper: Int1, weight: float, rate: float, child: Int1, stream: Stream
+) -> None:
+    """Make a child (gene) from four rows of genes (slot, gene); one gene at least mutates."""
+    target, base = genes[parents[0]], genes[parents[1]]
+    plus, minus = genes[parents[2]], genes[parents[3]]
+    forced = below(stream, len(upper))
+    state = reserve(stream, len(upper))
+    for gene in range(len(upper)):
+        mutant = within(base[gene] + weight * (plus[gene] - minus[gene]), upper[gene])
+        taken = (to_uniform(peek(state, gene)) < rate) | (gene == forced)
+        child[gene] = target[gene] + taken * (mutant - target[gene])

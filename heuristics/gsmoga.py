@@ -1,0 +1,91 @@
+"""GSMOGA (Chang and others, 2014), as we read its description: a multi-objective genetic algorithm
+whose greedy decoding serves each site from the nearest depot first. It was made for `time`,
+`unmet` and `cost`.
+
+For each item and site there are two genes: its place in the queue, and the units that it asks for.
+"""
+
+import numpy as np
+
+from aidfront.heuristics.augmenting import complete_item
+from aidfront.heuristics.compiling import kernel
+from aidfront.heuristics.crowding import CrowdingSurvival
+from aidfront.heuristics.encoding import Limits
+from aidfront.heuristics.evolution import GeneticVariation, evolve
+from aidfront.heuristics.genomes import Genome
+from aidfront.heuristics.kernel_types import Float1, Int3, Stream
+from aidfront.heuristics.ordering import count_up, sort_by
+from aidfront.heuristics.repair import Bench
+from aidfront.heuristics.run import Run
+from aidfront.instances.arrays import Ints
+from aidfront.models.problem import Problem
+
+# Places are sort keys; this many make a tie between two sites rare.
+LAST_PLACE = 2**20
+
+
+def gsmoga(run: Run) -> Ints:
+    genome = GreedyGenome(run.problem, run.crew.size)
+    return evolve(run, genome, GeneticVariation(genome), CrowdingSurvival())
+
+
+class GreedyGenome(Genome):
+    """The genes are (place or request, item, site). A request counts from the site's floor."""
+
+    def __init__(self, problem: Problem, workers: int) -> None:
+        super().__init__(problem, workers)
+        scenario, limits = problem.scenario, self.limits
+        above_floor = limits.demand - limits.floor
+        upper = np.stack([np.full_like(above_floor, LAST_PLACE), above_floor])
+        self._gene_shape = upper.shape
+        self.upper = upper.ravel()
+        self.width += upper.size
+        self._nearest = np.lexsort((scenario.transport_cost.T, scenario.unit_time.T)).copy()
+        self._keys = np.empty((workers, len(scenario.sites)))
+
+    def _make_plan(self, row: Ints, plan: Ints, worker: int, stream: Stream) -> float:
+        genes = row[: self.upper.size].reshape(self._gene_shape)
+        scratch = self._benches[worker], self._keys[worker]
+        decode(self.limits, self._nearest, genes, plan, *scratch, stream)
+        return 0.0
+
+
+@kernel
+def decode(
+    limits: Limits,
+    nearest: Int3,
+    genes: Int3,
+    plan: Int3,
+    bench: Bench,
+    key: Float1,
+    stream: Stream,
+) -> None:
+    """Fill a plan (item, depot, site); nearest (item, site, rank) lists the depots by time."""
+    items, depots, sites = plan.shape
+    left, received, queue, rank = bench.room, bench.missing, bench.lines[:sites], bench.cells
+    for item in range(items):
+        block = plan[item]
+        for depot in range(depots):
+            left[depot] = limits.stock[item, depot]
+            for site in range(sites):
+                block[depot, site] = 0
+        for site in range(sites):
+            key[site], received[site], rank[site] = genes[0, item, site], 0, 0
+        count_up(queue)
+        sort_by(queue, key)
+        # Requests first. What is left then goes round again, since everything must be delivered.
+        for turn in range(2):
+            for site in queue:
+                asked = limits.floor[item, site] + genes[1, item, site]
+                goal = limits.demand[item, site] if turn else asked
+                while received[site] < goal and rank[site] < depots:
+                    depot = nearest[item, site, rank[site]]
+                    units = min(
+                        goal - received[site], left[depot] * limits.usable[item, depot, site]
+                    )
+                    block[depot, site] += units
+                    left[depot] -= units
+                    received[site] += units
+                    rank[site] += received[site] < goal
+        if not limits.transport_only[item]:
+            complete_item(limits, item, block, bench.paths, stream)
