@@ -12,10 +12,12 @@ from aidfront.instances.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from aidfront.functions.generate import generate
+    from aidfront.functions.pymoo_problem import pymoo_problem
     from aidfront.functions.solve import solve
     from aidfront.instances.scenario import Scenario
 
 _HOMES = {
+    "pymoo_problem": "functions.pymoo_problem",
     "generate": "functions.generate",
     "solve": "functions.solve",
     "Scenario": "instances.scenario",
@@ -29,6 +31,7 @@ __all__ = [
     "SolverError",
     "__version__",
     "generate",
+    "pymoo_problem",
     "solve",
 ]
 

@@ -1,0 +1,61 @@
+"""The `solve` command."""
+
+from typing import Annotated
+
+import typer
+
+from aidfront.commands import options
+from aidfront.heuristics.names import ALGORITHMS
+from aidfront.terminal import progress_bar, say, say_json
+
+
+def solve(
+    scenario: options.ScenarioArgument,
+    output: options.ResultOutput,
+    algorithm: Annotated[
+        str, typer.Option(metavar="NAME", help=f"One of {', '.join(ALGORITHMS)}.")
+    ] = "guided",
+    objectives: options.Objectives = None,
+    plans: Annotated[int, typer.Option(help="The most plans to return.")] = 100,
+    evaluations: Annotated[
+        int | None,
+        typer.Option(
+            help="How many plans to try.",
+            show_default="the algorithm's own budget, or until the time limit",
+        ),
+    ] = None,
+    time_limit: options.TimeLimit = None,
+    min_share: options.MinShare = 0.0,
+    settings: options.ModelSettings = None,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    encoding: options.Encoding = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Find plans that trade the objectives against each other."""
+    import aidfront
+    from aidfront.summary import say_summary, summarize
+
+    with progress_bar() as progress:
+        result = aidfront.solve(
+            scenario,
+            output,
+            algorithm=algorithm,
+            objectives=objectives,
+            plans=plans,
+            evaluations=evaluations,
+            time_limit=time_limit,
+            min_share=min_share,
+            settings=options.named_numbers("--settings", settings),
+            seed=seed,
+            workers=workers,
+            encoding=encoding,
+            progress=progress,
+        )
+    summary = summarize(result)
+    if as_json:
+        say_json({**summary, "output": str(output)})
+    else:
+        say_summary(summary)
+        say()
+        say(f"Saved to {output}.")

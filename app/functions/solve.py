@@ -1,0 +1,102 @@
+"""Search for plans with a heuristic."""
+
+from collections.abc import Iterable, Mapping
+
+import xarray as xr
+
+from aidfront.heuristics.names import choose_algorithm
+from aidfront.heuristics.search import search
+from aidfront.instances.limits import check_size
+from aidfront.instances.netcdf import write_netcdf
+from aidfront.instances.safe_write import PathLike, check_writable
+from aidfront.instances.sources import ScenarioSource, load_scenario
+from aidfront.models.objective_names import OBJECTIVES
+from aidfront.models.problem import Problem
+from aidfront.models.run_control import Progress, RunControl, whole_number, worker_count
+from aidfront.models.settings import Settings
+from aidfront.validation.result import build_result
+
+
+def solve(
+    scenario: ScenarioSource,
+    output: PathLike | None = None,
+    *,
+    algorithm: str = "guided",
+    objectives: str | Iterable[str] | None = None,
+    plans: int = 100,
+    evaluations: int | None = None,
+    time_limit: float | None = None,
+    min_share: float = 0.0,
+    settings: Mapping[str, float] | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    encoding: str | None = None,
+    progress: Progress | None = None,
+) -> xr.Dataset:
+    """Find feasible, distinct, non-dominated plans, and return them as a result dataset.
+
+    Ctrl-C ends the search with the best plans so far; `stop_reason` says why a run ended.
+
+    Args:
+        scenario: A CSV folder, workbook, NetCDF file, "example:NAME", dataset or `Scenario`.
+        output: A NetCDF file to write the result to. It is checked before the search.
+        algorithm: "guided", "spea2-sde-air", or one of the baselines.
+        objectives: The names to optimise; all six by default. All six are always scored.
+        plans: The most plans to return.
+        evaluations: How many plans to try. By default the algorithm's own budget or, with a
+            time limit, as many as that allows.
+        time_limit: Seconds of search; reading and compiling are not counted.
+        min_share: The share of its proportional part of each item that every site must get.
+        settings: Values for any of alpha, beta, gamma, theta and delta_star.
+        seed: One seed gives the same plans on any number of workers, unless the run is cut short.
+        workers: Threads to use; one for each core by default.
+        encoding: The text encoding of CSV files, where it should not be detected.
+        progress: Called with the share of the work done and a few words.
+
+    Raises:
+        InputError: The scenario, an option or the output path is at fault.
+        SolverError: An algorithm without repair found no feasible plan.
+    """
+    algorithm = choose_algorithm(algorithm)
+    plans = whole_number("plans", plans, least=1)
+    seed = whole_number("seed", seed, least=0)
+    if evaluations is not None:
+        evaluations = whole_number("evaluations", evaluations, least=1)
+    workers = worker_count(workers)
+    control = RunControl(time_limit, progress)
+    model_settings = Settings.of(settings, min_share)
+    if output is not None:
+        check_writable(output)
+    loaded = load_scenario(scenario, encoding=encoding)
+    check_size(loaded.shape, plans)
+    problem = Problem.build(
+        loaded, OBJECTIVES if objectives is None else objectives, model_settings
+    )
+
+    with control.catching_interrupt():
+        outcome = search(
+            problem,
+            algorithm,
+            plans=plans,
+            evaluations=evaluations,
+            seed=seed,
+            workers=workers,
+            control=control,
+        )
+        result = build_result(
+            problem,
+            outcome.plans,
+            method=algorithm,
+            seed=seed,
+            stop_reason=outcome.stop_reason,
+            work={
+                "max_plans": plans,
+                "evaluations": outcome.evaluations,
+                "seconds": control.elapsed,
+                "workers": workers,
+                **({} if time_limit is None else {"time_limit": control.time_limit}),
+            },
+        )
+        if output is not None:
+            write_netcdf(result, output)
+    return result

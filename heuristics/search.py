@@ -1,0 +1,60 @@
+"""Run one algorithm on one problem."""
+
+import contextlib
+from dataclasses import dataclass
+from importlib import import_module
+
+import numpy as np
+
+from aidfront.heuristics.compiling import compile_kernels
+from aidfront.heuristics.crew import Crew
+from aidfront.heuristics.names import ENTRY_POINTS, choose_algorithm
+from aidfront.heuristics.run import POPULATION, Run, Watch
+from aidfront.instances.arrays import Ints
+from aidfront.instances.errors import SolverError
+from aidfront.models.dominance import front_of
+from aidfront.models.problem import Problem
+from aidfront.models.run_control import RunControl
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Feasible, distinct, non-dominated plans (plan, depot, site, item), and the work done."""
+
+    plans: Ints
+    evaluations: int
+    stop_reason: str
+
+
+def search(
+    problem: Problem,
+    algorithm: str,
+    *,
+    plans: int = 100,
+    evaluations: int | None = None,
+    seed: int = 0,
+    workers: int = 1,
+    control: RunControl | None = None,
+    watch: Watch | None = None,
+) -> Outcome:
+    """Search until `evaluations` are spent or `control` says stop; its clock skips compiling.
+
+    With neither a budget nor a time limit, the algorithm's own budget applies.
+    """
+    module, function = ENTRY_POINTS[choose_algorithm(algorithm)].split(":")
+    algorithm_function = getattr(import_module(f"aidfront.heuristics.{module}"), function)
+    compile_kernels()
+    control = control or RunControl()
+    control.restart_clock()
+    # No generation has work for more threads than it has children.
+    with contextlib.closing(Crew(min(workers, POPULATION), control)) as crew:
+        run = Run(problem, plans, evaluations, np.random.default_rng(seed), crew, control, watch)
+        found = algorithm_function(run)
+    if not len(found):
+        raise SolverError(
+            f"{algorithm} found no feasible plan in {run.evaluations:,} evaluations. "
+            "The algorithms that repair their plans always find one."
+        )
+    # The definition has the last word: compiled sums round differently.
+    front = front_of(problem.score(found)[:, problem.columns])
+    return Outcome(found[front], run.evaluations, str(run.stop_reason))
