@@ -1,0 +1,1 @@
+"""Proven limits on what any plan can score, from the continuous relaxation."""

@@ -1,0 +1,108 @@
+"""The Lagrangian bound, on which every claim of this package rests.
+
+`envy` and `loss` see a plan only through each site's lack u. Each is replaced by a linear function
+of u that is nowhere above it, and then the items separate. The bound holds whatever prices are
+given; better prices only make it tighter. Vectors of weights and scores follow `LINEARIZABLE`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from aidfront.instances.arrays import Floats
+from aidfront.models import objectives
+from aidfront.models.bounds.items import build_networks, cheapest_shipments
+from aidfront.models.bounds.transport import ROUNDING
+from aidfront.models.objective_names import LINEARIZABLE
+from aidfront.models.problem import Problem
+
+TIME, UNMET, ENVY, LOSS, COST = range(len(LINEARIZABLE))
+LINEAR = [TIME, UNMET, COST]
+
+
+class Response(NamedTuple):
+    """The cheapest plan at some prices: each item's `LINEAR` scores and lack (item, site)."""
+
+    bound: float
+    linear: Floats
+    lack: Floats
+
+
+class Found(NamedTuple):
+    """A proven limit on what was minimised, and the scores of the best relaxed plan seen."""
+
+    bound: float
+    point: Floats
+
+
+class Relaxation:
+    """A problem whose quantities may be fractions."""
+
+    def __init__(self, problem: Problem) -> None:
+        scenario = problem.scenario
+        self.networks = build_networks(problem)
+        self.site_weight, self.theta = scenario.site_weight, problem.settings.theta
+        self.demand = scenario.demand.T.astype(float, order="C")
+        self.importance = scenario.importance[:, None]
+        self.unmet_rate = objectives.unmet_rate(scenario).T.copy()
+        most_received = np.minimum(scenario.demand, problem.deliverable)
+        undeliverable = scenario.demand.sum(axis=0) - problem.deliverable
+        most_short = np.minimum(scenario.demand - problem.floor, undeliverable)
+        self.least_lack = (scenario.demand - most_received) @ scenario.importance
+        self.most_lack = most_short @ scenario.importance
+
+    @property
+    def sites(self) -> int:
+        return len(self.site_weight)
+
+    def respond(
+        self, weights: Floats, envy_price: Floats | None = None, loss_price: Floats | None = None
+    ) -> Response:
+        """Bound `weights @ scores` from below.
+
+        `loss_price` (site) may be anything. `envy_price` must be a net flow out of each site, in
+        which no site sends another more than its λ times the weight of `envy`.
+        """
+        price, bound = np.zeros(self.sites), 0.0
+        if envy_price is not None:
+            price = price + envy_price
+        if loss_price is not None:
+            lack = self.lack_at_price(weights[LOSS], loss_price)
+            price = price + loss_price
+            bound = (weights[LOSS] * self.site_loss(lack) - loss_price * lack).sum()
+        reward = weights[UNMET] * self.unmet_rate + self.importance * price
+        shipped = cheapest_shipments(self.networks, weights[TIME], weights[COST], reward)
+        worth = reward * self.demand
+        bound += shipped.least + worth.sum() - ROUNDING * np.abs(worth).sum()
+        short = self.demand - shipped.received
+        linear = np.column_stack([shipped.time, (short * self.unmet_rate).sum(1), shipped.cost])
+        return Response(bound, linear, short * self.importance)
+
+    def scores(self, linear: Floats, lack: Floats) -> Floats:
+        """The five scores of a relaxed plan, from its `LINEAR` scores and its lack (site)."""
+        scores = np.empty(len(LINEARIZABLE))
+        scores[LINEAR] = linear
+        scores[ENVY] = objectives.envy(lack, self.site_weight)
+        scores[LOSS] = objectives.loss(lack, self.site_weight, self.theta)
+        return scores
+
+    def scores_of(self, response: Response) -> Floats:
+        return self.scores(response.linear.sum(axis=0), response.lack.sum(axis=0))
+
+    def site_loss(self, lack: Floats) -> Floats:
+        """Each site's term of `loss`: (..., site)."""
+        return self.site_weight * lack**self.theta
+
+    def loss_slope(self, lack: Floats) -> Floats:
+        return self.site_weight * self.theta * lack ** (self.theta - 1)
+
+    def lack_at_price(self, weight: float, price: Floats) -> Floats:
+        """The lack (site) that minimises `weight * site_loss(lack) - price * lack`."""
+        low, high = self.least_lack, self.most_lack
+        at_low = price <= weight * self.loss_slope(low)
+        between = ~at_low & (price < weight * self.loss_slope(high))
+        lack = np.where(at_low, low, high)
+        if between.any():
+            steepness = weight * self.theta * self.site_weight[between]
+            lack[between] = (price[between] / steepness) ** (1 / (self.theta - 1))
+        return lack

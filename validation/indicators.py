@@ -1,0 +1,79 @@
+"""Quality indicators for sets of scores (plan, objective), where lower is better."""
+
+from typing import NamedTuple
+
+import moocore
+import numpy as np
+
+from aidfront.instances.arrays import Bools, Floats
+from aidfront.models.dominance import covers, no_worse
+
+# The reference point in a frame's units: just beyond the worst, so that the extremes count.
+REFERENCE = 1.1
+
+
+class Frame(NamedTuple):
+    """The scale that the sets being compared share: 0 at `best` and 1 at `best + span`."""
+
+    best: Floats
+    span: Floats
+
+    def scaled(self, scores: Floats) -> Floats:
+        return (scores - self.best) / self.span
+
+
+def frame_of(*sets: Floats) -> Frame:
+    """The range of the sets' merged non-dominated points.
+
+    Where those agree in an objective, it is the range of all the points or, failing that, 1.
+    """
+    merged = np.vstack(sets)
+    front = merged[moocore.is_nondominated(merged)] if merged.shape[1] > 1 else merged.min(0)[None]
+    best, span = front.min(axis=0), np.ones(merged.shape[1])
+    for worst in (merged.max(axis=0), front.max(axis=0)):
+        span = np.where(no_worse(worst, best), span, worst - best)
+    # Rounding error in a large constant score must not pass for a share of its range.
+    return Frame(best, np.where(no_worse(merged.max(axis=0), best), np.maximum(abs(best), 1), span))
+
+
+def hypervolume(scores: Floats, frame: Frame) -> float:
+    """The share, from 0 to 1, of the box up to the reference point that the scores dominate."""
+    points = frame.scaled(scores) / REFERENCE
+    points = points[(points < 1).all(axis=1)]
+    if not len(points):
+        return 0.0
+    if points.shape[1] == 1:
+        return float(1 - points.min())
+    return float(moocore.hypervolume(points, ref=np.ones(points.shape[1])))
+
+
+def igd_plus(scores: Floats, front: Floats, frame: Frame) -> float:
+    """The mean distance by which the nearest of the scores falls short of a point of the front."""
+    return float(moocore.igd_plus(*_at_least_two_columns(frame, scores, front)))
+
+
+def additive_epsilon(scores: Floats, front: Floats, frame: Frame) -> float:
+    """The least gain in every objective that would let the scores cover the whole front."""
+    columns = np.resize(np.arange(scores.shape[1]), max(2, scores.shape[1]))
+    scaled = (frame.scaled(points)[:, columns] for points in (scores, front))
+    return float(moocore.epsilon_additive(*scaled))
+
+
+def covered(first: Floats, second: Floats) -> Bools:
+    """For each row of `second`, whether some row of `first` is no worse in every objective."""
+    return np.array([covers(first, row).any() for row in second], bool)
+
+
+def coverage(first: Floats, second: Floats) -> float:
+    """Zitzler and Thiele's C(first, second): the share of `second` that is `covered`."""
+    return float(covered(first, second).mean()) if len(second) else np.nan
+
+
+def share_on_front(scores: Floats, front: Floats) -> float:
+    """The share of the scores that equal a point of the front."""
+    return float(np.mean([(covers(front, row) & covers(row, front)).any() for row in scores]))
+
+
+def _at_least_two_columns(frame: Frame, *sets: Floats) -> list[Floats]:
+    """moocore needs two objectives; a column of zeros adds no distance."""
+    return [np.pad(frame.scaled(points), ((0, 0), (0, points.shape[1] == 1))) for points in sets]
