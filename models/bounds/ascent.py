@@ -112,7 +112,7 @@ class Ascent:
 
 
 def net_envy(standing: Floats, weight: Floats) -> Floats:
-    """For each site j, Σ_j' clip(standing[j] − standing[j'], −weight[j'], weight[j]), by sorting."""
+    """For each site j, Σ_j' clip(standing[j] − standing[j'], −weight[j'], weight[j])."""
     centred = standing - standing.mean()
     lowered = centred - weight
     return len(weight) * centred - _total_lead(lowered, centred) + _total_lead(-centred, -lowered)
