@@ -11,8 +11,11 @@ from aidfront.instances.errors import AidfrontError, InputError, InputWarning, S
 from aidfront.instances.version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from aidfront.functions.evaluate import evaluate
     from aidfront.functions.generate import generate
+    from aidfront.functions.pick import pick
     from aidfront.functions.pymoo_problem import pymoo_problem
+    from aidfront.functions.report import report
     from aidfront.functions.solve import solve
     from aidfront.instances.scenario import Scenario
 
@@ -20,6 +23,9 @@ _HOMES = {
     "pymoo_problem": "functions.pymoo_problem",
     "generate": "functions.generate",
     "solve": "functions.solve",
+    "report": "functions.report",
+    "pick": "functions.pick",
+    "evaluate": "functions.evaluate",
     "Scenario": "instances.scenario",
 }
 
@@ -30,8 +36,11 @@ __all__ = [
     "Scenario",
     "SolverError",
     "__version__",
+    "evaluate",
     "generate",
+    "pick",
     "pymoo_problem",
+    "report",
     "solve",
 ]
 

@@ -1,0 +1,133 @@
+"""The `pick` command."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from aidfront.commands import options
+from aidfront.models.objective_names import OBJECTIVES
+from aidfront.terminal import counted, number, say, say_json, say_table, warn
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def pick(
+    result: options.ResultArgument,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            help="The dispatch list to write: .csv, or .xlsx with a loading sheet for each depot.",
+            show_default="only show the choice",
+        ),
+    ] = None,
+    weights: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=X,...",
+            help="Priorities, such as time=2,cost=1. Objectives not named weigh 0.",
+        ),
+    ] = None,
+    at_most: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=X,...", help="Limits on scores, such as cost=4e6."),
+    ] = None,
+    plan: Annotated[
+        int | None, typer.Option(metavar="N", help="Take the plan of this number.")
+    ] = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Choose one plan, by default the balanced one, and write its dispatch list."""
+    import aidfront
+    from aidfront.planning.score_limits import UnmetLimitsError
+
+    priorities = options.named_numbers("--weights", ",".join(weights or ()))
+    limits = options.named_numbers("--at-most", ",".join(at_most or ()))
+    try:
+        chosen = aidfront.pick(result, output, weights=priorities, at_most=limits, plan=plan)
+    except UnmetLimitsError as error:
+        if as_json:
+            binding = [asdict(limit) for limit in error.binding]
+            say_json({"plan": None, "binding": binding, "together": error.together})
+        warn(f"error: {error.headline}")
+        for limit in error.binding:
+            warn(f"  {limit}")
+        raise typer.Exit(1) from None
+
+    summary = {
+        **_summarize(chosen),
+        "chosen_by": "number" if plan is not None else "weights" if priorities else "balance",
+        "weights": priorities,
+        "at_most": limits,
+        "output": output and str(output),
+    }
+    (say_json if as_json else _say_choice)(summary)
+
+
+def _summarize(chosen: "xr.Dataset") -> dict[str, Any]:
+    import numpy as np
+
+    from aidfront.models.dominance import no_worse
+    from aidfront.validation.balance import share_of_range
+
+    score, best, worst = (chosen[name].values for name in ("score", "best", "worst"))
+    columns = {
+        "score": score,
+        "best": best,
+        "worst": worst,
+        "best_plan": chosen["best_plan"].values,
+        "gives_up": np.where(no_worse(score, best), 0.0, score - best),
+        "share_of_range": share_of_range(np.stack([score, best, worst]))[0],
+    }
+    plan = chosen["allocation"].values
+    return {
+        "plan": int(chosen["plan"]),
+        "candidates": chosen.attrs["candidates"],
+        **{name: dict(zip(OBJECTIVES, values, strict=True)) for name, values in columns.items()},
+        "shipments": int(np.count_nonzero(plan)),
+        "depots_used": int(plan.any(axis=(1, 2)).sum()),
+        "sites_served": int(plan.any(axis=(0, 2)).sum()),
+    }
+
+
+def _say_choice(summary: dict[str, Any]) -> None:
+    say(_headline(summary))
+    say()
+    say("What it gives up against each objective's best (lower is better):")
+    say_table(
+        ["objective", "this plan", "best", "gives up", "of the range", "best plan"],
+        [_trade_off(summary, name) for name in OBJECTIVES],
+    )
+    say()
+    contents = (
+        f"{counted(summary['shipments'], 'shipment')} from "
+        f"{counted(summary['depots_used'], 'depot')} to {counted(summary['sites_served'], 'site')}"
+    )
+    if summary["output"]:
+        say(f"Saved {contents} in {summary['output']}.")
+    else:
+        say(f"It has {contents}. Add -o orders.csv or -o orders.xlsx to save the list.")
+
+
+def _headline(summary: dict[str, Any]) -> str:
+    plan, among = f"Plan {summary['plan']}", counted(summary["candidates"], "plan")
+    where = " within the limits" if summary["at_most"] else ""
+    if summary["chosen_by"] == "number":
+        return f"{plan}, as asked."
+    if summary["candidates"] == 1:
+        return f"{plan} is the only plan{where}."
+    if summary["chosen_by"] == "weights":
+        return f"{plan} suits the weights best, of {among}{where}."
+    return f"{plan} is the most balanced of {among}{where}."
+
+
+def _trade_off(summary: dict[str, Any], name: str) -> list[str]:
+    scores = [name, number(summary["score"][name]), number(summary["best"][name])]
+    if not summary["gives_up"][name]:
+        return [*scores, "nothing", "", ""]
+    share = f"{summary['share_of_range'][name]:.1%}"
+    return [*scores, number(summary["gives_up"][name]), share, str(summary["best_plan"][name])]

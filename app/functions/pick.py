@@ -1,0 +1,97 @@
+"""Choose one plan of a result, and write its dispatch list."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import xarray as xr
+
+from aidfront.instances.errors import AidfrontError, InputError
+from aidfront.instances.safe_write import PathLike, check_writable
+from aidfront.models.run_control import whole_number
+from aidfront.planning.dispatch_list import check_list_name, write_dispatch
+from aidfront.planning.outputs import check_not_an_input
+from aidfront.planning.ranking import by_objective, check_weights, preferred_row
+from aidfront.planning.rescoring import load_rescored, without_verdict
+from aidfront.planning.score_limits import within_limits
+from aidfront.validation.storage import ResultSource
+
+_MOST_NUMBERS_LISTED = 20
+
+
+def pick(
+    result: ResultSource,
+    output: PathLike | None = None,
+    *,
+    weights: Mapping[str, float] | None = None,
+    at_most: Mapping[str, float] | None = None,
+    plan: int | None = None,
+) -> xr.Dataset:
+    """Choose a plan by priorities, limits or number; with none of these, the balanced plan.
+
+    Args:
+        result: A result file or dataset, which may have been filtered.
+        output: A .csv file for the dispatch list, or an .xlsx workbook, which also gets a
+            loading sheet for each depot that ships and a sheet of what is still lacking.
+        weights: Priorities such as `{"time": 2, "cost": 1}`, on objectives scaled to their range
+            in the result. Those not named weigh 0. Ties go to the more balanced plan.
+        at_most: Limits on scores, such as `{"cost": 4e6}`. They combine with `weights`.
+        plan: A value of the `plan` coordinate. It does not combine with the other two.
+
+    Returns:
+        The result at the chosen plan, as `result.sel(plan=number)` gives it, with three more
+        variables by objective: the `best` and `worst` scores in the whole result, and the
+        `best_plan`. The attribute `candidates` counts the plans that it was chosen from.
+
+    Raises:
+        InputError: The result, an option or the output path is at fault.
+        AidfrontError: No plan meets the limits, or the chosen one breaks a constraint.
+    """
+    weights, limits = by_objective("weights", weights), by_objective("at_most", at_most)
+    check_weights(weights)
+    if plan is not None:
+        plan = whole_number("plan", plan, least=0)
+        if weights or limits:
+            raise InputError("Choose by plan number, or by weights and limits, but not both.")
+    if output is not None:
+        check_not_an_input(output, result)
+        check_list_name(output)
+        check_writable(output)
+    loaded, problem = load_rescored(result)
+    scores, numbers = loaded["score"].values, loaded["plan"].values
+
+    allowed = within_limits(scores, limits) if plan is None else numbers == plan
+    if not allowed.any():
+        raise InputError(f"There is no plan {plan}. {_numbers_on_offer(numbers)}")
+    row = preferred_row(scores, problem.columns, weights, allowed)
+    shipments = loaded["allocation"].values[row]
+    if broken := problem.violations(shipments):
+        more = f", and {len(broken) - 1:,} more" if len(broken) > 1 else ""
+        raise AidfrontError(
+            f"Plan {numbers[row]} breaks a constraint and must not be sent out ({broken[0]}{more})."
+            " The validate command checks every plan of a result."
+        )
+    if output is not None:
+        write_dispatch(output, problem.scenario, shipments)
+
+    chosen = without_verdict(loaded).isel(plan=row)
+    for name, values, long_name in (
+        ("best", scores.min(axis=0), "least score among the result's plans"),
+        ("worst", scores.max(axis=0), "greatest score among the result's plans"),
+        ("best_plan", numbers[scores.argmin(axis=0)], "a plan that has the least score"),
+    ):
+        chosen[name] = ("objective", values, {"long_name": long_name})
+    chosen.attrs["candidates"] = int(allowed.sum())
+    if len(numbers) > 1:
+        chosen.attrs["complete"] = 0
+    return chosen
+
+
+def _numbers_on_offer(numbers: np.ndarray) -> str:
+    ordered = np.sort(numbers)
+    if len(ordered) == 1:
+        return f"The result has only plan {ordered[0]}."
+    if (np.diff(ordered) == 1).all():
+        return f"The result has plans {ordered[0]} to {ordered[-1]}."
+    rest = len(ordered) - _MOST_NUMBERS_LISTED
+    listed = ", ".join(map(str, ordered[:_MOST_NUMBERS_LISTED]))
+    return f"The result has plans {listed}{f' and {rest:,} more' if rest > 0 else ''}."

@@ -1,0 +1,47 @@
+"""Write the page on which a planner compares plans and chooses one."""
+
+import os
+from pathlib import Path
+
+from aidfront.instances.errors import InputError
+from aidfront.instances.safe_write import PathLike, check_writable, replacing
+from aidfront.page.content import page_content, reference_content
+from aidfront.page.document import page_html
+from aidfront.planning.matching import check_same_scenario, check_same_settings
+from aidfront.planning.outputs import check_not_an_input
+from aidfront.planning.rescoring import load_rescored
+from aidfront.validation.storage import ResultSource
+
+
+def report(
+    result: ResultSource, output: PathLike | None = None, *, against: ResultSource | None = None
+) -> str:
+    """Return one self-contained HTML page of a result's situation, trade-offs and shipments.
+
+    Args:
+        result: A result file or dataset, which may have been filtered.
+        output: An .html file to write the page to.
+        against: A result for the same scenario and settings, such as an exact front, to draw
+            the plans over.
+
+    Raises:
+        InputError: A result or the output path is at fault, or the two results do not match.
+    """
+    if output is not None:
+        check_not_an_input(output, result, against)
+        if Path(output).suffix.lower() not in (".html", ".htm"):
+            raise InputError(f"Cannot write {output}: a browser needs the name to end in .html.")
+        check_writable(output)
+    loaded, problem = load_rescored(result)
+    content = page_content(loaded, problem)
+    content["file"] = Path(result).name if isinstance(result, str | os.PathLike) else None
+    if against is not None:
+        reference, their_problem = load_rescored(against)
+        check_same_scenario(problem.scenario, their_problem.scenario)
+        check_same_settings(problem.settings, their_problem.settings)
+        content["reference"] = reference_content(reference, their_problem)
+    html = page_html(content)
+    if output is not None:
+        with replacing(output) as draft:
+            draft.write_bytes(html.encode())
+    return html

@@ -1,0 +1,58 @@
+"""Putting the page's markup, styles, scripts and data into one file."""
+
+import base64
+import hashlib
+import json
+from collections.abc import Mapping
+from importlib.resources import files
+from string import Template
+from typing import Any
+
+from plotly.offline import get_plotlyjs
+
+_STYLES = ("base", "choice", "plan", "print")
+# They share one scope, and each uses only those before it.
+_SCRIPTS = (
+    "basics",
+    "tables",
+    "charts",
+    "situation",
+    "choice",
+    "parallel",
+    "controls",
+    "ranking",
+    "shipments",
+    "scores",
+    "heatmap",
+    "flows",
+    "plan",
+    "reference",
+    "main",
+)
+
+
+def page_html(content: Mapping[str, Any]) -> str:
+    """The whole page. Users' text enters it only as JSON, which the scripts show as text."""
+    own = "\n".join(_read(f"scripts/{name}.js") for name in _SCRIPTS)
+    scripts = {"library": get_plotlyjs(), "script": f'(() => {{\n"use strict";\n{own}}})();'}
+    data = json.dumps(content, separators=(",", ":"), allow_nan=False)
+    return Template(_read("page.html")).substitute(
+        policy=_security_policy(*scripts.values()),
+        style="\n".join(_read(f"styles/{name}.css") for name in _STYLES),
+        data=data.replace("<", "\\u003c"),
+        **scripts,
+    )
+
+
+def _security_policy(*scripts: str) -> str:
+    """The browser is to fetch nothing, and to run these scripts and no others."""
+    digests = (base64.b64encode(hashlib.sha256(text.encode()).digest()) for text in scripts)
+    allowed = " ".join(f"'sha256-{digest.decode()}'" for digest in digests)
+    return (
+        f"default-src 'none'; script-src {allowed}; style-src 'unsafe-inline'; img-src data:; "
+        "base-uri 'none'; form-action 'none'"
+    )
+
+
+def _read(name: str) -> str:
+    return files("aidfront.page").joinpath(name).read_text(encoding="utf-8")

@@ -1,0 +1,53 @@
+// The data, and small helpers for numbers and elements.
+
+const byId = (id) => document.getElementById(id);
+const DATA = JSON.parse(byId("data").textContent);
+const { depot: DEPOTS, site: SITES, item: ITEMS } = DATA.labels;
+const OBJECTIVES = DATA.objectives;
+
+/** An element. Strings among the children become text, never markup. */
+function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+/** A user's label, kept from reordering the text around it where it runs right to left. */
+const label = (text) => element("bdi", {}, text);
+
+const indices = (count) => Array.from({ length: count }, (_, index) => index);
+const sum = (values) => values.reduce((total, value) => total + value, 0);
+const least = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
+const most = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
+
+const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 }).format;
+const fiveDigits = new Intl.NumberFormat("en", { maximumSignificantDigits: 5 }).format;
+const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
+
+/** A score with the digits that the terminal gives it. */
+function scoreText(value) {
+  const size = Math.abs(value);
+  if (size >= 1e15 || (size > 0 && size < 1e-4)) return value.toExponential(4);
+  return size >= 1e4 ? whole(value) : fiveDigits(value);
+}
+
+/** Rounded so that only all of it shows 100%, and only nothing shows 0%. */
+function percentMet(got, needed) {
+  const percent = Math.floor((100 * got) / needed);
+  return got > 0 && percent === 0 ? "<1%" : `${percent}%`;
+}
+
+/** A bar of this share, as wide as its cell allows. */
+function meter(share, text) {
+  const fill = element("i");
+  fill.style.width = `${100 * share}%`;
+  return element("span", { className: "meter" }, element("b", {}, fill), element("span", {}, text));
+}
+
+function fillSelect(select, entries) {
+  select.replaceChildren();
+  for (const [value, text] of entries) select.append(new Option(text, value));
+}
+
+/** While this is set, tables show all their rows and charts take the width of paper. */
+const medium = { printing: false };

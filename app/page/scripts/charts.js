@@ -1,0 +1,29 @@
+// What the charts share. They use only Plotly's SVG traces, so that they need no WebGL.
+
+const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`).trim();
+
+// Fits between the margins of both A4 and Letter. print.css gives the page the same width.
+const PAPER_WIDTH = 680;
+
+/** Plotly reads tags and entities in every text that it draws. */
+const chartText = (text) => text.replace(/[&<>]/g, (sign) => `&#${sign.charCodeAt(0)};`);
+
+const chartWidth = (host) => (medium.printing ? PAPER_WIDTH : host.clientWidth);
+
+function drawChart(host, traces, layout, options = {}) {
+  Plotly.react(
+    host,
+    traces,
+    {
+      width: chartWidth(host),
+      font: { family: getComputedStyle(document.body).fontFamily, size: 13, color: colour("ink") },
+      paper_bgcolor: "rgba(0,0,0,0)",
+      plot_bgcolor: "rgba(0,0,0,0)",
+      showlegend: false,
+      // A finger that lands on a chart is to scroll the page.
+      dragmode: false,
+      ...layout,
+    },
+    { displayModeBar: false, ...options },
+  );
+}

@@ -1,0 +1,75 @@
+// A card for each objective, with its meaning, priority and limit, and the bar that stays in view.
+
+const HIGHEST_PRIORITY = 5;
+const cards = [];
+
+function setUpControls() {
+  byId("objectives").append(...OBJECTIVES.map(objectiveCard));
+  const note = (row) =>
+    DATA.faults[row] ? " (breaks a constraint)" : row === BALANCED ? " (balanced)" : "";
+  const inOrder = [...ROWS].sort((a, b) => DATA.numbers[a] - DATA.numbers[b]);
+  const select = byId("plan-select");
+  fillSelect(
+    select,
+    inOrder.map((row) => [DATA.numbers[row], `${DATA.numbers[row]}${note(row)}`]),
+  );
+  select.onchange = () => choice.select(DATA.numbers.indexOf(Number(select.value)));
+  byId("reset").onclick = () => choice.reset();
+}
+
+function objectiveCard({ name, meaning, optimized }, column) {
+  const disabled = !RANGES[column].span;
+  const weight = element("input", {
+    id: `weight-${name}`,
+    type: "range",
+    min: 0,
+    max: HIGHEST_PRIORITY,
+    value: 0,
+    disabled,
+    ariaLabel: `Priority of ${name}`,
+    oninput: () => choice.setWeight(column, weight.valueAsNumber),
+  });
+  const limit = element("input", {
+    id: `limit-${name}`,
+    type: "number",
+    step: "any",
+    placeholder: "no limit",
+    disabled,
+    ariaLabel: `At most this ${name}`,
+    onchange: () => choice.setLimit(column, -Infinity, limit.value ? limit.valueAsNumber : Infinity),
+  });
+  const card = {
+    weight,
+    limit,
+    score: element("span", { className: "score" }),
+    priority: element("b"),
+    floor: element("small"),
+  };
+  cards.push(card);
+  return element(
+    "div",
+    { className: "card" },
+    element("h3", {}, name, card.score),
+    element("p", {}, meaning, optimized ? "" : element("em", {}, " (not optimised)")),
+    element("label", {}, element("span", {}, "Priority ", card.priority), weight),
+    element("label", {}, element("span", {}, "At most ", card.floor), limit),
+  );
+}
+
+function showControls() {
+  cards.forEach((card, column) => {
+    const { low, high } = choice.limits[column];
+    card.score.textContent = scoreText(DATA.scores[choice.selected][column]);
+    card.weight.value = choice.weights[column];
+    card.priority.textContent = choice.weights[column] || "none";
+    card.limit.value = high === Infinity ? "" : high;
+    card.floor.textContent = low === -Infinity ? "" : `(from ${scoreText(low)})`;
+  });
+  byId("plan-select").value = DATA.numbers[choice.selected];
+  byId("reset").disabled = !choice.hasWeights && !choice.hasLimits && choice.selected === BALANCED;
+  const count = byId("match-count");
+  count.textContent = choice.hasLimits
+    ? `${whole(choice.ranked.length)} of ${whole(ROWS.length)} within limits`
+    : `of ${counted(ROWS.length, "plan")}`;
+  count.classList.toggle("alarm", !choice.ranked.length);
+}

@@ -1,0 +1,74 @@
+// The flows from depots to sites, as a Sankey diagram.
+
+// Okabe and Ito's colours. They only help the eye along a band: every depot is labelled.
+const DEPOT_COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#777777"];
+const BAND_OPACITY = "66";
+// On each side. The smaller places beyond these share one node.
+const MOST_NODES = 30;
+const PIXELS_A_LETTER = 7.5;
+
+/** The nodes of one side, and the node of each place. */
+function flowNodes(shipments, axis) {
+  const totals = new Map();
+  for (const row of shipments) totals.set(row[axis], (totals.get(row[axis]) ?? 0) + row.quantity);
+  const places = [...totals.keys()].sort((a, b) => totals.get(b) - totals.get(a));
+  const named = places.length > MOST_NODES ? places.slice(0, MOST_NODES - 1) : places;
+  const nodes = named.map((place) => ({ place, name: DATA.labels[axis][place] }));
+  const rest = places.length - named.length;
+  if (rest) nodes.push({ place: DEPOT_COLOURS.length - 1, name: counted(rest, `other ${axis}`) });
+  return { nodes, nodeOf: new Map(places.map((place, at) => [place, Math.min(at, named.length)])) };
+}
+
+function shortened(text, letters) {
+  const all = [...text];
+  if (all.length <= letters) return text;
+  // Names that start alike often differ at the end.
+  const tail = Math.floor(letters / 3);
+  return `${all.slice(0, letters - tail - 1).join("")}…${all.slice(-tail).join("")}`;
+}
+
+function drawFlows(shipments) {
+  const host = byId("flows");
+  // Drawn afresh, since Plotly would slide the old bands into place, also on paper.
+  Plotly.purge(host);
+  if (!shipments.length) return;
+  const [from, to] = [flowNodes(shipments, "depot"), flowNodes(shipments, "site")];
+  const nodes = [...from.nodes, ...to.nodes];
+  const bands = new Map();
+  for (const { depot, site, quantity } of shipments) {
+    const [source, target] = [from.nodeOf.get(depot), from.nodes.length + to.nodeOf.get(site)];
+    const key = source * nodes.length + target;
+    if (!bands.has(key)) bands.set(key, { source, target, value: 0 });
+    bands.get(key).value += quantity;
+  }
+  const links = [...bands.values()];
+  const colourOf = (node) => DEPOT_COLOURS[nodes[node].place % DEPOT_COLOURS.length];
+  const letters = Math.floor((chartWidth(host) / 2 - 24) / PIXELS_A_LETTER);
+  const names = nodes.map(({ name }) => chartText(shortened(name, letters)));
+  const trace = {
+    type: "sankey",
+    arrangement: "fixed",
+    textfont: { size: 13, color: colour("ink") },
+    node: {
+      label: names,
+      color: nodes.map((_, at) => (at < from.nodes.length ? colourOf(at) : colour("quiet"))),
+      line: { width: 0 },
+      pad: 16,
+      thickness: 12,
+      hovertemplate: "%{label}<br>%{value:,.0f} units<extra></extra>",
+    },
+    link: {
+      source: links.map(({ source }) => source),
+      target: links.map(({ target }) => target),
+      value: links.map(({ value }) => value),
+      color: links.map(({ source }) => colourOf(source) + BAND_OPACITY),
+      hovertemplate: "%{source.label}<br>to %{target.label}<br>%{value:,.0f} units<extra></extra>",
+    },
+  };
+  const tallest = Math.max(from.nodes.length, to.nodes.length);
+  drawChart(host, [trace], {
+    height: Math.min(860, 120 + 36 * tallest),
+    margin: { l: 1, r: 1, t: 10, b: 10 },
+    hoverlabel: { bgcolor: colour("paper"), font: { color: colour("ink") } },
+  });
+}

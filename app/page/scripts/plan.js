@@ -1,0 +1,93 @@
+// The section on the selected plan.
+
+/** The plan whose details are on the page. They follow the selection once it is unpacked. */
+const shown = { row: null, shipments: [] };
+const filters = {};
+
+function setUpPlan() {
+  for (const axis of AXES) {
+    const select = element("select", { id: `filter-${axis}`, onchange: showFiltered });
+    fillSelect(select, [["", `All ${axis}s`], ...DATA.labels[axis].entries()]);
+    filters[axis] = select;
+    byId("filters").append(element("label", {}, `${axis[0].toUpperCase()}${axis.slice(1)} `, select));
+  }
+  byId("download").onclick = () => saveDispatchList(shown.shipments, DATA.numbers[shown.row]);
+  setUpHeatmap();
+}
+
+async function showPlan() {
+  const row = choice.selected;
+  if (row !== shown.row) {
+    byId("download").disabled = true;
+    const shipments = DATA.packed[row] ? await unpackPlan(DATA.packed[row]) : [];
+    if (row !== choice.selected) return;
+    Object.assign(shown, { row, shipments });
+    showDetails();
+  }
+  const notice = planNotice(row);
+  byId("plan-notice").textContent = notice;
+  byId("plan-notice").hidden = !notice;
+  byId("download").disabled = Boolean(DATA.faults[row]) || !DATA.packed[row];
+}
+
+function planNotice(row) {
+  if (DATA.faults[row]) {
+    return `This plan breaks a constraint and must not be sent out (${DATA.faults[row]}).`;
+  }
+  if (!DATA.packed[row]) {
+    return "The page has no room for this plan's shipments. The command below writes them.";
+  }
+  return choice.allows(row) ? "" : "This plan is outside your limits.";
+}
+
+function showDetails() {
+  const { row, shipments } = shown;
+  const number = DATA.numbers[row];
+  const places = (axis) => counted(new Set(shipments.map((each) => each[axis])).size, axis);
+  const isBalanced = row === BALANCED && ROWS.length > 1;
+  byId("plan").dataset.plan = number;
+  byId("plan-title").textContent = `Plan ${number}${isBalanced ? ", the most balanced" : ""}`;
+  byId("plan-summary").textContent = DATA.packed[row]
+    ? `${counted(shipments.length, "shipment")} from ${places("depot")} to ${places("site")}.`
+    : "";
+  byId("command").textContent = `aidfront pick ${fileToType()} --plan ${number} -o orders.xlsx`;
+  byId("details").hidden = !DATA.packed[row];
+  showScores(row);
+  showHeatmap(shipments);
+  showFiltered();
+}
+
+/** The result's name where any shell would take it as it is, or in double quotes. */
+function fileToType() {
+  const name = DATA.file ?? "";
+  if (!/^[\p{L}\p{N}_][\p{L}\p{M}\p{N}_. ()-]*$/u.test(name)) return "RESULT";
+  return /[ ()]/.test(name) ? `"${name}"` : name;
+}
+
+function filteredShipments() {
+  const wanted = AXES.filter((axis) => filters[axis].value !== "").map((axis) => [
+    axis,
+    Number(filters[axis].value),
+  ]);
+  return {
+    rows: shown.shipments.filter((row) => wanted.every(([axis, at]) => row[axis] === at)),
+    names: wanted.flatMap(([axis, at]) => [", ", `${axis} `, label(DATA.labels[axis][at])]).slice(1),
+  };
+}
+
+function showFiltered() {
+  const { rows, names } = filteredShipments();
+  const only = names.length ? ["Only ", ...names, ". "] : [];
+  const units = filters.item.value === "" ? "units of all items added together" : "units";
+  byId("flows-note").replaceChildren(
+    ...only,
+    rows.length ? `Depots are on the left. A band's width is its ${units}.` : "Nothing is shipped.",
+  );
+  const total = `plan ${DATA.numbers[shown.row]}'s ${counted(shown.shipments.length, "shipment")}`;
+  byId("shipments-note").replaceChildren(
+    ...only,
+    names.length ? `${whole(rows.length)} of ${total}. The download has them all.` : `All of ${total}.`,
+  );
+  shipmentTable.show(rows);
+  drawFlows(rows);
+}

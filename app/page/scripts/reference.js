@@ -1,0 +1,82 @@
+// The plans over those of another result, two objectives at a time.
+
+const REFERENCE = DATA.reference;
+const REFERENCE_NAME = REFERENCE?.method === "exact" ? "exact front" : `${REFERENCE?.method} plans`;
+
+function setUpReference() {
+  byId("reference").hidden = false;
+  byId("reference-title").textContent = `Against the ${REFERENCE_NAME}`;
+  const names = REFERENCE.columns.map((column) => OBJECTIVES[column].name);
+  const isPart = REFERENCE.method === "exact" && REFERENCE.partial;
+  byId("reference-note").textContent =
+    `The reference has ${counted(REFERENCE.scores.length, "plan")}, optimised for ` +
+    `${names.join(", ")}.${isPart ? " They may be only a part of the front." : ""} ` +
+    "Lower left is better. A plan that looks beaten in these two objectives may win in another.";
+  const [x, y] = new Set([REFERENCE.columns[0], REFERENCE.columns.at(-1), ...OBJECTIVES.keys()]);
+  for (const [id, column] of [
+    ["reference-x", x],
+    ["reference-y", y],
+  ]) {
+    fillSelect(byId(id), OBJECTIVES.map(({ name }) => name).entries());
+    Object.assign(byId(id), { value: column, onchange: drawReference });
+  }
+  drawReference();
+  byId("reference-chart").on("plotly_click", ({ points: [point] }) => {
+    if (point.data.meta) choice.select(point.data.meta.rows[point.pointIndex]);
+  });
+}
+
+function drawReference() {
+  const [x, y] = ["reference-x", "reference-y"].map((id) => Number(byId(id).value));
+  const points = (source, rows, name, marker) => ({
+    type: "scatter",
+    mode: "markers",
+    name: chartText(name),
+    meta: source === DATA ? { rows } : undefined,
+    x: rows.map((row) => source.scores[row][x]),
+    y: rows.map((row) => source.scores[row][y]),
+    text: rows.map((row) =>
+      [
+        `${source === DATA ? "Plan" : "Reference plan"} ${source.numbers[row]}`,
+        ...[x, y].map((at) => `${OBJECTIVES[at].name} ${scoreText(source.scores[row][at])}`),
+      ].join("<br>"),
+    ),
+    hoverinfo: "text",
+    marker,
+  });
+  const axis = (column) => ({
+    title: { text: OBJECTIVES[column].name, standoff: 8 },
+    gridcolor: colour("rule"),
+    zeroline: false,
+    automargin: true,
+    fixedrange: true,
+  });
+  const outside = ROWS.filter((row) => !choice.allows(row));
+  drawChart(
+    byId("reference-chart"),
+    [
+      points(REFERENCE, indices(REFERENCE.scores.length), REFERENCE_NAME, {
+        symbol: "square-open",
+        size: 11,
+        color: colour("ink"),
+      }),
+      points(DATA, outside, "outside your limits", { size: 6, color: colour("dropped") }),
+      points(DATA, choice.ranked, "these plans", { size: 7, color: colour("accent") }),
+      points(DATA, [choice.selected], `plan ${DATA.numbers[choice.selected]}`, {
+        symbol: "diamond",
+        size: 14,
+        color: colour("selected"),
+        line: { color: colour("paper"), width: 1 },
+      }),
+    ],
+    {
+      height: 420,
+      margin: { l: 50, r: 10, t: 30, b: 45 },
+      xaxis: axis(x),
+      yaxis: axis(y),
+      hovermode: "closest",
+      showlegend: true,
+      legend: { orientation: "h", y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false },
+    },
+  );
+}

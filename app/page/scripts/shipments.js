@@ -1,0 +1,47 @@
+// A plan's shipments: unpacking them, listing them and saving them.
+
+const AXES = ["depot", "site", "item"];
+
+/** The inverse of page/packing.py: a list of {depot, site, item, quantity}, labels by position. */
+async function unpackPlan(packed) {
+  const bytes = Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0));
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
+  const [steps, quantities] = await new Response(stream).json();
+  let cell = 0;
+  return steps.map((step, at) => {
+    cell += step;
+    const route = Math.floor(cell / ITEMS.length);
+    return {
+      depot: Math.floor(route / SITES.length),
+      site: route % SITES.length,
+      item: cell % ITEMS.length,
+      quantity: quantities[at],
+    };
+  });
+}
+
+const shipmentTable = new Pager(byId("shipments"), 25, (rows) =>
+  table(
+    [{ title: "Depot" }, { title: "Site" }, { title: "Item" }, numeric("Quantity")],
+    rows.map((row) => [
+      ...AXES.map((axis) => label(DATA.labels[axis][row[axis]])),
+      whole(row.quantity),
+    ]),
+  ),
+);
+
+/** The same bytes as `aidfront pick` writes. `csvLabels` are guarded against spreadsheets. */
+function dispatchCsv(shipments) {
+  const cell = (text) => (/[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
+  const lines = shipments.map((row) =>
+    [...AXES.map((axis) => cell(DATA.csvLabels[axis][row[axis]])), row.quantity].join(),
+  );
+  return `\ufeff${[[...AXES, "quantity"].join(), ...lines].join("\r\n")}\r\n`;
+}
+
+function saveDispatchList(shipments, number) {
+  const href = URL.createObjectURL(new Blob([dispatchCsv(shipments)], { type: "text/csv" }));
+  element("a", { href, download: `dispatch-plan-${number}.csv` }).click();
+  // Some browsers read the file only once the reader has said where to save it.
+  setTimeout(() => URL.revokeObjectURL(href), 600_000);
+}

@@ -1,0 +1,66 @@
+"""Whether two sets of plans answer the same question, so that their scores can be compared."""
+
+from dataclasses import asdict
+
+import numpy as np
+
+from aidfront.instances.errors import InputError
+from aidfront.instances.labels import fold, quoted
+from aidfront.instances.scenario import DATA, ROUTE, Scenario
+from aidfront.instances.tables.findings import listed
+from aidfront.models.dominance import SCORE_TOLERANCE
+from aidfront.models.settings import Settings
+
+
+def check_same_scenario(ours: Scenario, theirs: Scenario) -> None:
+    """Refuse `against` if its scenario differs. Rows that were sorted anew are no difference."""
+    faults = _label_differences(ours, theirs) or _data_differences(ours, theirs)
+    if faults:
+        raise InputError("The result to compare against is for another scenario:", faults)
+
+
+def check_same_settings(ours: Settings, theirs: Settings) -> None:
+    """Refuse `against` if it was scored or constrained in another way."""
+    faults = [
+        f"{name} is {value:g} here and {getattr(theirs, name):g} there."
+        for name, value in asdict(ours).items()
+        if value != getattr(theirs, name)
+    ]
+    if faults:
+        raise InputError("The result to compare against has other settings:", faults)
+
+
+def _labels(scenario: Scenario) -> dict[str, tuple[str, ...]]:
+    return dict(zip(ROUTE, (scenario.depots, scenario.sites, scenario.items), strict=True))
+
+
+def _label_differences(ours: Scenario, theirs: Scenario) -> list[str]:
+    faults = []
+    for first, second, verb in ((ours, theirs, "lacks"), (theirs, ours, "also has")):
+        for axis, labels in _labels(first).items():
+            known = set(map(fold, _labels(second)[axis]))
+            if odd := [quoted(label) for label in labels if fold(label) not in known]:
+                faults.append(f"it {verb} the {axis}{'s' * (len(odd) > 1)} {listed(odd)}.")
+    return faults
+
+
+def _data_differences(ours: Scenario, theirs: Scenario) -> list[str]:
+    labels, order = _labels(ours), {}
+    for axis, names in _labels(theirs).items():
+        place = {fold(name): at for at, name in enumerate(names)}
+        order[axis] = [place[fold(name)] for name in labels[axis]]
+    faults = []
+    for name, (dims, _) in DATA.items():
+        here = getattr(ours, name)
+        there = getattr(theirs, name)[np.ix_(*(order[axis] for axis in dims))]
+        is_rate = here.dtype.kind == "f"
+        same = np.isclose(here, there, rtol=SCORE_TOLERANCE, atol=0) if is_rate else here == there
+        if not same.all():
+            cell = np.unravel_index(same.argmin(), same.shape)
+            where = ", ".join(quoted(labels[axis][at]) for axis, at in zip(dims, cell, strict=True))
+            more = np.count_nonzero(~same) - 1
+            faults.append(
+                f"{name} of {where} is {here[cell]:.12g} here and {there[cell]:.12g} there"
+                + (f", and {more:,} more differ." if more else ".")
+            )
+    return faults
