@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from aidfront.functions.pymoo_problem import pymoo_problem
     from aidfront.functions.report import report
     from aidfront.functions.solve import solve
+    from aidfront.functions.study import study
     from aidfront.instances.scenario import Scenario
 
 _HOMES = {
@@ -26,6 +27,7 @@ _HOMES = {
     "report": "functions.report",
     "pick": "functions.pick",
     "evaluate": "functions.evaluate",
+    "study": "functions.study",
     "Scenario": "instances.scenario",
 }
 
@@ -42,6 +44,7 @@ __all__ = [
     "pymoo_problem",
     "report",
     "solve",
+    "study",
 ]
 
 

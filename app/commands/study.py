@@ -1,0 +1,157 @@
+"""The `study` command."""
+
+import os
+import textwrap
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from aidfront.commands import options
+from aidfront.heuristics.names import ALGORITHMS
+from aidfront.instances.errors import InputError
+from aidfront.terminal import progress_bar, say, say_json, say_table, warn
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+# What a shell reports for a command that Ctrl-C ended.
+INTERRUPTED = 130
+TEXT_WIDTH = 100
+_PRESET = "the preset's"
+
+
+def study(
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FOLDER", help="Where to save, or to resume.")
+    ],
+    preset: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="quick: en1 and en2, 2 instances, 3 runs, 5,000 evaluations. "
+            "paper: the same with 30, 30 and 50,000. The options below override it.",
+        ),
+    ] = "quick",
+    environments: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--environment",
+            "-e",
+            metavar="[NAME=]SOURCE",
+            help="A scenario preset such as en1, or your own scenario. Repeat it for more; "
+            "scenarios given one NAME are the instances of one environment.",
+        ),
+    ] = None,
+    instances: Annotated[
+        int | None,
+        typer.Option(help="Scenarios to draw from each scenario preset.", show_default=_PRESET),
+    ] = None,
+    algorithms: Annotated[
+        str | None,
+        typer.Option(
+            metavar="A,B",
+            help=f"all, or from {', '.join(ALGORITHMS)}. The first is set against the others.",
+            show_default="the paper's three, and guided at equal time",
+        ),
+    ] = None,
+    runs: Annotated[
+        int | None,
+        typer.Option(help="Seeds for each algorithm on each instance.", show_default=_PRESET),
+    ] = None,
+    experiments: Annotated[
+        str,
+        typer.Option(
+            metavar="A,B", help="own: each algorithm on its own objectives. six: all on six."
+        ),
+    ] = "own,six",
+    evaluations: Annotated[
+        int | None,
+        typer.Option(help="Compare at this many evaluations a run.", show_default=_PRESET),
+    ] = None,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="Compare at this many seconds a run instead."),
+    ] = None,
+    min_share: options.MinShare = 0.0,
+    settings: options.ModelSettings = None,
+    scheduler: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="A Dask scheduler.", show_default="a local cluster"),
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(help="Processes in the local cluster.", show_default="every core")
+    ] = None,
+    encoding: options.Encoding = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Compare algorithms over many instances and seeds."""
+    import aidfront
+
+    with progress_bar() as progress:
+        outcome = aidfront.study(
+            output,
+            preset=preset,
+            environments=_by_name(environments) if environments else None,
+            instances=instances,
+            algorithms=algorithms,
+            runs=runs,
+            experiments=experiments,
+            evaluations=evaluations,
+            time_limit=time_limit,
+            min_share=min_share,
+            settings=options.named_numbers("--settings", settings),
+            scheduler=scheduler,
+            workers=workers,
+            encoding=encoding,
+            progress=progress,
+        )
+    (_say_json if as_json else _say_tables)(outcome, output)
+    if not outcome.attrs["complete"]:
+        warn("Stopped. Run the same command again to resume.")
+        raise typer.Exit(INTERRUPTED)
+
+
+def _by_name(environments: list[str]) -> dict[str, list[str]]:
+    from aidfront.validation.study.environments import default_name
+
+    named: dict[str, list[str]] = {}
+    for text in environments:
+        name, _, source = text.partition("=")
+        if not source or os.path.exists(text):  # noqa: PTH110 (Path.exists raises on a long name)
+            name, source = default_name(text), text
+            if name in named:
+                raise InputError(f"Two environments are called {name!r}. Use NAME={text}.")
+        named.setdefault(name, []).append(source)
+    return named
+
+
+def _say_tables(outcome: "xr.Dataset", output: Path) -> None:
+    from aidfront.validation.study.files import headline
+    from aidfront.validation.study.tables import main_tables, notes
+
+    say(headline(outcome))
+    for table in main_tables(outcome):
+        _say_paragraph(f"{table.title}.")
+        say_table(list(table.columns), table.shown(), table.text_columns)
+    for note in notes(outcome):
+        _say_paragraph(note)
+    say()
+    say(f"Saved to {output}.")
+
+
+def _say_paragraph(text: str) -> None:
+    for line in ["", *textwrap.wrap(text, TEXT_WIDTH)]:
+        say(line)
+
+
+def _say_json(outcome: "xr.Dataset", output: Path) -> None:
+    from aidfront.validation.study.tables import main_tables, notes
+
+    tables = {
+        table.name: [dict(zip(table.columns, row, strict=True)) for row in table.rows]
+        for table in main_tables(outcome)
+    }
+    complete = bool(outcome.attrs["complete"])
+    summary = {**outcome.attrs, "complete": complete, "tables": tables, "notes": notes(outcome)}
+    say_json({**summary, "output": str(output)})

@@ -1,0 +1,1 @@
+"""Comparing algorithms over many instances and seeds, as the paper does."""

@@ -1,0 +1,276 @@
+"""A study's tables. Each keeps its numbers, and knows how to show them."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from aidfront.models.dominance import no_worse
+from aidfront.models.objective_names import OBJECTIVES
+from aidfront.validation.study.design import EQUAL_TIME_ONLY
+from aidfront.validation.study.outcome import NO_PLAN, PREFIX
+from aidfront.validation.study.rank_tests import SIGNIFICANCE, fewest_instances
+
+# A run that had less of a core than this was held up by other work on its machine.
+FAIR_SHARE_OF_CORE = 0.8
+
+
+@dataclass
+class Table:
+    """`columns` maps each heading to a format specification, which is empty for text."""
+
+    name: str
+    title: str
+    columns: dict[str, str]
+    rows: list[list[Any]] = field(default_factory=list)
+
+    @property
+    def text_columns(self) -> int:
+        return list(self.columns.values()).count("")
+
+    def shown(self) -> list[list[str]]:
+        return [list(map(_shown, row, self.columns.values())) for row in self.rows]
+
+
+def main_tables(outcome: xr.Dataset) -> list[Table]:
+    """The tables that are printed. Pairs are those of the first algorithm with each other one."""
+    tables = [_ranges(outcome)] if "own_score" in outcome else []
+    if "score" in outcome:
+        pairs = [(0, rival) for rival in range(1, outcome.sizes["algorithm"])]
+        tables += [_hypervolume(outcome), _regret(outcome)]
+        tables += [_coverage(outcome, pairs), _tests(outcome, pairs)]
+    return [table for table in tables if table.rows]
+
+
+def full_tables(outcome: xr.Dataset) -> list[Table]:
+    """The tables that are saved as CSV: with every pair, and with each instance by itself."""
+    tables = [_ranges(outcome), _instance_ranges(outcome)] if "own_score" in outcome else []
+    if "score" in outcome:
+        pairs = list(combinations(range(outcome.sizes["algorithm"]), 2))
+        tables += [_hypervolume(outcome), _regret(outcome), _instances(outcome)]
+        tables += [_coverage(outcome, pairs), _tests(outcome, pairs)]
+    return tables
+
+
+def budget_of(outcome: xr.Dataset) -> str:
+    if "time_limit" in outcome.attrs:
+        return f"equal time, {outcome.attrs['time_limit']:g} s a run"
+    return f"equal evaluations, {outcome.attrs['evaluations']:,} a run"
+
+
+def algorithm_labels(outcome: xr.Dataset) -> list[str]:
+    """The names, with a star on one that the budget favours."""
+    favoured = None if "time_limit" in outcome.attrs else EQUAL_TIME_ONLY
+    return [name + "*" * (name == favoured) for name in outcome.algorithm.values]
+
+
+def notes(outcome: xr.Dataset) -> list[str]:
+    """What a reader of the tables must know."""
+    said, algorithms = [], outcome.sizes["algorithm"]
+    if f"{EQUAL_TIME_ONLY}*" in algorithm_labels(outcome):
+        said.append(
+            f"* {EQUAL_TIME_ONLY} does far more work in an evaluation, so this comparison favours "
+            "it. Compare it at equal time."
+        )
+    if not outcome.attrs["complete"]:
+        said.append(
+            "The study is unfinished. The tables count an instance and seed only where every "
+            "algorithm has run."
+        )
+    if "score" in outcome and algorithms > 1:
+        needed = fewest_instances(algorithms)
+        if (outcome.counted.any("seed").sum("instance") < needed).any():
+            said.append(
+                f"With {algorithms} algorithms, p can fall below {SIGNIFICANCE} only in an "
+                f"environment of at least {needed} instances."
+            )
+    if "time_limit" in outcome.attrs:
+        held_up = max(
+            int((outcome[f"{at}cpu_seconds"] < FAIR_SHARE_OF_CORE * outcome[f"{at}seconds"]).sum())
+            for at in PREFIX.values()
+            if f"{at}seconds" in outcome
+        )
+        if held_up:
+            said.append(
+                f"The machine was busy: at least {held_up:,} of the runs had under "
+                f"{FAIR_SHARE_OF_CORE:.0%} of a core, so their time was not equal."
+            )
+    return said
+
+
+def _ranges(outcome: xr.Dataset) -> Table:
+    table = Table(
+        "ranges",
+        "Each algorithm on its own objectives: the range of its pooled runs (mean over instances), "
+        "and on how many instances its lowest score is the lowest of all",
+        {"environment": "", "objective": "", "algorithm": ""}
+        | {"lowest": "score", "highest": "score", "best on": "d", "instances": "d", "no plan": "d"},
+    )
+    for name, part in _environments(outcome):
+        for objective in OBJECTIVES:
+            lowest, highest = (part[at].sel(objective=objective) for at in _ENDS)
+            best = no_worse(lowest.values, np.fmin.reduce(lowest.values, axis=1, keepdims=True))
+            for column, label in enumerate(algorithm_labels(outcome)):
+                ends = [_mean(end.values[:, column]) for end in (lowest, highest)]
+                counts = best[:, column].sum(), len(best), _failures(part, "own_status", column)
+                table.rows.append([name, objective, label, *ends, *map(int, counts)])
+    return table
+
+
+_ENDS = ("own_lowest", "own_highest")
+
+
+def _hypervolume(outcome: xr.Dataset) -> Table:
+    table = Table(
+        "hypervolume",
+        "All on six objectives: hypervolume as a share of the reference box (higher is better)",
+        {"environment": "", "algorithm": "", "runs": ",d", "no plan": ",d", "zero": ",d"}
+        | {"mean": ".3g", "deviation": ".2g", "mean rank": ".2f"},
+    )
+    for name, part in _environments(outcome):
+        for column, label in enumerate(algorithm_labels(outcome)):
+            volume = _values(part, "hypervolume", column)
+            counts = part.counted.sum(), _failures(part, "status", column), (volume == 0).sum()
+            rank = float(part.mean_rank.sel(measure="hypervolume")[column])
+            table.rows.append([name, label, *map(int, counts), *_spread(volume), rank])
+    return table
+
+
+def _regret(outcome: xr.Dataset) -> Table:
+    table = Table(
+        "regret",
+        "All on six objectives: regret as a share of range (lower is better), and a run's work",
+        {"environment": "", "algorithm": "", "no plan": ",d", "mean": ".4f", "deviation": ".4f"}
+        | {"worst weighting": ".4f", "mean rank": ".2f", "evaluations": ",.0f", "seconds": ".2f"},
+    )
+    for name, part in _environments(outcome):
+        for column, label in enumerate(algorithm_labels(outcome)):
+            regret = _spread(_values(part, "regret_mean", column))
+            worst, *work = (
+                _spread(_values(part, figure, column))[0]
+                for figure in ("regret_max", "evaluations", "seconds")
+            )
+            rank = float(part.mean_rank.sel(measure="regret_mean")[column])
+            failures = _failures(part, "status", column)
+            table.rows.append([name, label, failures, *regret, worst, rank, *work])
+    return table
+
+
+def _coverage(outcome: xr.Dataset, pairs: list[tuple[int, int]]) -> Table:
+    table = Table(
+        "coverage",
+        "Coverage of the pooled runs, in percent (mean over instances): C(A,B) is the share of B's "
+        "plans that some plan of A equals or beats in all six objectives",
+        {"environment": "", "A": "", "B": "", "C(A,B)": ".2f", "C(B,A)": ".2f"}
+        | {"difference": "+.2f", "A ahead on": "d", "B ahead on": "d", "instances": "d"},
+    )
+    labels = algorithm_labels(outcome)
+    for name, part in _environments(outcome):
+        for one, other in pairs:
+            shares = 100 * part.coverage.values[:, [one, other], [other, one]]
+            # No plans have no share to cover; the side that has some is ahead.
+            lead = np.subtract(*np.nan_to_num(shares, nan=100).T)
+            ours, theirs = map(_mean, shares.T)
+            ahead = int((lead > 0).sum()), int((lead < 0).sum()), len(lead)
+            table.rows.append(
+                [name, labels[one], labels[other], ours, theirs, ours - theirs, *ahead]
+            )
+    return table
+
+
+def _tests(outcome: xr.Dataset, pairs: list[tuple[int, int]]) -> Table:
+    table = Table(
+        "tests",
+        "Rank tests, Holm-corrected over all pairs: how often a run of A beats one of B, Wilcoxon's "
+        f"p across instances, and the instances where Mann-Whitney's p is below {SIGNIFICANCE}",
+        {"environment": "", "measure": "", "A": "", "B": "", "A wins": ".0%", "p": ".2g"}
+        | {"A better on": "d", "B better on": "d", "instances": "d"},
+    )
+    labels = algorithm_labels(outcome)
+    for name, part in _environments(outcome):
+        for row, measure in enumerate(outcome.measure.values):
+            for one, other in pairs:
+                wins = part.superiority.values[row, :, one, other]
+                clear = wins[part.instance_p_value.values[row, :, one, other] < SIGNIFICANCE]
+                across = _mean(wins), float(part.p_value.values[row, one, other])
+                counts = int((clear > 0.5).sum()), int((clear < 0.5).sum()), len(wins)
+                table.rows.append([name, measure, labels[one], labels[other], *across, *counts])
+    return table
+
+
+def _instances(outcome: xr.Dataset) -> Table:
+    labels = algorithm_labels(outcome)
+    figures = ["hypervolume mean", "hypervolume deviation", "regret mean", "regret deviation"]
+    figures += [f"coverage of {label}" for label in labels]
+
+    def cells(part: xr.Dataset, column: int) -> list[float]:
+        volume, regret = (_values(part, name, column) for name in ("hypervolume", "regret_mean"))
+        return [*_spread(volume), *_spread(regret), *100 * part.coverage.values[0, column]]
+
+    return _by_instance(outcome, "instances", figures, cells)
+
+
+def _instance_ranges(outcome: xr.Dataset) -> Table:
+    figures = [f"{name} {end}" for name in OBJECTIVES for end in ("lowest", "highest")]
+
+    def cells(part: xr.Dataset, column: int) -> list[float]:
+        return np.column_stack([part[end].values[0, column] for end in _ENDS]).ravel().tolist()
+
+    return _by_instance(outcome, "instance-ranges", figures, cells)
+
+
+def _by_instance(
+    outcome: xr.Dataset,
+    name: str,
+    figures: list[str],
+    cells: Callable[[xr.Dataset, int], list[float]],
+) -> Table:
+    columns = {"environment": "", "algorithm": "", "instance": "d"} | dict.fromkeys(figures, "g")
+    table = Table(name, "Each instance by itself", columns)
+    for environment, part in _environments(outcome):
+        for number in part.instance.values.tolist():
+            single = part.sel(instance=[number])
+            for column, label in enumerate(algorithm_labels(outcome)):
+                table.rows.append([environment, label, number, *cells(single, column)])
+    return table
+
+
+def _environments(outcome: xr.Dataset) -> Iterator[tuple[str, xr.Dataset]]:
+    """Each environment that has counted runs, cut down to the instances that have them."""
+    for name in outcome.environment.values:
+        part = outcome.drop_dims("plan").sel(environment=name)
+        if part.counted.any():
+            yield name, part.isel(instance=part.counted.any("seed").values)
+
+
+def _values(part: xr.Dataset, name: str, column: int) -> np.ndarray:
+    """One algorithm's figure (instance, seed), NaN where it does not count."""
+    return np.where(part.counted.values, part[name].values[:, column], np.nan)
+
+
+def _failures(part: xr.Dataset, status: str, column: int) -> int:
+    return int((_values(part, status, column) == NO_PLAN).sum())
+
+
+def _spread(values: np.ndarray) -> tuple[float, float]:
+    """The mean and the standard deviation of an instance's runs, each averaged over instances."""
+    known = [runs[~np.isnan(runs)] for runs in values]
+    deviations = [runs.std(ddof=1) for runs in known if len(runs) > 1]
+    return _mean(np.array([_mean(runs) for runs in known])), _mean(np.array(deviations))
+
+
+def _mean(values: np.ndarray) -> float:
+    known = values[~np.isnan(values)]
+    return float(known.mean()) if len(known) else math.nan
+
+
+def _shown(value: Any, specification: str) -> str:
+    if isinstance(value, float) and math.isnan(value):
+        return "-"
+    if specification == "score":
+        specification = ",.0f" if 10_000 <= abs(value) < 1e15 else ",.5g"
+    return format(value, specification)
