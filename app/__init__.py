@@ -12,9 +12,11 @@ from aidfront.instances.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from aidfront.functions.evaluate import evaluate
+    from aidfront.functions.exact import exact
     from aidfront.functions.generate import generate
     from aidfront.functions.pick import pick
     from aidfront.functions.pymoo_problem import pymoo_problem
+    from aidfront.functions.pyomo_model import pyomo_model
     from aidfront.functions.report import report
     from aidfront.functions.solve import solve
     from aidfront.functions.study import study
@@ -24,6 +26,8 @@ _HOMES = {
     "pymoo_problem": "functions.pymoo_problem",
     "generate": "functions.generate",
     "solve": "functions.solve",
+    "exact": "functions.exact",
+    "pyomo_model": "functions.pyomo_model",
     "report": "functions.report",
     "pick": "functions.pick",
     "evaluate": "functions.evaluate",
@@ -39,9 +43,11 @@ __all__ = [
     "SolverError",
     "__version__",
     "evaluate",
+    "exact",
     "generate",
     "pick",
     "pymoo_problem",
+    "pyomo_model",
     "report",
     "solve",
     "study",

@@ -1,0 +1,117 @@
+"""Prove plans to be on the front."""
+
+import warnings
+from collections.abc import Iterable, Mapping
+
+import xarray as xr
+
+from aidfront.instances.errors import InputError, InputWarning
+from aidfront.instances.limits import check_size
+from aidfront.instances.netcdf import write_netcdf
+from aidfront.instances.safe_write import PathLike, check_writable
+from aidfront.instances.sources import ScenarioSource, load_scenario
+from aidfront.models.front import exact_front
+from aidfront.models.objective_names import LINEARIZABLE
+from aidfront.models.problem import Problem
+from aidfront.models.run_control import Progress, RunControl, whole_number, worker_count
+from aidfront.models.settings import Settings
+from aidfront.validation.result import build_result
+
+# With more units than this to share out, a front commonly has far more points than anyone waits for.
+MANY_UNITS = 1_000
+
+
+def exact(
+    scenario: ScenarioSource,
+    output: PathLike | None = None,
+    *,
+    objectives: str | Iterable[str] | None = None,
+    plans: int | str = 200,
+    time_limit: float | None = None,
+    min_share: float = 0.0,
+    settings: Mapping[str, float] | None = None,
+    workers: int | None = None,
+    encoding: str | None = None,
+    progress: Progress | None = None,
+) -> xr.Dataset:
+    """Find plans that are proven non-dominated, and return them as a result dataset.
+
+    The attribute `complete` is 1 only when the plans are the whole front, and `stop_reason` says
+    why a run ended. Ctrl-C ends the search with what it has proven. `resolution_time` and so on
+    give the least difference that counted in each objective; 0 means that every difference did.
+
+    Args:
+        scenario: A CSV folder, workbook, NetCDF file, "example:NAME", dataset or `Scenario`.
+        output: A NetCDF file to write the result to. It is checked before the search.
+        objectives: The names to optimise; by default the five other than "panic", which only
+            a tiny scenario allows. All six are always scored.
+        plans: The most plans to return, or "all" for the complete front.
+        time_limit: Seconds of search; reading is not counted.
+        min_share: The share of its proportional part of each item that every site must get.
+        settings: Values for any of alpha, beta, gamma, theta and delta_star.
+        workers: Threads to use; one for each core by default. The plans do not depend on it.
+        encoding: The text encoding of CSV files, where it should not be detected.
+        progress: Called with the share of the work done and a few words.
+
+    Raises:
+        InputError: The scenario, an option or the output path is at fault, or the scenario is
+            too large for these objectives.
+        SolverError: The run ended before it had proven a plan.
+    """
+    most_plans = _most_plans(plans)
+    workers = worker_count(workers)
+    control = RunControl(time_limit, progress)
+    model_settings = Settings.of(settings, min_share)
+    if output is not None:
+        check_writable(output)
+    loaded = load_scenario(scenario, encoding=encoding)
+    check_size(loaded.shape, most_plans or 1)
+    problem = Problem.build(
+        loaded, LINEARIZABLE if objectives is None else objectives, model_settings
+    )
+    if most_plans is None and time_limit is None and _may_be_vast(problem):
+        warnings.warn(
+            "With so many units to share out, the complete front may have millions of plans. "
+            "Ctrl-C or a time limit ends the search and keeps what is proven.",
+            InputWarning,
+            stacklevel=2,
+        )
+
+    control.restart_clock()
+    with control.catching_interrupt():
+        front = exact_front(problem, plans=most_plans, control=control, workers=workers)
+        result = build_result(
+            problem,
+            front.plans,
+            method=front.method,
+            stop_reason=front.stop_reason,
+            complete=front.complete,
+            work={
+                **({} if most_plans is None else {"max_plans": most_plans}),
+                **{f"resolution_{name}": step for name, step in front.resolution.items()},
+                **front.work,
+                "seconds": control.elapsed,
+                "workers": workers,
+                **({} if time_limit is None else {"time_limit": control.time_limit}),
+            },
+        )
+        if output is not None:
+            write_netcdf(result, output)
+    return result
+
+
+def _most_plans(plans: int | str) -> int | None:
+    if not isinstance(plans, str):
+        return whole_number("plans", plans, least=1)
+    if plans.strip().lower() == "all":
+        return None
+    try:
+        count = int(plans)
+    except ValueError:
+        raise InputError(f"plans must be a whole number or all, not {plans!r}.") from None
+    return whole_number("plans", count, least=1)
+
+
+def _may_be_vast(problem: Problem) -> bool:
+    searched = len(problem.objectives) > 1 and "panic" not in problem.objectives
+    return bool(searched and problem.deliverable.sum() > MANY_UNITS)

@@ -1,0 +1,105 @@
+"""The front of a tiny scenario from a list of all its plans: the only proof there is for `panic`."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from aidfront.instances.arrays import Floats, Ints
+from aidfront.instances.errors import InputError
+from aidfront.models.dominance import SCORE_TOLERANCE
+from aidfront.models.problem import Problem
+from aidfront.models.run_control import RunControl
+
+# Scoring and comparing this many plans takes some seconds.
+MOST_ENUMERATED = 1_000_000
+# Part plans times their cells, while one item is listed. It keeps a refusal well under a second.
+MOST_CELLS = 30_000_000
+# Cells scored at once, between two looks at the clock.
+BATCH_CELLS = 1_000_000
+
+
+def item_plans(problem: Problem) -> list[Ints]:
+    """Each item's feasible plans (plan, depot, site). Refuses a scenario that has too many."""
+    by_item: list[Ints] = []
+    for item in range(len(problem.scenario.items)):
+        by_item.append(_plans_of(problem, item))
+        if math.prod(map(len, by_item)) > MOST_ENUMERATED:
+            raise _too_many()
+    return by_item
+
+
+def enumerated_front(problem: Problem, control: RunControl) -> tuple[Ints, int] | None:
+    """One plan for each point of the front, and how many were compared. None if cut short."""
+    by_item = item_plans(problem)
+    counts = [len(plans) for plans in by_item]
+    total = math.prod(counts)
+
+    def assemble(numbers: Ints) -> Ints:
+        parts = []
+        for plans in by_item:
+            numbers, choice = np.divmod(numbers, len(plans))
+            parts.append(plans[choice])
+        return np.stack(parts, axis=-1)
+
+    scores = np.empty((total, len(problem.objectives)))
+    for numbers in _batches(total, max(1, BATCH_CELLS // problem.scenario.route_open.size)):
+        if control.stop_reason:
+            return None
+        control.report(numbers[0] / total, f"scoring {total:,} plans")
+        scores[numbers] = problem.score(assemble(numbers))[:, problem.columns]
+    return assemble(_front_rows(scores)), total
+
+
+def _front_rows(scores: Floats) -> Ints:
+    """As `dominance.front_of`, for far more rows: equal scores share a rank, and ranks compare."""
+    import moocore
+
+    ranks = np.empty(scores.shape)
+    for column, values in enumerate(scores.T):
+        distinct, position = np.unique(values, return_inverse=True)
+        rises = np.diff(distinct) > SCORE_TOLERANCE * np.abs(distinct[1:])
+        ranks[:, column] = np.r_[0, np.cumsum(rises)][position]
+    if scores.shape[1] == 1:
+        return ranks.argmin(axis=0)
+    points, rows = np.unique(ranks, axis=0, return_index=True)
+    return np.asarray(rows[moocore.is_nondominated(points)])
+
+
+def _batches(total: int, size: int) -> Iterator[Ints]:
+    return (np.arange(start, min(start + size, total)) for start in range(0, total, size))
+
+
+def _plans_of(problem: Problem, item: int) -> Ints:
+    """Fill the routes one by one, each with every amount that leaves the delivery within reach."""
+    scenario = problem.scenario
+    stock, demand = scenario.stock[:, item], scenario.demand[:, item]
+    later = scenario.route_open[:, :, item] & (stock > 0)[:, None] & (demand > 0)
+    plans = np.zeros((1, *later.shape), np.int64)
+    for depot, site in np.argwhere(later):
+        later[depot, site] = False
+        held, needed = stock - plans.sum(axis=2), demand - plans.sum(axis=1)
+        due = problem.deliverable[item] - plans.sum(axis=(1, 2))
+        most = np.minimum(np.minimum(held[:, depot], needed[:, site]), due)
+        least = np.zeros(len(plans), np.int64)
+        for left, has_route, at in (
+            (held, later.any(axis=1), depot),
+            (needed, later.any(axis=0), site),
+        ):
+            if not has_route[at]:
+                least = np.maximum(least, due - left @ has_route)
+        choices = np.maximum(most - least + 1, 0)
+        if choices.sum(dtype=float) * later.size > MOST_CELLS:
+            raise _too_many()
+        plans = np.repeat(plans, choices, axis=0)
+        first = np.cumsum(choices) - choices
+        plans[:, depot, site] = np.arange(len(plans)) + np.repeat(least - first, choices)
+    delivers = plans.sum(axis=(1, 2)) == problem.deliverable[item]
+    return plans[delivers & (plans.sum(axis=1) >= problem.floor[:, item]).all(axis=1)]
+
+
+def _too_many() -> InputError:
+    return InputError(
+        "panic is not convex, so its exact front needs a list of every plan, and this scenario "
+        "has too many to list. Leave panic out of the objectives, or use solve."
+    )

@@ -1,0 +1,1 @@
+"""The ε-constraint search for exact fronts, over HiGHS."""
