@@ -12,8 +12,11 @@ function element(tag, properties = {}, ...children) {
   return made;
 }
 
-/** A user's label, kept from reordering the text around it where it runs right to left. */
-const label = (text) => element("bdi", {}, text);
+/** A user's label. It cannot reorder the text around it, and `SafeDeliveryKits` can wrap. */
+function label(text) {
+  const words = text.split(/(?<=[a-z])(?=[A-Z(])/);
+  return element("bdi", {}, ...words.flatMap((word) => [element("wbr"), word]).slice(1));
+}
 
 const indices = (count) => Array.from({ length: count }, (_, index) => index);
 const sum = (values) => values.reduce((total, value) => total + value, 0);

@@ -1,7 +1,6 @@
 // The share of need met by site and item. It is a table, so that long labels wrap, headings stay
 // in view and every figure can be read aloud.
 
-// plan.css shades these in one hue, which reads alike with any colour vision and in grey.
 const HEAT_STEPS = [
   { from: 0, text: "under 25%" },
   { from: 0.25, text: "25 to 49%" },
@@ -10,7 +9,7 @@ const HEAT_STEPS = [
   { from: 1, text: "all" },
 ];
 const HEAT_CELLS_A_PAGE = 1500;
-const HEAT_COLUMNS_ON_PAPER = 8;
+const HEAT_COLUMNS_ON_PAPER = 10;
 
 // The longer list runs down the page.
 const SITES_DOWN = SITES.length >= ITEMS.length;
@@ -45,26 +44,40 @@ function showHeatmap(shipments) {
   received = new Float64Array(DATA.demand.length);
   for (const { site, item, quantity } of shipments) received[site * ITEMS.length + item] += quantity;
   heatmap.show(indices(HEAT_ROWS.length), heatmap.page);
-  byId("heat-detail").textContent = "Click or tap a cell for its quantities.";
+  const box = heatmap.content.firstChild;
+  const overflows = box.scrollWidth > box.clientWidth || box.scrollHeight > box.clientHeight;
+  byId("heat-detail").textContent =
+    `${overflows ? "Scroll the table to see the rest. " : ""}Click or tap a cell for its quantities.`;
+  byId("heat-advice").textContent = passedOverAdvice();
 }
 
-/** A name such as `SafeDeliveryKits` may wrap between its words. */
-function wrappable(text) {
-  const parts = text.replace(/([a-z])(?=[A-Z(])/g, "$1\n").split("\n");
-  return element("bdi", {}, ...parts.flatMap((part) => [element("wbr"), part]).slice(1));
+/** A plan can be fair in total while one site gets all the blankets and no water. */
+function passedOverAdvice() {
+  const isSent = ITEMS.map((_, item) => SITES.some((_, site) => received[site * ITEMS.length + item]));
+  const isPassedOver = (needed, at) => needed && !received[at] && isSent[at % ITEMS.length];
+  const sites = new Set(
+    DATA.demand.flatMap((needed, at) => (isPassedOver(needed, at) ? Math.floor(at / ITEMS.length) : [])),
+  );
+  if (!sites.size) return "";
+  return (
+    `This plan leaves ${counted(sites.size, "site")} with none of an item that others get.` +
+    (DATA.minShare ? "" : " To spread each item more evenly, solve with --min-share.")
+  );
 }
 
 function heatTable(rows, columns) {
-  return table(
+  const made = table(
     [
       { title: SITES_DOWN ? "Site" : "Item" },
-      ...columns.map((column) => ({ title: wrappable(HEAT_COLUMNS[column]) })),
+      ...columns.map((column) => ({ title: label(HEAT_COLUMNS[column]) })),
     ],
     rows.map((row) => [
-      element("th", { scope: "row" }, wrappable(HEAT_ROWS[row])),
+      element("th", { scope: "row" }, label(HEAT_ROWS[row])),
       ...columns.map((column) => (SITES_DOWN ? heatCell(row, column) : heatCell(column, row))),
     ]),
   );
+  made.style.setProperty("--columns", columns.length);
+  return made;
 }
 
 function heatCell(site, item) {

@@ -157,8 +157,9 @@ function drawParallel() {
   );
   parallel.tracks.forEach(drawBrush);
   byId("selected-name").textContent = `plan ${DATA.numbers[choice.selected]}, selected`;
-  byId("leaders-key").hidden = !leaders.length;
-  byId("dropped-key").hidden = !dropped.length;
+  // The keys keep their room, or the chart would jump under the reader's finger.
+  byId("leaders-key").style.visibility = leaders.length ? "" : "hidden";
+  byId("dropped-key").style.visibility = dropped.length ? "" : "hidden";
   byId("parallel-note").textContent =
     kept.length < choice.ranked.length
       ? `${whole(kept.length)} of the ${whole(choice.ranked.length)} plans are drawn.`

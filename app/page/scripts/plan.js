@@ -78,15 +78,17 @@ function filteredShipments() {
 function showFiltered() {
   const { rows, names } = filteredShipments();
   const only = names.length ? ["Only ", ...names, ". "] : [];
+  const hint = "Choose a depot, site or item to follow it alone.";
   const units = filters.item.value === "" ? "units of all items added together" : "units";
   byId("flows-note").replaceChildren(
     ...only,
     rows.length ? `Depots are on the left. A band's width is its ${units}.` : "Nothing is shipped.",
+    rows.length && !names.length ? element("span", { className: "screen-only" }, ` ${hint}`) : "",
   );
-  const total = `plan ${DATA.numbers[shown.row]}'s ${counted(shown.shipments.length, "shipment")}`;
+  const total = `${counted(shown.shipments.length, "shipment")} in plan ${DATA.numbers[shown.row]}.`;
   byId("shipments-note").replaceChildren(
     ...only,
-    names.length ? `${whole(rows.length)} of ${total}. The download has them all.` : `All of ${total}.`,
+    names.length ? `${whole(rows.length)} of the ${total} The download has them all.` : total,
   );
   shipmentTable.show(rows);
   drawFlows(rows);

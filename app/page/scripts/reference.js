@@ -1,7 +1,7 @@
 // The plans over those of another result, two objectives at a time.
 
 const REFERENCE = DATA.reference;
-const REFERENCE_NAME = REFERENCE?.method === "exact" ? "exact front" : `${REFERENCE?.method} plans`;
+const REFERENCE_NAME = REFERENCE?.method === "exact" ? "exact front" : "reference plans";
 
 function setUpReference() {
   byId("reference").hidden = false;
@@ -9,8 +9,8 @@ function setUpReference() {
   const names = REFERENCE.columns.map((column) => OBJECTIVES[column].name);
   const isPart = REFERENCE.method === "exact" && REFERENCE.partial;
   byId("reference-note").textContent =
-    `The reference has ${counted(REFERENCE.scores.length, "plan")}, optimised for ` +
-    `${names.join(", ")}.${isPart ? " They may be only a part of the front." : ""} ` +
+    `The reference has ${counted(REFERENCE.scores.length, "plan")} by the ${REFERENCE.method} ` +
+    `method, optimised for ${names.join(", ")}.${isPart ? " They may be only a part of the front." : ""} ` +
     "Lower left is better. A plan that looks beaten in these two objectives may win in another.";
   const [x, y] = new Set([REFERENCE.columns[0], REFERENCE.columns.at(-1), ...OBJECTIVES.keys()]);
   for (const [id, column] of [
@@ -20,10 +20,20 @@ function setUpReference() {
     fillSelect(byId(id), OBJECTIVES.map(({ name }) => name).entries());
     Object.assign(byId(id), { value: column, onchange: drawReference });
   }
+  byId("reference-zoom").onchange = drawReference;
   drawReference();
   byId("reference-chart").on("plotly_click", ({ points: [point] }) => {
     if (point.data.meta) choice.select(point.data.meta.rows[point.pointIndex]);
   });
+}
+
+/** A front in two objectives can be a speck among plans that serve six. */
+function referenceRange(column) {
+  const scores = REFERENCE.scores.map((row) => row[column]);
+  const [low, high] = [least(scores), most(scores)];
+  const room = 0.15 * (high - low || 0.1 * RANGES[column].span);
+  if (!byId("reference-zoom").checked || !room) return { autorange: true };
+  return { autorange: false, range: [low - room, high + room] };
 }
 
 function drawReference() {
@@ -50,6 +60,7 @@ function drawReference() {
     zeroline: false,
     automargin: true,
     fixedrange: true,
+    ...referenceRange(column),
   });
   const outside = ROWS.filter((row) => !choice.allows(row));
   drawChart(

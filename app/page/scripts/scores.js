@@ -4,7 +4,7 @@ function showScores(row) {
   const columns = [
     { title: "Objective" },
     numeric("This plan"),
-    numeric("Best of any plan", "wide-only"),
+    numeric("Best plan here", "wide-only"),
     numeric("Gives up", "wide-only"),
     { title: "From best (0%) to worst" },
   ];

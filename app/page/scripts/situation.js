@@ -29,6 +29,12 @@ function showShortages() {
   byId("shortage-note").textContent = short.length
     ? `Short in every plan: ${whole(short.length)} of ${counted(ITEMS.length, "item")}.`
     : "Nothing. Every need can be met in full.";
+  const stranded = short.filter((row) => row.deliverable < row.held).length;
+  if (stranded) {
+    byId("shortage-note").append(
+      ` For ${whole(stranded)} of them, some stock has no route to the sites that lack it.`,
+    );
+  }
   const columns = [
     { title: "Item" },
     numeric("Needed", "wide-only"),

@@ -1,7 +1,7 @@
 // Tables that show a page of their rows at a time.
 
-// About 25 sheets of paper. Longer lists are for the CSV file.
-const MOST_PRINTED_ROWS = 1000;
+// Some 45 sheets of paper. Longer lists are for the CSV file.
+const MOST_PRINTED_ROWS = 2000;
 
 /** `columns` are {title, className}, and each row is a list of texts or elements. */
 function table(columns, rows) {
@@ -66,6 +66,10 @@ class Pager {
     const scrolled = this.content.firstChild?.scrollLeft ?? 0;
     this.content.replaceChildren(...(count ? [this.render(this.rows.slice(first, end))].flat() : []));
     if (scrolled && count) this.content.firstChild.scrollLeft = scrolled;
+    if (medium.printing && end < count) {
+      const text = `Only the first ${whole(end)} of ${whole(count)} rows are printed.`;
+      this.content.prepend(element("p", { className: "notice" }, text));
+    }
     this.place.textContent = `Rows ${whole(first + 1)} to ${whole(end)} of ${whole(count)}`;
     this.back.disabled = first === 0;
     this.next.disabled = end === count;
