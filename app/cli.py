@@ -71,6 +71,9 @@ def main() -> None:
         # A label that the terminal's code page lacks must not end the run.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    if "study" not in sys.argv[1:2]:
+        # Where Dask is installed, xarray spends half a second importing it for its first array.
+        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
     sys.exit(run())
 
 
