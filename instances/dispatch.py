@@ -19,8 +19,9 @@ from aidfront.instances.tables.axes import mentions, refuse
 from aidfront.instances.tables.csv_file import read_csv
 from aidfront.instances.tables.decoding import check_encoding
 from aidfront.instances.tables.findings import MOST_LISTED, Findings, listed
+from aidfront.instances.tables.forms import Form
 from aidfront.instances.tables.frame import read_frame
-from aidfront.instances.tables.layout import Form, has_columns
+from aidfront.instances.tables.layout import has_columns
 from aidfront.instances.tables.records import read_records
 from aidfront.instances.tables.sheet import Sheet
 from aidfront.instances.tables.workbook import WORKBOOK_SUFFIXES, Workbook

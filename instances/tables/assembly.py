@@ -8,9 +8,9 @@ from aidfront.instances.arrays import Floats
 from aidfront.instances.labels import quoted
 from aidfront.instances.limits import MOST_UNITS, check_size
 from aidfront.instances.scenario import ROUTE, Scenario
-from aidfront.instances.tables.axes import check_items, check_places, mentions
+from aidfront.instances.tables.axes import check_items, check_places, mentions, turn_grids
 from aidfront.instances.tables.findings import Findings
-from aidfront.instances.tables.layout import Form
+from aidfront.instances.tables.forms import Form
 from aidfront.instances.tables.records import Records, read_records
 from aidfront.instances.tables.routes import read_measures, route_arrays
 from aidfront.instances.tables.sheet import Sheet
@@ -38,6 +38,7 @@ def assemble(sheets: Mapping[str, Sheet | None], findings: Findings, subject: st
         if not len(records.rows):
             records.sheet.fault("the table has a header but no rows.")
 
+    turn_grids(list(filter(None, (stock, demand, *routes, sites, items))))
     found = {role: mentions(role, (stock, demand, *routes)) for role in ROUTE}
     check_size([len(labels) for labels in found.values()])
     if stock and routes:
@@ -71,14 +72,17 @@ def assemble(sheets: Mapping[str, Sheet | None], findings: Findings, subject: st
 
 
 def _read(sheet: Sheet | None, form: Form) -> Records | None:
+    if sheet is None:
+        return None
     is_optional = form.table in _OPTIONAL
-    if sheet is None or (is_optional and not len(sheet.filled_rows())):
-        return None
-    records = read_records(sheet, form)
-    if records is None or (is_optional and not len(records.rows)):
-        return None
-    records.refuse_repeats()
-    return records
+    if not is_optional or len(sheet.filled_rows()):
+        if (records := read_records(sheet, form)) is None:
+            return None
+        if not is_optional or len(records.rows):
+            records.refuse_repeats()
+            return records
+    sheet.findings.doubt(sheet.name, f"the table has no rows, so all {form.table} count alike.")
+    return None
 
 
 def _settle_empty_cells(

@@ -13,6 +13,7 @@ import numpy as np
 from aidfront.instances.labels import Lookalikes, quoted
 from aidfront.instances.tables.findings import MOST_LISTED, also, listed
 from aidfront.instances.tables.records import Records
+from aidfront.instances.tables.rows import may_be_no_name
 
 
 class Mention(NamedTuple):
@@ -54,6 +55,16 @@ def refuse(strangers: Sequence[Mention], why: str, known: Iterable[str], remedy:
         )
     if rest := strangers[MOST_LISTED:]:
         rest[0].records.sheet.fault(f"{len(rest):,} more {rest[0].role}s have that fault.")
+
+
+def turn_grids(tables: Sequence[Records]) -> None:
+    """Turn each grid whose headings are what the other tables call its rows' labels."""
+    for grid in tables:
+        if grid.is_grid and len(grid.labels) == 2:
+            (down, side), (across, top) = grid.labels.items()
+            elsewhere = mentions(down, [table for table in tables if table is not grid]).keys()
+            if elsewhere.isdisjoint(side.keys) and not elsewhere.isdisjoint(top.keys):
+                grid.labels = {down: top, across: side}
 
 
 def check_places(
@@ -111,7 +122,8 @@ def check_items(
     known = _names(held, needed)
     for table in (*routes, listing):
         strangers = _without(mentions("item", [table]), held, needed)
-        refuse(strangers, "is unknown: it is in neither stock nor demand", known)
+        remedy = "" if table is listing else "A route for every item leaves this cell empty."
+        refuse(strangers, "is unknown: it is in neither stock nor demand", known, remedy)
 
     remedy = (
         "If it is meant, list it in both stock and demand, with quantity 0 where there is none."
@@ -146,7 +158,10 @@ def _partner_count(mention: Mention) -> int:
 
 
 def _refuse_slips(lone: list[Mention], why: str, known: list[str], remedy: str) -> list[Mention]:
-    """Refuse the labels that are one keystroke from a known one, and return the others."""
+    """Refuse the labels that are one keystroke from a known one or no name. Return the others."""
+    odd = [mention for mention in lone if may_be_no_name(mention.name)]
+    refuse(odd, f"{why}, and may be a total or a ditto mark", [], remedy)
+    lone = [mention for mention in lone if not may_be_no_name(mention.name)]
     lookalikes = Lookalikes(known if lone else [])
     slips = {mention.name for mention in lone if lookalikes.slip_for(mention.name)}
     refuse([mention for mention in lone if mention.name in slips], why, known, remedy)

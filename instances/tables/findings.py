@@ -55,4 +55,5 @@ def also(later_rows: Sequence[int]) -> str:
 
 
 def _line(source: str, text: str, row: int | None) -> str:
-    return f"{source}: {text}" if row is None else f"{source}, row {row}: {text}"
+    # The header of a data frame stands above its row 0.
+    return f"{source}: {text}" if row is None or row < 0 else f"{source}, row {row}: {text}"

@@ -29,9 +29,9 @@ _MONEY = ("cost", "unit_cost")
 _SCALES = ("severity", "importance", "load")
 _MEASURES = ("time", "cost")
 _DASHES = frozenset("-–—")
-_CLOSED_WORDS = frozenset(
-    ("closed", "blocked", "impassable", "no route", "none", "x", "n/a", "na", "inf", "∞")
-)
+_CLOSED_WORDS = frozenset(("closed", "blocked", "impassable", "no route", "inf", "∞"))
+# In a route's cell these count as empty: beside a time, a cost of `none` could also mean free.
+_NO_FIGURE = frozenset(("none", "x", "n/a", "na"))
 _SIGNS = str.maketrans("−٫٬’", "-. '")
 _SWAP_MARKS = str.maketrans(",.", ".,")
 _CURRENCY = re.compile(r"^(?:US|R)?[$€£¥₹]|[$€£¥₹元]$|^(?:USD|EUR|GBP|CHF)|(?:USD|EUR|GBP|CHF)$")
@@ -63,8 +63,13 @@ def is_number(cell: Cell) -> bool:
 
 def is_words(cell: Cell) -> bool:
     """Whether a cell is text that nobody meant as a figure, as `5 kg` or `closed` are meant."""
-    text = text_of(cell)
-    return text[:1].isalpha() and text.casefold() not in _CLOSED_WORDS and not is_number(cell)
+    text = text_of(cell).casefold()
+    return text[:1].isalpha() and text not in _CLOSED_WORDS | _NO_FIGURE and not is_number(cell)
+
+
+def says_closed(cell: Cell) -> bool:
+    """Whether a cell is one of the words that close a route."""
+    return text_of(cell).casefold().rstrip(".") in _CLOSED_WORDS
 
 
 def read_numbers(sheet: Sheet, rows: Ints, columns: Mapping[str, Ints]) -> dict[str, Floats]:
@@ -139,8 +144,10 @@ class _Column:
         strange = self.no_number.copy()
         for at in np.flatnonzero(self.no_number).tolist():
             text = unguard(text_of(self.cells[at])).casefold()
-            closed[at] = self.role in _MEASURES and text in _CLOSED_WORDS
-            strange[at] = not (closed[at] or self.cells[at] == "" or text in _DASHES)
+            is_route = self.role in _MEASURES
+            closed[at] = is_route and says_closed(self.cells[at])
+            is_empty = self.cells[at] == "" or text in _DASHES or (is_route and text in _NO_FIGURE)
+            strange[at] = not (closed[at] or is_empty)
         refuse(strange, "is not a number")
         if len(self.marks) > 1:
             rare, usual = sorted(".,", key=lambda mark: self.shows[mark][self.index].sum())

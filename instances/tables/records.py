@@ -7,8 +7,9 @@ import numpy as np
 from aidfront.instances import limits
 from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.labels import fold, quoted, tidy
+from aidfront.instances.tables.forms import Form, Layout
 from aidfront.instances.tables.guarding import ERROR_VALUE, unguard
-from aidfront.instances.tables.layout import Form, Layout, find_layout
+from aidfront.instances.tables.layout import find_layout
 from aidfront.instances.tables.numbers import read_numbers
 from aidfront.instances.tables.rows import Known, data_rows
 from aidfront.instances.tables.sheet import Cell, Sheet, Unreadable, text_of
@@ -152,7 +153,7 @@ def _labels(sheet: Sheet, role: str, rows: Ints, codes: Ints, required: bool) ->
 
 
 def _flaw(cell: Cell) -> str | None:
-    if isinstance(cell, Unreadable):
+    if isinstance(cell, Unreadable) and not cell.label:
         return cell.reason
     text = text_of(cell)
     if ERROR_VALUE.fullmatch(text):

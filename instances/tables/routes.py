@@ -6,7 +6,8 @@ import numpy as np
 
 from aidfront.instances.arrays import Bools, Floats
 from aidfront.instances.tables.findings import Findings
-from aidfront.instances.tables.layout import Form, has_columns
+from aidfront.instances.tables.forms import Form
+from aidfront.instances.tables.layout import has_columns
 from aidfront.instances.tables.numbers import CLOSED, FAULTY
 from aidfront.instances.tables.records import NO_LABEL, Records, read_records
 from aidfront.instances.tables.sheet import Sheet
@@ -71,7 +72,7 @@ def _settle_empty_cells(records: Records) -> None:
     for (measure, column), gaps in zip(records.values.items(), empty, strict=True):
         column[gaps] = FAULTY
         column[blank | closed] = CLOSED
-        message = f"{measure} is empty. {_HOW_TO_CLOSE}"
+        message = f"{measure} has no figure. {_HOW_TO_CLOSE}"
         records.sheet.faults(records.rows[gaps & ~blank & ~closed], lambda _, text=message: text)
 
 
@@ -80,6 +81,7 @@ def route_arrays(
 ) -> tuple[Floats, Floats, Bools]:
     """Unit time, transport cost and whether the route is open: each (depot, site, item)."""
     time = _spread(measures["time"], "time", axes, load)
+    _doubt_local_routes(measures["time"].sheet, time, axes)
     if "cost" not in measures:
         return time, np.zeros_like(time), np.isfinite(time)
     cost = _spread(measures["cost"], "cost", axes, load)
@@ -87,6 +89,20 @@ def route_arrays(
         _refuse_halves(measures, "time", "cost", np.isfinite(time) & np.isnan(cost), axes)
         _refuse_halves(measures, "cost", "time", np.isfinite(cost) & np.isnan(time), axes)
     return time, cost, np.isfinite(time) & np.isfinite(cost)
+
+
+def _doubt_local_routes(sheet: Sheet, time: Floats, axes: Mapping[str, dict[str, int]]) -> None:
+    """Distance tables leave their diagonal blank for zero, which here closes the best routes."""
+    sites = axes["site"]
+    if any(
+        key in sites and np.isnan(time[depot, sites[key]]).all()
+        for key, depot in axes["depot"].items()
+    ):
+        sheet.findings.doubt(
+            sheet.name,
+            "a depot has no route to the site of the same name, so it cannot serve it. Give that "
+            'route a time and a cost, which may be 0, or write "closed".',
+        )
 
 
 def _places(records: Records, axes: Mapping[str, dict[str, int]]) -> list[np.ndarray]:

@@ -7,9 +7,9 @@ import numpy as np
 
 from aidfront.instances.arrays import Bools, Ints
 from aidfront.instances.labels import fold, words
+from aidfront.instances.tables.forms import Layout, rows_below
 from aidfront.instances.tables.guarding import ERROR_VALUE, TOTAL_WORDS, is_guarded, unguard
-from aidfront.instances.tables.layout import Layout, rows_below
-from aidfront.instances.tables.numbers import is_number, is_words
+from aidfront.instances.tables.numbers import is_number, is_words, says_closed
 from aidfront.instances.tables.sheet import EMPTY, Cell, Sheet, text_of
 
 # {role: folded labels}
@@ -17,10 +17,15 @@ Known = Mapping[str, Container[str]]
 
 # The rest of a label such as `Total stock` or `All depots total`.
 _WHAT_IS_TOTALLED = frozenset(
-    words("all of stock demand need needs needed units quantity qty depots sites items column")
+    words("all of for stock demand need needs needed required available held units quantity qty")
+    + words("depots warehouses sites items column")
 )
 _HASHTAG = re.compile(r"#[A-Za-z]\w*(\s*[+-]\w+)*")
-_NOTE = re.compile(r"^[#*]|:|(\S+\s+){4}")
+_NOTE_MARK = re.compile(r"^(\*|#\D|```)|:")
+_SENTENCE_WORDS = 5
+_UNIT = re.compile(r"[(\[]\D|[$€£¥%]\D*$")
+# What a template's formulas show in the rows that are not yet filled in.
+_NOTHING = ("-", "0")
 _DIGITS = re.compile(r"\d+(\.\d+)?")
 
 
@@ -37,6 +42,8 @@ def data_rows(sheet: Sheet, layout: Layout, known: Known | None) -> Ints:
             for role, column in layout.keys.items()
         )
     rows = rows[~is_total]
+    if "time" in layout.values:
+        _refuse_closed_elsewhere(sheet, layout, rows)
     if sheet.delimiter == ",":
         _refuse_split_numbers(sheet, layout, rows)
     return rows
@@ -47,19 +54,25 @@ def _value_columns(layout: Layout) -> list[int]:
 
 
 def _headings(sheet: Sheet, layout: Layout, rows: Ints) -> Bools:
-    """HXL hashtags, the header pasted in again, and rows with neither a label nor a figure."""
+    """HXL hashtags, units, the header pasted in again, and rows with neither label nor figure."""
     header = sheet.row(layout.header)
     labels = np.stack([sheet.codes(rows, column) for column in layout.keys.values()])
-    heading_texts = {text_of(header.get(column, "")) for column in layout.keys.values()}
+    heading_texts = {fold(text_of(header.get(column, ""))) for column in layout.keys.values()}
+    heading_texts.discard("")
 
     def may_be_heading(cell: Cell) -> bool:
-        return cell == "" or text_of(cell) in heading_texts or _is_hashtag(cell)
+        text = text_of(cell)
+        return cell == "" or fold(text) in heading_texts or text == "-" or _is_hashtag(cell)
+
+    def is_no_figure(cell: Cell) -> bool:
+        text = text_of(cell)
+        return is_words(cell) or _is_hashtag(cell) or text in _NOTHING or bool(_UNIT.match(text))
 
     found = sheet.where(labels, may_be_heading).all(axis=0)
     for at in np.flatnonzero(found):
         cells = sheet.row(rows[at])
         values = [cells[column] for column in _value_columns(layout) if column in cells]
-        found[at] = cells == header or all(is_words(cell) or _is_hashtag(cell) for cell in values)
+        found[at] = cells == header or all(map(is_no_figure, values))
     return found
 
 
@@ -69,19 +82,20 @@ def _is_hashtag(cell: Cell) -> bool:
 
 
 def _notes(sheet: Sheet, layout: Layout, rows: Ints) -> Bools:
-    """Remarks that stand alone in a row, such as `Source: field survey`."""
-    alone = sheet.filled_counts[rows] == 1
-    if not layout.values and not layout.across:
-        return np.zeros(len(rows), bool)
-    last_full = rows[~alone].max(initial=layout.header)
+    """Remarks that stand alone in a row or under the table, such as `Source: field survey`."""
     found = np.zeros(len(rows), bool)
-    for at in np.flatnonzero(alone):
-        (cell,) = sheet.row(rows[at]).values()
-        is_footer = rows[at] > last_full + 1 and len(layout.keys) > 1
-        found[at] = (
-            isinstance(cell, str) and not is_number(cell) and bool(is_footer or _NOTE.search(cell))
-        )
-        found[at] &= not ERROR_VALUE.fullmatch(text_of(cell))
+    if not (columns := _value_columns(layout)):
+        return found
+    has_value = sheet.codes(rows[:, None], np.array(columns)).any(axis=1)
+    alone = sheet.filled_counts[rows] == 1
+    last_data = rows[has_value & ~alone].max(initial=layout.header)
+    for at in np.flatnonzero(alone | (rows > last_data)):
+        cell = next(iter(sheet.row(rows[at]).values()))
+        if isinstance(cell, str) and not is_number(cell) and not ERROR_VALUE.fullmatch(cell):
+            is_footer = alone[at] and rows[at] > last_data + 1 and len(layout.keys) > 1
+            # A name can be as long as a sentence, so beside other cells only the marks count.
+            is_sentence = alone[at] and len(cell.split()) >= _SENTENCE_WORDS
+            found[at] = is_footer or is_sentence or bool(_NOTE_MARK.search(cell))
     return found
 
 
@@ -93,6 +107,9 @@ def _totals(sheet: Sheet, layout: Layout, rows: Ints) -> Bools:
     # The word may stand in a column that is not read, such as one of row numbers.
     for at in np.flatnonzero((labels == EMPTY).all(axis=0)):
         found[at] = any(_totalled(cell) is not None for cell in sheet.row(rows[at]).values())
+        if not found[at] and at == len(rows) - 1 and at > 1:
+            found[at] = True
+            sheet.doubt("the last row has no label, so it is taken for a total.", rows[at:])
     if not says_total.any():
         return found
 
@@ -107,12 +124,18 @@ def _totals(sheet: Sheet, layout: Layout, rows: Ints) -> Bools:
             if role != "item" or len(cells) < 3
         ]
         found[at] = "" in needed or any(
-            set(rest) <= _WHAT_IS_TOTALLED or " ".join(rest) in names for rest in rests
+            set(rest) <= _WHAT_IS_TOTALLED or " ".join(rest).removeprefix("for ") in names
+            for rest in rests
         )
         if found[at] and "" not in needed and len(rests) < len(needed) and "time" in layout.values:
             doubtful.append(rows[at])
     sheet.doubt("taken for a total and not read. If it is a name, type it as 'Total.", doubtful)
     return found
+
+
+def may_be_no_name(label: str) -> bool:
+    """Whether a label reads like a total or a ditto mark: `Total for May`, `All sites`, `"`."""
+    return _totalled(label) is not None or words(label)[:1] in ([], ["all"], ["ditto"], ["idem"])
 
 
 def _totalled(cell: Cell) -> list[str] | None:
@@ -122,9 +145,24 @@ def _totalled(cell: Cell) -> list[str] | None:
     parts = words(cell)
     if "".join(parts) in TOTAL_WORDS:
         return []
-    if parts and parts[0] in TOTAL_WORDS:
-        return parts[1:]
-    return parts[:-1] if parts and parts[-1] in TOTAL_WORDS else None
+    for length in (2, 1):
+        if "".join(parts[:length]) in TOTAL_WORDS:
+            return parts[length:]
+        if "".join(parts[-length:]) in TOTAL_WORDS:
+            return parts[:-length]
+    return None
+
+
+def _refuse_closed_elsewhere(sheet: Sheet, layout: Layout, rows: Ints) -> None:
+    """A route with a time is open, whatever a column that is not read says of it."""
+    read = {*layout.keys.values(), *layout.values.values()}
+    for column in sheet.row(layout.header).keys() - read:
+        marked = rows[sheet.where(sheet.codes(rows, column), says_closed)]
+        figures = sheet.codes(marked[:, None], np.array(_value_columns(layout)))
+        sheet.faults(
+            marked[sheet.where(figures, is_number).all(axis=1)],
+            lambda _: 'the route is marked closed, but has a time. Write "closed" for its time.',
+        )
 
 
 def _refuse_split_numbers(sheet: Sheet, layout: Layout, rows: Ints) -> None:

@@ -15,6 +15,7 @@ from aidfront.instances.tables.sheet import Sheet
 from aidfront.instances.tables.workbook import WORKBOOK_SUFFIXES, Workbook
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
+_OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
 
 
 def read_folder(folder: Path, encoding: str | None = None) -> Scenario:
@@ -22,7 +23,11 @@ def read_folder(folder: Path, encoding: str | None = None) -> Scenario:
     findings = Findings()
 
     def read(name: str) -> Sheet | None:
-        if not name.strip().lower().endswith(WORKBOOK_SUFFIXES):
+        suffix = Path(name).suffix.strip().lower()
+        if suffix in _OTHER_SPREADSHEETS:
+            findings.fault(name, "this kind of file cannot be read. Save it as CSV or as .xlsx.")
+            return None
+        if suffix in TEXT_SUFFIXES:
             return read_csv(folder / name, encoding, findings)
         with contextlib.ExitStack() as closing:
             book = Workbook(folder / name, closing)
@@ -57,13 +62,17 @@ def table_files(folder: Path) -> dict[str, str]:
         files = sorted(file for file in folder.iterdir() if not file.is_dir())
     except OSError as error:
         raise InputError(f"Cannot read {folder}: {error.strerror or error}.") from error
-    return {
-        # Where Windows hides suffixes, people save stock.csv.csv.
-        file.name: file.stem.removesuffix(".csv")
-        for file in files
-        if file.suffix.strip().lower() in TEXT_SUFFIXES + WORKBOOK_SUFFIXES
-        and not file.name.startswith((".", "~$"))
-    }
+    stems: dict[str, str] = {}
+    # A table is often kept beside the spreadsheet that it was exported from.
+    for suffixes in (TEXT_SUFFIXES + WORKBOOK_SUFFIXES, _OTHER_SPREADSHEETS):
+        exported = set(stems.values())
+        for file in files:
+            # Where Windows hides suffixes, people save stock.csv.csv.
+            stem = file.stem.removesuffix(".csv")
+            is_fit = file.suffix.strip().lower() in suffixes and stem not in exported
+            if is_fit and not file.name.startswith((".", "~$")):
+                stems[file.name] = stem
+    return stems
 
 
 def _read_tables(
@@ -89,6 +98,7 @@ def _read_tables(
             for name, rank in fits.items()
             if rank < vocabulary.LOOSE or name not in claimed
         }
+        claimed.update(fits)
         best = [name for name in fits if fits[name] == min(fits.values())]
         if len(best) > 1:
             findings.fault(
@@ -118,4 +128,11 @@ def _read_tables(
             wanted = f"{table}.csv" if kind == "file" else table
             others = f" It has {listed(map(quoted, names))}." if names else ""
             findings.fault(home, f'the {kind} "{wanted}" is missing.{others}')
+    unread = [name for stem, name in spare.items() if not vocabulary.is_paperwork(stem)]
+    if unread and (absent := [table for table in ("sites", "items") if table not in sheets]):
+        findings.doubt(
+            home,
+            f"not read: {listed(map(quoted, unread))}. There is no {' or '.join(absent)} table, so "
+            f"all {listed(absent)} count alike.",
+        )
     return sheets

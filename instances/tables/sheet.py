@@ -14,9 +14,13 @@ from aidfront.instances.tables.findings import MOST_LISTED, Findings, also
 
 @dataclass(frozen=True)
 class Unreadable:
-    """A cell that is a fault if it is used. `reason` follows the column's name in a message."""
+    """A cell that is a fault if it is used, unless as a label where it has one to offer.
+
+    `reason` follows the column's name in a message.
+    """
 
     reason: str
+    label: str = ""
 
 
 Cell = str | float | Unreadable
@@ -119,4 +123,4 @@ def text_of(cell: Cell) -> str:
     """A cell as it shows: the number 7 is `7`."""
     if isinstance(cell, float):
         return str(int(cell)) if cell.is_integer() else repr(cell)
-    return cell.strip() if isinstance(cell, str) else ""
+    return cell.strip() if isinstance(cell, str) else cell.label

@@ -19,26 +19,31 @@ _PLACE = "location, place, town, city"
 # role: (plain synonyms, loose synonyms)
 _COLUMNS = {
     "depot": (
-        "depots, warehouse, warehouses, store, hub, from, origin, entrepôt, almacén, lager, 仓库",
+        "depots, warehouse, warehouses, store, hub, from, from depot, from warehouse, origin,"
+        "entrepôt, almacén, lager, 仓库",
         "source, supplier, storage, supply point, stockpile, facility",
     ),
     "site": (
-        "sites, destination, to, distribution site, distribution point, demand point, sitio, 灾区",
+        "sites, destination, to, to site, distribution site, distribution point, demand point,"
+        "sitio, 灾区",
         "camp, village, district, region, community, settlement, area, shelter, recipient",
     ),
     "item": (
         "items, product, commodity, article, relief item, produit, artículo, artikel, 物资",
-        "goods, good, supply, supplies, material, resource, sku, description",
+        "goods, good, supply, supplies, material, resource, sku, item description, item type",
     ),
-    "quantity": (f"{_QUANTITY}, amount", "units, count, number"),
-    "unit_cost": ("unit price, price, cost per unit, price per unit, cost/unit, prix", "cost"),
+    "quantity": (f"{_QUANTITY}, amount", "units, count, number, total quantity, total qty"),
+    "unit_cost": (
+        "unit price, price, cost per unit, price per unit, cost/unit, price each, cost each, prix",
+        "cost, unit value",
+    ),
     "time": (
         "times, travel time, transit time, transport time, driving time, unit time, duration",
         "hours, hrs, minutes, days, travel hours, driving hours, lead time, temps, durée, tiempo",
     ),
     "cost": (
         "costs, transport cost, shipping cost, travel cost, freight cost, freight, coût, costo",
-        "price, unit cost",
+        "price, unit cost, cost per unit, cost per tonne, cost per ton",
     ),
     "severity": (
         "severity score, severity index, sévérité, severidad",
@@ -51,16 +56,30 @@ _COLUMNS = {
 _OWN_COLUMNS = {
     "stock": {
         "depot": ("", _PLACE),
+        "item": ("", "description"),
         "quantity": ("", "stock, in stock, on hand, available, held, inventory"),
     },
     "demand": {
         "site": ("", _PLACE),
+        "item": ("", "description"),
         "quantity": ("", "demand, need, needs, needed, required, requested"),
     },
     "routes": {"site": ("", _PLACE)},
     "sites": {"site": ("", f"{_PLACE}, name")},
-    "items": {"item": ("", "name")},
-    "dispatch": {"site": ("", _PLACE), "quantity": ("", "sent, shipped, send")},
+    "items": {"item": ("", "name, description")},
+    "dispatch": {
+        "site": ("", _PLACE),
+        "item": ("", "description"),
+        "quantity": ("", "sent, shipped, send"),
+    },
+}
+# Loose synonyms that may well mean something else: (role, heading): how it is taken.
+_CAUTIONS = {
+    ("unit_cost", "cost"): "the price of one unit, not of the whole row",
+    ("severity", "priority"): "severity, so a higher number counts for more",
+    ("severity", "urgency"): "severity, so a higher number counts for more",
+    ("importance", "priority"): "importance, so a higher number counts for more",
+    ("load", "weight"): "load, not importance",
 }
 # Last words that leave a heading's meaning as it is: `Depot name`, `time_h`, `qty needed`.
 _QUALIFIERS = _names(
@@ -71,8 +90,8 @@ _TABLES = {
     "stock": "stocks, inventory, supply, supplies, stock levels",
     "demand": "demands, need, needs, requirements, requests",
     "routes": "route, roads, transport, links",
-    "sites": "site, severity",
-    "items": "item, products, commodities",
+    "sites": "site, severity, severities",
+    "items": "item, products, commodities, importance",
     "time": "times, travel time, travel times, route time, route times, routes time, hours",
     "cost": "costs, transport cost, transport costs, route cost, route costs, routes cost",
 }
@@ -80,14 +99,19 @@ _TABLES = {
 _ASIDES = _names(
     "note, notes, comment, comments, remark, remarks, id, no, nr, row, index, code, pcode, date,"
     "updated, unit, status, contact, phone, address, country, province, population, households,"
-    "people, lat, latitude, lon, long, longitude, severity, load, importance, extra"
+    "people, lat, latitude, lon, long, longitude, severity, load, importance, extra,"
+    "cost, price"
+)
+_PAPERWORK = _names(
+    "about, readme, read me, note, notes, license, licence, source, sources, dispatch, orders"
 )
 _ROUTE_STATES = _names("status, state, open, closed, blocked, passable, route open, road status")
 _MEASURE_WORDS = {
-    "time": _names("time, times, hours, hrs, minutes, days, duration"),
-    "cost": _names("cost, costs, price, prices, freight, usd, eur"),
+    "time": _names("time, times, hours, hrs, minutes, duration"),
+    "cost": _names("cost, costs, price, prices, rates, freight, usd, eur"),
 }
 _BRACKETED = re.compile(r"\([^)]*\)|\[[^\]]*\]|（[^）]*）")
+_IN_THOUSANDS = re.compile(r"000|thousand", re.IGNORECASE)
 _LONGEST_HEADING = 100
 
 
@@ -127,6 +151,14 @@ def column_role(heading: str, table: str, roles: tuple[str, ...]) -> tuple[str, 
     return None
 
 
+def caution(heading: str, role: str) -> str | None:
+    """How a heading is taken, where its author may have meant otherwise."""
+    if _IN_THOUSANDS.search(heading):
+        return "it stands, not in thousands"
+    bare = "".join(word for word in _heading_words(heading) if word not in _QUALIFIERS)
+    return _CAUTIONS.get((role, bare))
+
+
 def is_known_heading(text: str) -> bool:
     """Whether this names a column of any table."""
     return not text.isdigit() and _key(text) in _meanings("", tuple(_COLUMNS))
@@ -135,6 +167,11 @@ def is_known_heading(text: str) -> bool:
 def is_aside(heading: str) -> bool:
     """Whether a column beside a grid is known to be something other than an item or a place."""
     return _key(heading) in _ASIDES
+
+
+def is_paperwork(name: str) -> bool:
+    """Whether a file or sheet is known by its name to be no part of the scenario."""
+    return _key(name) in _PAPERWORK
 
 
 def is_route_state(heading: str) -> bool:

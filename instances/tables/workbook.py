@@ -6,32 +6,41 @@ import re
 import warnings
 import zipfile
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from aidfront.instances import limits
 from aidfront.instances.errors import InputError
 from aidfront.instances.labels import quoted
 from aidfront.instances.tables.findings import Findings
 from aidfront.instances.tables.guarding import guard, unescape_from_workbook, verbatim
-from aidfront.instances.tables.sheet import Cell, Sheet, Unreadable
+from aidfront.instances.tables.sheet import Cell, Sheet, Unreadable, text_of
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xltx")
 
 NO_STORED_VALUE = Unreadable(
     "is a formula with no stored value. Open the workbook in a spreadsheet program and save it"
 )
-MERGED_NUMBER = Unreadable("is merged with the cell above. Give each row its own figure")
+_MERGED_NUMBER = "is merged with another cell. Give each cell its own figure"
 DATE = Unreadable(
     "is a date or a clock time. Type a plain number (2.5 for 2:30), or a label as text"
 )
 
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 _MERGED = re.compile(rb"mergeCell\s+ref=[\"']([A-Z]+\d+:[A-Z]+\d+)")
+_HIDDEN = re.compile(rb"<(?:\w+:)?(?:row|col)\s[^<>]*hidden=[\"'](?:1|true)")
 _TO_BE_CALCULATED = re.compile(rb"fullCalcOnLoad=[\"'](1|true)")
 _BLOCK_BYTES = 1 << 20
-_LONGEST_TAG = 100
+_LONGEST_TAG = 300
+
+
+class _Features(NamedTuple):
+    """What openpyxl's fast mode hides of a sheet. `merged` is {top row: [(columns, last row)]}."""
+
+    has_formulas: bool
+    has_hidden: bool
+    merged: dict[int, list[tuple[range, int]]]
 
 
 class Workbook:
@@ -51,7 +60,10 @@ class Workbook:
         """The cells of one sheet, with the stored values of its formulas."""
         with _explained(self._path):
             name = f"{self._path.name}, sheet {quoted(title)}"
-            return Sheet(name, self._rows(title), findings)
+            features = self._scan(title)
+            if features.has_hidden:
+                findings.doubt(name, "hidden or filtered rows and columns are read like the rest.")
+            return Sheet(name, self._rows(title, features), findings)
 
     def _load(self, *, data_only: bool) -> Any:
         import openpyxl
@@ -60,22 +72,21 @@ class Workbook:
         file = self._closing.enter_context(self._path.open("rb"))
         return openpyxl.load_workbook(file, read_only=True, data_only=data_only, keep_links=False)
 
-    def _rows(self, title: str) -> Iterator[list[Cell]]:
-        has_formulas, merged = self._scan(title)
-        unsaved = self._unsaved_formulas(title) if has_formulas else {}
+    def _rows(self, title: str, features: _Features) -> Iterator[list[Cell]]:
+        unsaved = self._unsaved_formulas(title) if features.has_formulas else {}
         carried: dict[int, tuple[int, Cell]] = {}
         for number, row in enumerate(self._cells(self._values, title), 1):
             cells = [_content(cell) for cell in row]
-            # A label merged down several rows holds for each of them.
             carried = {column: held for column, held in carried.items() if held[0] >= number}
-            changes = {column: cell for column, (_, cell) in carried.items()}
-            changes.update(dict.fromkeys(unsaved.get(number, ()), NO_STORED_VALUE))
-            for column, cell in changes.items():
-                cells += [""] * (column + 1 - len(cells))
-                cells[column] = cell
-            for column, last_row in merged.get(number, ()):
-                top = cells[column] if column < len(cells) else ""
-                carried[column] = last_row, MERGED_NUMBER if isinstance(top, float) else top
+            _put(cells, {column: cell for column, (_, cell) in carried.items()})
+            _put(cells, dict.fromkeys(unsaved.get(number, ()), NO_STORED_VALUE))
+            # A label merged down holds for each row. A figure could be each cell's, or their sum.
+            for columns, last_row in features.merged.get(number, ()):
+                top = cells[columns[0]] if columns[0] < len(cells) else ""
+                if isinstance(top, float):
+                    top = Unreadable(_MERGED_NUMBER, label=text_of(top))
+                    _put(cells, dict.fromkeys(columns[1:], Unreadable(_MERGED_NUMBER)))
+                carried[columns[0]] = last_row, top
             while cells and cells[-1] == "":
                 cells.pop()
             yield cells
@@ -94,21 +105,21 @@ class Workbook:
                 )
             yield row
 
-    def _scan(self, title: str) -> tuple[bool, dict[int, list[tuple[int, int]]]]:
-        """What openpyxl's fast mode hides: any formulas, and {top row: [(column, last row)]}."""
+    def _scan(self, title: str) -> _Features:
         from openpyxl.utils import range_boundaries
 
-        has_formulas, ranges, block = False, set(), b""
+        has_formulas, has_hidden, ranges, block = False, False, set(), b""
         with self._values[title]._get_source() as xml:
             while more := xml.read(_BLOCK_BYTES):
                 block = block[-_LONGEST_TAG:] + more
                 has_formulas = has_formulas or bool(_FORMULA.search(block))
+                has_hidden = has_hidden or (b"hidden=" in block and bool(_HIDDEN.search(block)))
                 ranges.update(_MERGED.findall(block))
         merged = defaultdict(list)
         for cell_range in ranges:
-            left, top, _, bottom = range_boundaries(cell_range.decode())
-            merged[top].append((left - 1, bottom))
-        return has_formulas, merged
+            left, top, right, bottom = range_boundaries(cell_range.decode())
+            merged[top].append((range(left - 1, right), bottom))
+        return _Features(has_formulas, has_hidden, merged)
 
     def _unsaved_formulas(self, title: str) -> dict[int, list[int]]:
         """The formulas that no program has worked out: {row number: columns}."""
@@ -133,6 +144,12 @@ class Workbook:
             if value is None or (are_stand_ins and value == 0):
                 unsaved[number].append(column)
         return unsaved
+
+
+def _put(cells: list[Cell], changes: Mapping[int, Cell]) -> None:
+    for column, cell in changes.items():
+        cells += [""] * (column + 1 - len(cells))
+        cells[column] = cell
 
 
 def _content(cell: Any) -> Cell:
