@@ -92,6 +92,8 @@ function listenForDrags(track, column) {
     else if (row !== null) choice.select(row);
   };
   track.onpointercancel = () => (start = null);
+  // Chromium would take a quick drag for a fling, and swallow the next tap to stop it.
+  track.addEventListener("touchmove", (event) => event.preventDefault(), { passive: false });
 }
 
 /** The row of the line within the limits that is nearest to the pointer, or null. */

@@ -1,0 +1,59 @@
+import contextlib
+import os
+import shutil
+
+import pytest
+
+import aidfront
+
+LAPTOP = {"viewport": {"width": 1280, "height": 800}}
+PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
+
+
+def no_browser(reason):
+    (pytest.fail if os.environ.get("CI", "").lower() == "true" else pytest.skip)(reason)
+
+
+# Playwright keeps an event loop running, which must not outlast these tests.
+@pytest.fixture(scope="module")
+def browser():
+    try:
+        from playwright.sync_api import Error, sync_playwright
+    except ImportError:
+        no_browser("playwright is not installed")
+    names = ("chromium", "chromium-browser", "google-chrome")
+    on_path = next(filter(None, map(shutil.which, names)), None)
+    with sync_playwright() as playwright:
+        try:
+            launched = playwright.chromium.launch(
+                executable_path=on_path, args=["--disable-3d-apis"]
+            )
+        except Error as error:
+            no_browser(f"no Chromium could be started: {error.message.splitlines()[0]}")
+        yield launched
+        launched.close()
+
+
+@pytest.fixture(scope="module")
+def opened(browser, tmp_path_factory):
+    """`with opened(result) as page`. Any request, error or warning of the page fails the test."""
+
+    @contextlib.contextmanager
+    def open_report(result, *, phone=False, against=None):
+        path = tmp_path_factory.mktemp("page") / "report.html"
+        aidfront.report(result, path, against=against)
+        context = browser.new_context(offline=True, **(PHONE if phone else LAPTOP))
+        page, requests, complaints = context.new_page(), [], []
+        page.on("request", lambda request: requests.append(request.url))
+        page.on("pageerror", complaints.append)
+        page.on("console", lambda message: complaints.append(message.text))
+        try:
+            page.goto(path.as_uri())
+            page.locator("#starting").wait_for(state="detached")
+            yield page
+        finally:
+            context.close()
+            assert complaints == []
+        assert requests == [path.as_uri()]
+
+    return open_report
