@@ -11,12 +11,14 @@ import numpy as np
 import xarray as xr
 from matplotlib import font_manager, ticker
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from aidfront.heuristics.names import ALGORITHMS
 from aidfront.instances.arrays import Floats
 from aidfront.instances.safe_write import replacing
-from aidfront.validation.study.outcome import NO_PLAN
+from aidfront.validation.study.design import EQUAL_TIME_ONLY
+from aidfront.validation.study.outcome import FEASIBLE, NO_PLAN
 from aidfront.validation.study.tables import algorithm_labels, budget_of
 
 # Okabe and Ito's colours, and two greys. Markers tell the algorithms apart without colour too.
@@ -25,15 +27,15 @@ MARKERS = "osDXv^P*h"
 # Tried in turn for letters that the default font lacks, where they are installed.
 FALLBACK_FONTS = ("Noto Sans CJK SC", "Microsoft YaHei", "PingFang SC", "Arial Unicode MS")
 PANEL_INCHES = 5.0
-MOST_PANELS_ACROSS = 3
 LONGEST_TITLE = 40
 DOTS_AN_INCH = 130
 # Positive values that span more than this factor get a logarithmic axis.
 WIDE_SPAN = 20
+QUARTILES = (0.25, 0.5, 0.75)
 
 
 def draw_boxes(outcome: xr.Dataset, path: Path) -> None:
-    """Hypervolume and regret of every counted run: a row for each environment."""
+    """Hypervolume and regret of every counted run that found plans: a row for each environment."""
     parts = _parts(outcome)
     height = len(parts) * (1.1 + 0.32 * outcome.sizes["algorithm"]) + 0.5
     with _figure(outcome, path, "Every run", (2 * PANEL_INCHES + 1, height)) as figure:
@@ -49,24 +51,28 @@ def draw_boxes(outcome: xr.Dataset, path: Path) -> None:
 
 def draw_regret(outcome: xr.Dataset, path: Path) -> None:
     """Each algorithm's median regret as its runs go on, with the quartiles as a band."""
-    parts = _parts(outcome)
-    across = min(len(parts), MOST_PANELS_ACROSS)
-    down = -(-len(parts) // across)
-    size = across * PANEL_INCHES + 2.5, down * 4.2 + 0.4
+    parts, views = _parts(outcome), {"": outcome.algorithm.values.tolist()}
+    others = [name for name in views[""] if name != EQUAL_TIME_ONLY]
+    if 1 < len(others) < len(views[""]):
+        # On an axis that reaches down to it, the others lie on top of each other.
+        views[f", without {EQUAL_TIME_ONLY}"] = others
+    size = len(views) * PANEL_INCHES + 2.5, len(parts) * 3.8 + 0.4
     with _figure(outcome, path, "Median and quartiles of the runs", size) as figure:
-        for number, (title, part) in enumerate(parts, 1):
-            axes = figure.add_subplot(down, across, number)
-            _curves(axes, part)
-            axes.set(title=title, xlabel="seconds of one core", ylabel="mean regret")
+        grid = figure.subplots(len(parts), len(views), squeeze=False)
+        for row, (title, part) in zip(grid, parts, strict=True):
+            for axes, (view, names) in zip(row, views.items(), strict=True):
+                _curves(axes, part.sel(algorithm=names))
+                axes.set(title=title + view, xlabel="seconds on one thread", ylabel="mean regret")
         labels = [
             label if _counted(outcome, "regret_mean", column).size else f"{label} (no plan)"
             for column, label in enumerate(algorithm_labels(outcome))
         ]
-        figure.legend(axes.get_lines(), labels, loc="outside right center", frameon=False)
+        figure.legend(grid[0, 0].get_lines(), labels, loc="outside right center", frameon=False)
 
 
 def _boxes(axes: Axes, part: xr.Dataset, name: str) -> None:
-    samples = [_counted(part, name, column) for column in range(part.sizes["algorithm"])]
+    with_plans = part.assign({name: part[name].where(part.status == FEASIBLE)})
+    samples = [_counted(with_plans, name, column) for column in range(part.sizes["algorithm"])]
     for column, values in enumerate(samples):
         colour, _ = _style(part, column)
         if len(values):
@@ -94,12 +100,16 @@ def _curves(axes: Axes, part: xr.Dataset) -> None:
     for column in range(part.sizes["algorithm"]):
         colour, marker = _style(part, column)
         counted = part.counted.values
-        # A run with no plan yet is worse than any other, so it moves the median and not out of it.
-        traces = np.nan_to_num(part.regret_trace.values[:, column][counted], nan=np.inf)
+        # A run with no plan yet is worse than any other, and still counts towards the median.
+        traces = part.regret_trace.fillna(np.inf).values[:, column][counted]
         longest = part.seconds.values[:, column][counted].max()
         last = int(np.searchsorted(part.moment.values, longest)) + 1
         seconds = np.minimum(part.moment.values[:last], longest)
-        quartiles = np.quantile(traces[:, :last], [0.25, 0.5, 0.75], axis=0, method="higher")
+        # NumPy's own interpolation would subtract one infinity from another.
+        sides = [
+            np.quantile(traces, QUARTILES, axis=0, method=side) for side in ("lower", "higher")
+        ]
+        quartiles = np.mean(sides, axis=0)[:, :last]
         low, median, high = np.where(np.isfinite(quartiles), quartiles, np.nan)
         marks = np.arange(len(seconds))[::-3].tolist()
         axes.plot(seconds, median, color=colour, marker=marker, markersize=5, markevery=marks)
@@ -121,7 +131,7 @@ def _fit_scale(axes: Axes, direction: str, values: Floats) -> None:
         _plain_numbers(getattr(axes, f"{direction}axis"))
 
 
-def _plain_numbers(axis: "mpl.axis.Axis") -> None:
+def _plain_numbers(axis: Axis) -> None:
     low, high = axis.get_view_interval()
     if high < WIDE_SPAN**2 * low:
         axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))

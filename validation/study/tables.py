@@ -18,6 +18,8 @@ from aidfront.validation.study.rank_tests import SIGNIFICANCE, fewest_instances
 # A run that had less of a core than this was held up by other work on its machine.
 FAIR_SHARE_OF_CORE = 0.8
 
+_ENDS = ("own_lowest", "own_highest")
+
 
 @dataclass
 class Table:
@@ -121,9 +123,6 @@ def _ranges(outcome: xr.Dataset) -> Table:
     return table
 
 
-_ENDS = ("own_lowest", "own_highest")
-
-
 def _hypervolume(outcome: xr.Dataset) -> Table:
     table = Table(
         "hypervolume",
@@ -185,8 +184,9 @@ def _coverage(outcome: xr.Dataset, pairs: list[tuple[int, int]]) -> Table:
 def _tests(outcome: xr.Dataset, pairs: list[tuple[int, int]]) -> Table:
     table = Table(
         "tests",
-        "Rank tests, Holm-corrected over all pairs: how often a run of A beats one of B, Wilcoxon's "
-        f"p across instances, and the instances where Mann-Whitney's p is below {SIGNIFICANCE}",
+        "Rank tests, Holm-corrected over all pairs: how often a run of A beats one of B, "
+        "Wilcoxon's p across instances, and the instances where Mann-Whitney's p is below "
+        f"{SIGNIFICANCE}",
         {"environment": "", "measure": "", "A": "", "B": "", "A wins": ".0%", "p": ".2g"}
         | {"A better on": "d", "B better on": "d", "instances": "d"},
     )

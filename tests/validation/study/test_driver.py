@@ -1,0 +1,225 @@
+"""Real clusters on loopback. One small study is run in every way, and must come out alike."""
+
+import contextlib
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+
+import numpy as np
+import psutil
+import pytest
+import xarray as xr
+from distributed import Client
+
+import aidfront
+from aidfront.validation.study import driver, pool
+from aidfront.validation.study.pool import Host, seats_among
+from aidfront.validation.study.runs import perform_run
+from aidfront.validation.study.store import Store
+
+STUDY = {
+    "environments": ["small"],
+    "instances": 2,
+    "algorithms": "spea2-sde-air,erns-de",
+    "runs": 4,
+    "evaluations": 400,
+}
+RUNS = 24
+TIMED = ["seconds", "cpu_seconds", "own_seconds", "own_cpu_seconds", "regret_trace", "moment"]
+# Long enough for a first compilation on a slow machine.
+PATIENCE = 300
+
+# No main guard, as in a researcher's first script. It halts midway, until it gets a signal.
+SCRIPT = """
+import multiprocessing, pathlib, sys, time
+import aidfront
+
+multiprocessing.set_start_method("spawn")
+halted = pathlib.Path("halted")
+
+def halt_midway(share, words):
+    if share and share > 0.2 and not halted.exists():
+        halted.touch()
+        while not pathlib.Path("signalled").exists():
+            time.sleep(0.05)
+
+outcome = aidfront.study("study", progress=halt_midway, **{options})
+print(outcome.attrs["complete"], outcome.attrs["runs_finished"])
+"""
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+@contextlib.contextmanager
+def python(*arguments, **options):
+    with subprocess.Popen([sys.executable, *map(str, arguments)], **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+@contextlib.contextmanager
+def halted_driver(folder, **options):
+    (folder / "script.py").write_text(SCRIPT.format(options=STUDY | options))
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with python("script.py", cwd=folder, start_new_session=True, **streams) as process:
+        wait_until(lambda: (folder / "halted").exists() or process.poll() is not None)
+        assert process.poll() is None, process.communicate()
+        yield process
+
+
+def saved_runs(folder):
+    return {path.name: path.read_bytes() for path in (folder / "runs").glob("*-seed*.json")}
+
+
+def assert_same(outcome, expected):
+    xr.testing.assert_identical(outcome.drop_vars(TIMED), expected.drop_vars(TIMED))
+
+
+@pytest.fixture(scope="module")
+def local(tmp_path_factory):
+    return aidfront.study(tmp_path_factory.mktemp("local"), **STUDY)
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    """Dask's own scheduler and two workers, in a folder of their own: (address, workers)."""
+    folder = tmp_path_factory.mktemp("cluster")
+    where = {"cwd": folder, "stderr": subprocess.DEVNULL}
+    private = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    private += ["--scheduler-file", folder / "scheduler.json"]
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(python("-m", "dask", "scheduler", "--port", 0, *private, **where))
+        worker = ["-m", "dask", "worker", "--no-nanny", "--nthreads", 2, *private]
+        workers = [stack.enter_context(python(*worker, **where)) for _ in range(2)]
+        wait_until((folder / "scheduler.json").exists)
+        with Client(scheduler_file=str(folder / "scheduler.json"), set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=PATIENCE)
+            address = client.scheduler.address
+        yield address, workers
+
+
+@pytest.fixture
+def saves(monkeypatch):
+    """The key of every run that this process saves."""
+    keys, save = [], Store.save_run
+    monkeypatch.setattr(Store, "save_run", lambda *given: (keys.append(given[1]), save(*given)))
+    return keys
+
+
+def test_a_run_is_what_solve_gives_for_that_instance_and_seed(local):
+    scenario = aidfront.generate("small", seed=1)
+    for name, objectives in (("score", None), ("own_score", "time,cost")):
+        options = {"algorithm": "erns-de", "evaluations": 400, "seed": 3}
+        solved = aidfront.solve(scenario, objectives=objectives, **options).score.values
+        studied = local[name].sel(environment="small", instance=1, algorithm="erns-de", seed=3)
+        found = studied.dropna("plan").values
+        assert np.unique(found, axis=0) == pytest.approx(np.unique(solved, axis=0))
+    assert local.attrs["complete"] == 1
+    assert (local.evaluations == 400).all()
+    assert (local.regret_trace.isel(moment=-1) == local.regret_mean).all()
+
+
+def test_a_scheduler_with_two_workers_gives_the_local_outcome(local, cluster, tmp_path, saves):
+    assert_same(aidfront.study(tmp_path, scheduler=cluster[0], **STUDY), local)
+    assert len(saves) == len(set(saves)) == RUNS
+
+
+def test_a_killed_driver_resumes_without_loss_or_repeat(local, cluster, tmp_path, saves):
+    folder = tmp_path / "study"
+    with halted_driver(tmp_path, scheduler=cluster[0]) as first:
+        with pytest.raises(aidfront.InputError, match="Another study is running"):
+            aidfront.study(folder, scheduler=cluster[0], **STUDY)
+        # On Windows the process that was started can be a launcher for the real one.
+        for process in [*psutil.Process(first.pid).children(), first]:
+            process.kill()
+            process.wait()
+    before = saved_runs(folder)
+    assert 0 < len(before) < RUNS
+    assert_same(aidfront.study(folder, scheduler=cluster[0], **STUDY), local)
+    assert before.items() <= saved_runs(folder).items()
+    assert len(saves) == RUNS - len(before)
+
+
+def test_a_crashed_run_spares_the_others_and_is_retried(local, cluster, tmp_path, monkeypatch):
+    def crashing(problem, algorithm, seed, *rest):
+        if seed == 0 and len(problem.objectives) == 2:
+            raise ZeroDivisionError("on purpose")
+        return perform_run(problem, algorithm, seed, *rest)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(driver, "perform_run", crashing)
+        with pytest.raises(aidfront.SolverError, match="small instance 1, seed 0: ZeroDivision"):
+            aidfront.study(tmp_path, scheduler=cluster[0], **STUDY)
+    assert len(saved_runs(tmp_path)) == RUNS - 2
+    assert_same(aidfront.study(tmp_path, scheduler=cluster[0], **STUDY), local)
+
+
+def test_at_equal_time_a_run_without_a_plan_is_recorded(cluster, tmp_path):
+    options = {"algorithms": "spea2-sde,spea2-air", "runs": 1, "time_limit": 0.05}
+    outcome = aidfront.study(
+        tmp_path, environments="example:flood", experiments="own", scheduler=cluster[0], **options
+    )
+    assert outcome.own_status.values.ravel().tolist() == [2, 1]
+    assert (outcome.own_evaluations > 0).all()
+
+
+# The last test to use the cluster, which it leaves with one worker.
+def test_a_worker_killed_midway_costs_no_run(local, cluster, tmp_path, saves, monkeypatch):
+    address, workers = cluster
+    stuck = tmp_path / "stuck"
+
+    def sticking_once(problem, algorithm, seed, *rest):
+        if seed == 2:
+            with contextlib.suppress(FileExistsError), stuck.open("x") as file:
+                print(os.getpid(), file=file, flush=True)
+                time.sleep(PATIENCE)
+        return perform_run(problem, algorithm, seed, *rest)
+
+    def kill_it(share, words):
+        if stuck.exists() and stuck.read_text().endswith("\n"):
+            psutil.Process(int(stuck.read_text())).kill()
+            stuck.write_text("killed")
+
+    monkeypatch.setattr(driver, "perform_run", sticking_once)
+    assert_same(aidfront.study(tmp_path / "s", scheduler=address, progress=kill_it, **STUDY), local)
+    assert sum(worker.poll() is not None for worker in workers) == 1
+    assert len(saves) == len(set(saves)) == RUNS
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends Ctrl-C to a process group")
+def test_the_local_cluster_is_on_loopback_and_ends_cleanly_on_ctrl_c(tmp_path):
+    with halted_driver(tmp_path, workers=1) as process:
+        family = [psutil.Process(process.pid), *psutil.Process(process.pid).children()]
+        sockets = [link for member in family for link in member.net_connections()]
+        assert {link.laddr.ip for link in sockets} == {"127.0.0.1"}
+        os.killpg(process.pid, signal.SIGINT)
+        (tmp_path / "signalled").touch()
+        out, err = process.communicate(timeout=PATIENCE)
+    assert (process.returncode, err) == (0, "")
+    assert out.split() == ["0", str(len(saved_runs(tmp_path / "study")))]
+    assert not psutil.wait_procs(family, timeout=PATIENCE)[1]
+
+
+def test_a_scheduler_that_does_not_answer_is_a_clear_error(tmp_path, monkeypatch):
+    monkeypatch.setattr(pool, "CONNECT_SECONDS", 0.3)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        with pytest.raises(aidfront.InputError, match=f"No Dask scheduler answered at {address}"):
+            aidfront.study(tmp_path, scheduler=address, **STUDY)
+
+
+def test_no_host_gets_more_runs_than_it_has_cores():
+    crowded = {f"a{number}": Host("a", frozenset({0, 1}), "") for number in range(3)}
+    pinned = {f"b{core}": Host("b", frozenset({core}), "") for core in range(3)}
+    assert seats_among(crowded | pinned) == ["a0", "a1", "b0", "b1", "b2"]
