@@ -18,8 +18,10 @@ if TYPE_CHECKING:
     from aidfront.functions.pymoo_problem import pymoo_problem
     from aidfront.functions.pyomo_model import pyomo_model
     from aidfront.functions.report import report
+    from aidfront.functions.result_from_plans import result_from_plans
     from aidfront.functions.solve import solve
     from aidfront.functions.study import study
+    from aidfront.functions.validate import validate
     from aidfront.instances.scenario import Scenario
 
 _HOMES = {
@@ -28,6 +30,8 @@ _HOMES = {
     "solve": "functions.solve",
     "exact": "functions.exact",
     "pyomo_model": "functions.pyomo_model",
+    "validate": "functions.validate",
+    "result_from_plans": "functions.result_from_plans",
     "report": "functions.report",
     "pick": "functions.pick",
     "evaluate": "functions.evaluate",
@@ -49,8 +53,10 @@ __all__ = [
     "pymoo_problem",
     "pyomo_model",
     "report",
+    "result_from_plans",
     "solve",
     "study",
+    "validate",
 ]
 
 

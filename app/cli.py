@@ -12,7 +12,16 @@ from aidfront.instances.errors import AidfrontError, InputError
 from aidfront.instances.version import VERSION
 from aidfront.terminal import say, warn
 
-COMMANDS: tuple[str, ...] = ("solve", "exact", "report", "pick", "evaluate", "generate", "study")
+COMMANDS: tuple[str, ...] = (
+    "solve",
+    "exact",
+    "validate",
+    "report",
+    "pick",
+    "evaluate",
+    "generate",
+    "study",
+)
 
 CHECK_FAILED = 1
 BAD_INPUT = 2

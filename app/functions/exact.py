@@ -89,6 +89,7 @@ def exact(
             work={
                 **({} if most_plans is None else {"max_plans": most_plans}),
                 **{f"resolution_{name}": step for name, step in front.resolution.items()},
+                "proven_plans": len(front.plans),
                 **front.work,
                 "seconds": control.elapsed,
                 "workers": workers,

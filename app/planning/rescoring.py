@@ -10,10 +10,7 @@ from aidfront.models.dominance import covers
 from aidfront.models.problem import Problem
 from aidfront.validation.result import problem_of
 from aidfront.validation.storage import ResultSource, load_result
-
-# What `validate` adds. It holds for the plans as they were then, and for no others.
-VERDICT_ATTRIBUTES = ("verdict", "reference", "regret_mean", "regret_max", "gap_max")
-_VERDICT_VARIABLES = ("gap", "ideal", "nadir")
+from aidfront.validation.verdict_fields import VERDICT_ATTRIBUTES, VERDICT_VARIABLES
 
 
 def load_rescored(source: ResultSource) -> tuple[xr.Dataset, Problem]:
@@ -34,7 +31,7 @@ def load_rescored(source: ResultSource) -> tuple[xr.Dataset, Problem]:
             InputWarning,
             stacklevel=3,
         )
-        result = without_verdict(result).drop_vars(_VERDICT_VARIABLES, errors="ignore")
+        result = without_verdict(result).drop_vars(list(VERDICT_VARIABLES), errors="ignore")
         result["score"] = result["score"].copy(data=scores)
     return result, problem
 

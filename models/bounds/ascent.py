@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from aidfront.instances.arrays import Bools, Floats
-from aidfront.models.bounds.relaxation import ENVY, LINEAR, LOSS, Found, Relaxation
+from aidfront.models.bounds.relaxation import ENVY, LINEAR, LOSS, Excess, Found, Relaxation
 
 # Rounds times routes for one weighted sum, within the limits on rounds that follow.
 EFFORT = 2e7
@@ -46,19 +46,20 @@ class Ascent:
                 break
         return Found(best, points[0])
 
-    def least_excess(self, target: Floats, known: float, tolerance: float) -> float:
+    def least_excess(self, target: Floats, known: float, tolerance: float) -> Excess:
         """Raise a `known` bound on the least, over plans, of `max((scores - target) / scale)`."""
         shares = self.used / self.used.sum()
-        weights = shares / self.scale
+        weights, reached = shares / self.scale, 0.0
         for bound, point, latest in self._rounds(weights, self.rounds):
             known = max(known, bound - weights @ target)
-            if min(((point - target) / self.scale)[self.used].max(), 0.0) - known <= tolerance:
+            reached = min(((point - target) / self.scale)[self.used].max(), reached)
+            if reached - known <= tolerance:
                 break
             excess = np.clip((latest - target) / self.scale, -1.0, 1.0)
             shares = shares * np.exp(WEIGHT_STEP * excess)
             shares /= shares.sum()
             weights[:] = shares / self.scale
-        return known
+        return Excess(known, reached)
 
     def payoff_row(self, order: list[int]) -> Found:
         """Nearly minimise the objectives one after another. The bound is the first one's."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from aidfront.instances.arrays import Bools, Floats
 from aidfront.models.bounds.master import Master, Solution
-from aidfront.models.bounds.relaxation import LOSS, Found, Relaxation
+from aidfront.models.bounds.relaxation import LOSS, Excess, Found, Relaxation
 
 # Convergence takes tens of rounds. Past this many, the bound stays as it is: valid, but loose.
 MOST_ROUNDS = 300
@@ -38,16 +38,18 @@ class ColumnGeneration:
                 break
         return found
 
-    def least_excess(self, target: Floats, known: float, tolerance: float) -> float:
+    def least_excess(self, target: Floats, known: float, tolerance: float) -> Excess:
         """Raise a `known` bound on the least, over plans, of `max((scores - target) / scale)`."""
         level = self.master.scaled(target)
         self.master.aim(np.zeros(len(level)), level, level, excess=True)
+        reached = 0.0
         for solution, bound in self._rounds():
             total = solution.weights @ self.scale
             known = max(known, (bound - solution.weights @ target) / total)
-            if min(solution.value, 0.0) - known <= tolerance:
+            reached = min(solution.value, reached)
+            if reached - known <= tolerance:
                 break
-        return known
+        return Excess(known, reached)
 
     def payoff_row(self, order: list[int]) -> Found:
         """Minimise the objectives one after another. The bound is the first one's, unscaled."""

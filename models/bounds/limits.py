@@ -1,14 +1,18 @@
 """What no plan can beat: ideals, least weighted sums, and from them regret and gaps."""
 
+import itertools
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from aidfront.instances.arrays import Bools, Floats
+from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.models.bounds.ascent import Ascent
 from aidfront.models.bounds.column_generation import ColumnGeneration
-from aidfront.models.bounds.payoff import Pricer, Ranges, objective_ranges
+from aidfront.models.bounds.payoff import Pricer, objective_ranges
 from aidfront.models.bounds.relaxation import ENVY, LOSS, Relaxation
 from aidfront.models.objective_names import LINEARIZABLE, OBJECTIVES
 from aidfront.models.problem import Problem
@@ -20,6 +24,8 @@ SUM_TOLERANCE = 2e-5
 GAP_TOLERANCE = 1e-4
 # Beyond this many sites the master LP costs more than its last digits are worth.
 MOST_SITES_FOR_LP = 30
+# Each lane starts cold, so more of them would cost two cores more than they gain on eight.
+LANES = 4
 
 _AMONG_SIX = [OBJECTIVES.index(name) for name in LINEARIZABLE]
 
@@ -51,32 +57,44 @@ class Bounds:
         return np.maximum(self.scaled(scores) @ self.weights.T - self.least, 0.0)
 
 
+class Gaps(NamedTuple):
+    """Each plan's proven gap, and how far above the relaxation's true gap that may be."""
+
+    limits: Floats
+    slack: Floats
+
+
 class Prover:
     """Works out one problem's ranges at once, and its bounds and gaps on request."""
 
-    def __init__(self, problem: Problem, progress: Progress | None = None) -> None:
-        self._report = progress or (lambda *_: None)
+    def __init__(
+        self, problem: Problem, progress: Progress | None = None, workers: int = 1
+    ) -> None:
+        self._report, self._workers = progress or (lambda *_: None), workers
         self._report(None, "finding each objective's range")
         self._wanted = np.isin(LINEARIZABLE, problem.objectives)
-        self._new_pricer = partial(_pricer_for, Relaxation(problem))
-        self.ranges = objective_ranges(self._new_pricer.args[0], self._wanted, self._new_pricer)
+        self._relaxation = Relaxation(problem)
+        self.ranges = objective_ranges(self._relaxation, self._wanted, self._new_pricer)
 
-    def bounds(self, weights: Floats | None = None, *, ranges: Ranges | None = None) -> Bounds:
+    def bounds(self, weights: Floats | None = None) -> Bounds:
         """Bound weighted sums: by default, those of seeded weightings uniform on the simplex."""
-        ideal, nadir, varies, conflicts = ranges or self.ranges
+        ideal, nadir, varies, conflicts = self.ranges
         if weights is None:
             count = int(varies.sum())
-            weights = np.random.default_rng(0).dirichlet(np.ones(count), WEIGHTINGS)
-        scale = np.where(varies, nadir - ideal, 1.0)
+            rng = np.random.default_rng(0)
+            weights = rng.dirichlet(np.ones(count), WEIGHTINGS if count > 1 else 1)
+        weightings = np.zeros((len(weights), len(varies)))
+        weightings[:, varies] = weights
         least, slack = np.zeros(len(weights)), np.zeros(len(weights))
+        scale = self.ranges.scale
+
+        def bound_sum(pricer: Pricer, row: int) -> None:
+            bound, point = pricer.least_sum(weightings[row], SUM_TOLERANCE)
+            least[row] = max(0.0, bound - weightings[row] @ (ideal / scale))
+            slack[row] = max(0.0, weightings[row] @ ((point - ideal) / scale) - least[row])
+
         if varies.any():
-            pricer, weighting = self._new_pricer(varies, scale), np.zeros(len(varies))
-            for done, row in enumerate(_tour(weights)):
-                self._report(done / len(weights), "bounding weighted sums")
-                weighting[varies] = weights[row]
-                bound, point = pricer.least_sum(weighting, SUM_TOLERANCE)
-                least[row] = max(0.0, bound - weighting @ (ideal / scale))
-                slack[row] = max(0.0, weighting @ ((point - ideal) / scale) - least[row])
+            self._for_each(_tour(weights), bound_sum, "bounding weighted sums")
         constant = self._wanted & ~varies
         return Bounds(
             _names(varies),
@@ -89,35 +107,54 @@ class Prover:
             _names(varies & ~conflicts),
         )
 
-    def gaps(self, bounds: Bounds, scores: Floats) -> Floats:
+    def gaps(self, bounds: Bounds, scores: Floats) -> Gaps:
         """For feasible plans' scores (plan, 6): the most that any plan gains in every objective."""
+        slack = np.zeros(len(scores))
         if not bounds.objectives:
-            return np.zeros(len(scores))
+            return Gaps(np.full(len(scores), 0.0 if bounds.constant else np.nan), slack)
         scaled = bounds.scaled(scores)
         # A plan that gains g in every objective gains g in every weighted sum.
-        gaps = np.minimum(bounds.shortfall(scores).min(axis=1), np.maximum(scaled.min(axis=1), 0))
-        varies, scale = np.isin(LINEARIZABLE, bounds.objectives), np.ones(len(LINEARIZABLE))
-        scale[varies] = bounds.nadir - bounds.ideal
-        pricer, unsettled = self._new_pricer(varies, scale), np.flatnonzero(gaps > GAP_TOLERANCE)
-        for done, row in enumerate(unsettled[_tour(scaled[unsettled])]):
-            self._report(done / len(unsettled), "bounding each plan's gap")
-            gaps[row] = -pricer.least_excess(scores[row, _AMONG_SIX], -gaps[row], GAP_TOLERANCE)
-        return np.maximum(gaps, 0.0)
+        limits = np.minimum(bounds.shortfall(scores).min(axis=1), scaled.min(axis=1))
 
+        def bound_gap(pricer: Pricer, row: int) -> None:
+            target = scores[row, _AMONG_SIX]
+            bound, reached = pricer.least_excess(target, -limits[row], GAP_TOLERANCE)
+            limits[row], slack[row] = -bound, max(0.0, reached - bound)
 
-def _pricer_for(relaxation: Relaxation, used: Bools, scale: Floats) -> Pricer:
-    if relaxation.sites > MOST_SITES_FOR_LP and (used[ENVY] or used[LOSS]):
-        return Ascent(relaxation, used, scale)
-    return ColumnGeneration(relaxation, used, scale)
+        unsettled = np.flatnonzero(limits > GAP_TOLERANCE)
+        self._for_each(unsettled[_tour(scaled[unsettled])], bound_gap, "bounding each plan's gap")
+        return Gaps(np.maximum(limits, 0.0), slack)
+
+    def _for_each(self, rows: Ints, bound: Callable[[Pricer, int], None], words: str) -> None:
+        """The rows are dealt into lanes that share nothing, so threads cannot change a bound."""
+        finished, stopping = itertools.count(1), threading.Event()
+
+        def follow(lane: Ints) -> None:
+            pricer = self._new_pricer(self.ranges.varies, self.ranges.scale)
+            for row in itertools.takewhile(lambda _: not stopping.is_set(), lane):
+                bound(pricer, row)
+                self._report(next(finished) / len(rows), words)
+
+        with ThreadPoolExecutor(self._workers) as pool:
+            try:
+                list(pool.map(follow, filter(len, np.array_split(rows, LANES))))
+            finally:
+                stopping.set()
+
+    def _new_pricer(self, used: Bools, scale: Floats) -> Pricer:
+        relaxation = self._relaxation.fork()
+        if relaxation.sites > MOST_SITES_FOR_LP and (used[ENVY] or used[LOSS]):
+            return Ascent(relaxation, used, scale)
+        return ColumnGeneration(relaxation, used, scale)
 
 
 def _names(chosen: Bools) -> tuple[str, ...]:
     return tuple(name for name, kept in zip(LINEARIZABLE, chosen, strict=True) if kept)
 
 
-def _tour(points: Floats) -> list[int]:
+def _tour(points: Floats) -> Ints:
     """The rows, each followed by the nearest one left, so that every solve starts warm."""
     left, tour = np.arange(len(points)), [0]
     while len(left := left[left != tour[-1]]):
         tour.append(int(left[np.abs(points[left] - points[tour[-1]]).sum(axis=1).argmin()]))
-    return tour[: len(points)]
+    return np.array(tour[: len(points)], np.int64)

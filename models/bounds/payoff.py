@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from aidfront.instances.arrays import Bools, Floats
-from aidfront.models.bounds.relaxation import ENVY, LINEAR, Found, Relaxation
+from aidfront.models.bounds.relaxation import ENVY, LINEAR, Excess, Found, Relaxation
 
 # A range below this share of the objective's size cannot be told from the solver's tolerances.
 NEGLIGIBLE = 1e-6
@@ -20,7 +20,7 @@ class Pricer(Protocol):
     """A search for good prices. Weights and tolerances apply to scores divided by a scale."""
 
     def least_sum(self, weights: Floats, tolerance: float) -> Found: ...
-    def least_excess(self, target: Floats, known: float, tolerance: float) -> float: ...
+    def least_excess(self, target: Floats, known: float, tolerance: float) -> Excess: ...
     def payoff_row(self, order: list[int]) -> Found: ...
 
 
@@ -31,6 +31,10 @@ class Ranges(NamedTuple):
     nadir: Floats
     varies: Bools
     conflicts: Bools
+
+    @property
+    def scale(self) -> Floats:
+        return np.where(self.varies, self.nadir - self.ideal, 1.0)
 
 
 def objective_ranges(

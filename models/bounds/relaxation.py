@@ -5,6 +5,9 @@ of u that is nowhere above it, and then the items separate. The bound holds what
 given; better prices only make it tighter. Vectors of weights and scores follow `LINEARIZABLE`.
 """
 
+from __future__ import annotations
+
+import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +38,13 @@ class Found(NamedTuple):
     point: Floats
 
 
+class Excess(NamedTuple):
+    """A proven limit on the least excess over a target, and the least that a plan seen has."""
+
+    bound: float
+    reached: float
+
+
 class Relaxation:
     """A problem whose quantities may be fractions."""
 
@@ -54,6 +64,12 @@ class Relaxation:
     @property
     def sites(self) -> int:
         return len(self.site_weight)
+
+    def fork(self) -> Relaxation:
+        """A copy for another thread: responding changes the networks' trees."""
+        twin = copy.copy(self)
+        twin.networks = self.networks._replace(trees=self.networks.trees.copy())
+        return twin
 
     def respond(
         self, weights: Floats, envy_price: Floats | None = None, loss_price: Floats | None = None

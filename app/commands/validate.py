@@ -1,0 +1,164 @@
+"""The `validate` command."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from aidfront.commands import options
+from aidfront.terminal import counted, number, progress_bar, say, say_json, say_table, warn
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_MOST_FAULTS_SHOWN = 20
+_ALWAYS = ("reference", "regret_mean", "regret_max", "gap_max")
+_TRUTHS = ("passed", "feasible", "scores_match", "reference_complete")
+_SEPARATORS = {
+    "faults": "\n",
+    "notes": "\n",
+    "bounded_objectives": ",",
+    "constant_objectives": ",",
+    "compared_objectives": ",",
+}
+
+
+def validate(
+    result: options.ResultArgument,
+    against: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="EXACT",
+            help="Compare with this result of the exact command.",
+            show_default="the exact front, if it is quick to work out",
+        ),
+    ] = None,
+    max_regret: Annotated[
+        float | None,
+        typer.Option(metavar="SHARE", help="Fail if the mean regret is above this, such as 0.02."),
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="Save the result with its verdict and gaps."),
+    ] = None,
+    workers: options.Workers = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Recheck the plans, and prove how close they are to the best possible."""
+    import aidfront
+
+    with progress_bar() as progress:
+        judged = aidfront.validate(
+            result,
+            output,
+            against=against,
+            max_regret=max_regret,
+            workers=workers,
+            progress=progress,
+        )
+    summary = _summarize(judged)
+    if output is not None and "gap" in judged:
+        summary["output"] = str(output)
+    elif output is not None:
+        warn(f"warning: {output} was not written, because the recheck failed.")
+    if as_json:
+        say_json(summary)
+    else:
+        _say_summary(summary)
+    if not summary["passed"]:
+        raise typer.Exit(1)
+
+
+def _summarize(judged: "xr.Dataset") -> dict[str, Any]:
+    from aidfront.validation.verdict_fields import VERDICT_ATTRIBUTES
+
+    summary: dict[str, Any] = dict.fromkeys(_ALWAYS)
+    for name in filter(judged.attrs.__contains__, VERDICT_ATTRIBUTES):
+        value = judged.attrs[name]
+        if name in _SEPARATORS:
+            value = value.split(_SEPARATORS[name]) if value else []
+        summary[name] = bool(value) if name in _TRUTHS else value
+    if "gap" in judged:
+        for name, axis in (("gap", "plan"), ("ideal", "objective"), ("nadir", "objective")):
+            labels = judged[axis].values.tolist()
+            summary[name] = dict(zip(labels, judged[name].values.tolist(), strict=True))
+    return summary
+
+
+def _say_summary(summary: dict[str, Any]) -> None:
+    if "gap" in summary:
+        _say_figures(summary)
+    if faults := summary["faults"]:
+        say("Failed:")
+        for fault in faults[:_MOST_FAULTS_SHOWN]:
+            say(f"  {fault}")
+        if len(faults) > _MOST_FAULTS_SHOWN:
+            say("  and more; --json lists them")
+        say()
+    if "output" in summary:
+        say(f"Saved to {summary['output']}.")
+    say(summary["verdict"])
+
+
+def _say_figures(summary: dict[str, Any]) -> None:
+    say(f"Rechecked {counted(summary['validated_plans'], 'plan')}: feasible, and rightly scored.")
+    if summary["reference"] == "exact":
+        _say_front(summary)
+    else:
+        say("Reference: bounds on what any plan can score.")
+    say()
+    if summary["bounded_objectives"]:
+        _say_bounds(summary)
+        say()
+    for note in summary["notes"]:
+        say(note)
+    if summary["notes"]:
+        say()
+
+
+def _say_front(summary: dict[str, Any]) -> None:
+    from aidfront.validation.wording import at_least, series
+
+    extent = (
+        "the complete exact front" if summary["reference_complete"] else "a partial exact front"
+    )
+    say(
+        f"Reference: {extent} of {counted(summary['reference_plans'], 'plan')}, compared in "
+        f"{series(summary['compared_objectives'])}."
+    )
+    say()
+    say_table(
+        ["indicator", "value", "best"],
+        [
+            ["hypervolume ratio", f"{summary['hypervolume_ratio']:.4f}", "1"],
+            ["IGD+", f"{summary['igd_plus']:.4f}", "0"],
+            ["additive epsilon", f"{summary['additive_epsilon']:.4f}", "0"],
+            ["plans on the front", at_least(summary["share_on_front"]), "100%"],
+            ["front covered by the plans", at_least(summary["coverage_of_front"]), "100%"],
+            ["plans covered by the front", at_least(summary["coverage_by_front"]), ""],
+        ],
+    )
+
+
+def _say_bounds(summary: dict[str, Any]) -> None:
+    from aidfront.validation.wording import at_most
+
+    say_table(
+        ["range of", "from", "to"],
+        [
+            [name, number(summary["ideal"][name]), number(summary["nadir"][name])]
+            for name in summary["bounded_objectives"]
+        ],
+    )
+    say()
+    rows = {
+        "regret": f"regret: best plan against best possible, {summary['weightings']} priorities",
+        "gap": "gap: how far a plan could be beaten in all at once",
+    }
+    say_table(
+        ["proven limit, as a share of range", "mean", "worst"],
+        [
+            [words, at_most(summary[f"{name}_mean"]), at_most(summary[f"{name}_max"])]
+            for name, words in rows.items()
+        ],
+    )

@@ -1,0 +1,77 @@
+"""Recheck a result, and prove how close its plans are to the best possible."""
+
+import math
+from numbers import Real
+
+import xarray as xr
+
+from aidfront.instances.errors import InputError
+from aidfront.instances.netcdf import write_netcdf
+from aidfront.instances.safe_write import PathLike, check_writable
+from aidfront.models.problem import Problem
+from aidfront.models.run_control import Progress, worker_count
+from aidfront.planning.matching import check_same_scenario, check_same_settings
+from aidfront.planning.outputs import check_not_an_input
+from aidfront.validation.reference import Reference, given_reference
+from aidfront.validation.result import problem_of
+from aidfront.validation.storage import ResultSource, load_result
+from aidfront.validation.verdict import judge
+
+
+def validate(
+    result: ResultSource,
+    output: PathLike | None = None,
+    *,
+    against: ResultSource | None = None,
+    max_regret: float | None = None,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> xr.Dataset:
+    """Return the result with `gap(plan)`, `ideal`, `nadir`, and the verdict as attributes.
+
+    A failed check raises nothing: the attribute `passed` is then 0, and `faults` says why, one
+    fault a line. `verdict` is the plain sentence. `reference` is "exact" or "bounds", and
+    `regret_mean`, `regret_max` and `gap_max` are shares of range. Against an exact front there are
+    also `hypervolume_ratio`, `igd_plus` and others. Where a plan is infeasible (`feasible` is 0)
+    or wrongly scored (`scores_match` is 0), nothing is measured and nothing is written.
+
+    Args:
+        result: A result file or dataset, which may have been filtered.
+        output: A NetCDF file to write the validated result to. It may be the result's own file.
+        against: A result of `exact` for the same scenario and settings. Without one, the exact
+            front is worked out if the scenario is small.
+        max_regret: Fail if the mean regret is above this share of range, such as 0.02.
+        workers: Threads to use; one for each core by default. The bounds do not depend on it.
+        progress: Called with the share of the work done and a few words.
+
+    Raises:
+        InputError: A result, an option or the output path is at fault, or `against` is not an
+            exact front of the same question.
+    """
+    workers = worker_count(workers)
+    if max_regret is not None:
+        if not (isinstance(max_regret, Real) and 0 <= max_regret < math.inf):
+            raise InputError(f"The regret limit is a share such as 0.02, not {max_regret!r}.")
+        max_regret = float(max_regret)
+    if output is not None:
+        check_not_an_input(output, against)
+        check_writable(output)
+    loaded = load_result(result)
+    problem = problem_of(loaded)
+    if max_regret is not None and problem.objectives == ("panic",):
+        raise InputError("These plans are for panic alone, which has no regret to set a limit on.")
+    reference = None if against is None else _reference(against, problem)
+    judged = judge(
+        loaded, problem, reference, max_regret=max_regret, workers=workers, progress=progress
+    )
+    if output is not None and "gap" in judged:
+        write_netcdf(judged, output)
+    return judged
+
+
+def _reference(against: ResultSource, problem: Problem) -> Reference:
+    front = load_result(against)
+    its_problem = problem_of(front)
+    check_same_scenario(problem.scenario, its_problem.scenario)
+    check_same_settings(problem.settings, its_problem.settings)
+    return given_reference(front, its_problem, problem.objectives)

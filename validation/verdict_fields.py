@@ -1,0 +1,37 @@
+"""What `validate` adds to a result. It holds for the plans as they were then, and no others."""
+
+VERDICT_VARIABLES = {
+    "gap": (("plan",), "most that any plan gains in every bounded objective, as a share of range"),
+    "ideal": (("objective",), "proven limit on the least score"),
+    "nadir": (("objective",), "score at the far end of the range"),
+}
+VERDICT_ATTRIBUTES = (
+    "verdict",
+    "passed",
+    "feasible",
+    "scores_match",
+    "faults",
+    "notes",
+    "validated_plans",
+    "reference",
+    "bounded_objectives",
+    "constant_objectives",
+    "weightings",
+    "regret_mean",
+    "regret_max",
+    "regret_slack",
+    "max_regret",
+    "gap_mean",
+    "gap_max",
+    "gap_slack",
+    "compared_objectives",
+    "reference_plans",
+    "reference_complete",
+    "reference_regret",
+    "hypervolume_ratio",
+    "igd_plus",
+    "additive_epsilon",
+    "coverage_of_front",
+    "coverage_by_front",
+    "share_on_front",
+)
