@@ -5,6 +5,15 @@ const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${n
 // Fits between the margins of both A4 and Letter. print.css gives the page the same width.
 const PAPER_WIDTH = 680;
 
+// More lines or points than this fill a chart and slow a phone. The ranking takes in every plan.
+const MOST_DRAWN = 1500;
+
+/** Every so many rows, so that no more than MOST_DRAWN are left. */
+function thinned(rows) {
+  const stride = Math.ceil(rows.length / MOST_DRAWN);
+  return rows.filter((_, at) => at % stride === 0);
+}
+
 /** Plotly reads tags and entities in every text that it draws. */
 const chartText = (text) => text.replace(/[&<>]/g, (sign) => `&#${sign.charCodeAt(0)};`);
 

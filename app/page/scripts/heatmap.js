@@ -53,14 +53,20 @@ function showHeatmap(shipments) {
 
 /** A plan can be fair in total while one site gets all the blankets and no water. */
 function passedOverAdvice() {
-  const isSent = ITEMS.map((_, item) => SITES.some((_, site) => received[site * ITEMS.length + item]));
-  const isPassedOver = (needed, at) => needed && !received[at] && isSent[at % ITEMS.length];
-  const sites = new Set(
-    DATA.demand.flatMap((needed, at) => (isPassedOver(needed, at) ? Math.floor(at / ITEMS.length) : [])),
+  const gets = (site, item) => received[site * ITEMS.length + item] > 0;
+  const sent = indices(ITEMS.length).filter((item) => SITES.some((_, site) => gets(site, item)));
+  const outOfReach = new Map(DATA.unreachable.map(({ site, items }) => [site, new Set(items)]));
+  const sites = SITES.filter((name, site) =>
+    sent.some(
+      (item) =>
+        DATA.demand[site * ITEMS.length + item] &&
+        !gets(site, item) &&
+        !outOfReach.get(name)?.has(ITEMS[item]),
+    ),
   );
-  if (!sites.size) return "";
+  if (!sites.length) return "";
   return (
-    `This plan leaves ${counted(sites.size, "site")} with none of an item that others get.` +
+    `This plan leaves ${counted(sites.length, "site")} with none of an item that is within reach.` +
     (DATA.minShare ? "" : " To spread each item more evenly, solve with --min-share.")
   );
 }

@@ -1,7 +1,5 @@
 // Parallel coordinates. Plotly's own need WebGL, so these are line traces under our own axes.
 
-// More lines than this fill the chart and slow a phone. The ranking still takes in every plan.
-const MOST_LINES = 1000;
 const LEADERS = 5;
 // In pixels: a shorter drag is a tap, and a line further off than this was not aimed at.
 const SHORTEST_DRAG = 6;
@@ -112,12 +110,6 @@ function lineAt({ clientX, clientY }) {
     if (distance < reach) [nearest, reach] = [row, distance];
   }
   return nearest;
-}
-
-/** Every so many rows, so that no more than MOST_LINES are left. */
-function thinned(rows) {
-  const stride = Math.ceil(rows.length / MOST_LINES);
-  return rows.filter((_, at) => at % stride === 0);
 }
 
 function linesTrace(rows, name, line, more = {}) {

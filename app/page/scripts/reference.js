@@ -11,7 +11,8 @@ function setUpReference() {
   byId("reference-note").textContent =
     `The reference has ${counted(REFERENCE.scores.length, "plan")} by the ${REFERENCE.method} ` +
     `method, optimised for ${names.join(", ")}.${isPart ? " They may be only a part of the front." : ""} ` +
-    "Lower left is better. A plan that looks beaten in these two objectives may win in another.";
+    "Lower left is better. A plan that looks beaten in these two objectives may win in another." +
+    (Math.max(ROWS.length, REFERENCE.scores.length) > MOST_DRAWN ? " Only a sample is drawn." : "");
   const [x, y] = new Set([REFERENCE.columns[0], REFERENCE.columns.at(-1), ...OBJECTIVES.keys()]);
   for (const [id, column] of [
     ["reference-x", x],
@@ -62,17 +63,17 @@ function drawReference() {
     fixedrange: true,
     ...referenceRange(column),
   });
-  const outside = ROWS.filter((row) => !choice.allows(row));
+  const outside = thinned(ROWS.filter((row) => !choice.allows(row)));
   drawChart(
     byId("reference-chart"),
     [
-      points(REFERENCE, indices(REFERENCE.scores.length), REFERENCE_NAME, {
+      points(REFERENCE, thinned(indices(REFERENCE.scores.length)), REFERENCE_NAME, {
         symbol: "square-open",
         size: 11,
         color: colour("ink"),
       }),
       points(DATA, outside, "outside your limits", { size: 6, color: colour("dropped") }),
-      points(DATA, choice.ranked, "these plans", { size: 7, color: colour("accent") }),
+      points(DATA, thinned(choice.ranked), "these plans", { size: 7, color: colour("accent") }),
       points(DATA, [choice.selected], `plan ${DATA.numbers[choice.selected]}`, {
         symbol: "diamond",
         size: 14,

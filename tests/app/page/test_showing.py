@@ -60,6 +60,7 @@ def test_labels_stay_text_in_the_tables(awkward_page):
     assert tuple(row[0] for row in rows(page, "shortages")) == AWKWARD_ITEMS
     assert rows(page, "unreachable") == [[site, AWKWARD_ITEMS[0]] for site in AWKWARD_SITES[:2]]
     assert tuple(page.locator("#filter-depot option").all_text_contents()[1:]) == AWKWARD_DEPOTS
+    assert page.text_content("#heat-advice") == ""
     assert page.locator("img").count() == 0
 
 
