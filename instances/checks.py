@@ -119,7 +119,12 @@ def _labels(
     numbered = tuple(f"{axis}-{number:0{digits}}" for number in range(1, count + 1))
     if given is None:
         return numbered
-    if isinstance(given, str) or not hasattr(given, "__len__") or len(given) != count:
+    # A set has no order, so its labels would land on the wrong rows.
+    if (
+        isinstance(given, str | set | frozenset)
+        or not hasattr(given, "__len__")
+        or len(given) != count
+    ):
         faults.append(f"{axis}s must be a list of {count} labels, one for each {axis}.")
         return numbered
     labels = tuple(

@@ -85,7 +85,7 @@ class Scenario:
             "route_open": route_open,
         }
         labels, arrays = checked(given, {"depot": depots, "site": sites, "item": items})
-        return cls(*labels.values(), **arrays)
+        return cls(labels["depot"], labels["site"], labels["item"], **arrays)
 
     @classmethod
     def from_frames(
@@ -155,12 +155,12 @@ class Scenario:
         return cls.from_arrays(**arrays, depots=depots, sites=sites, items=items)
 
     def to_dataset(self) -> xr.Dataset:
-        """The scenario as labelled arrays."""
+        """The scenario as labelled arrays. They are copies, so editing them leaves it sound."""
         import xarray as xr
 
         return xr.Dataset(
             {
-                name: (dims, getattr(self, name), {"long_name": long_name})
+                name: (dims, getattr(self, name).copy(), {"long_name": long_name})
                 for name, (dims, long_name) in DATA.items()
             },
             coords={

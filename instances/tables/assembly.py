@@ -102,7 +102,7 @@ def _settle_empty_cells(
     if sites:
         severity = sites.values["severity"]
         message = "severity is empty. Every site needs one, on the same scale."
-        sites.sheet.faults(sites.rows[np.isnan(severity)], lambda _: message)
+        sites.sheet.faults(sites.rows[np.isnan(severity)], message)
         if (severity == 0).all():
             sites.sheet.fault("every severity is 0. At least one must be more.")
     if items:
@@ -115,7 +115,7 @@ def _refuse_vast_totals(records: Records) -> None:
     item, quantity = records.labels["item"], records.values["quantity"]
     counted = (item.index >= 0) & (quantity > 0)
     totals = np.bincount(item.index[counted], quantity[counted])
-    for position in np.flatnonzero(totals >= MOST_UNITS):
+    for position in np.flatnonzero(totals >= MOST_UNITS).tolist():
         records.sheet.fault(
             f"the quantities of {quoted(item.names[position])} add up to {MOST_UNITS:,} or more. "
             "Count it in larger units.",

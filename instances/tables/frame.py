@@ -38,6 +38,6 @@ def read_frame(name: str, frame: Any, findings: Findings) -> Sheet:
 def _content(value: Any) -> Cell:
     if isinstance(value, str):
         return verbatim(value)
-    if isinstance(value, bool) or (isinstance(value, Integral) and abs(value) >= MOST_UNITS):
+    if isinstance(value, bool) or (isinstance(value, Integral) and abs(int(value)) >= MOST_UNITS):
         return str(value)
     return float(value) if isinstance(value, Real) else str(value)

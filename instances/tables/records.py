@@ -132,7 +132,7 @@ def _labels(sheet: Sheet, role: str, rows: Ints, codes: Ints, required: bool) ->
     distinct, firsts, inverse = np.unique(codes, return_index=True, return_inverse=True)
     positions = np.empty(len(distinct), np.int64)
     position_of: dict[str, int] = {}
-    names = []
+    names: list[str] = []
     for at in np.argsort(firsts).tolist():
         cell = sheet.cells[distinct[at]]
         name = tidy(unguard(text_of(cell)))

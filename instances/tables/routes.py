@@ -32,22 +32,25 @@ def read_measures(
                         unused.name, f"not read, since {routes.name} gives the {measure}."
                     )
     together = tuple(measure for measure in MEASURES if measure not in apart)
-    wanted = [(sheets[measure], (measure,)) for measure in apart]
+    wanted: list[tuple[Sheet | None, tuple[str, ...]]] = [
+        (sheets[measure], (measure,)) for measure in apart
+    ]
     if "routes" in sheets and together:
         wanted.append((routes, together))
     elif routes is not None:
         findings.doubt(routes.name, "not read, since time and cost have tables of their own.")
 
     tables = [
-        sheet and read_records(sheet, Form("routes", (*_ENDS, *held), ("item",), grid_of=held))
+        read_records(sheet, Form("routes", (*_ENDS, *held), ("item",), grid_of=held))
         for sheet, held in wanted
+        if sheet is not None
     ]
     found = {}
     for records in filter(None, tables):
         records.refuse_repeats()
         _settle_empty_cells(records)
         found.update(dict.fromkeys(records.values, records))
-    if not tables or not all(tables):
+    if not wanted or len(tables) < len(wanted) or not all(tables):
         return None
     sheet = next(iter(found.values())).sheet
     if "time" not in found:
@@ -73,7 +76,7 @@ def _settle_empty_cells(records: Records) -> None:
         column[gaps] = FAULTY
         column[blank | closed] = CLOSED
         message = f"{measure} has no figure. {_HOW_TO_CLOSE}"
-        records.sheet.faults(records.rows[gaps & ~blank & ~closed], lambda _, text=message: text)
+        records.sheet.faults(records.rows[gaps & ~blank & ~closed], message)
 
 
 def route_arrays(
@@ -141,7 +144,9 @@ def _refuse_halves(
     records = measures[given]
     places = _places(records, axes)
     depot, site, item = (place.clip(0) for place in places)
-    is_half = np.where(places[2] >= 0, halves[depot, site, item], halves.any(axis=2)[depot, site])
+    is_half = np.where(
+        places[2] >= 0, halves[depot, site, item], np.logical_or.reduce(halves, 2)[depot, site]
+    )
     at = np.flatnonzero(
         is_half & (places[0] >= 0) & (places[1] >= 0) & np.isfinite(records.values[given])
     )

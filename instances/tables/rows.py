@@ -68,7 +68,7 @@ def _headings(sheet: Sheet, layout: Layout, rows: Ints) -> Bools:
         text = text_of(cell)
         return is_words(cell) or _is_hashtag(cell) or text in _NOTHING or bool(_UNIT.match(text))
 
-    found = sheet.where(labels, may_be_heading).all(axis=0)
+    found = np.logical_and.reduce(sheet.where(labels, may_be_heading))
     for at in np.flatnonzero(found):
         cells = sheet.row(rows[at])
         values = [cells[column] for column in _value_columns(layout) if column in cells]
@@ -103,7 +103,7 @@ def _totals(sheet: Sheet, layout: Layout, rows: Ints) -> Bools:
     """Rows of `Total`, and of `North total` or `Total water` where that is no name."""
     labels = np.stack([sheet.codes(rows, column) for column in layout.keys.values()])
     says_total = sheet.where(labels, lambda cell: _totalled(cell) is not None)
-    found = says_total.any(axis=0)
+    found = np.logical_or.reduce(says_total)
     # The word may stand in a column that is not read, such as one of row numbers.
     for at in np.flatnonzero((labels == EMPTY).all(axis=0)):
         found[at] = any(_totalled(cell) is not None for cell in sheet.row(rows[at]).values())
@@ -161,7 +161,7 @@ def _refuse_closed_elsewhere(sheet: Sheet, layout: Layout, rows: Ints) -> None:
         figures = sheet.codes(marked[:, None], np.array(_value_columns(layout)))
         sheet.faults(
             marked[sheet.where(figures, is_number).all(axis=1)],
-            lambda _: 'the route is marked closed, but has a time. Write "closed" for its time.',
+            'the route is marked closed, but has a time. Write "closed" for its time.',
         )
 
 
@@ -182,7 +182,7 @@ def _refuse_split_numbers(sheet: Sheet, layout: Layout, rows: Ints) -> None:
     ]
     sheet.faults(
         suspects,
-        lambda _: (
+        (
             "the row has more cells than the header. If a comma splits a number, remove "
             "it or put the number in quotes. Otherwise give the column a heading."
         ),

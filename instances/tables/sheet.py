@@ -104,10 +104,10 @@ class Sheet:
         """Record a fault of the sheet or of one row."""
         self.findings.fault(self.name, text, None if row is None else self.number_of(row))
 
-    def faults(self, rows: Ints, describe: Callable[[int], str]) -> None:
-        """Record a fault of each row. `describe` takes the position in `rows`."""
+    def faults(self, rows: Ints, describe: str | Callable[[int], str]) -> None:
+        """Record a fault of each row. A function `describe` takes the position in `rows`."""
         for position, row in enumerate(rows[:MOST_LISTED]):
-            self.fault(describe(position), row)
+            self.fault(describe if isinstance(describe, str) else describe(position), row)
         if len(rows) > MOST_LISTED:
             rest = len(rows) - MOST_LISTED
             self.fault(f"{rest:,} more faults of this kind start here.", rows[MOST_LISTED])
