@@ -1,0 +1,112 @@
+"""The worked scenario as tables, and the means to save them in other ways."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+
+import numpy as np
+import openpyxl
+import pytest
+
+from aidfront.instances.errors import InputError
+from aidfront.instances.scenario import DATA
+from aidfront.instances.sources import load_scenario
+
+WORKED = {
+    "stock": "depot,item,quantity,unit_cost\n"
+    "North,water,6,1\nNorth,tents,1,20\nSouth,water,5,2\nSouth,tents,2,25\n",
+    "demand": "site,item,quantity\n"
+    "Ash,water,4\nAsh,tents,2\nBirch,water,3\nBirch,tents,3\nCedar,water,2\n",
+    "routes": "depot,site,time,cost\n"
+    "North,Ash,2,5\nNorth,Birch,6,1\nNorth,Cedar,4,2\nSouth,Ash,5,1\nSouth,Birch,1,4\n",
+    "sites": "site,severity\nAsh,5\nBirch,3\nCedar,2\n",
+    "items": "item,load,importance\nwater,1,1\ntents,3,4\n",
+}
+
+
+def edited(table, old, new):
+    """One table of `WORKED` with a text replaced, as keyword arguments for `save_folder`."""
+    assert old in WORKED[table]
+    return {table: WORKED[table].replace(old, new)}
+
+
+def renamed(**names):
+    """All the tables with some labels replaced."""
+    pattern = re.compile("|".join(names))
+    return {name: pattern.sub(lambda old: names[old[0]], text) for name, text in WORKED.items()}
+
+
+def rows_of(text):
+    return list(csv.reader(io.StringIO(text)))
+
+
+def text_from(rows, delimiter=",", **dialect):
+    text = io.StringIO()
+    csv.writer(text, delimiter=delimiter, **{"lineterminator": "\n", **dialect}).writerows(rows)
+    return text.getvalue()
+
+
+def save_folder(folder, **tables):
+    """Save `WORKED` with some tables changed: text, bytes, or None to leave one out."""
+    folder.mkdir(exist_ok=True)
+    for name, content in (WORKED | tables).items():
+        if content is not None:
+            data = content.encode() if isinstance(content, str) else content
+            (folder / (name if "." in name else f"{name}.csv")).write_bytes(data)
+    return folder
+
+
+def workbook_of(tables):
+    """A workbook whose cells are numbers where a spreadsheet would make them so."""
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, text in tables.items():
+        if text is not None:
+            sheet = book.create_sheet(name)
+            for row in rows_of(text):
+                sheet.append([_typed(cell) for cell in row])
+    return book
+
+
+def _typed(cell):
+    return float(cell) if re.fullmatch(r"(0|[1-9]\d*)(\.\d+)?", cell) else cell or None
+
+
+def rewrite_part(path, part, change):
+    """Change the XML of one part of a saved workbook."""
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    before, parts[part] = parts[part], change(parts[part])
+    assert parts[part] != before
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, text in parts.items():
+            archive.writestr(name, text)
+
+
+def quietly(source, **options):
+    """Load a scenario that must raise no doubt."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        return load_scenario(source, **options)
+
+
+def faults_of(source, **options):
+    """The lines of the error that loading must end in."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        with pytest.raises(InputError) as caught:
+            load_scenario(source, **options)
+    return caught.value.faults or (caught.value.message,)
+
+
+def assert_same(read, expected, *, labels=True, rtol=0):
+    if labels:
+        assert read.depots == expected.depots
+        assert read.sites == expected.sites
+        assert read.items == expected.items
+    for name in DATA:
+        np.testing.assert_allclose(
+            getattr(read, name), getattr(expected, name), rtol, err_msg=name, strict=True
+        )
