@@ -13,7 +13,7 @@ from aidfront.models.objective_names import MEANING
 from aidfront.models.problem import Problem
 from aidfront.page.packing import pack_plans
 from aidfront.planning.ranking import TIE, balance_ranks
-from aidfront.planning.verdict import standing_verdict
+from aidfront.validation.reference import EXACT_METHODS
 from aidfront.validation.situation import shortages, unreachable_sites
 
 
@@ -34,7 +34,7 @@ def page_content(result: xr.Dataset, problem: Problem) -> dict[str, Any]:
         "demand": scenario.demand.ravel().tolist(),
         "shortages": shortages(problem),
         "unreachable": unreachable_sites(problem),
-        "verdict": standing_verdict(result),
+        "verdict": _verdict(result),
         "objectives": [
             {"name": name, "meaning": meaning, "optimized": name in problem.objectives}
             for name, meaning in MEANING.items()
@@ -44,6 +44,7 @@ def page_content(result: xr.Dataset, problem: Problem) -> dict[str, Any]:
         "numbers": result["plan"].values.tolist(),
         "scores": scores.tolist(),
         "balanceRanks": ranks.tolist(),
+        "bounded": str(result.attrs.get("bounded_objectives", "")).replace(",", ", "),
         "gaps": _finite(result["gap"].values) if "gap" in result else None,
         "faults": [
             str(found[0]) if (found := problem.violations(plan)) else None for plan in plans
@@ -55,12 +56,33 @@ def page_content(result: xr.Dataset, problem: Problem) -> dict[str, Any]:
 
 def reference_content(reference: xr.Dataset, problem: Problem) -> dict[str, Any]:
     """The result that the plans are drawn over."""
+    attributes, count = reference.attrs, reference.sizes["plan"]
     return {
-        "method": str(reference.attrs["method"]),
-        "partial": not reference.attrs["complete"],
+        "method": str(attributes["method"]),
+        "isExact": attributes["method"] in EXACT_METHODS,
+        "isWhole": bool(attributes["complete"] and attributes.get("proven_plans") == count),
         "columns": problem.columns,
         "numbers": reference["plan"].values.tolist(),
         "scores": reference["score"].values.tolist(),
+    }
+
+
+def _verdict(result: xr.Dataset) -> dict[str, Any]:
+    """What `validate` said, unless the plans are no longer those of which it said so."""
+    attributes, count = result.attrs, result.sizes["plan"]
+    if "verdict" not in attributes:
+        return {"holds": False, "text": "Not checked yet. To find out, run aidfront validate."}
+    if attributes.get("validated_plans") != count:
+        return {
+            "holds": False,
+            "text": "The set of plans has changed since it was validated, so that verdict no "
+            "longer holds. Run aidfront validate again.",
+        }
+    return {
+        "holds": True,
+        "text": str(attributes["verdict"]),
+        "faults": str(attributes.get("faults", "")).splitlines(),
+        "notes": str(attributes.get("notes", "")).splitlines(),
     }
 
 

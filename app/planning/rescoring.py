@@ -6,33 +6,38 @@ import numpy as np
 import xarray as xr
 
 from aidfront.instances.errors import AidfrontError, InputWarning
-from aidfront.models.dominance import covers
 from aidfront.models.problem import Problem
+from aidfront.validation.recheck import recheck
 from aidfront.validation.result import problem_of
 from aidfront.validation.storage import ResultSource, load_result
 from aidfront.validation.verdict_fields import VERDICT_ATTRIBUTES, VERDICT_VARIABLES
 
 
 def load_rescored(source: ResultSource) -> tuple[xr.Dataset, Problem]:
-    """A result and its problem. Scores that an edit has outdated are replaced, with a warning."""
+    """A result and its problem. Scores that an edit has outdated are replaced, with a warning.
+
+    Where any plan fails the recheck, what `validate` once said is removed.
+    """
     result = load_result(source)
-    if result["allocation"].dtype.kind == "f":
+    plans = result["allocation"].values
+    if plans.dtype.kind == "f":
         raise AidfrontError(
             "Some quantities in the result are not whole numbers. The validate command names them."
         )
     problem = problem_of(result)
-    stored = result["score"].values
-    scores = np.array([problem.score(plan) for plan in result["allocation"].values])
-    outdated = ~(covers(stored, scores) & covers(scores, stored))
-    if outdated.any():
+    checked = recheck(result, problem)
+    if checked.misscored:
         warnings.warn(
-            f"The stored scores of {outdated.sum():,} of {len(scores):,} plans do not match their "
-            "shipments, so the result was edited. The scores were worked out again.",
+            f"The stored scores of {len(checked.misscored):,} of {len(plans):,} plans do not match "
+            "their shipments, so the result was edited. The scores were worked out again.",
             InputWarning,
             stacklevel=3,
         )
+    if checked.faults:
+        for row in np.flatnonzero(np.isin(result["plan"], checked.infeasible)):
+            checked.scores[row] = problem.score(plans[row])
         result = without_verdict(result).drop_vars(list(VERDICT_VARIABLES), errors="ignore")
-        result["score"] = result["score"].copy(data=scores)
+        result["score"] = result["score"].copy(data=checked.scores)
     return result, problem
 
 
@@ -40,6 +45,6 @@ def without_verdict(result: xr.Dataset) -> xr.Dataset:
     """The result without what `validate` said of its plans as a set."""
     bare = result.copy()
     bare.attrs = {
-        key: value for key, value in result.attrs.items() if key not in VERDICT_ATTRIBUTES
+        name: said for name, said in result.attrs.items() if name not in VERDICT_ATTRIBUTES
     }
     return bare

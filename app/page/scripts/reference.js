@@ -1,13 +1,13 @@
 // The plans over those of another result, two objectives at a time.
 
 const REFERENCE = DATA.reference;
-const REFERENCE_NAME = REFERENCE?.method === "exact" ? "exact front" : "reference plans";
+const REFERENCE_NAME = REFERENCE?.isExact ? "exact front" : "reference plans";
 
 function setUpReference() {
   byId("reference").hidden = false;
   byId("reference-title").textContent = `Against the ${REFERENCE_NAME}`;
   const names = REFERENCE.columns.map((column) => OBJECTIVES[column].name);
-  const isPart = REFERENCE.method === "exact" && REFERENCE.partial;
+  const isPart = REFERENCE.isExact && !REFERENCE.isWhole;
   byId("reference-note").textContent =
     `The reference has ${counted(REFERENCE.scores.length, "plan")} by the ${REFERENCE.method} ` +
     `method, optimised for ${names.join(", ")}.${isPart ? " They may be only a part of the front." : ""} ` +

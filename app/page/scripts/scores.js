@@ -24,14 +24,13 @@ function showScores(row) {
 }
 
 function gapText(gap) {
-  if (gap === null) return "";
-  const optimized = OBJECTIVES.filter((objective) => objective.optimized).map(({ name }) => name);
-  const names = optimized.filter((name) => name !== "panic").join(", ");
+  if (gap === null || !DATA.bounded) return "";
   // Rounded up, since it is a limit.
-  const percent = (Math.ceil(Math.max(gap, 0) * 1000) / 10).toFixed(1);
+  const percent = (Math.max(1, Math.ceil(gap * 1000)) / 10).toFixed(1);
+  const scope = DATA.bounded.includes(",") ? `all of ${DATA.bounded} at once` : DATA.bounded;
+  const weighsPanic = OBJECTIVES.some(({ name, optimized }) => optimized && name === "panic");
   return (
-    `Proven: no possible plan beats this one by more than ${percent}% of range ` +
-    `in all of ${names} at once.` +
-    (optimized.includes("panic") ? " A plan that pays for low panic shows a larger figure." : "")
+    `Proven: no possible plan beats this one by more than ${percent}% of range in ${scope}.` +
+    (weighsPanic ? " A plan that pays for low panic shows a larger figure." : "")
   );
 }

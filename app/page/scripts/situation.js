@@ -4,6 +4,8 @@ const CUT_SHORT = {
   time_limit: "The search stopped at its time limit; these are the best plans so far.",
   interrupted: "The search was interrupted; these are the best plans so far.",
 };
+const RANGE_MEANING =
+  "An objective's range runs from its best possible score to its worst when another comes first.";
 const MOST_ITEMS_NAMED = 12;
 
 function showSituation() {
@@ -77,6 +79,10 @@ function showVerdict() {
   if (broken) {
     add("notice", `A constraint is broken by ${counted(broken, "plan")}, not to be sent out.`);
   }
-  add(DATA.verdict.holds ? "verdict" : "", DATA.verdict.text);
+  const { holds, text, faults = [], notes = [] } = DATA.verdict;
+  add(holds ? "verdict" : "", text);
+  if (faults.length) add("notice", `The check failed: ${faults[0]}.`);
+  if (holds && DATA.bounded) add("quiet small", RANGE_MEANING);
+  for (const note of notes) add("quiet small", note);
   if (Object.hasOwn(CUT_SHORT, DATA.stopReason)) add("", CUT_SHORT[DATA.stopReason]);
 }

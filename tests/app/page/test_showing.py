@@ -15,12 +15,19 @@ from support.planning import (
     five_plans,
     worked_result,
 )
+from support.scenarios import worked_scenario
 
 
 @pytest.fixture(scope="module")
 def awkward_page(opened):
     with opened(awkward_result(), phone=True) as page:
         yield page
+
+
+@pytest.fixture(scope="module")
+def validated():
+    front = aidfront.exact(worked_scenario(), objectives="time,unmet,cost", plans="all")
+    return aidfront.validate(front, against=front)
 
 
 def flows(page):
@@ -127,8 +134,19 @@ def test_plans_that_do_not_fit_or_break_a_constraint_cannot_be_saved(opened, mon
         assert page.is_hidden("#shipments")
 
 
-def test_a_single_plan(opened):
-    with opened(worked_result().sel(plan=1), against=worked_result()) as page:
-        assert page.inner_text("#plan-title") == "Plan 1"
-        assert len(rows(page, "shipments")) == 5
+def test_an_exact_result_opens_with_its_verdict(opened, validated):
+    with opened(validated, against=validated) as page:
+        assert page.inner_text("#verdict .verdict") == validated.attrs["verdict"]
+        assert page.inner_text("#reference-title") == "Against the exact front"
+        assert "only a part" not in page.inner_text("#reference-note")
+        assert page.inner_text("#gap").startswith("Proven: no possible plan beats this one")
+
+
+def test_a_single_plan_kept_from_a_validated_result(opened, validated):
+    with opened(validated.sel(plan=0), against=validated.sel(plan=[0, 1])) as page:
+        assert page.inner_text("#plan-title") == "Plan 0"
+        assert "no longer holds" in page.inner_text("#verdict")
+        assert validated.attrs["verdict"] not in page.content()
+        assert "only a part" in page.inner_text("#reference-note")
+        assert len(rows(page, "shipments")) == np.count_nonzero(validated["allocation"][0])
         assert "NaN" not in page.inner_text("main")
