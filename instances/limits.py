@@ -16,7 +16,7 @@ MOST_TABLE_BYTES = 1_000_000_000
 # A full sheet of a million rows unpacks to about 250 MB.
 MOST_UNPACKED_BYTES = 500_000_000
 # Counting the empty cells between filled ones, which cost time but no space in the file.
-MOST_SHEET_CELLS = 50_000_000
+MOST_SHEET_CELLS = 20_000_000
 # Beyond this a float no longer holds every whole number, and sums of units would drift.
 MOST_UNITS = 2**53
 # Times, costs and weights are multiplied by quantities and squared, and must stay finite.

@@ -76,7 +76,7 @@ class Workbook:
         unsaved = self._unsaved_formulas(title) if features.has_formulas else {}
         carried: dict[int, tuple[int, Cell]] = {}
         for number, row in enumerate(self._cells(self._values, title), 1):
-            cells = [_content(cell) for cell in row]
+            cells = ["" if cell.value is None else _content(cell) for cell in row]
             carried = {column: held for column, held in carried.items() if held[0] >= number}
             _put(cells, {column: cell for column, (_, cell) in carried.items()})
             _put(cells, dict.fromkeys(unsaved.get(number, ()), NO_STORED_VALUE))
@@ -154,8 +154,6 @@ def _put(cells: list[Cell], changes: Mapping[int, Cell]) -> None:
 
 def _content(cell: Any) -> Cell:
     value = cell.value
-    if value is None:
-        return ""
     if isinstance(value, str):
         text = unescape_from_workbook(value)
         return guard(text) if cell.style_array.quotePrefix else verbatim(text)
