@@ -94,8 +94,8 @@ def _stored_settings(source: ScenarioSource) -> dict[str, float]:
 
 def _violation_variables(broken: list[Violation]) -> dict[str, xr.Variable]:
     def column(field: str, long_name: str, kind: type = str) -> xr.Variable:
-        values = np.array([getattr(violation, field) or "" for violation in broken], kind)
-        return xr.Variable("violation", values, {"long_name": long_name})
+        values = [getattr(violation, field) or "" for violation in broken]
+        return xr.Variable("violation", np.array(values, kind), {"long_name": long_name})
 
     return {
         "constraint": column("constraint", "name of the broken constraint"),

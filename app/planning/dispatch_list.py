@@ -11,7 +11,7 @@ from aidfront.instances.dispatch import MAIN_SHEET
 from aidfront.instances.errors import InputError
 from aidfront.instances.safe_write import PathLike
 from aidfront.instances.scenario import ROUTE, Scenario
-from aidfront.instances.table_writer import sheet_titles, write_csv, write_workbook
+from aidfront.instances.table_writer import Table, sheet_titles, write_csv, write_workbook
 
 COLUMNS = (*ROUTE, "quantity")
 LACKING_SHEET = "still lacking"
@@ -33,14 +33,11 @@ def write_dispatch(path: PathLike, scenario: Scenario, plan: Ints) -> None:
     loads = {depot: list(load) for depot, load in groupby(rows, itemgetter(0))}
     # Our two names go first, so that a depot of the same name is the one to be renamed.
     titles = sheet_titles([MAIN_SHEET, LACKING_SHEET, *loads])[2:]
-    write_workbook(
-        path,
-        {
-            MAIN_SHEET: (COLUMNS, rows),
-            **{title: (COLUMNS, load) for title, load in zip(titles, loads.values(), strict=True)},
-            LACKING_SHEET: (_LACKING_COLUMNS, _lacking(scenario, plan)),
-        },
-    )
+    sheets: dict[str, Table] = {MAIN_SHEET: (COLUMNS, rows)}
+    for title, load in zip(titles, loads.values(), strict=True):
+        sheets[title] = COLUMNS, load
+    sheets[LACKING_SHEET] = _LACKING_COLUMNS, _lacking(scenario, plan)
+    write_workbook(path, sheets)
 
 
 def _shipments(scenario: Scenario, plan: Ints) -> list[tuple[str, str, str, int]]:

@@ -67,7 +67,7 @@ def within_limits(scores: Floats, limits: Mapping[str, float]) -> Bools:
     spread = np.ptp(limited, axis=0)
     excess = np.maximum(limited - np.maximum(bounds, limited.min(axis=0)), 0)
     closest = (excess / np.where(spread > 0, spread, 1)).sum(axis=1).argmin()
-    broken = np.flatnonzero(~meets[closest])
+    broken = np.flatnonzero(~meets[closest]).tolist()
     raise UnmetLimitsError([binding(at, limited[closest, at]) for at in broken], together=True)
 
 

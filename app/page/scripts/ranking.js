@@ -31,6 +31,13 @@ function showRanking() {
   }
 }
 
+/** To the digits of `scoreText`, so that the figure, typed as a limit, lets the plan through. */
+function roundedUp(score) {
+  const step = Math.min(1, 10 ** (Math.floor(Math.log10(Math.abs(score) || 1)) - 4));
+  const rounded = Math.round(score / step) * step;
+  return noWorse(score, rounded) ? rounded : rounded + step;
+}
+
 /** The limits that alone stand in the way, each with the nearest score that a plan has. */
 function wayOut() {
   const advice = OBJECTIVES.flatMap(({ name }, column) => {
@@ -40,7 +47,8 @@ function wayOut() {
       OBJECTIVES.every((_, other) => other === column || choice.meets(row, other)),
     ).map((row) => DATA.scores[row][column]);
     if (!scores.length) return [];
-    return [`${name} ${scoreText(scores.reduce((a, b) => (miss(b) < miss(a) ? b : a)))}`];
+    const nearest = scores.reduce((a, b) => (miss(b) < miss(a) ? b : a));
+    return [`${name} ${scoreText(roundedUp(nearest))}`];
   });
   return advice.length ? `The nearest has ${advice.join(", or ")}.` : "Loosen more than one.";
 }
