@@ -1,4 +1,4 @@
-"""The front of a tiny scenario from a list of all its plans: the only proof there is for `panic`."""
+"""The front of a tiny scenario from a list of all its plans: the only proof for `panic`."""
 
 import math
 from collections.abc import Iterator

@@ -58,21 +58,23 @@ def exact_front(
 
 def _searched(problem: Problem, most_plans: int, control: RunControl, workers: int) -> Front:
     from aidfront.models.epsilon.crew import Crew
-    from aidfront.models.epsilon.search import Search
-    from aidfront.models.epsilon.solver import Stopped
+    from aidfront.models.epsilon.search import OPEN_QUESTIONS, Search
+    from aidfront.models.epsilon.solver import Stopped, Unsettled
 
     _check_columns(problem)
-    crew = Crew(workers, control)
+    crew = Crew(min(workers, OPEN_QUESTIONS), control)
     try:
         search = Search(problem, most_plans, control, crew)
         stop_reason = search.run()
     except Stopped:
         raise _nothing_proven(control) from None
+    except Unsettled as failure:
+        raise _solver_failed(str(failure)) from None
     finally:
         crew.dismiss()
     if not search.points:
         if stop_reason == "solver_error":
-            raise SolverError(f"The solver failed on this scenario: {search.failures[0]}.")
+            raise _solver_failed(search.failures[0])
         raise _nothing_proven(control)
     if stop_reason == "solver_error":
         warnings.warn(
@@ -86,7 +88,7 @@ def _searched(problem: Problem, most_plans: int, control: RunControl, workers: i
         "epsilon-constraint",
         stop_reason,
         dict(zip(problem.objectives, search.scales.resolution.tolist(), strict=True)),
-        {"questions": search.questions, "solver_failures": len(search.failures)},
+        {"subproblems": search.subproblems, "solver_failures": len(search.failures)},
     )
 
 
@@ -128,6 +130,10 @@ def _check_columns(problem: Problem) -> None:
             f"This scenario's exact model has {columns:,} variables, and the limit is "
             f"{MOST_COLUMNS:,}. Use solve, and then validate, which gives bounds at any size."
         )
+
+
+def _solver_failed(why: str) -> SolverError:
+    return SolverError(f"The solver failed on this scenario: {why}.")
 
 
 def _nothing_proven(control: RunControl) -> SolverError:

@@ -14,6 +14,8 @@ from aidfront.models.problem import Problem
 MOST_CHORDS = 64
 # Beyond that, a first outline which later cuts refine where it matters.
 FIRST_TANGENTS = 17
+# Over more steps than this a chord is as good as a tangent, and its slope is lost to rounding.
+MOST_STEPS = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +46,17 @@ class LossCurve:
         """Slopes and intercepts of the lines that touch the curve at each value of `lack`."""
         slope = self.theta * np.maximum(lack, 0.0) ** (self.theta - 1) / self.unit
         return slope, self.harm(lack) - slope * lack
+
+    def lines_at(self, lack: Floats) -> tuple[Floats, Floats]:
+        """The slope and the height of the highest line at each `lack` that no whole plan is under.
+
+        That is the chord between the nearest possible values, or else the tangent.
+        """
+        if not self.spacing or self.most.max() > MOST_STEPS * self.spacing:
+            return self.tangents(lack)[0], self.harm(lack)
+        below = np.floor(np.maximum(lack, 0.0) / self.spacing) * self.spacing
+        slope = (self.harm(below + self.spacing) - self.harm(below)) / self.spacing
+        return slope, self.harm(below) + slope * (lack - below)
 
     def outline(self, site: int) -> tuple[Floats, Floats]:
         """Slopes and intercepts of a site's first lines: exact where u has few possible values."""

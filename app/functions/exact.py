@@ -17,7 +17,7 @@ from aidfront.models.run_control import Progress, RunControl, whole_number, work
 from aidfront.models.settings import Settings
 from aidfront.validation.result import build_result
 
-# With more units than this to share out, a front commonly has far more points than anyone waits for.
+# With more units than this to share out, a front often has more points than anyone waits for.
 MANY_UNITS = 1_000
 
 

@@ -15,6 +15,9 @@ from aidfront.models.loss_curve import LossCurve
 from aidfront.models.problem import Problem
 from aidfront.models.pyomo_model import build_model
 
+# Branching on a site's lack pays only if it moves in steps this close to one unit's importance.
+COARSE_LACK = 4
+
 
 @dataclass(frozen=True, eq=False)
 class Rows:
@@ -36,6 +39,7 @@ class Matrix:
 
     The scores are `offsets + rates @ columns`. The first columns are the shipments on open routes.
     `lack` and `harm` are each site's columns, and are empty unless `loss` is optimised.
+    `branching` lists groups of columns, each with the grain that whole plans give them.
     """
 
     problem: Problem
@@ -49,6 +53,7 @@ class Matrix:
     offsets: Floats
     lack: Ints
     harm: Ints
+    branching: tuple[tuple[Ints, float], ...]
 
     @classmethod
     def of(cls, problem: Problem) -> Matrix:
@@ -86,9 +91,18 @@ class Matrix:
         values *= unit[columns] / np.repeat(row_unit, lengths)
 
         curved = "loss" in problem.objectives
+        curve, importance = LossCurve.of(problem), problem.scenario.importance
+        branching = [(columns_of(units.values()), 1.0) for units in (model.short, model.ship)]
+        if (
+            model.component("lack") is not None
+            and curve.spacing * COARSE_LACK >= importance.max() > 0
+        ):
+            branching.insert(
+                0, (columns_of(model.lack.values()), curve.spacing / _typical(importance))
+            )
         return cls(
             problem,
-            LossCurve.of(problem),
+            curve,
             origin,
             unit,
             (most - origin) / unit,
@@ -98,7 +112,13 @@ class Matrix:
             rates @ origin,
             columns_of(model.lack.values() if curved else ()),
             columns_of(model.harm.values() if curved else ()),
+            tuple(branching),
         )
+
+    @property
+    def worst_scores(self) -> Floats:
+        """No plan scores more: (objective)."""
+        return self.offsets + self.rates @ self.upper
 
     def plan(self, solution: Floats) -> Ints:
         """A solution's shipments, rounded: (depot, site, item)."""
@@ -117,18 +137,18 @@ class Matrix:
         return self.offsets + self.rates @ solution
 
     def loss_cuts(self, solution: Floats, tolerance: float) -> Rows | None:
-        """Tangents where the solution understates `loss`, unless it is within `tolerance`."""
+        """Lines where the solution understates `loss`, unless it is within `tolerance`."""
         if not self.harm.size:
             return None
         unit = self.unit[self.harm]
         lack, harm = (self.origin[at] + unit * solution[at] for at in (self.lack, self.harm))
         rate = self.rates[self.problem.objectives.index("loss"), self.harm] / unit
-        understated = (self.curve.harm(lack) - harm) * rate
+        slope, height = self.curve.lines_at(lack)
+        understated = (height - harm) * rate
         if understated.clip(0).sum() <= tolerance:
             return None
         sites = np.flatnonzero(understated > tolerance / len(lack))
-        slope, _ = self.curve.tangents(lack)
-        at_origin = self.curve.harm(lack) - slope * unit * solution[self.lack]
+        at_origin = height - slope * unit * solution[self.lack]
         return Rows(
             ((at_origin - self.origin[self.harm]) / unit)[sites],
             np.full(len(sites), np.inf),

@@ -4,14 +4,19 @@ The relaxation comes first. Often it is infeasible or whole already. Otherwise i
 fix most columns, and what is left for branch and bound is small.
 """
 
+import contextlib
+import heapq
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
 
 from aidfront.instances.arrays import Floats, Ints
+from aidfront.models.epsilon import boxes
+from aidfront.models.epsilon.boxes import Box
 from aidfront.models.epsilon.matrix import Matrix
 from aidfront.models.epsilon.scales import Scales
-from aidfront.models.epsilon.solver import Solution, Solver, Unsettled
+from aidfront.models.epsilon.solver import Solution, Solver, TooHard, Unsettled
 
 # These are shares of a step. Limits are loosened by the first, for the solver's rounding.
 SLACK = 0.01
@@ -20,19 +25,23 @@ CUT_TOLERANCE = 0.05
 # The gap at which the solver stops, and the gap that a checked plan may show. Below 1 is a proof.
 SOLVER_GAP = 0.6
 PROVEN_GAP = 0.8
-# How far past a limit a checked plan may be. It is then still clear of the point that set the limit.
+# How far past a limit a checked plan may be. That is still clear of the point that set it.
 OVERSHOOT = 0.25
 
 # Each round of cuts quarters the error, so more rounds than this mean that the solver ignores them.
 MOST_CUT_ROUNDS = 60
-# A plain tree of relaxations this large costs about as much as starting the solver's own.
-QUICK_NODES = 40
-# How often a plan that fails its check may be split away before the question is given up.
+# Most questions fall to this many relaxations, for less than it costs to start the solver's tree.
+QUICK_NODES = 150
+# The solver's tree gets this many nodes at first, and this many times more at each new attempt.
+FIRST_NODES = 500
+MORE_NODES = 8
+# It is kept from more free columns than this likewise, for then its start alone can take seconds.
+FIRST_COLUMNS = 500
+MORE_COLUMNS = 4
+# How often a plan that fails its check may be cut or split away before the question is given up.
 MOST_SPLITS = 200
-# The first try frees only the columns of least reduced cost, where the optimum mostly lies.
-FIRST_COLUMNS = 40
-# Closer than this to a whole number, a relaxation's column is worth checking as a plan.
-NEARLY_WHOLE = 1e-6
+# Among many columns, the solver first looks this many units around the relaxation.
+NEARBY_UNITS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,12 +52,10 @@ class Point:
     scores: Floats
 
 
-def relaxation(
-    solver: Solver, matrix: Matrix, lower: Floats, upper: Floats, tolerance: float
-) -> Solution | None:
+def relaxation(solver: Solver, matrix: Matrix, box: Box, tolerance: float) -> Solution | None:
     """Solve the relaxation, and cut until it understates `loss` by at most `tolerance`."""
     for _ in range(MOST_CUT_ROUNDS):
-        solution = solver.relaxed(lower, upper)
+        solution = solver.relaxed(*box)
         if solution is None or not (cuts := matrix.loss_cuts(solution.columns, tolerance)):
             break
         solver.add_rows(cuts)
@@ -62,8 +69,15 @@ class Optimum:
     """
 
     def __init__(
-        self, solver: Solver, matrix: Matrix, scales: Scales, weights: Floats, limits: Floats
+        self,
+        solver: Solver,
+        matrix: Matrix,
+        scales: Scales,
+        weights: Floats,
+        limits: Floats,
+        attempt: int,
     ) -> None:
+        self._attempt = attempt
         self._solver, self._matrix, self._steps = solver, matrix, scales.steps
         # The cheapest step now costs 1, so that gaps and shares of a step are the same numbers.
         self._weights = weights / (weights * scales.steps)[weights > 0].min()
@@ -79,65 +93,70 @@ class Optimum:
         if known:
             self._keep(known)
         solver.ask(self._weights @ matrix.rates, self._limits + SLACK * self._steps)
-        root = self._relaxed(np.zeros(len(matrix.upper)), matrix.upper)
+        root = self._relaxed(boxes.everything(matrix))
         if root is None or self._settles(root):
             return self._best
         prices = solver.reduced_costs()
 
-        def within(cutoff: float) -> tuple[Floats, Floats]:
-            return _affordable(matrix, root.columns, prices, cutoff - root.bound)
+        def affordable() -> Box:
+            return boxes.affordable(matrix, root.columns, prices, self._cutoff - root.bound + SLACK)
 
-        if self._branch(within(self._cutoff), QUICK_NODES):
-            return self._best
-        dear = np.sort(np.abs(prices[(prices != 0) & (matrix.upper > 0)]))
-        if len(dear) > 2 * FIRST_COLUMNS:
-            guess = root.bound + dear[FIRST_COLUMNS]
-            if guess < self._cutoff:
-                self._solve_whole(within(guess))
-                if self._cutoff <= guess:
-                    return self._best
-        self._solve_whole(within(self._cutoff))
+        with solver.without(matrix.whole & (affordable().upper == 0)):
+            if self._branch(affordable()):
+                return self._best
+            if affordable().free_columns > FIRST_COLUMNS * MORE_COLUMNS**self._attempt:
+                raise TooHard
+            if affordable().free_columns > FIRST_COLUMNS:
+                with contextlib.suppress(TooHard):
+                    self._solve_whole(
+                        boxes.nearby(matrix, root.columns, NEARBY_UNITS, affordable())
+                    )
+            if root.bound <= self._cutoff:
+                self._solve_whole(affordable())
         return self._best
 
-    def _branch(self, box: tuple[Floats, Floats], most_nodes: int) -> bool:
-        """Search depth first over relaxations. Returns whether that settled the question."""
-        boxes = [box]
-        for _ in range(most_nodes):
-            box = boxes.pop()
-            solution = self._relaxed(*box)
+    def _branch(self, box: Box) -> bool:
+        """Dive, and after each dive go on from the least bound. Returns whether that settled it."""
+        waiting: list[tuple[float, int, Box]] = []
+        order = itertools.count()
+        for _ in range(QUICK_NODES):
+            solution = self._relaxed(box)
             if solution and not self._settles(solution):
-                if not (parts := _split(self._matrix, box, solution.columns)):
+                if not (parts := boxes.split(self._matrix, box, solution.columns)):
                     return False
-                boxes += parts
-            if not boxes:
+                box = parts.pop()
+                for part in parts:
+                    heapq.heappush(waiting, (solution.bound, -next(order), part))
+            elif waiting and waiting[0][0] <= self._cutoff:
+                box = heapq.heappop(waiting)[-1]
+            else:
                 return True
         return False
 
-    def _solve_whole(self, box: tuple[Floats, Floats]) -> None:
+    def _solve_whole(self, box: Box) -> None:
         """Leave the branching to the solver. Cut or split wherever its plan fails the check."""
-        boxes = [box]
+        nodes, waiting = FIRST_NODES * MORE_NODES**self._attempt, [box]
         for _ in range(MOST_SPLITS):
-            box = boxes.pop()
-            solution = self._solver.whole(*box, self._cutoff, SOLVER_GAP)
+            box = waiting.pop()
+            solution = self._solver.whole(*box, gap=SOLVER_GAP, nodes=nodes)
             if solution and not self._settles(solution):
                 if cuts := self._matrix.loss_cuts(solution.columns, self._cut_tolerance):
                     self._solver.add_rows(cuts)
-                    boxes.append(box)
-                elif parts := _split(self._matrix, box, solution.columns):
-                    boxes += parts
+                    waiting.append(box)
+                elif parts := boxes.split(self._matrix, box, solution.columns):
+                    waiting += parts
                 else:
                     break
-            if not boxes:
+            if not waiting:
                 return
         raise Unsettled("its plans did not pass the check")
 
-    def _relaxed(self, lower: Floats, upper: Floats) -> Solution | None:
-        return relaxation(self._solver, self._matrix, lower, upper, self._cut_tolerance)
+    def _relaxed(self, box: Box) -> Solution | None:
+        return relaxation(self._solver, self._matrix, box, self._cut_tolerance)
 
     def _settles(self, solution: Solution) -> bool:
         """Keep the solution's plan if it is the best so far. Can its box hold no better one?"""
-        units = solution.columns[self._matrix.whole]
-        if solution.bound <= self._cutoff and abs(units - np.rint(units)).max() <= NEARLY_WHOLE:
+        if solution.bound <= self._cutoff and boxes.is_whole(self._matrix, solution.columns):
             problem, plan = self._matrix.problem, self._matrix.plan(solution.columns)
             scores = problem.score(plan)[problem.columns]
             if (
@@ -161,39 +180,3 @@ def loss_tolerance(matrix: Matrix, steps: Floats, weights: Floats) -> float:
         return np.inf
     at = matrix.problem.objectives.index("loss")
     return float(CUT_TOLERANCE * steps[at] / max(1.0, weights[at] * steps[at]))
-
-
-def _affordable(
-    matrix: Matrix, columns: Floats, prices: Floats, budget: float
-) -> tuple[Floats, Floats]:
-    """Bounds on the columns of any solution that costs at most `budget` more than `columns`."""
-    with np.errstate(divide="ignore", over="ignore"):
-        reach = (budget + SLACK) / np.abs(prices)
-    reach = np.where(matrix.whole, np.floor(reach), np.where(reach < 1, 1.0, reach))
-    lower = np.where(prices < 0, np.maximum(columns - reach, 0.0), 0.0)
-    upper = np.where(prices > 0, np.minimum(columns + reach, matrix.upper), matrix.upper)
-    return lower, upper
-
-
-def _split(
-    matrix: Matrix, box: tuple[Floats, Floats], columns: Floats
-) -> list[tuple[Floats, Floats]]:
-    """Boxes that hold all the whole plans of `box` but not `columns`, the nearest last."""
-    lower, upper = box
-    error = np.abs(columns - np.rint(columns)) * (matrix.whole & (lower < upper))
-    column = int(error.argmax())
-    value, nearest = columns[column], np.rint(columns[column])
-    if not error[column]:
-        return []
-    if error[column] > NEARLY_WHOLE:
-        ranges = [(lower[column], np.floor(value)), (np.ceil(value), upper[column])]
-        ranges = ranges if nearest > value else ranges[::-1]
-    else:
-        # The solver takes this for whole, and would do so again beside a bound. Only fixing helps.
-        ranges = [(lower[column], nearest - 1), (nearest + 1, upper[column]), (nearest, nearest)]
-    boxes = []
-    for least, most in ranges:
-        if least <= most:
-            boxes.append((lower.copy(), upper.copy()))
-            boxes[-1][0][column], boxes[-1][1][column] = least, most
-    return boxes

@@ -6,16 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from aidfront.instances.arrays import Floats
+from aidfront.models.epsilon.boxes import everything
 from aidfront.models.epsilon.matrix import Matrix
-from aidfront.models.epsilon.optimum import Optimum, Point, relaxation
+from aidfront.models.epsilon.optimum import PROVEN_GAP, Optimum, Point, relaxation
 from aidfront.models.epsilon.regions import Plane
 from aidfront.models.epsilon.scales import ROW_SPAN, Scales
-from aidfront.models.epsilon.solver import Solver, Unsettled
+from aidfront.models.epsilon.solver import NO_PLAN, Solver, TooHard, Unsettled
 
 # Every objective keeps this share of the largest weight, or weakly dominated plans would tie.
 LEAST_WEIGHT = 0.05
 # A region that turns out shallower than this share of its estimate waits for the deeper ones.
 SHALLOW = 0.7
+# Extremes matter most to a user, so they get the effort of a second attempt at once.
+EXTREME_ATTEMPT = 1
 # A region this many units of goods deep surely holds whole plans far from its edges.
 ROOMY_UNITS = 8
 # How far `loss` may be understated when a depth is measured, as a share of that depth.
@@ -27,10 +30,11 @@ INTEGRALITY_TOLERANCES = (1e-9, 1e-6)
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """A non-dominated point, or proof that the region is `empty`, or else only a better estimate."""
+    """A non-dominated point, or proof that the region is `empty`, or neither, for now."""
 
     point: Point | None = None
     empty: bool = False
+    too_hard: bool = False
     plane: Plane | None = None
 
 
@@ -39,46 +43,68 @@ class Questioner:
 
     def __init__(self, matrix: Matrix, scales: Scales, must_stop: Callable[[], bool]) -> None:
         self._matrix, self._scales = matrix, scales
-        self.solver = Solver(matrix, scales.row_units, scales.spans / ROW_SPAN, must_stop)
         steepest = (np.abs(matrix.rates[:, matrix.whole]).T / scales.steps).max(initial=1.0)
-        tolerance = np.clip(HARMLESS_ROUNDING / steepest, *INTEGRALITY_TOLERANCES)
-        self.solver.set_options(mip_feasibility_tolerance=float(tolerance))
+        tolerance = float(np.clip(HARMLESS_ROUNDING / steepest, *INTEGRALITY_TOLERANCES))
+        self._solver = Solver(
+            matrix,
+            scales.row_units,
+            scales.spans / ROW_SPAN,
+            must_stop,
+            mip_feasibility_tolerance=tolerance,
+        )
+        self._solver.ask(ROW_SPAN / scales.spans @ matrix.rates, np.full(len(matrix.rates), np.inf))
+        self._solver.relaxed(*everything(matrix))
+        self._home = self._solver.basis()
 
-    def extreme(self, objective: int, worst: Floats) -> Answer:
-        """The non-dominated point that is best in one objective."""
-        self.solver.forget()
-        alone = np.eye(len(worst))[objective]
-        best = self._optimum(alone, worst).find()
-        if best is None:
-            raise Unsettled("it found no plan at all, though there is one")
-        if len(worst) > 1:
-            limits = np.where(alone, best.scores, worst)
-            best = self._optimum(1 / self._scales.spans, limits).find(best)
-        return Answer(best)
+    def extreme(self, objective: int) -> Answer:
+        """The non-dominated point that is best in one objective or, if that is hard, near to it."""
+        self._solver.forget(self._home)
+        scales, worst = self._scales, self._matrix.worst_scores
+        alone, plane = np.eye(len(worst))[objective], None
+        try:
+            best = self._optimum(alone, worst, EXTREME_ATTEMPT).find()
+            if best is None:
+                raise Unsettled(NO_PLAN)
+            least = best.scores - PROVEN_GAP * scales.steps
+            plane = Plane(alone / scales.spans, least[objective] / scales.spans[objective])
+            if len(worst) > 1:
+                limits = np.where(alone, best.scores, worst)
+                best = self._optimum(1 / scales.spans, limits, EXTREME_ATTEMPT).find(best)
+        except TooHard:
+            return self._within(self._weights(alone), [worst], 0, plane)
+        return Answer(best, plane=plane)
 
-    def explore(self, corner: Floats, estimate: float) -> Answer:
+    def explore(self, corner: Floats, estimate: float, attempt: int) -> Answer:
         """Look for a point that beats `corner` in every objective, near the region's deepest."""
-        self.solver.forget()
+        self._solver.forget(self._home)
         spans, limits = self._scales.spans, corner - self._scales.steps
         plane = self._deepest(limits, estimate)
         depth = float(plane.depth(corner, self._scales))
         if depth < 0 or (depth < SHALLOW * estimate and self._is_roomy(estimate)):
             return Answer(empty=depth < 0, plane=plane)
+        # On a flat front the least sum may lie at the edge, right beside a known point.
+        inner = [limits - spans * depth / 2] if self._is_roomy(depth) else []
+        return self._within(self._weights(plane.weights * spans), [*inner, limits], attempt, plane)
 
-        shares = plane.weights * spans
-        weights = np.maximum(shares, LEAST_WEIGHT * shares.max()) / spans
-        point = None
-        if self._is_roomy(depth):
-            # On a flat front the least sum may lie at the edge, right beside a known point.
-            point = self._optimum(weights, limits - spans * depth / 2).find()
-        point = point or self._optimum(weights, limits).find()
-        return Answer(point, point is None, plane)
+    def _within(
+        self, weights: Floats, ever_wider: list[Floats], attempt: int, plane: Plane | None
+    ) -> Answer:
+        try:
+            for limits in ever_wider:
+                if point := self._optimum(weights, limits, attempt).find():
+                    return Answer(point, plane=plane)
+        except TooHard:
+            return Answer(too_hard=True, plane=plane)
+        return Answer(empty=True, plane=plane)
+
+    def _weights(self, shares: Floats) -> Floats:
+        return np.maximum(shares, LEAST_WEIGHT * shares.max()) / self._scales.spans
 
     def _is_roomy(self, depth: float) -> bool:
         return bool(depth * self._matrix.problem.deliverable.sum() >= ROOMY_UNITS)
 
-    def _optimum(self, weights: Floats, limits: Floats) -> Optimum:
-        return Optimum(self.solver, self._matrix, self._scales, weights, limits)
+    def _optimum(self, weights: Floats, limits: Floats, attempt: int) -> Optimum:
+        return Optimum(self._solver, self._matrix, self._scales, weights, limits, attempt)
 
     def _deepest(self, limits: Floats, estimate: float) -> Plane:
         """The plane that touches the relaxed front where it lies farthest inside the limits."""
@@ -87,11 +113,10 @@ class Questioner:
         if matrix.harm.size:
             at = matrix.problem.objectives.index("loss")
             tolerance = max(scales.steps[at], DEPTH_TOLERANCE * min(estimate, 1) * scales.spans[at])
-        nothing = np.zeros(len(matrix.upper))
-        self.solver.ask(nothing, limits, depth_cost=-ROW_SPAN)
-        solution = relaxation(self.solver, matrix, nothing, matrix.upper, tolerance)
+        self._solver.ask(np.zeros(len(matrix.upper)), limits, pull_cost=-ROW_SPAN)
+        solution = relaxation(self._solver, matrix, everything(matrix), tolerance)
         if solution is None:
-            raise Unsettled("it found no plan at all, though there is one")
-        weights = self.solver.score_prices()
+            raise Unsettled(NO_PLAN)
+        weights = self._solver.score_prices()
         weights /= weights @ scales.spans
         return Plane(weights, weights @ (matrix.offsets + matrix.rates @ solution.columns))

@@ -26,7 +26,7 @@ class Plane:
     least: float
 
     def depth(self, corners: Floats, scales: Scales) -> Floats:
-        """The most by which a new point can beat a corner in every objective, as a share of range."""
+        """The most by which a new point beats a corner in all objectives, as a share of range."""
         return np.asarray((corners - CLEARANCE * scales.steps) @ self.weights - self.least)
 
 
@@ -38,6 +38,7 @@ class Regions:
         self.corners = worst[None, :] + 2 * scales.steps
         self.depths = np.array([np.inf])
         self.names = np.array([0])
+        self.attempts = np.array([0])
         self._last_name = 0
         self._closed = np.empty((0, len(worst)))
         self._planes = np.empty((0, len(worst) + 1))
@@ -87,8 +88,9 @@ class Regions:
         self.corners = np.vstack([self.corners, corners])
         self.depths = np.append(self.depths, depths)
         self.names = np.append(self.names, self._last_name + 1 + np.arange(len(corners)))
+        self.attempts = np.append(self.attempts, np.zeros(len(corners), int))
         self._last_name += len(corners)
 
     def _keep(self, kept: Bools) -> None:
         self.corners, self.depths = self.corners[kept], self.depths[kept]
-        self.names = self.names[kept]
+        self.names, self.attempts = self.names[kept], self.attempts[kept]

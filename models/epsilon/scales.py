@@ -10,11 +10,14 @@ import numpy as np
 from aidfront.instances.arrays import Bools, Floats
 from aidfront.models.dominance import SCORE_TOLERANCE
 from aidfront.models.epsilon.matrix import Matrix
-from aidfront.models.epsilon.solver import Solver, Unsettled
+from aidfront.models.epsilon.solver import NO_PLAN, Solver, Unsettled
 from aidfront.models.lattice import score_spacing
 
 # The finest step, as a share of range. Below it, the solver's tolerances would decide the answers.
-FINEST_SHARE = 1e-7
+FINEST_SHARE = 1e-8
+# With more units than this to share out, near-ties abound, and so fine a proof takes too long.
+FEW_UNITS = 200
+COARSER_SHARE = 1e-6
 # The finest step, as a share of the score: clear of the tolerance within which scores are equal.
 FINEST_RELATIVE = 2 * SCORE_TOLERANCE
 # A score's row spans at most this many of the solver's units, so its tolerance is far below a step.
@@ -44,7 +47,8 @@ class Scales:
         spans = np.ptp(table, axis=0)
         flat = spans < FINEST_SHARE * least_rate
         spans[flat] = np.where(np.isfinite(least_rate), least_rate, 1.0)[flat]
-        finest = np.maximum(FINEST_SHARE * spans, FINEST_RELATIVE * size)
+        share = FINEST_SHARE if problem.deliverable.sum() <= FEW_UNITS else COARSER_SHARE
+        finest = np.maximum(share * spans, FINEST_RELATIVE * size)
         steps = np.maximum(spacing, finest)
         return cls(np.maximum(spans, steps), steps, spacing >= finest)
 
@@ -69,7 +73,7 @@ def _relaxed_payoff(matrix: Matrix, must_stop: Callable[[], bool]) -> Floats:
         solver.ask(costs * ROW_SPAN, no_limits)
         solution = solver.relaxed(lower, upper)
         if solution is None:
-            raise Unsettled("it found no plan at all, though there is one")
+            raise Unsettled(NO_PLAN)
         return solution.columns
 
     table = []

@@ -6,10 +6,11 @@ Questions are put and answers taken in an order that does not depend on the work
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from aidfront.instances.errors import SolverError
 from aidfront.models.epsilon.crew import Crew
 from aidfront.models.epsilon.matrix import Matrix
 from aidfront.models.epsilon.optimum import Point
@@ -22,86 +23,105 @@ from aidfront.models.run_control import RunControl
 
 # Questions under way at once, and so the most workers that help.
 OPEN_QUESTIONS = 8
+# A region whose proof was too hard waits until the others are this many times shallower.
+PATIENCE = 4.0
 # After so many failures in a row, the solver is taken to be of no more use.
 MOST_FAILURES = 20
 
 
+class Asked(NamedTuple):
+    """`region` is None where the question is for an extreme."""
+
+    region: int | None
+    answer: Future[Answer]
+
+
 class Search:
-    """After `run`: the proven `points`, the `scales`, and the `failures` of the solver."""
+    """After `run`: the proven `points`, and the `failures` of the solver."""
 
     def __init__(self, problem: Problem, most_plans: int, control: RunControl, crew: Crew) -> None:
         self._most_plans, self._control, self._crew = most_plans, control, crew
         self.points: list[Point] = []
         self.failures: list[str] = []
-        self.questions = 0
+        self.subproblems = 0
         self._failures_in_a_row = 0
         self._overflowed = False
-        self._asked: deque[tuple[int, Future[Answer]]] = deque()
+        self._asked: deque[Asked] = deque()
         self._given_up: list[int] = []
 
-        control.report(None, "building the model")
-        self._matrix = matrix = Matrix.of(problem)
-        try:
-            self.scales = crew.result(crew.submit(lambda: Scales.of(matrix, crew.must_stop)))
-        except Unsettled as failure:
-            raise SolverError(f"The solver failed on this scenario: {failure}.") from None
-        self._worst = matrix.offsets + matrix.rates.clip(0) @ matrix.upper
-        self._regions = Regions(self._worst, self.scales)
+        preparing = partial(control.report, None, "building the model")
+        self._matrix = matrix = crew.result(crew.submit(lambda: Matrix.of(problem)), preparing)
+        self.scales = crew.result(crew.submit(lambda: Scales.of(matrix, crew.must_stop)), preparing)
+        self._regions = Regions(matrix.worst_scores, self.scales)
 
     def run(self) -> str:
         """Search, and return why the search ended."""
+        for objective in range(len(self.scales.steps)):
+            self._ask(None, partial(Questioner.extreme, objective=objective))
         try:
-            self._find_extremes()
-            while not self._overflowed and self._failures_in_a_row < MOST_FAILURES:
+            while self._asked and not self._overflowed and self._failures_in_a_row < MOST_FAILURES:
+                self._take_next()
                 self._ask_more()
-                if not self._asked:
-                    break
-                self._take(*self._asked.popleft())
         except Stopped:
+            self._save_what_is_proven()
             return self._control.stop_reason or "interrupted"
         if self._overflowed:
             return "plan_limit"
         return "solver_error" if len(self._regions) else "complete"
 
-    def _find_extremes(self) -> None:
-        def ask(objective: int) -> Future[Answer]:
-            return self._ask(lambda questioner: questioner.extreme(objective, self._worst))
-
-        for future in [ask(objective) for objective in range(len(self._worst))]:
-            if not self._overflowed and (answer := self._answer(future)) and answer.point:
-                self._add(answer.point)
-
     def _ask_more(self) -> None:
-        regions = self._regions
-        busy = [name for name, _ in self._asked] + self._given_up
-        depths = np.where(np.isin(regions.names, busy), -np.inf, regions.depths)
-        for _ in range(min(OPEN_QUESTIONS - len(self._asked), len(regions))):
-            row = int(depths.argmax())
-            if depths[row] < 0:
-                return
-            self._explore(row)
-            depths[row] = -np.inf
-
-    def _explore(self, row: int) -> None:
-        corner, estimate = self._regions.corners[row], float(self._regions.depths[row])
-        future = self._ask(lambda questioner: questioner.explore(corner, estimate))
-        self._asked.append((int(self._regions.names[row]), future))
-
-    def _take(self, name: int, future: Future[Answer]) -> None:
-        answer, regions = self._answer(future), self._regions
-        if answer is None:
-            self._given_up.append(name)
+        if self._asked and self._asked[0].region is None:
             return
-        if answer.empty:
-            regions.close(name)
+        regions = self._regions
+        priority = regions.depths / PATIENCE**regions.attempts
+        busy = [asked.region for asked in self._asked] + self._given_up
+        priority[np.isin(regions.names, np.array(busy, int))] = -np.inf
+        for _ in range(min(OPEN_QUESTIONS - len(self._asked), len(regions))):
+            row = int(priority.argmax())
+            if priority[row] < 0:
+                return
+            priority[row] = -np.inf
+            question = partial(
+                Questioner.explore,
+                corner=regions.corners[row],
+                estimate=float(regions.depths[row]),
+                attempt=int(regions.attempts[row]),
+            )
+            self._ask(int(regions.names[row]), question)
+
+    def _ask(self, region: int | None, question: Callable[[Questioner], Answer]) -> None:
+        def work() -> Answer:
+            own = self._crew.own
+            if not hasattr(own, "questioner"):
+                own.questioner = Questioner(self._matrix, self.scales, self._crew.must_stop)
+            return question(own.questioner)
+
+        self._asked.append(Asked(region, self._crew.submit(work)))
+
+    def _take_next(self) -> None:
+        (region, future), regions = self._asked.popleft(), self._regions
+        try:
+            answer = self._crew.result(future, self._report)
+        except Unsettled as failure:
+            self.failures.append(str(failure))
+            self._failures_in_a_row += 1
+            self._given_up += [] if region is None else [region]
+            return
+        self.subproblems += 1
+        self._failures_in_a_row = 0
+        if answer.empty and region is not None:
+            regions.close(region)
+        if answer.too_hard:
+            regions.attempts[regions.names == region] += 1
         if answer.plane:
             regions.cut(answer.plane)
         if answer.point:
             self._add(answer.point)
-        # A question about a region that has since been split is withdrawn, answered or not.
-        for question in [asked for asked in self._asked if asked[0] not in regions.names]:
-            question[1].cancel()
-            self._asked.remove(question)
+        # A question about a region that is now gone is withdrawn, answered or not.
+        for asked in list(self._asked):
+            if asked.region is not None and asked.region not in regions.names:
+                asked.answer.cancel()
+                self._asked.remove(asked)
 
     def _add(self, point: Point) -> None:
         if not self._regions.holding(point.scores).any():
@@ -112,28 +132,16 @@ class Search:
         self.points.append(point)
         self._regions.split(point.scores)
 
-    def _ask(self, question: Callable[[Questioner], Answer]) -> Future[Answer]:
-        def work() -> Answer:
-            own = self._crew.own
-            if not hasattr(own, "questioner"):
-                own.questioner = Questioner(self._matrix, self.scales, self._crew.must_stop)
-            return question(own.questioner)
-
-        return self._crew.submit(work)
-
-    def _answer(self, future: Future[Answer]) -> Answer | None:
-        self._report()
-        self.questions += 1
-        try:
-            answer = self._crew.result(future, self._report)
-        except Unsettled as failure:
-            self.failures.append(str(failure))
-            self._failures_in_a_row += 1
-            return None
-        self._failures_in_a_row = 0
-        return answer
+    def _save_what_is_proven(self) -> None:
+        """Take the answers that were waiting behind a slower one."""
+        for _, future in self._asked:
+            answered = future.done() and not future.exception()
+            if answered and (point := future.result().point):
+                self._add(point)
 
     def _report(self) -> None:
+        found = len(self.points)
+        share = max(found / self._most_plans, self._control.elapsed / self._control.time_limit)
         self._control.report(
-            None, f"{len(self.points):,} plans proven, {len(self._regions):,} regions open"
+            min(share, 1.0), f"plans proven: {found:,}, regions open: {len(self._regions):,}"
         )

@@ -1,13 +1,14 @@
 """One persistent HiGHS model. Only a proof of infeasibility is ever reported as infeasible."""
 
-from collections.abc import Callable
+import contextlib
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import highspy
 import numpy as np
 
-from aidfront.instances.arrays import Floats
+from aidfront.instances.arrays import Bools, Floats
 from aidfront.models.epsilon.matrix import Matrix, Rows
 
 Status = highspy.HighsModelStatus
@@ -27,11 +28,19 @@ OPTIONS = {
     "mip_heuristic_run_root_reduced_cost": False,
 }
 # Asking whether to stop at each pivot slows small models, whose solves are over in no time anyway.
-LEAST_COLUMNS_TO_WATCH = 20_000
+LEAST_COLUMNS_TO_WATCH = 5_000
+# HiGHS counts nodes in 32 bits.
+MOST_NODES = 2**31 - 1
+# Every problem has a feasible plan.
+NO_PLAN = "it found no plan at all, though there is one"
 
 
 class Stopped(Exception):
     """The solve was cut short on request. It proves nothing."""
+
+
+class TooHard(Exception):
+    """The solve used up the nodes allowed to it. It proves nothing."""
 
 
 class Unsettled(Exception):
@@ -49,75 +58,93 @@ class Solution:
 class Solver:
     """The matrix, a row for each score, and a last column that tightens all those rows at once.
 
-    Score rows count in `row_units`. One unit of the last column takes `spans` from their limits.
+    Score rows count in `row_units`. One unit of the last column takes `pull` from their limits.
     """
 
     def __init__(
-        self, matrix: Matrix, row_units: Floats, spans: Floats, must_stop: Callable[[], bool]
+        self,
+        matrix: Matrix,
+        row_units: Floats,
+        pull: Floats,
+        must_stop: Callable[[], bool],
+        **options: Any,
     ) -> None:
         self._matrix, self._row_units, self._must_stop = matrix, row_units, must_stop
-        self._columns = np.arange(len(matrix.upper) + 1, dtype=np.int32)
-        self._whole = np.flatnonzero(matrix.whole).astype(np.int32)
-        self._is_relaxed = True
-        self._highs = highs = highspy.Highs()
-        self.set_options(**OPTIONS)
-        highs.cbMipInterrupt.subscribe(self._interrupt_if_asked)
-        if len(matrix.upper) >= LEAST_COLUMNS_TO_WATCH:
-            highs.cbSimplexInterrupt.subscribe(self._interrupt_if_asked)
+        self._highs, self._spare = (self._new_highs(OPTIONS | options) for _ in range(2))
+        # The matrix's columns that `_highs` now holds.
+        self._held = np.arange(len(matrix.upper))
 
-        highs.addVars(len(self._columns), np.zeros(len(self._columns)), np.r_[matrix.upper, 0])
-        scores = np.column_stack([matrix.rates, spans]) / row_units[:, None]
+        self._highs.addVars(len(self._held) + 1, np.zeros(len(self._held) + 1), [*matrix.upper, 0])
+        scores = np.column_stack([matrix.rates, pull]) / row_units[:, None]
         rows, columns = np.nonzero(scores)
         free = np.full(len(scores), np.inf)
         starts = np.searchsorted(rows, range(len(scores)))
         self.add_rows(Rows(-free, free, starts, columns, scores[rows, columns]))
         self.add_rows(matrix.rows)
-        self._lasting_rows = highs.getNumRow()
-        self.solves = 0
+        self._uncut = self._highs.getLp()
 
-    def set_options(self, **options: Any) -> None:
-        for name, value in options.items():
-            self._highs.setOptionValue(name, value)
+    def forget(self, basis: Any = None) -> None:
+        """Start again from `basis`, so that an answer does not depend on earlier questions."""
+        self._highs.passModel(self._uncut)
+        if basis is not None:
+            self._highs.setBasis(basis)
 
-    def forget(self) -> None:
-        """Drop the cuts and the basis, so that an answer does not depend on earlier questions."""
-        cuts = np.arange(self._lasting_rows, self._highs.getNumRow(), dtype=np.int32)
-        self._highs.deleteRows(len(cuts), cuts)
-        self._highs.clearSolver()
-        self.solves = 0
+    def basis(self) -> Any:
+        return self._highs.getBasis()
+
+    @contextlib.contextmanager
+    def without(self, unused: Bools) -> Iterator[None]:
+        """Work for a while on a copy that lacks some columns, since even a fixed one costs time."""
+        full, held = self._highs, self._held
+        self._spare.passModel(full.getLp())
+        self._spare.setBasis(full.getBasis())
+        self._spare.deleteCols(int(unused.sum()), np.flatnonzero(unused))
+        self._highs, self._held = self._spare, held[~unused]
+        try:
+            yield
+        finally:
+            self._highs, self._held = full, held
 
     def add_rows(self, rows: Rows) -> None:
-        count, entries = len(rows.lower), len(rows.values)
+        columns = np.searchsorted(self._held, rows.columns)
         status = self._highs.addRows(
-            count, rows.lower, rows.upper, entries, rows.starts, rows.columns, rows.values
+            len(rows.lower), rows.lower, rows.upper, len(columns), rows.starts, columns, rows.values
         )
         if status == highspy.HighsStatus.kError:
             raise Unsettled("its numbers are too far apart in size")
 
-    def ask(self, costs: Floats, limits: Floats, depth_cost: float = 0.0) -> None:
-        """Set what to minimise, and each score's upper limit. A `depth_cost` frees the last column."""
-        self._highs.changeColsCost(len(self._columns), self._columns, np.append(costs, depth_cost))
-        reach = np.inf if depth_cost else 0.0
+    def ask(self, costs: Floats, limits: Floats, pull_cost: float = 0.0) -> None:
+        """Set what to minimise, and each score's limit. A `pull_cost` frees the last column."""
+        count = len(costs) + 1
+        self._highs.changeColsCost(count, np.arange(count), np.append(costs, pull_cost))
+        reach = np.inf if pull_cost else 0.0
         self._highs.changeColBounds(len(costs), -reach, reach)
         for row, limit in enumerate((limits - self._matrix.offsets) / self._row_units):
             self._highs.changeRowBounds(row, -np.inf, limit)
 
     def relaxed(self, lower: Floats, upper: Floats) -> Solution | None:
         """The optimum of the continuous relaxation between these bounds; None if infeasible."""
-        self._relax(True)
-        self.set_options(presolve="off", objective_bound=np.inf)
-        if not self._run(lower, upper):
-            return None
-        return Solution(self._values(), self._highs.getObjectiveValue())
+        try:
+            solved = self._run(lower, upper, presolve="off")
+        except Unsettled:
+            # A basis carried over from other bounds can be ill-conditioned.
+            self._highs.clearSolver()
+            solved = self._run(lower, upper, presolve="on")
+        return Solution(self._values(), self._highs.getObjectiveValue()) if solved else None
 
-    def whole(self, lower: Floats, upper: Floats, cutoff: float, gap: float) -> Solution | None:
-        """The optimum in whole units, to within `gap`; None if none costs `cutoff` or less."""
-        self._relax(False)
-        self._highs.clearSolver()
-        self.set_options(presolve="on", objective_bound=cutoff, mip_abs_gap=gap)
-        if not self._run(lower, upper) or self._highs.getObjectiveValue() > cutoff:
-            return None
-        return Solution(self._values(), self._highs.getInfo().mip_dual_bound)
+    def whole(self, lower: Floats, upper: Floats, *, gap: float, nodes: int) -> Solution | None:
+        """The optimum in whole units, to within `gap`; None if there is none."""
+        highs = self._highs
+        count, kinds = len(self._held), self._matrix.whole[self._held].astype(np.uint8)
+        highs.changeColsIntegrality(count, np.arange(count), kinds)
+        highs.clearSolver()
+        try:
+            nodes = min(nodes, MOST_NODES)
+            if not self._run(lower, upper, presolve="on", mip_abs_gap=gap, mip_max_nodes=nodes):
+                return None
+            return Solution(self._values(), highs.getInfo().mip_dual_bound)
+        finally:
+            highs.changeColsIntegrality(count, np.arange(count), np.zeros_like(kinds))
 
     def reduced_costs(self) -> Floats:
         """Of the last relaxation: (column)."""
@@ -128,27 +155,33 @@ class Solver:
         duals = self._highs.getSolution().row_dual[: len(self._row_units)]
         return np.maximum(-np.array(duals), 0.0) / self._row_units
 
-    def _relax(self, relaxed: bool) -> None:
-        if relaxed != self._is_relaxed:
-            kinds = np.full(len(self._whole), not relaxed, np.uint8)
-            self._highs.changeColsIntegrality(len(self._whole), self._whole, kinds)
-            self._is_relaxed = relaxed
+    def _new_highs(self, options: dict[str, Any]) -> Any:
+        highs, must_stop = highspy.Highs(), self._must_stop
+        for name, value in options.items():
+            highs.setOptionValue(name, value)
+        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(must_stop()))
+        if len(self._matrix.upper) >= LEAST_COLUMNS_TO_WATCH:
+            highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(must_stop()))
+        return highs
 
-    def _run(self, lower: Floats, upper: Floats) -> bool:
+    def _run(self, lower: Floats, upper: Floats, **options: Any) -> bool:
         if self._must_stop():
             raise Stopped
-        self._highs.changeColsBounds(len(lower), self._columns[:-1], lower, upper)
-        self.solves += 1
-        self._highs.run()
-        status = self._highs.getModelStatus()
+        highs, held = self._highs, self._held
+        for name, value in options.items():
+            highs.setOptionValue(name, value)
+        highs.changeColsBounds(len(held), np.arange(len(held)), lower[held], upper[held])
+        highs.run()
+        status = highs.getModelStatus()
         if status in (Status.kOptimal, Status.kInfeasible):
             return bool(status == Status.kOptimal)
         if self._must_stop():
             raise Stopped
-        raise Unsettled(f"it reported {self._highs.modelStatusToString(status).lower()}")
+        if status == Status.kSolutionLimit:
+            raise TooHard
+        raise Unsettled(f"it reported {highs.modelStatusToString(status).lower()}")
 
     def _values(self) -> Floats:
-        return np.array(self._highs.getSolution().col_value[:-1])
-
-    def _interrupt_if_asked(self, event: Any) -> None:
-        event.interrupt(self._must_stop())
+        values = np.zeros(len(self._matrix.upper))
+        values[self._held] = self._highs.getSolution().col_value[:-1]
+        return values
