@@ -29,7 +29,8 @@ def test_all_three_commands_take_a_result_that_was_saved_again(cli, tmp_path, va
     plans, orders = tmp_path / "plans.nc", tmp_path / "orders.xlsx"
     FILTERS[name](validated).to_netcdf(plans)
 
-    assert cli("report", plans, "-o", page := tmp_path / "report.html").status == 0
+    written = json.loads(cli("report", plans, "-o", page := tmp_path / "report.html", "--json").out)
+    assert written == {"output": str(page), "bytes": page.stat().st_size}
     assert (validated.attrs["verdict"] in page.read_text(encoding="utf-8")) == (name == "whole")
     picked = json.loads(cli("pick", plans, "-o", orders, "--json").out)
     checked = json.loads(cli("evaluate", plans, orders, "--against", plans, "--json").out)
