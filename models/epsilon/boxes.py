@@ -1,14 +1,19 @@
 """Bounds on the columns: narrowing them by reduced cost, and splitting them to branch."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np
 
-from aidfront.instances.arrays import Floats
+from aidfront.instances.arrays import Floats, Ints
 from aidfront.models.epsilon.matrix import Matrix
 
 # Closer than this to a whole number, a column counts as whole.
 NEARLY_WHOLE = 1e-6
+
+# Columns, with their new lower and upper bounds.
+Changes = tuple[Ints, Floats, Floats]
 
 
 class Box(NamedTuple):
@@ -18,6 +23,16 @@ class Box(NamedTuple):
     @property
     def free_columns(self) -> int:
         return int(np.count_nonzero(self.lower < self.upper))
+
+    def changes_from(self, other: Box) -> Changes:
+        """The little that a node of a large tree needs to keep."""
+        columns = np.flatnonzero((self.lower != other.lower) | (self.upper != other.upper))
+        return columns, self.lower[columns], self.upper[columns]
+
+    def changed(self, columns: Ints | int, lower: Floats | float, upper: Floats | float) -> Box:
+        box = Box(self.lower.copy(), self.upper.copy())
+        box.lower[columns], box.upper[columns] = lower, upper
+        return box
 
 
 def everything(matrix: Matrix) -> Box:
@@ -47,6 +62,7 @@ def split(matrix: Matrix, box: Box, columns: Floats) -> list[Box]:
 
     Totals come before shipments: once they are whole, the shipments mostly are too.
     """
+    columns = columns.clip(*box)
     for group, grain in matrix.branching:
         grains = columns[group] / grain
         error = np.abs(grains - np.rint(grains))
@@ -54,11 +70,12 @@ def split(matrix: Matrix, box: Box, columns: Floats) -> list[Box]:
             column, value = group[error.argmax()], grains[error.argmax()]
             ranges = [(0.0, np.floor(value) * grain), (np.ceil(value) * grain, np.inf)]
             return _parts(box, column, ranges if np.rint(value) > value else ranges[::-1])
-    # The solver takes all for whole, and would again beside a bound. Only fixing a column helps.
-    error = np.abs(columns - np.rint(columns)) * (matrix.whole & (box.lower < box.upper))
-    column, value = error.argmax(), np.rint(columns[error.argmax()])
-    if not error[column]:
+    # The solver's tolerance hides a fault in this plan, and would again. Only fixing columns helps.
+    free = np.flatnonzero(matrix.whole & (box.lower < box.upper))
+    if not free.size:
         return []
+    column = free[np.abs(columns - np.rint(columns))[free].argmax()]
+    value = np.rint(columns[column])
     return _parts(box, column, [(0.0, value - 1), (value + 1, np.inf), (value, value)])
 
 
@@ -67,12 +84,10 @@ def _around(matrix: Matrix, columns: Floats, reach: Floats, box: Box) -> Box:
     return Box(np.maximum(box.lower, centre - reach), np.minimum(box.upper, centre + reach))
 
 
-def _parts(box: Box, column: int | np.integer, ranges: list[tuple[float, float]]) -> list[Box]:
+def _parts(box: Box, column: int, ranges: list[tuple[float, float]]) -> list[Box]:
     parts = []
     for least, most in ranges:
-        lower, upper = box.lower.copy(), box.upper.copy()
-        lower[column], upper[column] = max(lower[column], least), min(upper[column], most)
-        if lower[column] <= upper[column] + NEARLY_WHOLE:
-            upper[column] = max(lower[column], upper[column])
-            parts.append(Box(lower, upper))
+        lower, upper = max(box.lower[column], least), min(box.upper[column], most)
+        if lower <= upper + NEARLY_WHOLE:
+            parts.append(box.changed(column, lower, max(lower, upper)))
     return parts

@@ -73,6 +73,10 @@ class Matrix:
             score = generate_standard_repn(model.score[name].expr, quadratic=False)
             rate[columns_of(score.linear_vars)] = score.linear_coefs
 
+        offsets = rates @ origin
+        for objective, rate in enumerate(rates):
+            offsets[objective] += _take_out_certain(problem, rate[: len(model.ship)])
+
         bodies, limits = [], []
         for constraint in model.component_data_objects(pyo.Constraint):
             below, expression, above = constraint.to_bounded_expression(evaluate_bounds=True)
@@ -109,7 +113,7 @@ class Matrix:
             whole,
             Rows(lower, upper, starts, columns, values),
             rates * unit,
-            rates @ origin,
+            offsets,
             columns_of(model.lack.values() if curved else ()),
             columns_of(model.harm.values() if curved else ()),
             tuple(branching),
@@ -156,6 +160,26 @@ class Matrix:
             np.column_stack([self.harm, self.lack])[sites].ravel(),
             np.column_stack([np.ones(len(slope)), -slope])[sites].ravel(),
         )
+
+
+def _take_out_certain(problem: Problem, rate: Floats) -> float:
+    """Lower the shipments' rates by what every plan pays alike, and return that sum.
+
+    A price of millions would otherwise drown the small differences that plans are chosen by.
+    """
+    scenario = problem.scenario
+    by_route = np.full(scenario.shape, np.inf)
+    by_route[scenario.route_open] = rate
+    all_sent = scenario.stock * (problem.deliverable == scenario.stock.sum(axis=0))
+    all_met = scenario.demand * (problem.deliverable == scenario.demand.sum(axis=0))
+    certain = 0.0
+    for axis, units in (((0, 1), problem.deliverable), (1, all_sent[:, None]), (0, all_met)):
+        least = by_route.min(axis=axis, keepdims=True)
+        least = np.where(np.isfinite(least) & (units > 0), least, 0.0)
+        by_route -= least
+        certain += (least * units).sum()
+    rate[:] = by_route[scenario.route_open]
+    return certain
 
 
 def _typical(values: Floats) -> float:

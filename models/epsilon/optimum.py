@@ -28,8 +28,8 @@ PROVEN_GAP = 0.8
 # How far past a limit a checked plan may be. That is still clear of the point that set it.
 OVERSHOOT = 0.25
 
-# Each round of cuts quarters the error, so more rounds than this mean that the solver ignores them.
-MOST_CUT_ROUNDS = 60
+# Each round of cuts quarters the error, so this many reach the limits of a float.
+MOST_CUT_ROUNDS = 30
 # Most questions fall to this many relaxations, for less than it costs to start the solver's tree.
 QUICK_NODES = 150
 # The solver's tree gets this many nodes at first, and this many times more at each new attempt.
@@ -38,6 +38,9 @@ MORE_NODES = 8
 # It is kept from more free columns than this likewise, for then its start alone can take seconds.
 FIRST_COLUMNS = 500
 MORE_COLUMNS = 4
+# Where one unit moves a score by more steps than this, a limit passes within the solver's tolerance
+# of the plan that set it. HiGHS's tree then calls feasible models infeasible, so it is not used.
+STEEPEST = 1e5
 # How often a plan that fails its check may be cut or split away before the question is given up.
 MOST_SPLITS = 200
 # Among many columns, the solver first looks this many units around the relaxation.
@@ -54,11 +57,14 @@ class Point:
 
 def relaxation(solver: Solver, matrix: Matrix, box: Box, tolerance: float) -> Solution | None:
     """Solve the relaxation, and cut until it understates `loss` by at most `tolerance`."""
+    solution = solver.relaxed(*box)
     for _ in range(MOST_CUT_ROUNDS):
-        solution = solver.relaxed(*box)
         if solution is None or not (cuts := matrix.loss_cuts(solution.columns, tolerance)):
             break
         solver.add_rows(cuts)
+        before, solution = solution, solver.relaxed(*box)
+        if solution and np.array_equal(solution.columns, before.columns):
+            break
     return solution
 
 
@@ -77,7 +83,7 @@ class Optimum:
         limits: Floats,
         attempt: int,
     ) -> None:
-        self._attempt = attempt
+        self._attempt, self._nodes = attempt, FIRST_NODES * MORE_NODES**attempt
         self._solver, self._matrix, self._steps = solver, matrix, scales.steps
         # The cheapest step now costs 1, so that gaps and shares of a step are the same numbers.
         self._weights = weights / (weights * scales.steps)[weights > 0].min()
@@ -102,51 +108,62 @@ class Optimum:
             return boxes.affordable(matrix, root.columns, prices, self._cutoff - root.bound + SLACK)
 
         with solver.without(matrix.whole & (affordable().upper == 0)):
-            if self._branch(affordable()):
-                return self._best
-            if affordable().free_columns > FIRST_COLUMNS * MORE_COLUMNS**self._attempt:
-                raise TooHard
-            if affordable().free_columns > FIRST_COLUMNS:
-                with contextlib.suppress(TooHard):
-                    self._solve_whole(
-                        boxes.nearby(matrix, root.columns, NEARBY_UNITS, affordable())
-                    )
-            if root.bound <= self._cutoff:
-                self._solve_whole(affordable())
+            box = affordable()
+            if self._is_steep(box):
+                if not self._branch(box, self._nodes):
+                    raise TooHard
+            elif not self._branch(box, QUICK_NODES):
+                box = affordable()
+                if box.free_columns > FIRST_COLUMNS * MORE_COLUMNS**self._attempt:
+                    raise TooHard
+                if box.free_columns > FIRST_COLUMNS:
+                    with contextlib.suppress(TooHard):
+                        self._solve_whole(boxes.nearby(matrix, root.columns, NEARBY_UNITS, box))
+                if root.bound <= self._cutoff:
+                    self._solve_whole(affordable())
         return self._best
 
-    def _branch(self, box: Box) -> bool:
+    def _is_steep(self, box: Box) -> bool:
+        rates = self._matrix.rates[:, box.lower < box.upper]
+        return bool((rates > STEEPEST * self._steps[:, None]).any())
+
+    def _branch(self, root: Box, nodes: int) -> bool:
         """Dive, and after each dive go on from the least bound. Returns whether that settled it."""
-        waiting: list[tuple[float, int, Box]] = []
-        order = itertools.count()
-        for _ in range(QUICK_NODES):
+        waiting: list[tuple[float, int, boxes.Changes]] = []
+        box, order = root, itertools.count(step=-1)
+        for _ in range(nodes):
             solution = self._relaxed(box)
-            if solution and not self._settles(solution):
-                if not (parts := boxes.split(self._matrix, box, solution.columns)):
-                    return False
+            if (
+                solution
+                and not self._settles(solution)
+                and (parts := boxes.split(self._matrix, box, solution.columns))
+            ):
                 box = parts.pop()
                 for part in parts:
-                    heapq.heappush(waiting, (solution.bound, -next(order), part))
+                    heapq.heappush(waiting, (solution.bound, next(order), part.changes_from(root)))
             elif waiting and waiting[0][0] <= self._cutoff:
-                box = heapq.heappop(waiting)[-1]
+                box = root.changed(*heapq.heappop(waiting)[-1])
             else:
                 return True
         return False
 
     def _solve_whole(self, box: Box) -> None:
         """Leave the branching to the solver. Cut or split wherever its plan fails the check."""
-        nodes, waiting = FIRST_NODES * MORE_NODES**self._attempt, [box]
+        waiting = [box]
+        cut_for = set()
         for _ in range(MOST_SPLITS):
             box = waiting.pop()
-            solution = self._solver.whole(*box, gap=SOLVER_GAP, nodes=nodes)
+            solution = self._solver.whole(*box, gap=SOLVER_GAP, nodes=self._nodes)
             if solution and not self._settles(solution):
-                if cuts := self._matrix.loss_cuts(solution.columns, self._cut_tolerance):
+                cuts = self._matrix.loss_cuts(solution.columns, self._cut_tolerance)
+                # A cut within the solver's tolerance changes nothing, and the plan comes back.
+                plan = self._matrix.plan(solution.columns).tobytes()
+                if cuts and plan not in cut_for:
+                    cut_for.add(plan)
                     self._solver.add_rows(cuts)
                     waiting.append(box)
-                elif parts := boxes.split(self._matrix, box, solution.columns):
-                    waiting += parts
                 else:
-                    break
+                    waiting += boxes.split(self._matrix, box, solution.columns)
             if not waiting:
                 return
         raise Unsettled("its plans did not pass the check")

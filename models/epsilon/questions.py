@@ -23,9 +23,6 @@ EXTREME_ATTEMPT = 1
 ROOMY_UNITS = 8
 # How far `loss` may be understated when a depth is measured, as a share of that depth.
 DEPTH_TOLERANCE = 0.01
-# A rounding of this much of a step is harmless. The solver accepts tolerances between the others.
-HARMLESS_ROUNDING = 0.05
-INTEGRALITY_TOLERANCES = (1e-9, 1e-6)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,15 +40,7 @@ class Questioner:
 
     def __init__(self, matrix: Matrix, scales: Scales, must_stop: Callable[[], bool]) -> None:
         self._matrix, self._scales = matrix, scales
-        steepest = (np.abs(matrix.rates[:, matrix.whole]).T / scales.steps).max(initial=1.0)
-        tolerance = float(np.clip(HARMLESS_ROUNDING / steepest, *INTEGRALITY_TOLERANCES))
-        self._solver = Solver(
-            matrix,
-            scales.row_units,
-            scales.spans / ROW_SPAN,
-            must_stop,
-            mip_feasibility_tolerance=tolerance,
-        )
+        self._solver = Solver(matrix, scales.row_units, scales.spans / ROW_SPAN, must_stop)
         self._solver.ask(ROW_SPAN / scales.spans @ matrix.rates, np.full(len(matrix.rates), np.inf))
         self._solver.relaxed(*everything(matrix))
         self._home = self._solver.basis()
@@ -78,7 +67,12 @@ class Questioner:
         """Look for a point that beats `corner` in every objective, near the region's deepest."""
         self._solver.forget(self._home)
         spans, limits = self._scales.spans, corner - self._scales.steps
-        plane = self._deepest(limits, estimate)
+        try:
+            plane = self._deepest(limits, estimate)
+        except Unsettled:
+            # The depth only guides the search. The proof can do without it.
+            self._solver.forget(self._home)
+            return self._within(1 / spans, [limits], attempt, None)
         depth = float(plane.depth(corner, self._scales))
         if depth < 0 or (depth < SHALLOW * estimate and self._is_roomy(estimate)):
             return Answer(empty=depth < 0, plane=plane)

@@ -18,6 +18,7 @@ OPTIONS = {
     "threads": 1,
     # The default of 1e-4 would pass a dominated plan for the optimum.
     "mip_rel_gap": 0.0,
+    "mip_feasibility_tolerance": 1e-7,
     "small_matrix_value": 1e-12,
     # These pay on long solves, and most solves here last milliseconds.
     "mip_allow_restart": False,
@@ -29,6 +30,8 @@ OPTIONS = {
 }
 # Asking whether to stop at each pivot slows small models, whose solves are over in no time anyway.
 LEAST_COLUMNS_TO_WATCH = 5_000
+# The dual simplex method gives up on costs much above this.
+LARGEST_COST = 1e5
 # HiGHS counts nodes in 32 bits.
 MOST_NODES = 2**31 - 1
 # Every problem has a feasible plan.
@@ -67,12 +70,12 @@ class Solver:
         row_units: Floats,
         pull: Floats,
         must_stop: Callable[[], bool],
-        **options: Any,
     ) -> None:
         self._matrix, self._row_units, self._must_stop = matrix, row_units, must_stop
-        self._highs, self._spare = (self._new_highs(OPTIONS | options) for _ in range(2))
+        self._highs, self._spare = self._new_highs(), self._new_highs()
         # The matrix's columns that `_highs` now holds.
         self._held = np.arange(len(matrix.upper))
+        self._cost_unit = 1.0
 
         self._highs.addVars(len(self._held) + 1, np.zeros(len(self._held) + 1), [*matrix.upper, 0])
         scores = np.column_stack([matrix.rates, pull]) / row_units[:, None]
@@ -115,8 +118,9 @@ class Solver:
 
     def ask(self, costs: Floats, limits: Floats, pull_cost: float = 0.0) -> None:
         """Set what to minimise, and each score's limit. A `pull_cost` frees the last column."""
-        count = len(costs) + 1
-        self._highs.changeColsCost(count, np.arange(count), np.append(costs, pull_cost))
+        self._cost_unit = max(1.0, np.abs(costs).max() / LARGEST_COST)
+        scaled = np.append(costs, pull_cost) / self._cost_unit
+        self._highs.changeColsCost(len(scaled), np.arange(len(scaled)), scaled)
         reach = np.inf if pull_cost else 0.0
         self._highs.changeColBounds(len(costs), -reach, reach)
         for row, limit in enumerate((limits - self._matrix.offsets) / self._row_units):
@@ -130,7 +134,7 @@ class Solver:
             # A basis carried over from other bounds can be ill-conditioned.
             self._highs.clearSolver()
             solved = self._run(lower, upper, presolve="on")
-        return Solution(self._values(), self._highs.getObjectiveValue()) if solved else None
+        return self._solution(self._highs.getObjectiveValue()) if solved else None
 
     def whole(self, lower: Floats, upper: Floats, *, gap: float, nodes: int) -> Solution | None:
         """The optimum in whole units, to within `gap`; None if there is none."""
@@ -139,25 +143,25 @@ class Solver:
         highs.changeColsIntegrality(count, np.arange(count), kinds)
         highs.clearSolver()
         try:
-            nodes = min(nodes, MOST_NODES)
+            nodes, gap = min(nodes, MOST_NODES), gap / self._cost_unit
             if not self._run(lower, upper, presolve="on", mip_abs_gap=gap, mip_max_nodes=nodes):
                 return None
-            return Solution(self._values(), highs.getInfo().mip_dual_bound)
+            return self._solution(highs.getInfo().mip_dual_bound)
         finally:
             highs.changeColsIntegrality(count, np.arange(count), np.zeros_like(kinds))
 
     def reduced_costs(self) -> Floats:
         """Of the last relaxation: (column)."""
-        return np.array(self._highs.getSolution().col_dual[:-1])
+        return np.array(self._highs.getSolution().col_dual[:-1]) * self._cost_unit
 
     def score_prices(self) -> Floats:
         """What the last relaxation would gain for each unit more of a score's limit."""
         duals = self._highs.getSolution().row_dual[: len(self._row_units)]
-        return np.maximum(-np.array(duals), 0.0) / self._row_units
+        return np.maximum(-np.array(duals), 0.0) * self._cost_unit / self._row_units
 
-    def _new_highs(self, options: dict[str, Any]) -> Any:
+    def _new_highs(self) -> Any:
         highs, must_stop = highspy.Highs(), self._must_stop
-        for name, value in options.items():
+        for name, value in OPTIONS.items():
             highs.setOptionValue(name, value)
         highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(must_stop()))
         if len(self._matrix.upper) >= LEAST_COLUMNS_TO_WATCH:
@@ -181,7 +185,7 @@ class Solver:
             raise TooHard
         raise Unsettled(f"it reported {highs.modelStatusToString(status).lower()}")
 
-    def _values(self) -> Floats:
+    def _solution(self, bound: float) -> Solution:
         values = np.zeros(len(self._matrix.upper))
         values[self._held] = self._highs.getSolution().col_value[:-1]
-        return values
+        return Solution(values, bound * self._cost_unit)
