@@ -10,7 +10,7 @@ from aidfront.models.objective_names import OBJECTIVES
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import RunControl
 from aidfront.validation.study.design import SIX, Design, Instance, RunKey
-from aidfront.validation.study.pool import Finished, Pool, open_pool
+from aidfront.validation.study.pool import Finished, Job, Pool, open_pool
 from aidfront.validation.study.runs import bound_instance, perform_run
 from aidfront.validation.study.store import Store
 
@@ -66,7 +66,7 @@ class Driver:
     def _fill(self, pool: Pool) -> None:
         for seat in pool.free_seats():
             if self._waiting and (task := self._task(self._waiting[0])):
-                pool.start(seat, self._waiting.popleft(), task)
+                pool.start(seat, Job(self._waiting.popleft(), task))
 
     def _task(self, work: Work) -> Callable[[], object] | None:
         """What to call on a worker; None for a run whose bounds are still being found."""

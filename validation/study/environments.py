@@ -68,9 +68,9 @@ def digest(scenario: Scenario) -> str:
 
 
 def _each(sources: Sources) -> list[ScenarioSource]:
-    if isinstance(sources, str | xr.Dataset) or not isinstance(sources, Iterable):
+    if isinstance(sources, (str, xr.Dataset)):
         return [sources]
-    return list(sources)
+    return list(sources) if isinstance(sources, Iterable) else [sources]
 
 
 def _preset(source: ScenarioSource) -> str | None:

@@ -9,7 +9,9 @@ import dask
 from distributed import Worker
 
 LOOPBACK = "127.0.0.1"
-NO_WEB_PAGES = {"distributed.scheduler.http.routes": [], "distributed.worker.http.routes": []}
+NO_WEB_PAGES = dict.fromkeys(
+    ("distributed.scheduler.http.routes", "distributed.worker.http.routes"), ()
+)
 
 
 async def _serve(scheduler: str, scratch: str) -> None:

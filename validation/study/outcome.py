@@ -85,7 +85,7 @@ def add_variable(
 
 
 def _add_runs(
-    outcome: xr.Dataset, experiment: str, placed: Mapping[tuple[int, ...], RunRecord]
+    outcome: xr.Dataset, experiment: str, placed: Mapping[tuple[int, int, int, int], RunRecord]
 ) -> None:
     prefix, aim = PREFIX[experiment], _AIM[experiment]
     status = add_variable(outcome, f"{prefix}status", RUN, f"how the run ended, {aim}", NOT_RUN)
@@ -104,7 +104,7 @@ def _add_runs(
             values[place] = getattr(record, name)
 
 
-def _add_regret(outcome: xr.Dataset, placed: Mapping[tuple[int, ...], RunRecord]) -> None:
+def _add_regret(outcome: xr.Dataset, placed: Mapping[tuple[int, int, int, int], RunRecord]) -> None:
     for name, meaning in _REGRETS.items():
         values = add_variable(outcome, name, RUN, meaning)
         for place, record in placed.items():

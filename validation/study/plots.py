@@ -164,8 +164,8 @@ def _figure(
     installed = font_manager.get_font_names()
     fonts = ["DejaVu Sans", *(name for name in FALLBACK_FONTS if name in installed)]
     # An environment's name is the user's text, in which a dollar sign starts no formula.
-    style = {"text.parse_math": False, "text.usetex": False, "font.family": fonts}
-    with mpl.rc_context(style), warnings.catch_warnings():
+    style = mpl.rc_context({"text.parse_math": False, "text.usetex": False, "font.family": fonts})
+    with style, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure = Figure(inches, layout="constrained")
         figure.suptitle(f"{title}, at {budget_of(outcome)}")

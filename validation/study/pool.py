@@ -11,7 +11,8 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from typing import Any, NamedTuple
 
-from distributed import Client, Future
+from distributed import Client, Future, Security
+from distributed.comm import get_address_host_port
 
 from aidfront.instances.errors import InputError, InputWarning, SolverError
 from aidfront.instances.version import VERSION
@@ -22,12 +23,20 @@ CONNECT_SECONDS = 10
 POLL_SECONDS = 0.25
 # A cluster behind a job queue may take long to get workers, so the wait is reported but not ended.
 PATIENCE_SECONDS = 20
+# A job that has seen this many workers die is probably what kills them.
+MOST_DEATHS = 4
 
 
 class Host(NamedTuple):
     name: str
     cores: frozenset[int]
     version: str
+
+
+class Job(NamedTuple):
+    label: Hashable
+    work: Callable[[], object]
+    deaths: int = 0
 
 
 class Finished(NamedTuple):
@@ -56,59 +65,81 @@ def seats_among(workers: dict[str, Host]) -> list[str]:
 
 
 class Pool:
-    """Everything travels over the network, so the workers need no disk in common with us."""
+    """Everything travels over the network, so the workers need no disk in common with us.
+
+    Each job is tied to its seat, and it is we who move it when that worker dies. Dask would put
+    it beside another job or, with no worker left at that instant, never start it again.
+    """
 
     def __init__(self, client: Client, address: str, local: LocalWorkers | None) -> None:
         self._client, self._address, self._local = client, address, local
         self._workers: dict[str, Host] = {}
-        self._running: dict[Future, tuple[Hashable, str]] = {}
+        self._running: dict[Future, tuple[Job, str]] = {}
+        self._unseated: list[Job] = []
+        self._given_up: list[Finished] = []
         self._done: queue.SimpleQueue[Future] = queue.SimpleQueue()
         self._complain_at = time.monotonic() + PATIENCE_SECONDS
 
     @property
     def busy(self) -> bool:
-        return bool(self._running)
+        return bool(self._running or self._unseated or self._given_up)
 
     def free_seats(self) -> list[str]:
+        """The seats left once every job that lost its worker has a new one."""
         self._meet_workers()
-        seats = seats_among(self._workers)
+        self._unseat_stranded()
         taken = {seat for _, seat in self._running.values()}
-        # Work whose seat has gone has moved to another, and counts all the same.
-        room = max(0, len(seats) - len(self._running))
-        return [seat for seat in seats if seat not in taken][:room]
+        free = [seat for seat in seats_among(self._workers) if seat not in taken]
+        while free and self._unseated:
+            self.start(free.pop(), self._unseated.pop())
+        return free
 
-    def start(self, seat: str, label: Hashable, work: Callable[[], object]) -> None:
+    def start(self, seat: str, job: Job) -> None:
         with self._in_touch(), warnings.catch_warnings():
             # Sending a large scenario with each run costs little beside the run.
             warnings.filterwarnings("ignore", "Sending large graph")
-            future = self._client.submit(work, pure=False, workers=[seat], allow_other_workers=True)
-        self._running[future] = label, seat
+            future = self._client.submit(job.work, pure=False, workers=[seat])
+        self._running[future] = job, seat
         future.add_done_callback(self._done.put)
 
     def finished(self) -> Iterator[Finished]:
         """What has ended, after a short wait for the first."""
+        while self._given_up:
+            yield self._given_up.pop()
         with contextlib.suppress(queue.Empty):
             future = self._done.get(timeout=POLL_SECONDS)
             while True:
-                if ended := self._collect(future):
+                if future in self._running and (ended := self._collect(future)):
                     yield ended
                 future = self._done.get_nowait()
 
     def _collect(self, future: Future) -> Finished | None:
-        value, error = None, None
+        if future.cancelled():
+            raise SolverError(f"The scheduler at {self._address} was lost, or cancelled the work.")
+        label = self._running[future][0].label
         try:
-            value = future.result(timeout=CONNECT_SECONDS)
-        except TimeoutError as late:
+            ended = Finished(label, future.result(timeout=CONNECT_SECONDS), None)
+        except Exception as error:
             if future.status != "error":
-                # Its worker died before handing it over, and Dask is doing the work again.
+                # Its worker died between finishing and handing over.
                 future.add_done_callback(self._done.put)
                 return None
-            error = late
-        except Exception as failure:
-            error = failure
-        if self._local and error is None:
+            ended = Finished(label, None, error)
+        if self._local:
             self._local.restarts = 0
-        return Finished(self._running.pop(future)[0], value, error)
+        del self._running[future]
+        return ended
+
+    def _unseat_stranded(self) -> None:
+        for future, (job, seat) in list(self._running.items()):
+            if seat not in self._workers:
+                del self._running[future]
+                future.release()
+                if job.deaths + 1 < MOST_DEATHS:
+                    self._unseated.append(job._replace(deaths=job.deaths + 1))
+                else:
+                    error = SolverError(f"{MOST_DEATHS} workers died on it. Is memory short?")
+                    self._given_up.append(Finished(job.label, None, error))
 
     def _meet_workers(self) -> None:
         if self._local:
@@ -150,6 +181,7 @@ def open_pool(scheduler: str | None, workers: int) -> Iterator[Pool]:
             local = stack.enter_context(local_cluster(workers))
             scheduler = local.address
         try:
+            _check_address(scheduler)
             client = Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
         except OSError as error:
             raise InputError(
@@ -164,13 +196,23 @@ def open_pool(scheduler: str | None, workers: int) -> Iterator[Pool]:
         yield Pool(client, scheduler, local)
 
 
+def _check_address(scheduler: str) -> None:
+    """A client that meets these faults itself hangs on closing, and prints a traceback."""
+    get_address_host_port(scheduler)
+    is_encrypted = scheduler.startswith(("tls://", "wss://"))
+    if is_encrypted and Security().get_connection_args("client")["ssl_context"] is None:
+        raise ValueError("Dask's configuration has no TLS certificates")
+
+
 @contextlib.contextmanager
 def _quiet_dask() -> Iterator[None]:
     """Dask logs tracebacks for troubles that it mends, or that reach the caller as errors."""
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
+    handlers = logging.getLogger("distributed").handlers
+    levels = {handler: handler.level for handler in handlers}
+    for handler in levels:
+        handler.setLevel(logging.CRITICAL + 1)
     try:
         yield
     finally:
-        logger.setLevel(level)
+        for handler, level in levels.items():
+            handler.setLevel(level)

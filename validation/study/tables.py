@@ -17,6 +17,8 @@ from aidfront.validation.study.rank_tests import SIGNIFICANCE, fewest_instances
 
 # A run that had less of a core than this was held up by other work on its machine.
 FAIR_SHARE_OF_CORE = 0.8
+# A run ends its generation after the limit, which should add no more than this share.
+FAIR_OVERRUN = 0.25
 
 _ENDS = ("own_lowest", "own_highest")
 
@@ -90,17 +92,25 @@ def notes(outcome: xr.Dataset) -> list[str]:
                 f"With {algorithms} algorithms, p can fall below {SIGNIFICANCE} only in an "
                 f"environment of at least {needed} instances."
             )
-    if "time_limit" in outcome.attrs:
-        held_up = max(
-            int((outcome[f"{at}cpu_seconds"] < FAIR_SHARE_OF_CORE * outcome[f"{at}seconds"]).sum())
-            for at in PREFIX.values()
-            if f"{at}seconds" in outcome
+    return said + (_timing_notes(outcome) if "time_limit" in outcome.attrs else [])
+
+
+def _timing_notes(outcome: xr.Dataset) -> list[str]:
+    """Where equal time was not quite equal."""
+    prefixes = [prefix for prefix in PREFIX.values() if f"{prefix}seconds" in outcome]
+    wall, cpu = (
+        xr.concat([outcome[prefix + name] for prefix in prefixes], "experiment")
+        for name in ("seconds", "cpu_seconds")
+    )
+    said = []
+    if held_up := int((cpu < FAIR_SHARE_OF_CORE * wall).any("experiment").sum()):
+        said.append(
+            f"The machine was busy: at least {held_up:,} of the runs had under "
+            f"{FAIR_SHARE_OF_CORE:.0%} of a core, so their time was not equal."
         )
-        if held_up:
-            said.append(
-                f"The machine was busy: at least {held_up:,} of the runs had under "
-                f"{FAIR_SHARE_OF_CORE:.0%} of a core, so their time was not equal."
-            )
+    overran = wall > (1 + FAIR_OVERRUN) * outcome.attrs["time_limit"]
+    if late := [name for name in outcome.algorithm.values if overran.sel(algorithm=name).any()]:
+        said.append(f"Runs of {', '.join(late)} passed the time limit by over {FAIR_OVERRUN:.0%}.")
     return said
 
 

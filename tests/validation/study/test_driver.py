@@ -210,6 +210,26 @@ def test_the_local_cluster_is_on_loopback_and_ends_cleanly_on_ctrl_c(tmp_path):
     assert not psutil.wait_procs(family, timeout=PATIENCE)[1]
 
 
+def test_the_only_local_worker_is_replaced_when_it_dies(tmp_path):
+    died = tmp_path / "died"
+
+    def dying_once():
+        if not died.exists():
+            died.touch()
+            os._exit(1)
+        return "finished"
+
+    ended, deadline = [], time.monotonic() + PATIENCE
+    with pool.open_pool(None, 1) as workers:
+        wait_until(workers.free_seats)
+        workers.start(workers.free_seats()[0], pool.Job("job", dying_once))
+        while workers.busy and time.monotonic() < deadline:
+            workers.free_seats()
+            ended += workers.finished()
+    assert died.exists()
+    assert ended == [("job", "finished", None)]
+
+
 def test_a_scheduler_that_does_not_answer_is_a_clear_error(tmp_path, monkeypatch):
     monkeypatch.setattr(pool, "CONNECT_SECONDS", 0.3)
     with socket.socket() as silent:
@@ -217,6 +237,11 @@ def test_a_scheduler_that_does_not_answer_is_a_clear_error(tmp_path, monkeypatch
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
         with pytest.raises(aidfront.InputError, match=f"No Dask scheduler answered at {address}"):
             aidfront.study(tmp_path, scheduler=address, **STUDY)
+
+
+def test_a_malformed_address_is_a_clear_error(tmp_path):
+    with pytest.raises(aidfront.InputError, match="An address looks like"):
+        aidfront.study(tmp_path, scheduler="tcp://127.0.0.1:port", **STUDY)
 
 
 def test_no_host_gets_more_runs_than_it_has_cores():

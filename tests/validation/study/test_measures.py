@@ -103,6 +103,13 @@ def test_a_busy_machine_is_noted_at_equal_time(cpu_seconds, is_noted):
     assert any("busy" in note for note in notes(outcome)) == is_noted
 
 
+@pytest.mark.parametrize(("limit", "is_noted"), [(0.5, True), (0.95, False)])
+def test_runs_that_overran_the_time_limit_are_noted(limit, is_noted):
+    design = make_design(evaluations=None, time_limit=limit)
+    outcome = make_outcome(design, lambda key: make_record([(1, 1)]))
+    assert any("passed the time limit" in note for note in notes(outcome)) == is_noted
+
+
 def test_files_keep_names_as_text_with_environments_of_unequal_size(tmp_path):
     name = "=1|<b>$\\frac$ 洪水"
     outcome = make_outcome(make_design({name: 1, "other": 2}, algorithms=THREE), by_hand)
