@@ -4,6 +4,7 @@ import hashlib
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -67,10 +68,9 @@ def digest(scenario: Scenario) -> str:
     return fingerprint.hexdigest()[:16]
 
 
-def _each(sources: Sources) -> list[ScenarioSource]:
-    if isinstance(sources, (str, xr.Dataset)):
-        return [sources]
-    return list(sources) if isinstance(sources, Iterable) else [sources]
+def _each(sources: Any) -> list[ScenarioSource]:
+    is_several = isinstance(sources, Iterable) and not isinstance(sources, str | xr.Dataset)
+    return list(sources) if is_several else [sources]
 
 
 def _preset(source: ScenarioSource) -> str | None:
