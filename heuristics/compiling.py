@@ -17,6 +17,7 @@ import numba
 import platformdirs
 from numba import types
 from numba.core import event
+from numba.extending import register_jitable
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -32,13 +33,13 @@ _lock = threading.RLock()
 
 def part(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Compile a function for use by other compiled functions."""
-    compiled = numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    compiled = register_jitable(**_OPTIONS)(function)
     return cast(Callable[Arguments, Result], compiled)
 
 
 def inlined(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """A `part` for inner loops, where passing its arrays would cost more than its work."""
-    compiled = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    compiled = register_jitable(forceinline=True, **_OPTIONS)(function)
     return cast(Callable[Arguments, Result], compiled)
 
 
