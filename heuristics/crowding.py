@@ -5,7 +5,7 @@ import numpy as np
 from aidfront.heuristics.compiling import kernel
 from aidfront.heuristics.kernel_types import Float1, Float2, Int1, Int2
 from aidfront.heuristics.spea2 import mark_dominated, normalised
-from aidfront.instances.arrays import Floats, Ints
+from aidfront.instances.arrays import Bools, Floats, Ints
 
 
 class CrowdingSurvival:
@@ -16,7 +16,8 @@ class CrowdingSurvival:
 
     def fitness(self, scores: Floats, violation: Floats) -> Floats:
         points = normalised(scores)
-        fronts = front_numbers(points, violation)
+        # Copies go last, or they would fill the population of a small scenario.
+        fronts = front_numbers(points, violation) + len(scores) * _repeated(points)
         return fronts + 1 / (crowding_distances(points, fronts) + 2)
 
 
@@ -39,6 +40,13 @@ def crowding_distances(points: Floats, fronts: Ints) -> Floats:
         gap[1:-1] = np.where(front[2:] == front[:-2], ranked[2:] - ranked[:-2], np.inf)
         distance[order] += gap
     return distance
+
+
+def _repeated(points: Floats) -> Bools:
+    order = np.lexsort(points)
+    repeated = np.zeros(len(order), bool)
+    repeated[order[1:]] = ~np.diff(points[:, order]).any(axis=0)
+    return repeated
 
 
 @kernel

@@ -14,8 +14,9 @@ from aidfront.heuristics.run import Run
 from aidfront.heuristics.variation import within
 from aidfront.instances.arrays import Floats, Ints
 
-DIFFERENCE_WEIGHT = 0.5
-CROSSOVER_RATE = 0.1
+# The best of a grid on generated full-size scenarios, where changing few genes at a time pays.
+DIFFERENCE_WEIGHT = 0.9
+CROSSOVER_RATE = 0.01
 
 # A target, a base, and the two whose difference moves the base.
 PARENTS = 4

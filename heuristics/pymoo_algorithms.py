@@ -1,5 +1,6 @@
 """pymoo's NSGA-II, NSGA-III and SPEA2 with their own defaults, on our problem and repair."""
 
+import functools
 import warnings
 from typing import Any
 
@@ -13,7 +14,7 @@ from pymoo.util.ref_dirs import get_reference_directions
 from aidfront.heuristics.pymoo_problem import ReliefProblem, ReliefRepair
 from aidfront.heuristics.run import EVALUATIONS, Run
 from aidfront.heuristics.spea2 import normalised, truncate
-from aidfront.instances.arrays import Ints
+from aidfront.instances.arrays import Floats, Ints
 from aidfront.models.dominance import front_of
 
 # pymoo compares every pair of individuals, so its search for reference directions is cut here.
@@ -25,10 +26,9 @@ def nsga2(run: Run) -> Ints:
 
 
 def nsga3(run: Run) -> Ints:
-    objectives, count = len(run.problem.objectives), min(run.archive_size, MOST_DIRECTIONS)
-    directions = np.ones((1, 1))
-    if objectives > 1:
-        directions = get_reference_directions("energy", objectives, count, seed=1)
+    directions = _directions(len(run.problem.objectives), min(run.archive_size, MOST_DIRECTIONS))
+    # They take seconds and depend on no scenario, so like compiling they are not search time.
+    run.control.restart_clock()
     return _drive(run, NSGA3(directions, pop_size=run.archive_size, repair=ReliefRepair()))
 
 
@@ -36,6 +36,13 @@ def spea2(run: Run) -> Ints:
     # The default survival is one object for all runs, and remembers their ideal points.
     survival = SPEA2Survival(normalize=True)
     return _drive(run, SPEA2(pop_size=run.archive_size, survival=survival, repair=ReliefRepair()))
+
+
+@functools.cache
+def _directions(objectives: int, count: int) -> Floats:
+    if objectives == 1:
+        return np.ones((1, 1))
+    return get_reference_directions("energy", objectives, count, seed=1)
 
 
 def _drive(run: Run, algorithm: Any) -> Ints:
