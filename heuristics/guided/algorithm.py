@@ -14,11 +14,10 @@ from aidfront.heuristics.run import Run
 from aidfront.instances.arrays import Ints
 from aidfront.models.objective_names import OBJECTIVES
 
-# Children in a generation, for each hundred places in the archive.
+# Children in a generation. The explorers are for each hundred places in the archive.
 DESCENTS = 40
 EXPLORERS = 30
 GENERATIONS = 30
-CENTRED = 0.5
 
 # The extremes set the scale, so they are refined in each of the first generations, then rarely.
 OPENING = 3
@@ -44,7 +43,7 @@ def guided(run: Run) -> Ints:
         if generation < OPENING or generation % EXTREMES_EVERY == 0:
             children += breeder.extremes()
         if generation > 0:
-            children += breeder.descents(DESCENTS, CENTRED)
+            children += breeder.descents(DESCENTS)
             children += breeder.polishers() + breeder.explorers(explorers)
         born = nursery.raise_children(children, archive.slots)
         generation += 1

@@ -43,15 +43,14 @@ class Breeder:
         self._spread = np.where(spread > 0, spread, 1.0)
         self._softness = np.geomspace(*SOFTNESS, SWEEPS)[:, None] * self._spread
 
-    def extremes(self, tie_break: float = TIE_BREAK) -> list[Descent | Walk]:
+    def extremes(self) -> list[Descent | Walk]:
         """One descent for each objective alone, from the plan that is best in it."""
         archive = self._archive
         softness = np.geomspace(*EXTREME_SOFTNESS, EXTREME_SWEEPS)[:, None] * self._spread
         children: list[Descent | Walk] = []
         for column, row in zip(archive.columns, archive.extremes, strict=True):
-            weights = self._favouring(column, tie_break)
-            linear = column not in CURVED
-            if linear:
+            weights = self._favouring(column)
+            if column not in CURVED:
                 weights[CURVED] = 0
             children.append(self._descent(row, weights, softness))
         return children
@@ -60,7 +59,7 @@ class Breeder:
         """One walk for each objective alone, which settles the last few units."""
         archive = self._archive
         return [
-            Walk(archive.slots[row], self._favouring(column, TIE_BREAK), NO_RIVALS, heat)
+            Walk(archive.slots[row], self._favouring(column), NO_RIVALS, heat)
             for column, row, heat in zip(
                 archive.columns,
                 archive.extremes,
@@ -69,14 +68,13 @@ class Breeder:
             )
         ]
 
-    def descents(self, count: int, centred_share: float) -> list[Descent | Walk]:
+    def descents(self, count: int) -> list[Descent | Walk]:
         """Descents on random weightings, each from the plan that serves it best so far.
 
-        A centred one aims at the mean of all that its parent serves, as in Lloyd's algorithm.
+        Half of them aim at the mean of all that their parent serves, as in Lloyd's algorithm.
         """
         archive, rng = self._archive, self._rng
-        centred = round(count * centred_share)
-        rows = rng.permutation(np.unique(archive.server))[:centred]
+        rows = rng.permutation(np.unique(archive.server))[: count // 2]
         aims = [(row, archive.weightings[archive.server == row].mean(axis=0)) for row in rows]
         for drawn in rng.integers(len(archive.server), size=count - len(rows)):
             aims.append((archive.server[drawn], archive.weightings[drawn]))
@@ -103,8 +101,8 @@ class Breeder:
             return Descent(slot, weights, softness, ROUNDS)
         return Descent(slot, weights, softness[:1], LINEAR_ROUNDS)
 
-    def _favouring(self, column: int, tie_break: float) -> Floats:
-        return self._archive.scale * np.where(np.arange(len(OBJECTIVES)) == column, 1, tie_break)
+    def _favouring(self, column: int) -> Floats:
+        return self._archive.scale * np.where(np.arange(len(OBJECTIVES)) == column, 1, TIE_BREAK)
 
     def _temperatures(self, count: int) -> Floats:
         return np.exp(self._rng.uniform(*np.log(TEMPERATURES), count))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aidfront.heuristics.compiling import inlined, kernel, part
-from aidfront.heuristics.guided.network import Network, Sums, add_up, shift, side_of
+from aidfront.heuristics.guided.network import UNLIMITED, Network, Sums, add_up, shift, side_of
 from aidfront.heuristics.guided.prices import Prices, Targets, new_prices, new_targets, reprice
 from aidfront.heuristics.kernel_types import Float1, Float2, Int1, Int2, Int3, Stream
 from aidfront.heuristics.ordering import count_up
@@ -187,7 +187,7 @@ def _try_cell(
         _hang(parent, column_node, row_node, ROOT)
         return PIVOTED
 
-    slope, limit, blocking = 0.0, 2**62, 0
+    slope, limit, blocking = 0.0, UNLIMITED, 0
     for place in range(length):
         row, column, direction = cycle[place, 0], cycle[place, 1], cycle[place, 2]
         slope += direction * _unit_price(network, prices, item, row, column)

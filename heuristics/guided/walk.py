@@ -12,6 +12,7 @@ import numpy as np
 from aidfront.heuristics.compiling import inlined, kernel, part
 from aidfront.heuristics.guided.network import (
     SENT,
+    UNLIMITED,
     Network,
     Sums,
     add_up,
@@ -26,6 +27,8 @@ from aidfront.models.objective_names import OBJECTIVES
 
 MOVES = 120
 MOST_ROWS = 6
+# The chance that a cycle takes in one more row. Long cycles rarely improve a good plan.
+LENGTHENING = 0.4
 
 
 class Trail(NamedTuple):
@@ -111,10 +114,10 @@ def _random_cycle(
     item, first = below(stream, items), below(stream, columns)
     block, room = table[item], network.room[item]
     length = 2
-    while length < MOST_ROWS and uniform(stream) < 0.4:
+    while length < MOST_ROWS and uniform(stream) < LENGTHENING:
         length += 1
     choosiness = int(columns ** uniform(stream))
-    column, end, limit = first, start, 2**62
+    column, end, limit = first, start, UNLIMITED
     for link in range(length):
         row = _filled_row(block, column, changes[start:end], stream)
         if row < 0:
