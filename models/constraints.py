@@ -82,5 +82,5 @@ def violations(
         *excess("delivery", undelivered, "item"),
         *excess("over_delivery", -undelivered, "item"),
         *where("closed_route", on_closed_route, plan, "depot", "site", "item"),
-        *excess("min_share", (floor - received) * (floor > 0), "site", "item"),
+        *excess("min_share", np.where(floor > 0, floor - received, 0), "site", "item"),
     ]
