@@ -1,0 +1,96 @@
+"""What every algorithm promises."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from aidfront.heuristics.names import ALGORITHMS
+from aidfront.heuristics.search import search
+from aidfront.instances.errors import SolverError
+from aidfront.instances.presets import generate_scenario
+from aidfront.models.dominance import covers
+from aidfront.models.objective_names import OBJECTIVES
+from aidfront.models.problem import Problem
+from aidfront.models.run_control import RunControl
+from support.brute_force import all_plans, front
+from support.scenarios import problems, worked_scenario
+
+REPAIRING = [name for name in ALGORITHMS if name != "spea2-sde"]
+COMPILED = [name for name in REPAIRING if not name.startswith("pymoo")]
+SUBSETS = [OBJECTIVES, ("time", "cost"), ("panic",), ("envy",)]
+
+
+def medium_problem(objectives=OBJECTIVES):
+    return Problem.build(generate_scenario("en1", depots=4, sites=5, items=3), objectives)
+
+
+def check_plans(problem, plans, at_most):
+    assert 1 <= len(plans) <= at_most
+    assert not any(map(problem.violations, plans))
+    scores = problem.score(plans)[:, problem.columns]
+    assert (covers(scores[:, None], scores) == np.eye(len(plans))).all()
+
+
+@pytest.mark.parametrize("algorithm", COMPILED)
+@given(st.sampled_from(SUBSETS).flatmap(problems), st.sampled_from([1, 7, 100]))
+def test_plans_are_feasible_distinct_and_non_dominated(algorithm, problem, plans):
+    check_plans(problem, search(problem, algorithm, plans=plans, evaluations=333).plans, plans)
+
+
+@pytest.mark.parametrize("algorithm", sorted(set(REPAIRING) - set(COMPILED)))
+@settings(max_examples=8)
+@given(st.sampled_from([OBJECTIVES, ("envy",)]).flatmap(problems))
+def test_pymoo_plans_are_feasible_distinct_and_non_dominated(algorithm, problem):
+    check_plans(problem, search(problem, algorithm, plans=7, evaluations=150).plans, 7)
+
+
+@pytest.mark.parametrize("algorithm", REPAIRING)
+def test_a_seed_gives_the_same_plans_on_any_number_of_workers(algorithm):
+    def plans(seed, workers):
+        return search(
+            medium_problem(), algorithm, evaluations=450, seed=seed, workers=workers
+        ).plans
+
+    first, other_seed = plans(1, workers=1), plans(2, workers=1)
+    assert np.array_equal(plans(1, workers=3), first)
+    assert not np.array_equal(other_seed, first)
+
+
+@pytest.mark.parametrize("algorithm", REPAIRING)
+@pytest.mark.parametrize("budget", [1, 251])
+def test_the_budget_is_spent_exactly(algorithm, budget):
+    outcome = search(medium_problem(), algorithm, evaluations=budget)
+    assert (outcome.evaluations, outcome.stop_reason) == (budget, "evaluations")
+
+
+@pytest.mark.parametrize("algorithm", REPAIRING)
+def test_even_the_shortest_time_limit_leaves_a_plan(algorithm):
+    outcome = search(medium_problem(), algorithm, control=RunControl(time_limit=1e-9))
+    assert outcome.stop_reason == "time_limit"
+    check_plans(medium_problem(), outcome.plans, 100)
+
+
+@pytest.mark.parametrize("algorithm", REPAIRING)
+def test_searching_longer_finds_better_plans(algorithm):
+    problem = medium_problem("time")
+    short, long = (search(problem, algorithm, evaluations=count) for count in (1, 1200))
+    assert problem.score(long.plans)[0, 0] < 0.8 * problem.score(short.plans)[0, 0]
+
+
+@pytest.mark.parametrize("algorithm", ["guided", "spea2-sde-air", "spea2-air", "erns-de"])
+def test_the_whole_front_of_the_worked_example_is_found(algorithm):
+    problem = Problem.build(worked_scenario(), "time,unmet,cost")
+    expected = front(problem.score(all_plans(problem.scenario))[:, problem.columns])
+    found = search(problem, algorithm, evaluations=3000).plans
+    assert front(problem.score(found)[:, problem.columns]) == pytest.approx(expected)
+
+
+def test_without_repair_only_feasible_plans_are_returned():
+    problem = Problem.build(worked_scenario())
+    check_plans(problem, search(problem, "spea2-sde", evaluations=3000).plans, 100)
+
+
+def test_without_repair_a_failure_is_said_and_no_plan_returned():
+    with pytest.raises(SolverError, match="spea2-sde found no feasible plan in 300 evaluations"):
+        search(medium_problem(), "spea2-sde", evaluations=300)
