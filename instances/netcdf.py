@@ -12,11 +12,12 @@ import xarray as xr
 
 from aidfront.instances import limits
 from aidfront.instances.errors import InputError
-from aidfront.instances.safe_write import PathLike, replacing
+from aidfront.instances.safe_write import PathLike, check_writable, replacing
 from aidfront.instances.scenario import ROUTE
 from aidfront.instances.version import FORMAT_VERSION, VERSION
 
 NETCDF_SUFFIXES = (".nc", ".nc4", ".netcdf")
+_OTHER_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".html", ".json")
 
 # Plans are mostly zeros, so the fastest level already removes nearly all of their size.
 COMPRESSION = {"zlib": True, "complevel": 1, "shuffle": True}
@@ -59,6 +60,16 @@ def check_format_version(attributes: Mapping[Any, Any], subject: str) -> None:
             f"Cannot read {subject}: it has the newer format_version {version}, and aidfront "
             f"{VERSION} reads up to {FORMAT_VERSION}. Upgrade aidfront."
         )
+
+
+def check_netcdf_output(path: PathLike) -> None:
+    """Refuse now a path that cannot be written, or whose name promises a table or a page."""
+    if (suffix := Path(path).suffix.lower()) in _OTHER_SUFFIXES:
+        raise InputError(
+            f"Cannot write {path}: a result is a NetCDF file, not {suffix}. End its name with .nc; "
+            "pick and report make lists and pages from it."
+        )
+    check_writable(path)
 
 
 def write_netcdf(dataset: xr.Dataset, path: PathLike) -> None:

@@ -7,8 +7,8 @@ import xarray as xr
 
 from aidfront.instances.errors import InputError, InputWarning
 from aidfront.instances.limits import check_size
-from aidfront.instances.netcdf import write_netcdf
-from aidfront.instances.safe_write import PathLike, check_writable
+from aidfront.instances.netcdf import check_netcdf_output, write_netcdf
+from aidfront.instances.safe_write import PathLike
 from aidfront.instances.sources import ScenarioSource, load_scenario
 from aidfront.models.front import exact_front
 from aidfront.models.objective_names import LINEARIZABLE
@@ -63,7 +63,7 @@ def exact(
     control = RunControl(time_limit, progress)
     model_settings = Settings.of(settings, min_share)
     if output is not None:
-        check_writable(output)
+        check_netcdf_output(output)
     loaded = load_scenario(scenario, encoding=encoding)
     check_size(loaded.shape, most_plans or 1)
     problem = Problem.build(

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from aidfront.instances.arrays import Ints
 from aidfront.instances.errors import InputError
 from aidfront.instances.limits import MOST_UNITS, check_size
-from aidfront.instances.netcdf import write_netcdf
-from aidfront.instances.safe_write import PathLike, check_writable
+from aidfront.instances.netcdf import check_netcdf_output, write_netcdf
+from aidfront.instances.safe_write import PathLike
 from aidfront.instances.scenario import ROUTE, Scenario
 from aidfront.instances.sources import ScenarioSource, load_scenario
 from aidfront.models.objective_names import OBJECTIVES
@@ -57,7 +57,7 @@ def result_from_plans(
     seed = whole_number("seed", seed, least=0)
     model_settings = Settings.of(settings, min_share)
     if output is not None:
-        check_writable(output)
+        check_netcdf_output(output)
     loaded = load_scenario(scenario, encoding=encoding)
     problem = Problem.build(
         loaded, OBJECTIVES if objectives is None else objectives, model_settings

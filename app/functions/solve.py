@@ -7,8 +7,8 @@ import xarray as xr
 from aidfront.heuristics.names import choose_algorithm
 from aidfront.heuristics.search import search
 from aidfront.instances.limits import check_size
-from aidfront.instances.netcdf import write_netcdf
-from aidfront.instances.safe_write import PathLike, check_writable
+from aidfront.instances.netcdf import check_netcdf_output, write_netcdf
+from aidfront.instances.safe_write import PathLike
 from aidfront.instances.sources import ScenarioSource, load_scenario
 from aidfront.models.objective_names import OBJECTIVES
 from aidfront.models.problem import Problem
@@ -66,7 +66,7 @@ def solve(
     control = RunControl(time_limit, progress)
     model_settings = Settings.of(settings, min_share)
     if output is not None:
-        check_writable(output)
+        check_netcdf_output(output)
     loaded = load_scenario(scenario, encoding=encoding)
     check_size(loaded.shape, plans)
     problem = Problem.build(

@@ -6,8 +6,8 @@ from numbers import Real
 import xarray as xr
 
 from aidfront.instances.errors import InputError
-from aidfront.instances.netcdf import write_netcdf
-from aidfront.instances.safe_write import PathLike, check_writable
+from aidfront.instances.netcdf import check_netcdf_output, write_netcdf
+from aidfront.instances.safe_write import PathLike
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import Progress, worker_count
 from aidfront.planning.matching import check_same_scenario, check_same_settings
@@ -55,7 +55,7 @@ def validate(
         max_regret = float(max_regret)
     if output is not None:
         check_not_an_input(output, against)
-        check_writable(output)
+        check_netcdf_output(output)
     loaded = load_result(result)
     problem = problem_of(loaded)
     if max_regret is not None and problem.objectives == ("panic",):
