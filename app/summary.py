@@ -68,13 +68,18 @@ def _say_shortages(short: list[dict[str, Any]], items: int) -> None:
             [
                 row["item"],
                 *(f"{row[name]:,}" for name in ("needed", "held", "deliverable", "short")),
-                # Rounded down, so that an item which is short never shows 100%.
-                f"{100 * row['deliverable'] // row['needed']}%",
+                _percent(row["deliverable"], row["needed"]),
             ]
             for row in short[:MOST_ROWS]
         ],
     )
     _say_rest(len(short))
+
+
+def _percent(part: int, whole: int) -> str:
+    """Rounded down, so that an item which is short never shows 100%."""
+    percent = 100 * part // whole
+    return "<1%" if part and not percent else f"{percent}%"
 
 
 def _say_unreachable(sites: list[dict[str, Any]]) -> None:
