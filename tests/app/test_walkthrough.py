@@ -1,17 +1,14 @@
 """The commands of docs/walkthrough.md, run as they are written there."""
 
-import re
 import shlex
-from pathlib import Path
 
 import pandas as pd
 
-TEXT = (Path(__file__).parents[2] / "docs" / "walkthrough.md").read_text(encoding="utf-8")
+from support.docs import code_blocks
 
 
 def blocks(language):
-    found = re.findall(rf"```{language}\n(.*?)```", TEXT, re.DOTALL)
-    return [line for block in found for line in block.splitlines()]
+    return "".join(code_blocks("docs/walkthrough.md", language)).splitlines()
 
 
 def test_walkthrough(cli, tmp_path, monkeypatch):

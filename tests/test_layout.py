@@ -1,0 +1,65 @@
+"""The rules of docs/architecture.md."""
+
+import ast
+import subprocess
+import sys
+import tomllib
+
+import pytest
+
+import aidfront
+from support.docs import ROOT
+
+LAYERS = ["instances", "models", "heuristics", "validation"]
+
+
+def imports_of(folder):
+    names = set()
+    for path in (ROOT / folder).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                names |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                names |= {f"{node.module}.{alias.name}" for alias in node.names}
+    return names
+
+
+def modules_loaded_by(code):
+    script = f"import sys\n{code}\nprint(*sys.modules)"
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
+    return set(done.stdout.splitlines()[-1].decode().split())
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_run_one_way(layer):
+    own = {name.removeprefix("aidfront.") for name in imports_of(layer) if "aidfront" in name}
+    assert {name.split(".")[0] for name in own} <= set(LAYERS[: LAYERS.index(layer) + 1])
+
+
+def test_the_default_search_loads_no_solver():
+    loaded = modules_loaded_by("import aidfront; aidfront.solve('example:tiny')")
+    assert "numba" in loaded
+    assert not loaded & {"highspy", "pyomo", "scipy.optimize", "aidfront.models.bounds"}
+
+
+def test_help_loads_nothing_heavy():
+    loaded = modules_loaded_by(
+        "from aidfront.cli import COMMANDS, run\n"
+        "assert not any(run([*name.split(), '--help']) for name in ('', *COMMANDS))"
+    )
+    assert not loaded & {"numba", "pyomo", "xarray", "pandas"}
+
+
+def test_every_package_is_installed():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+    found = [
+        ".".join(("aidfront", *path.parent.relative_to(ROOT).parts)).replace(".app", "")
+        for folder in ("app", *LAYERS)
+        for path in (ROOT / folder).rglob("__init__.py")
+    ]
+    assert sorted(listed["tool"]["setuptools"]["packages"]) == sorted(found)
+
+
+def test_every_public_name_is_documented():
+    names = [name for name in aidfront.__all__ if name != "__version__"]
+    assert [name for name in names if not getattr(aidfront, name).__doc__] == []
