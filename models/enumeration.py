@@ -82,12 +82,10 @@ def _plans_of(problem: Problem, item: int) -> Ints:
         due = problem.deliverable[item] - plans.sum(axis=(1, 2))
         most = np.minimum(np.minimum(held[:, depot], needed[:, site]), due)
         least = np.zeros(len(plans), np.int64)
-        for left, has_route, at in (
-            (held, later.any(axis=1), depot),
-            (needed, later.any(axis=0), site),
-        ):
-            if not has_route[at]:
-                least = np.maximum(least, due - left @ has_route)
+        if not later[depot].any():
+            least = np.maximum(least, due - held @ later.any(axis=1))
+        if not later[:, site].any():
+            least = np.maximum(least, due - needed @ later.any(axis=0))
         choices = np.maximum(most - least + 1, 0)
         if choices.sum(dtype=float) * later.size > MOST_CELLS:
             raise _too_many()

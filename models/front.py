@@ -73,7 +73,7 @@ def _searched(problem: Problem, most_plans: int, control: RunControl, workers: i
     finally:
         crew.dismiss()
     if not search.points:
-        if stop_reason == "solver_error":
+        if search.failures and not control.stop_reason:
             raise _solver_failed(search.failures[0])
         raise _nothing_proven(control)
     if stop_reason == "solver_error":

@@ -186,10 +186,12 @@ def _envy(model: ReliefModel, problem: Problem) -> Any:
     weight = _labelled(problem.scenario.site_weight, sites)
     model.pairs = pyo.Set(dimen=2, initialize=list(combinations(sites, 2)))
     model.rivals = pyo.Set(dimen=2, initialize=[*model.pairs, *(p[::-1] for p in model.pairs)])
-    model.excess = pyo.Var(
-        model.rivals,
-        bounds=lambda model, site, other: (0, max(0, model.lack[site].ub - model.lack[other].lb)),
-    )
+
+    def excess_limits(model: Any, site: str, other: str) -> tuple[float, float]:
+        own, theirs = model.lack[site], model.lack[other]
+        return max(0, own.lb - theirs.ub), max(0, own.ub - theirs.lb)
+
+    model.excess = pyo.Var(model.rivals, bounds=excess_limits)
 
     @model.Constraint(model.pairs)
     def lack_difference(model: Any, site: str, other: str) -> Any:

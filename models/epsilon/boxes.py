@@ -39,13 +39,13 @@ def everything(matrix: Matrix) -> Box:
     return Box(np.zeros(len(matrix.upper)), matrix.upper)
 
 
-def affordable(matrix: Matrix, columns: Floats, prices: Floats, budget: float) -> Box:
-    """Holds every solution that costs at most `budget` more than the relaxation's `columns`."""
+def affordable(matrix: Matrix, columns: Floats, prices: Floats, budget: float, box: Box) -> Box:
+    """The part of a box where solutions cost at most `budget` more than its optimum, `columns`."""
     with np.errstate(divide="ignore", over="ignore"):
         reach = budget / np.abs(prices)
     # Bounds a hair apart trouble the solver, so other columns keep a whole unit of room.
     reach = np.where(matrix.whole, np.floor(reach), np.maximum(np.ceil(reach), 1.0))
-    return _around(matrix, columns, np.where(prices, reach, np.inf), everything(matrix))
+    return _around(matrix, columns, np.where(prices, reach, np.inf), box)
 
 
 def nearby(matrix: Matrix, columns: Floats, units: int, box: Box) -> Box:

@@ -4,6 +4,8 @@ The relaxation comes first. Often it is infeasible or whole already. Otherwise i
 fix most columns, and what is left for branch and bound is small.
 """
 
+from __future__ import annotations
+
 import contextlib
 import heapq
 import itertools
@@ -36,7 +38,7 @@ QUICK_NODES = 150
 FIRST_NODES = 500
 MORE_NODES = 8
 # It is kept from more free columns than this likewise, for then its start alone can take seconds.
-FIRST_COLUMNS = 500
+FIRST_COLUMNS = 2_000
 MORE_COLUMNS = 4
 # Where one unit moves a score by more steps than this, a limit passes within the solver's tolerance
 # of the plan that set it. HiGHS's tree then calls feasible models infeasible, so it is not used.
@@ -44,6 +46,7 @@ STEEPEST = 1e5
 # How often a plan that fails its check may be cut or split away before the question is given up.
 MOST_SPLITS = 200
 # Among many columns, the solver first looks this many units around the relaxation.
+MANY_COLUMNS = 500
 NEARBY_UNITS = 4
 
 
@@ -88,40 +91,50 @@ class Optimum:
         # The cheapest step now costs 1, so that gaps and shares of a step are the same numbers.
         self._weights = weights / (weights * scales.steps)[weights > 0].min()
         self._limits = limits
+        self._box = boxes.everything(matrix)
         self._best: Point | None = None
         # Only plans that cost no more than this are still of interest.
         self._cutoff = self._cost(limits + OVERSHOOT * scales.steps)
         self._cut_tolerance = loss_tolerance(matrix, scales.steps, self._weights)
 
-    def find(self, known: Point | None = None) -> Point | None:
-        """The optimum, or None if no plan is within the limits. `known` is one that is."""
+    def find(self, among: Optimum | None = None) -> Point | None:
+        """The optimum, or None if no plan is within the limits.
+
+        `among` is an answered question. Only plans that tie with its answer then count.
+        """
         matrix, solver = self._matrix, self._solver
-        if known:
-            self._keep(known)
+        if among and among._best:
+            self._box = among._affordable(among._cost(among._best.scores))
+            self._keep(among._best)
         solver.ask(self._weights @ matrix.rates, self._limits + SLACK * self._steps)
-        root = self._relaxed(boxes.everything(matrix))
-        if root is None or self._settles(root):
+        if (root := self._relaxed(self._box)) is None:
             return self._best
-        prices = solver.reduced_costs()
-
-        def affordable() -> Box:
-            return boxes.affordable(matrix, root.columns, prices, self._cutoff - root.bound + SLACK)
-
-        with solver.without(matrix.whole & (affordable().upper == 0)):
-            box = affordable()
-            if self._is_steep(box):
-                if not self._branch(box, self._nodes):
-                    raise TooHard
-            elif not self._branch(box, QUICK_NODES):
-                box = affordable()
-                if box.free_columns > FIRST_COLUMNS * MORE_COLUMNS**self._attempt:
-                    raise TooHard
-                if box.free_columns > FIRST_COLUMNS:
-                    with contextlib.suppress(TooHard):
-                        self._solve_whole(boxes.nearby(matrix, root.columns, NEARBY_UNITS, box))
-                if root.bound <= self._cutoff:
-                    self._solve_whole(affordable())
+        self._root, self._prices = root, solver.reduced_costs()
+        if not self._settles(root):
+            box = self._affordable(self._cutoff)
+            with solver.without(matrix.whole & (box.upper == 0)):
+                self._search(box)
         return self._best
+
+    def _search(self, box: Box) -> None:
+        if self._is_steep(box):
+            if not self._branch(box, self._nodes):
+                raise TooHard
+            return
+        if self._branch(box, QUICK_NODES):
+            return
+        box = self._affordable(self._cutoff)
+        if box.free_columns > FIRST_COLUMNS * MORE_COLUMNS**self._attempt:
+            raise TooHard
+        if box.free_columns > MANY_COLUMNS:
+            with contextlib.suppress(TooHard):
+                self._solve_whole(boxes.nearby(self._matrix, self._root.columns, NEARBY_UNITS, box))
+        if self._root.bound <= self._cutoff:
+            self._solve_whole(self._affordable(self._cutoff))
+
+    def _affordable(self, cost: float) -> Box:
+        budget = max(cost - self._root.bound, 0.0) + SLACK
+        return boxes.affordable(self._matrix, self._root.columns, self._prices, budget, self._box)
 
     def _is_steep(self, box: Box) -> bool:
         rates = self._matrix.rates[:, box.lower < box.upper]
@@ -176,11 +189,10 @@ class Optimum:
         if solution.bound <= self._cutoff and boxes.is_whole(self._matrix, solution.columns):
             problem, plan = self._matrix.problem, self._matrix.plan(solution.columns)
             scores = problem.score(plan)[problem.columns]
-            if (
-                (scores <= self._limits + OVERSHOOT * self._steps).all()
-                and self._cost(scores) <= self._cutoff + (PROVEN_GAP if self._best else 0)
-                and not problem.violations(plan)
-            ):
+            if broken := problem.violations(plan):
+                raise Unsettled(f"its plan breaks a constraint ({broken[0]})")
+            within = (scores <= self._limits + OVERSHOOT * self._steps).all()
+            if within and self._cost(scores) <= self._cutoff + (PROVEN_GAP if self._best else 0):
                 self._keep(Point(plan, scores))
         return solution.bound > self._cutoff
 

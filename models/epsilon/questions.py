@@ -1,5 +1,6 @@
 """What a worker is asked: for an objective's extreme, or for a new point in a region."""
 
+import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -21,6 +22,10 @@ SHALLOW = 0.7
 EXTREME_ATTEMPT = 1
 # A region this many units of goods deep surely holds whole plans far from its edges.
 ROOMY_UNITS = 8
+# A new point is first sought at least this share of the depth away from the known ones.
+MARGIN = 0.75
+# Less will do for a point whose proof comes cheap.
+HULL_MARGIN = 0.4
 # How far `loss` may be understated when a depth is measured, as a share of that depth.
 DEPTH_TOLERANCE = 0.01
 
@@ -51,14 +56,14 @@ class Questioner:
         scales, worst = self._scales, self._matrix.worst_scores
         alone, plane = np.eye(len(worst))[objective], None
         try:
-            best = self._optimum(alone, worst, EXTREME_ATTEMPT).find()
-            if best is None:
+            first = self._optimum(alone, worst, EXTREME_ATTEMPT)
+            if (best := first.find()) is None:
                 raise Unsettled(NO_PLAN)
             least = best.scores - PROVEN_GAP * scales.steps
             plane = Plane(alone / scales.spans, least[objective] / scales.spans[objective])
             if len(worst) > 1:
                 limits = np.where(alone, best.scores, worst)
-                best = self._optimum(1 / scales.spans, limits, EXTREME_ATTEMPT).find(best)
+                best = self._optimum(1 / scales.spans, limits, EXTREME_ATTEMPT).find(among=first)
         except TooHard:
             return self._within(self._weights(alone), [worst], 0, plane)
         return Answer(best, plane=plane)
@@ -76,9 +81,29 @@ class Questioner:
         depth = float(plane.depth(corner, self._scales))
         if depth < 0 or (depth < SHALLOW * estimate and self._is_roomy(estimate)):
             return Answer(empty=depth < 0, plane=plane)
-        # On a flat front the least sum may lie at the edge, right beside a known point.
-        inner = [limits - spans * depth / 2] if self._is_roomy(depth) else []
-        return self._within(self._weights(plane.weights * spans), [*inner, limits], attempt, plane)
+        weights = self._weights(plane.weights * spans)
+        if not self._is_roomy(depth):
+            return self._within(weights, [limits], attempt, plane)
+        inner = limits - spans * depth * MARGIN
+        point = None if attempt else self._on_hull(weights, inner, depth)
+        if point and (point.scores <= limits - spans * depth * HULL_MARGIN).all():
+            return Answer(point, plane=plane)
+        # On a flat front the least sum lies at the edge, so the limits must keep the point away.
+        return self._within(weights, [inner, limits], attempt, plane)
+
+    def _on_hull(self, weights: Floats, limits: Floats, depth: float) -> Point | None:
+        """A point near the optimum within the limits, from prices on them in their place.
+
+        A limit that binds makes a proof hard. Without one, the relaxation is whole or nearly so.
+        """
+        matrix = self._matrix
+        self._solver.ask(ROW_SPAN * weights @ matrix.rates, limits)
+        if not relaxation(self._solver, matrix, everything(matrix), self._rough_loss(depth)):
+            return None
+        priced = ROW_SPAN * weights + self._solver.score_prices()
+        with contextlib.suppress(TooHard):
+            return self._optimum(priced, matrix.worst_scores, 0).find()
+        return None
 
     def _within(
         self, weights: Floats, ever_wider: list[Floats], attempt: int, plane: Plane | None
@@ -100,17 +125,20 @@ class Questioner:
     def _optimum(self, weights: Floats, limits: Floats, attempt: int) -> Optimum:
         return Optimum(self._solver, self._matrix, self._scales, weights, limits, attempt)
 
+    def _rough_loss(self, depth: float) -> float:
+        """An error in `loss` that does not matter to where a region of this depth is searched."""
+        objectives, scales = self._matrix.problem.objectives, self._scales
+        errors = np.maximum(scales.steps, DEPTH_TOLERANCE * depth * scales.spans)
+        return float(errors[objectives.index("loss")]) if "loss" in objectives else np.inf
+
     def _deepest(self, limits: Floats, estimate: float) -> Plane:
         """The plane that touches the relaxed front where it lies farthest inside the limits."""
         matrix, scales = self._matrix, self._scales
-        tolerance = np.inf
-        if matrix.harm.size:
-            at = matrix.problem.objectives.index("loss")
-            tolerance = max(scales.steps[at], DEPTH_TOLERANCE * min(estimate, 1) * scales.spans[at])
+        tolerance = self._rough_loss(min(estimate, 1.0))
         self._solver.ask(np.zeros(len(matrix.upper)), limits, pull_cost=-ROW_SPAN)
         solution = relaxation(self._solver, matrix, everything(matrix), tolerance)
         if solution is None:
             raise Unsettled(NO_PLAN)
         weights = self._solver.score_prices()
         weights /= weights @ scales.spans
-        return Plane(weights, weights @ (matrix.offsets + matrix.rates @ solution.columns))
+        return Plane(weights, float(weights @ (matrix.offsets + matrix.rates @ solution.columns)))

@@ -52,7 +52,7 @@ class Regions:
 
     def split(self, scores: Floats) -> None:
         """Remove all that a new point dominates or equals."""
-        hit = (scores < self.corners - SAME * self._scales.steps).all(axis=1)
+        hit = np.asarray((scores < self.corners - SAME * self._scales.steps).all(axis=1))
         parents, depths = self.corners[hit], self.depths[hit]
         self._keep(~hit)
         for objective, score in enumerate(scores):

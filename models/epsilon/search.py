@@ -23,10 +23,13 @@ from aidfront.models.run_control import RunControl
 
 # Questions under way at once, and so the most workers that help.
 OPEN_QUESTIONS = 8
+# A worker waits rather than take a region under this share of the deepest, or plans would bunch.
+NEARLY_AS_DEEP = 0.5
 # A region whose proof was too hard waits until the others are this many times shallower.
 PATIENCE = 4.0
 # After so many failures in a row, the solver is taken to be of no more use.
 MOST_FAILURES = 20
+LEAST_SHARE_SHOWN = 0.005
 
 
 class Asked(NamedTuple):
@@ -74,11 +77,13 @@ class Search:
             return
         regions = self._regions
         priority = regions.depths / PATIENCE**regions.attempts
-        busy = [asked.region for asked in self._asked] + self._given_up
-        priority[np.isin(regions.names, np.array(busy, int))] = -np.inf
+        priority[np.isin(regions.names, self._given_up)] = -np.inf
+        least = NEARLY_AS_DEEP * priority.max(initial=0.0)
+        busy = [asked.region for asked in self._asked if asked.region is not None]
+        priority[np.isin(regions.names, busy)] = -np.inf
         for _ in range(min(OPEN_QUESTIONS - len(self._asked), len(regions))):
             row = int(priority.argmax())
-            if priority[row] < 0:
+            if priority[row] < least:
                 return
             priority[row] = -np.inf
             question = partial(
@@ -99,14 +104,16 @@ class Search:
         self._asked.append(Asked(region, self._crew.submit(work)))
 
     def _take_next(self) -> None:
-        (region, future), regions = self._asked.popleft(), self._regions
+        (region, future), regions = self._asked[0], self._regions
         try:
             answer = self._crew.result(future, self._report)
         except Unsettled as failure:
+            self._asked.popleft()
             self.failures.append(str(failure))
             self._failures_in_a_row += 1
             self._given_up += [] if region is None else [region]
             return
+        self._asked.popleft()
         self.subproblems += 1
         self._failures_in_a_row = 0
         if answer.empty and region is not None:
@@ -142,6 +149,6 @@ class Search:
     def _report(self) -> None:
         found = len(self.points)
         share = max(found / self._most_plans, self._control.elapsed / self._control.time_limit)
-        self._control.report(
-            min(share, 1.0), f"plans proven: {found:,}, regions open: {len(self._regions):,}"
-        )
+        words = f"plans proven: {found:,}, regions open: {len(self._regions):,}"
+        # Without a limit in sight, nobody can tell how much of the front is still to come.
+        self._control.report(min(share, 1.0) if share >= LEAST_SHARE_SHOWN else None, words)

@@ -18,6 +18,8 @@ OPTIONS = {
     "threads": 1,
     # The default of 1e-4 would pass a dominated plan for the optimum.
     "mip_rel_gap": 0.0,
+    # Presolve can cut off feasible plans where the needs are far larger than the stock.
+    "presolve": "off",
     "mip_feasibility_tolerance": 1e-7,
     "small_matrix_value": 1e-12,
     # These pay on long solves, and most solves here last milliseconds.
@@ -28,6 +30,13 @@ OPTIONS = {
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
 }
+# In turn: the same method from the start, no scaling, the primal method, an interior point method.
+OTHER_PATHS = (
+    ("solver", "simplex"),
+    ("simplex_scale_strategy", 0),
+    ("simplex_strategy", 4),
+    ("solver", "ipm"),
+)
 # Asking whether to stop at each pivot slows small models, whose solves are over in no time anyway.
 LEAST_COLUMNS_TO_WATCH = 5_000
 # The dual simplex method gives up on costs much above this.
@@ -129,11 +138,9 @@ class Solver:
     def relaxed(self, lower: Floats, upper: Floats) -> Solution | None:
         """The optimum of the continuous relaxation between these bounds; None if infeasible."""
         try:
-            solved = self._run(lower, upper, presolve="off")
+            solved = self._run(lower, upper)
         except Unsettled:
-            # A basis carried over from other bounds can be ill-conditioned.
-            self._highs.clearSolver()
-            solved = self._run(lower, upper, presolve="on")
+            solved = self._run_afresh(lower, upper)
         return self._solution(self._highs.getObjectiveValue()) if solved else None
 
     def whole(self, lower: Floats, upper: Floats, *, gap: float, nodes: int) -> Solution | None:
@@ -142,9 +149,10 @@ class Solver:
         count, kinds = len(self._held), self._matrix.whole[self._held].astype(np.uint8)
         highs.changeColsIntegrality(count, np.arange(count), kinds)
         highs.clearSolver()
+        highs.setOptionValue("mip_abs_gap", gap / self._cost_unit)
+        highs.setOptionValue("mip_max_nodes", min(nodes, MOST_NODES))
         try:
-            nodes, gap = min(nodes, MOST_NODES), gap / self._cost_unit
-            if not self._run(lower, upper, presolve="on", mip_abs_gap=gap, mip_max_nodes=nodes):
+            if not self._run(lower, upper):
                 return None
             return self._solution(highs.getInfo().mip_dual_bound)
         finally:
@@ -168,12 +176,10 @@ class Solver:
             highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(must_stop()))
         return highs
 
-    def _run(self, lower: Floats, upper: Floats, **options: Any) -> bool:
+    def _run(self, lower: Floats, upper: Floats) -> bool:
         if self._must_stop():
             raise Stopped
         highs, held = self._highs, self._held
-        for name, value in options.items():
-            highs.setOptionValue(name, value)
         highs.changeColsBounds(len(held), np.arange(len(held)), lower[held], upper[held])
         highs.run()
         status = highs.getModelStatus()
@@ -184,6 +190,21 @@ class Solver:
         if status == Status.kSolutionLimit:
             raise TooHard
         raise Unsettled(f"it reported {highs.modelStatusToString(status).lower()}")
+
+    def _run_afresh(self, lower: Floats, upper: Floats) -> bool:
+        """A failure mostly comes of an ill-conditioned basis, which another path avoids."""
+        highs = self._highs
+        for name, value in OTHER_PATHS:
+            usual = highs.getOptionValue(name)[1]
+            highs.passModel(highs.getLp())
+            highs.setOptionValue(name, value)
+            try:
+                return self._run(lower, upper)
+            except Unsettled as error:
+                failure = error
+            finally:
+                highs.setOptionValue(name, usual)
+        raise failure
 
     def _solution(self, bound: float) -> Solution:
         values = np.zeros(len(self._matrix.upper))

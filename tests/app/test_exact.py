@@ -1,0 +1,67 @@
+import json
+import signal
+
+import pytest
+import xarray as xr
+
+import aidfront
+from aidfront.validation.result import problem_of
+from support.fronts import assert_on_front, true_front, two_site_problem
+
+
+def test_the_default_is_the_five_objectives_and_the_file_says_what_is_proven(cli, tmp_path):
+    outcome = cli("exact", "example:tiny", "-o", tmp_path / "exact.nc")
+    assert outcome.status == 0
+    assert "The front is complete." in outcome.out
+    result = xr.load_dataset(tmp_path / "exact.nc")
+    assert result["optimized"].values.tolist() == [True, False, True, True, True, True]
+    assert (result.attrs["complete"], result.attrs["resolution_time"]) == (1, 0)
+    assert_on_front(problem_of(result), result["allocation"].values)
+    assert result.sizes["plan"] == len(true_front(problem_of(result)))
+
+
+def test_a_plan_limit_in_json(cli, tmp_path):
+    options = ["--plans", 3, "--min-share", 0.5, "--settings", "theta=1.5", "--json"]
+    summary = json.loads(cli("exact", "example:tiny", "-o", tmp_path / "a.nc", *options).out)
+    assert (summary["plans"], summary["complete"], summary["stop_reason"]) == (3, 0, "plan_limit")
+    assert (summary["theta"], summary["min_share"]) == (1.5, 0.5)
+    assert summary["resolution_loss"] > 0
+
+
+def test_all_lifts_the_default_limit():
+    scenario = two_site_problem(205).scenario
+    assert aidfront.exact(scenario, objectives="time,cost").sizes["plan"] == 200
+    assert aidfront.exact(scenario, objectives="time,cost", plans="all").sizes["plan"] == 206
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (["--plans", "many"], "whole number or all"),
+        (["--plans", "0"], "at least 1"),
+        (["--time-limit", "0"], "above 0"),
+        (["--objectives", "speed"], "no objective 'speed'"),
+        (["--objectives", "time,panic"], "Leave panic out"),
+    ],
+)
+def test_bad_options_are_explained(cli, tmp_path, options, words):
+    outcome = cli("exact", "example:flood", "-o", tmp_path / "a.nc", *options)
+    assert outcome.status == 2
+    assert words in outcome.err
+    assert not (tmp_path / "a.nc").exists()
+
+
+def test_ctrl_c_saves_what_is_proven_of_a_vast_front(tmp_path):
+    def press_ctrl_c(_, words):
+        if words.startswith("plans proven: 5,") and not pressed:
+            pressed.append(True)
+            signal.raise_signal(signal.SIGINT)
+
+    pressed, scenario = [], two_site_problem(100_000).scenario
+    with pytest.warns(aidfront.InputWarning, match="millions of plans"):
+        aidfront.exact(
+            scenario, tmp_path / "a.nc", objectives="time,cost", plans="all", progress=press_ctrl_c
+        )
+    saved = xr.load_dataset(tmp_path / "a.nc")
+    assert (saved.attrs["stop_reason"], saved.attrs["complete"]) == ("interrupted", 0)
+    assert saved.sizes["plan"] >= 5
