@@ -1,25 +1,33 @@
-"""Prices by subgradient ascent, for scenarios with too many sites for a master LP.
+"""Prices by proximal ascent, for scenarios with too many sites for a master LP.
 
-A round raises the price of the sites that lack most. Its cost does not grow with the pairs of
-sites. Every round's bound is valid, and the mean of the rounds' plans shows how tight it is.
+Each round asks the items what every site would lack at the current prices. It then moves the
+prices to the slopes of `envy` and `loss` at a goal near that lack. Each site has its own step,
+which grows while its lack stays on one side of the goal and shrinks when it crosses, as in Rprop
+(Riedmiller and Braun, 1993). Every round's bound is valid, and the mean of the rounds' plans
+shows how far it can at most be from the best.
 """
-
-from collections.abc import Iterator
 
 import numpy as np
 
 from aidfront.instances.arrays import Bools, Floats
+from aidfront.models.bounds.least_loss import least_loss
 from aidfront.models.bounds.relaxation import ENVY, LINEAR, LOSS, Excess, Found, Relaxation
+from aidfront.models.bounds.transport import kernel
 
-# Rounds times routes for one weighted sum, within the limits on rounds that follow.
-EFFORT = 2e7
+# Rounds times routes and pairs of sites, for one bound, within the limits on rounds that follow.
+EFFORT = 6e6
 FEWEST_ROUNDS, MOST_ROUNDS = 40, 200
-# The step grows while successive moves agree, and shrinks when they oppose.
-GROW, SHRINK = 1.25, 0.7
-# The weights of a gap move by this much, in logarithms, for a whole range of excess.
+# The mean plan nears the optimum far more slowly than the bound does, so this near is enough.
+NEAR_ENOUGH = 2e-4
+FIRST_STEP, GROW, SHRINK = 2.0, 1.2, 0.6
+# Each step is drawn this far towards the others, so that none dwindles for good.
+STEP_SHARING = 0.1
+# A site that can hardly change its lack is stepped as if it had this share of the mean room.
+LEAST_ROOM = 1e-2
+# The logarithms of a gap's weights first move by this much for a whole range of excess.
 WEIGHT_STEP = 4.0
-# A payoff table's row weighs each tie-break this much less than the objective before it.
-TIE_BREAK = 1e-2
+# No weight of a gap falls below this share, from where it could not come back.
+LEAST_WEIGHT = 1e-4
 
 
 class Ascent:
@@ -27,100 +35,115 @@ class Ascent:
 
     def __init__(self, relaxation: Relaxation, used: Bools, scale: Floats) -> None:
         self.relaxation, self.used, self.scale = relaxation, used, scale
-        routes = relaxation.networks.route_open.size
-        self.rounds = int(np.clip(EFFORT / routes, FEWEST_ROUNDS, MOST_ROUNDS))
-        lack_unit = (relaxation.most_lack - relaxation.least_lack).mean() or 1.0
-        self.first_step = 1 / (relaxation.sites * lack_unit**2)
-        # The prices are the slopes of a rounded `envy` at `standing`, and of `loss` at `anchor`.
-        self.standing = np.zeros(relaxation.sites)
-        self.anchor = relaxation.respond(used / scale).lack.sum(axis=0)
+        sites = relaxation.sites
+        pairs = sites * (sites - 1) // 2 if used[ENVY] else 0
+        work = relaxation.networks.route_open.size + pairs
+        self.rounds = int(np.clip(EFFORT / work, FEWEST_ROUNDS, MOST_ROUNDS))
+        room = relaxation.most_lack - relaxation.least_lack
+        mean_room = room.mean() or 1.0
+        self.unit_step = FIRST_STEP / (sites * mean_room * np.maximum(room, LEAST_ROOM * mean_room))
+        self.flow, self.net_flow = np.zeros(pairs), np.zeros(sites)
+        self.goal = relaxation.respond(used / scale).lack.sum(axis=0)
+        self._restart()
 
     def least_sum(self, weights: Floats, tolerance: float) -> Found:
         """Bound `weights @ (scores / scale)`."""
-        wanted = weights / self.scale
-        best, points = 0.0, []
-        for bound, point, _ in self._rounds(wanted, self.rounds):
-            best = max(best, bound)
-            points = [min([*points, point], key=wanted.dot)]
-            if wanted @ points[0] - best <= tolerance:
+        self._restart()
+        wanted, best, points = weights / self.scale, 0.0, list[Floats]()
+        for _ in range(self.rounds):
+            bound, latest, mean = self._respond(wanted)
+            best, points = max(best, bound), [min([*points, latest, mean], key=wanted.dot)]
+            if wanted @ points[0] - best <= max(tolerance, NEAR_ENOUGH) * (tolerance > 0):
                 break
+            self._move(wanted)
+        if np.flatnonzero(weights).tolist() == [LOSS]:
+            best = max(best, wanted[LOSS] * least_loss(self.relaxation, self.mean_lack))
         return Found(best, points[0])
 
-    def least_excess(self, target: Floats, known: float, tolerance: float) -> Excess:
-        """Raise a `known` bound on the least, over plans, of `max((scores - target) / scale)`."""
-        shares = self.used / self.used.sum()
-        weights, reached = shares / self.scale, 0.0
-        for bound, point, latest in self._rounds(weights, self.rounds):
+    def least_excess(self, target: Floats, known: float, hint: Floats, tolerance: float) -> Excess:
+        """Raise a `known` bound on the least, over plans, of `max((scores - target) / scale)`.
+
+        The search starts from the weights `hint`, and raises those in which the plans fall short.
+        """
+        self._restart()
+        shares, reached = hint, 0.0
+        step, last_excess = np.full(len(hint), WEIGHT_STEP), np.zeros(len(hint))
+        for _ in range(self.rounds):
+            weights = shares / self.scale
+            bound, latest, mean = self._respond(weights)
             known = max(known, bound - weights @ target)
-            reached = min(((point - target) / self.scale)[self.used].max(), reached)
-            if reached - known <= tolerance:
+            reached = min(reached, ((mean - target) / self.scale)[self.used].max())
+            if reached - known <= max(tolerance, NEAR_ENOUGH):
                 break
-            excess = np.clip((latest - target) / self.scale, -1.0, 1.0)
-            shares = shares * np.exp(WEIGHT_STEP * excess)
+            self._move(weights)
+            # The goal is steadier than the round's own lack.
+            steady = self.relaxation.scores(latest[LINEAR], self.goal)
+            excess = (steady - target) / self.scale * self.used
+            excess -= shares @ excess
+            step *= _growth(excess, last_excess)
+            shares, last_excess = shares * np.exp(np.clip(step * excess, -1.0, 1.0)), excess
+            shares = np.maximum(shares, LEAST_WEIGHT) * self.used
             shares /= shares.sum()
-            weights[:] = shares / self.scale
         return Excess(known, reached)
 
-    def payoff_row(self, order: list[int]) -> Found:
-        """Nearly minimise the objectives one after another. The bound is the first one's."""
-        weights = np.zeros(len(self.scale))
-        weights[order] = TIE_BREAK ** np.arange(len(order))
-        point = self.least_sum(weights, 0.0).point
-        alone = self.least_sum(np.eye(len(weights))[order[0]], 0.0)
-        return Found(alone.bound * self.scale[order[0]], point)
+    def _restart(self) -> None:
+        """Forget the steps and the mean plan, and keep the prices as a warm start."""
+        sites = self.relaxation.sites
+        self.done, self.log_step, self.miss = 0, np.zeros(sites), np.zeros(sites)
+        self.lack, self.mean_lack, self.mean_linear = *np.zeros((2, sites)), np.zeros(len(LINEAR))
 
-    def _rounds(self, weights: Floats, count: int) -> Iterator[tuple[float, Floats, Floats]]:
-        """Each round's bound, and the scores of the mean plan and of the round's own plan.
-
-        The caller may change `weights` in place between rounds.
-        """
-        relaxation, sites = self.relaxation, self.relaxation.sites
-        step = self.first_step
-        last_move, last_price = np.zeros(sites), np.zeros(sites)
-        linear, mean_lack = np.zeros(len(LINEAR)), np.zeros(sites)
-        for done in range(count):
-            envy_price = weights[ENVY] * net_envy(self.standing, relaxation.site_weight)
-            loss_price = weights[LOSS] * relaxation.loss_slope(self.anchor)
-            response = relaxation.respond(weights, envy_price, loss_price)
-            lack = response.lack.sum(axis=0)
-            # Late rounds count most, since their prices are better.
-            share = 4 / (done + 4)
-            linear += share * (response.linear.sum(axis=0) - linear)
-            mean_lack += share * (lack - mean_lack)
-            yield (
-                response.bound,
-                relaxation.scores(linear, mean_lack),
-                relaxation.scores_of(response),
-            )
-
-            price = envy_price + loss_price
-            move, last_price = price - last_price, price
-            move -= move.mean()
-            if done > 1:
-                step *= GROW if move @ last_move > 0 else SHRINK
-            last_move = move
-            self._move(weights, lack, step)
-
-    def _move(self, weights: Floats, lack: Floats, step: float) -> None:
-        """Change each site's price by about `step` for each unit that it lacks too much."""
+    def _respond(self, weights: Floats) -> tuple[float, Floats, Floats]:
+        """The bound at the current prices, and the scores of their plan and of the mean plan."""
         relaxation = self.relaxation
+        loss_price = weights[LOSS] * relaxation.loss_slope(self.goal)
+        response = relaxation.respond(weights, weights[ENVY] * self.net_flow, loss_price)
+        linear, self.lack = response.linear.sum(axis=0), response.lack.sum(axis=0)
+        # Late rounds count most, since their prices are better.
+        share, self.done = 4 / (self.done + 4), self.done + 1
+        self.mean_linear += share * (linear - self.mean_linear)
+        self.mean_lack += share * (self.lack - self.mean_lack)
+        mean = relaxation.scores(self.mean_linear, self.mean_lack)
+        return response.bound, relaxation.scores(linear, self.lack), mean
+
+    def _move(self, weights: Floats) -> None:
+        """Change each price by its step, for each unit by which the lack passes the new goal."""
+        relaxation, miss = self.relaxation, self.lack - self.goal
+        self.log_step += np.log(_growth(miss, self.miss))
+        self.log_step += STEP_SHARING * (self.log_step.mean() - self.log_step)
+        step, self.miss = self.unit_step * np.exp(self.log_step), miss
+        rise = relaxation.loss_slope(self.lack) - relaxation.loss_slope(self.goal)
+        stiffness = step + weights[LOSS] * np.abs(rise / np.where(miss == 0, 1.0, miss))
+        goal = self.goal + step / stiffness * miss
         if weights[ENVY]:
-            self.standing += step / (weights[ENVY] * relaxation.sites) * (lack - lack.mean())
-        change = lack - self.anchor
-        rise = np.abs(relaxation.loss_slope(lack) - relaxation.loss_slope(self.anchor))
-        curvature = weights[LOSS] * rise / np.where(change == 0, 1.0, np.abs(change))
-        self.anchor += step / (step + curvature) * change
+            _level(
+                self.flow, self.net_flow, goal, weights[ENVY] / stiffness, relaxation.site_weight
+            )
+        self.goal = np.maximum(goal, 0.0)
 
 
-def net_envy(standing: Floats, weight: Floats) -> Floats:
-    """For each site j, Σ_j' clip(standing[j] − standing[j'], −weight[j'], weight[j])."""
-    centred = standing - standing.mean()
-    lowered = centred - weight
-    return len(weight) * centred - _total_lead(lowered, centred) + _total_lead(-centred, -lowered)
+def _growth(now: Floats, before: Floats) -> Floats:
+    agreement = np.sign(now) * np.sign(before)
+    return np.where(agreement > 0, GROW, np.where(agreement < 0, SHRINK, 1.0))
 
 
-def _total_lead(values: Floats, others: Floats) -> Floats:
-    """For each value, Σ max(0, value − other)."""
-    others = np.sort(others)
-    below = np.searchsorted(others, values)
-    return below * values - np.append(0.0, np.cumsum(others))[below]
+@kernel
+def _level(flow: Floats, net_flow: Floats, goal: Floats, give: Floats, most: Floats) -> None:
+    """Set each pair's flow so as to even out its goals, which drop by `give` for a unit sent.
+
+    No site sends another more than its `most`. All but flow (pair) are (site).
+    """
+    sites = len(goal)
+    for _ in range(2):
+        pair, net_flow[:] = 0, 0.0
+        # In this order one pair seldom waits for the one before it.
+        for apart in range(1, sites):
+            for first in range(sites - apart):
+                second = first + apart
+                even = flow[pair] + (goal[first] - goal[second]) / (give[first] + give[second])
+                sent = min(max(even, -most[second]), most[first])
+                goal[first] -= give[first] * (sent - flow[pair])
+                goal[second] += give[second] * (sent - flow[pair])
+                net_flow[first] += sent
+                net_flow[second] -= sent
+                flow[pair] = sent
+                pair += 1

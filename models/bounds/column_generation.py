@@ -13,10 +13,11 @@ from aidfront.models.bounds.relaxation import LOSS, Excess, Found, Relaxation
 
 # Convergence takes tens of rounds. Past this many, the bound stays as it is: valid, but loose.
 MOST_ROUNDS = 300
-# A payoff table's row holds each objective this near its least value, as a share of its scale.
-HELD_WITHIN = 1e-8
-# Its tie-breaks only set a scale, so they need fewer digits.
-TIE_BREAK_TOLERANCE = 1e-6
+# As a share of scale: the master's own tolerances allow no better.
+FINEST = 1e-8
+# `loss` gets a point this share of a site's room to each side of its lack. With the curve open on
+# one side, the site's price would swing wildly from round to round.
+CLOSE = 2e-3
 
 
 class ColumnGeneration:
@@ -34,11 +35,11 @@ class ColumnGeneration:
         found = Found(0.0, self.master.origin)
         for solution, bound in self._rounds(wanted):
             found = Found(max(found.bound, bound), solution.point)
-            if wanted @ found.point - found.bound <= tolerance:
+            if wanted @ found.point - found.bound <= max(tolerance, FINEST):
                 break
         return found
 
-    def least_excess(self, target: Floats, known: float, tolerance: float) -> Excess:
+    def least_excess(self, target: Floats, known: float, hint: Floats, tolerance: float) -> Excess:
         """Raise a `known` bound on the least, over plans, of `max((scores - target) / scale)`."""
         level = self.master.scaled(target)
         self.master.aim(np.zeros(len(level)), level, level, excess=True)
@@ -51,24 +52,10 @@ class ColumnGeneration:
                 break
         return Excess(known, reached)
 
-    def payoff_row(self, order: list[int]) -> Found:
-        """Minimise the objectives one after another. The bound is the first one's, unscaled."""
-        unit = np.eye(len(self.scale))
-        bound, point = self.least_sum(unit[order[0]], HELD_WITHIN)
-        highest = self.unlimited.copy()
-        for objective in order:
-            self.master.aim(unit[objective], -self.unlimited, highest, excess=False)
-            for solution, reply in self._rounds():
-                point = solution.point
-                highest[objective] = solution.value + HELD_WITHIN
-                modelled = self.master.origin + solution.levels * self.scale
-                if solution.weights @ modelled - reply <= TIE_BREAK_TOLERANCE:
-                    break
-        return Found(bound * self.scale[order[0]], point)
-
     def _rounds(self, weights: Floats | None = None) -> Iterator[tuple[Solution, float]]:
         """Each optimum of the master, with the bound that its prices prove."""
         master, relaxation = self.master, self.relaxation
+        close = CLOSE * (relaxation.most_lack - relaxation.least_lack)
         for _ in range(MOST_ROUNDS):
             solution = master.solve(weights)
             if solution is None:
@@ -80,4 +67,5 @@ class ColumnGeneration:
             master.add_plans(response)
             if solution.loss_price is not None:
                 wanted = relaxation.lack_at_price(solution.weights[LOSS], solution.loss_price)
-                master.add_loss_points(np.linspace(solution.lack, wanted, 3))
+                beside = [solution.lack - close, solution.lack + close]
+                master.add_loss_points(np.vstack([np.linspace(solution.lack, wanted, 3), *beside]))

@@ -12,8 +12,8 @@ import numpy as np
 from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.models.bounds.ascent import Ascent
 from aidfront.models.bounds.column_generation import ColumnGeneration
-from aidfront.models.bounds.payoff import Pricer, objective_ranges
-from aidfront.models.bounds.relaxation import ENVY, LOSS, Relaxation
+from aidfront.models.bounds.payoff import objective_ranges
+from aidfront.models.bounds.relaxation import ENVY, LOSS, Pricer, Relaxation
 from aidfront.models.objective_names import LINEARIZABLE, OBJECTIVES
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import Progress
@@ -114,11 +114,14 @@ class Prover:
             return Gaps(np.full(len(scores), 0.0 if bounds.constant else np.nan), slack)
         scaled = bounds.scaled(scores)
         # A plan that gains g in every objective gains g in every weighted sum.
-        limits = np.minimum(bounds.shortfall(scores).min(axis=1), scaled.min(axis=1))
+        shortfall = bounds.shortfall(scores)
+        limits = np.minimum(shortfall.min(axis=1), scaled.min(axis=1))
+        hints = np.zeros((len(scores), len(LINEARIZABLE)))
+        hints[:, self.ranges.varies] = bounds.weights[shortfall.argmin(axis=1)]
 
         def bound_gap(pricer: Pricer, row: int) -> None:
             target = scores[row, _AMONG_SIX]
-            bound, reached = pricer.least_excess(target, -limits[row], GAP_TOLERANCE)
+            bound, reached = pricer.least_excess(target, -limits[row], hints[row], GAP_TOLERANCE)
             limits[row], slack[row] = -bound, max(0.0, reached - bound)
 
         unsettled = np.flatnonzero(limits > GAP_TOLERANCE)

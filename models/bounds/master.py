@@ -26,6 +26,8 @@ OPTIONS = {
 HIGHEST_LOSS = 1e7
 # A column is dropped when this many solves in a row have not used it.
 LONGEST_IDLE = 4
+# Solves count only if they gain this much: dropping columns while stalled makes the search cycle.
+PROGRESS = 1e-6
 
 
 class Solution(NamedTuple):
@@ -74,6 +76,7 @@ class Master:
     def aim(self, costs: Floats, lowest: Floats, highest: Floats, *, excess: bool) -> None:
         """Set the levels' costs and limits, and whether the excess may differ from zero."""
         columns = np.arange(len(costs) + 1, dtype=np.int32)
+        self.last_value = np.inf
         room = np.inf if excess else 0.0
         lower = np.append(np.where(self.used, lowest, 0.0), -room)
         upper = np.append(np.where(self.used, highest, 0.0), room)
@@ -139,7 +142,9 @@ class Master:
         if self.used[LOSS]:
             loss_price = price[self.curve_rows] / self.lack_unit
         value = self.highs.getObjectiveValue()
-        self._drop_idle_columns()
+        if value < self.last_value - PROGRESS:
+            self._drop_idle_columns()
+        self.last_value = value
         return Solution(value, levels, point, lack, weights, envy_price, loss_price)
 
     def _drop_idle_columns(self) -> None:

@@ -1,27 +1,28 @@
 """The range of each objective: from its least value to its worst in the payoff table."""
 
 from collections.abc import Callable
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
 from aidfront.instances.arrays import Bools, Floats
-from aidfront.models.bounds.relaxation import ENVY, LINEAR, Excess, Found, Relaxation
+from aidfront.models.bounds.relaxation import ENVY, LINEAR, LOSS, Pricer, Relaxation
+from aidfront.models.objective_names import LINEARIZABLE
 
 # A range below this share of the objective's size cannot be told from the solver's tolerances.
 NEGLIGIBLE = 1e-6
-# A table is worked out again on its own scale if a range is below this share of the first guess.
-POOR_GUESS = 1e-2
+# A row of the table gives this weight to the other objectives, so that its plan is not dominated.
+TIE_BREAK = 1e-3
+# The table is worked out on the scale of the last one, until no range changes by this factor.
+SETTLED, MOST_TABLES = 1.5, 6
+# A prohibitive route makes the worst plan absurd, so a first scale is at most this many ideals.
+WIDEST_GUESS = 10.0
 # Random prices on the sites, which find plans with high `envy` and `loss`.
 PROBES = 8
 
+_UNIT = np.eye(len(LINEARIZABLE))
 
-class Pricer(Protocol):
-    """A search for good prices. Weights and tolerances apply to scores divided by a scale."""
-
-    def least_sum(self, weights: Floats, tolerance: float) -> Found: ...
-    def least_excess(self, target: Floats, known: float, tolerance: float) -> Excess: ...
-    def payoff_row(self, order: list[int]) -> Found: ...
+NewPricer = Callable[[Bools, Floats], Pricer]
 
 
 class Ranges(NamedTuple):
@@ -37,10 +38,8 @@ class Ranges(NamedTuple):
         return np.where(self.varies, self.nadir - self.ideal, 1.0)
 
 
-def objective_ranges(
-    relaxation: Relaxation, wanted: Bools, new_pricer: Callable[[Bools, Floats], Pricer]
-) -> Ranges:
-    """Each row minimises one objective, then breaks ties by the others in the standard order.
+def objective_ranges(relaxation: Relaxation, wanted: Bools, new_pricer: NewPricer) -> Ranges:
+    """The ideals are proven lower bounds. The nadirs only set a scale.
 
     An objective that conflicts with no other has no range in the table, though a plan can still
     be bad at it. Its nadir is then the worst value among some extreme plans.
@@ -52,30 +51,42 @@ def objective_ranges(
     size[ENVY] += NEGLIGIBLE * relaxation.most_lack.max() * relaxation.sites
     # Extreme plans can tie in a convex objective while the plans between them do better.
     scale = np.where(worst - ideal > NEGLIGIBLE * size, worst - ideal, size)
-    used = wanted & (worst > NEGLIGIBLE * size)
-    used[LINEAR] &= (worst - ideal > NEGLIGIBLE * size)[LINEAR]
-    scale, nadir = np.where(used, scale, 1.0), ideal.copy()
-    conflicts = np.zeros_like(used)
-    order = np.flatnonzero(used).tolist()
-    for _ in range(2 if order else 0):
-        pricer = new_pricer(used, scale)
-        rows = [pricer.payoff_row(sorted(order, key=lambda at: at != first)) for first in order]
-        table = np.array([row.point for row in rows])
-        ideal[used], nadir = [row.bound for row in rows], table.max(axis=0)
-        spread = np.ptp(table, axis=0)
-        conflicts = used & (spread > NEGLIGIBLE * np.maximum(nadir, scale))
-        if not (conflicts & (spread < POOR_GUESS * scale)).any():
+    for convex in (ENVY, LOSS):
+        if wanted[convex] and worst[convex] > NEGLIGIBLE * size[convex]:
+            ideal[convex] = _least(convex, scale[convex], new_pricer)
+    varies = wanted & (worst - ideal > NEGLIGIBLE * size)
+    widest = np.where(ideal > 0, WIDEST_GUESS * ideal, np.inf)
+    widest[ENVY] = np.inf
+    scale = np.where(varies, np.minimum(worst - ideal, widest), 1.0)
+    nadir, conflicts = worst, np.zeros_like(varies)
+    for _ in range(MOST_TABLES if varies.sum() > 1 else 0):
+        pricer = new_pricer(varies, scale)
+        rows = _UNIT[varies] + TIE_BREAK * varies
+        table = np.array([pricer.least_sum(weights, 0.0).point for weights in rows])
+        highest = table.max(axis=0)
+        conflicts = varies & (np.ptp(table, axis=0) > NEGLIGIBLE * np.maximum(highest, scale))
+        nadir = np.where(conflicts, highest, worst)
+        earlier, scale = scale, np.where(conflicts, nadir - ideal, scale)
+        if np.maximum(scale / earlier, earlier / scale).max() < SETTLED:
             break
-        scale = np.where(conflicts, spread, scale)
-    nadir = np.where(conflicts, nadir, worst)
-    varies = conflicts | (used & (nadir - ideal > NEGLIGIBLE * size))
     return Ranges(ideal, np.where(varies, nadir, ideal), varies, conflicts)
+
+
+def _least(objective: int, scale: float, new_pricer: NewPricer) -> float:
+    """A proven limit on one objective, sought again on a finer scale while it is far below it."""
+    alone, bound = _UNIT[objective], 0.0
+    for _ in range(MOST_TABLES):
+        found = new_pricer(alone > 0, np.where(alone, scale, 1.0)).least_sum(alone, 0.0)
+        bound, reached = max(bound, found.bound * scale), found.point[objective]
+        if objective == ENVY or not 0 < reached < scale / WIDEST_GUESS**3:
+            break
+        scale = reached
+    return bound
 
 
 def _probe(relaxation: Relaxation) -> Floats:
     """Scores (plan, objective) of extreme plans, with each linear objective's best and worst."""
-    unit = np.eye(len(LINEAR) + 2)
-    responses = [relaxation.respond(sign * unit[at]) for at in LINEAR for sign in (1, -1)]
+    responses = [relaxation.respond(sign * _UNIT[at]) for at in LINEAR for sign in (1, -1)]
     for price in np.random.default_rng(0).normal(size=(PROBES, relaxation.sites)):
-        responses.append(relaxation.respond(np.zeros(len(unit)), loss_price=price))
+        responses.append(relaxation.respond(np.zeros(len(_UNIT)), loss_price=price))
     return np.array([relaxation.scores_of(response) for response in responses])

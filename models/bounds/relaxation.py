@@ -8,7 +8,7 @@ given; better prices only make it tighter. Vectors of weights and scores follow 
 from __future__ import annotations
 
 import copy
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -21,10 +21,12 @@ from aidfront.models.problem import Problem
 
 TIME, UNMET, ENVY, LOSS, COST = range(len(LINEARIZABLE))
 LINEAR = [TIME, UNMET, COST]
+# A master LP has a row for each group of items. More groups save rounds, but slow each one.
+MOST_GROUPS = 50
 
 
 class Response(NamedTuple):
-    """The cheapest plan at some prices: each item's `LINEAR` scores and lack (item, site)."""
+    """The cheapest plan at some prices: `LINEAR` scores and lack (site), by group of items."""
 
     bound: float
     linear: Floats
@@ -45,6 +47,19 @@ class Excess(NamedTuple):
     reached: float
 
 
+class Pricer(Protocol):
+    """A search for good prices. Weights and tolerances apply to scores divided by a scale.
+
+    A tolerance of 0 asks for the best that the search can do.
+    """
+
+    def least_sum(self, weights: Floats, tolerance: float) -> Found: ...
+
+    def least_excess(
+        self, target: Floats, known: float, hint: Floats, tolerance: float
+    ) -> Excess: ...
+
+
 class Relaxation:
     """A problem whose quantities may be fractions."""
 
@@ -60,6 +75,8 @@ class Relaxation:
         most_short = np.minimum(scenario.demand - problem.floor, undeliverable)
         self.least_lack = (scenario.demand - most_received) @ scenario.importance
         self.most_lack = most_short @ scenario.importance
+        items = len(scenario.items)
+        self.group_starts = np.unique(np.arange(MOST_GROUPS) * items // MOST_GROUPS)
 
     @property
     def sites(self) -> int:
@@ -92,7 +109,8 @@ class Relaxation:
         bound += shipped.least + worth.sum() - ROUNDING * np.abs(worth).sum()
         short = self.demand - shipped.received
         linear = np.column_stack([shipped.time, (short * self.unmet_rate).sum(1), shipped.cost])
-        return Response(bound, linear, short * self.importance)
+        by_item = (linear, short * self.importance)
+        return Response(bound, *(np.add.reduceat(part, self.group_starts) for part in by_item))
 
     def scores(self, linear: Floats, lack: Floats) -> Floats:
         """The five scores of a relaxed plan, from its `LINEAR` scores and its lack (site)."""

@@ -66,15 +66,22 @@ def optimise(cost: Floats, root_cost: float, tree: Tree, price: Floats, depth: I
         _price_subtree(cost, root_cost, tree, node, price, depth)
         node = tree.next_sibling[node]
     column_price = price[rows:root]
+    # A price near zero can carry the rounding error of large ones on its path from the root.
+    noise = 0.0
     row, idle_rows, pivots_left = 0, 0, MOST_PIVOTS_PER_NODE * root
     while idle_rows < rows and pivots_left:
+        if row == 0:
+            noise = 0.0
+            for node in range(root):
+                noise = max(noise, ROUNDING * abs(price[node]))
         least, best = np.inf, 0
         for column in range(columns):
             reduced = cost[row, column] - column_price[column]
             if reduced < least:
                 least, best = reduced, column
         idle_rows += 1
-        if least + price[row] < -PIVOT_TOLERANCE * (abs(price[row]) + abs(column_price[best])):
+        tolerance = noise + PIVOT_TOLERANCE * (abs(price[row]) + abs(column_price[best]))
+        if least + price[row] < -tolerance:
             moved = _pivot(tree, row, rows + best, depth)
             _price_subtree(cost, root_cost, tree, moved, price, depth)
             idle_rows, pivots_left = 0, pivots_left - 1
