@@ -23,7 +23,9 @@ from aidfront.models.objectives import delivered_cost
 PEER = Path(__file__).parent / "peers" / "pyaugmecon_front.py"
 # The peer is stopped after this many seconds, and its time is then a lower bound.
 PEER_CAP = 120.0
-# Its points carry the solver's rounding.
+# Our runs are short, so the median of several counts.
+OUR_REPEATS = 3
+# The peer's points carry the solver's rounding.
 DECIMALS = 3
 
 
@@ -72,15 +74,17 @@ def _compare(
 def _our_front(source: Path | str, objectives: str, output: Path) -> tuple[float, Floats]:
     command = [sys.executable, "-m", "aidfront", "exact", str(source), "-o", str(output)]
     options = ["--objectives", objectives, "--plans", "all", "--workers", "2"]
-    started = time.perf_counter()
-    subprocess.run(command + options, check=True, stdout=subprocess.DEVNULL)
-    seconds = time.perf_counter() - started
+    times = []
+    for _ in range(OUR_REPEATS):
+        started = time.perf_counter()
+        subprocess.run(command + options, check=True, stdout=subprocess.DEVNULL)
+        times.append(time.perf_counter() - started)
     result = read_netcdf(output)
     if not result.attrs["complete"]:
         raise RuntimeError(f"The front of {source} is not complete.")
     names, severity = objectives.split(","), _whole(result["severity"].values)
     as_whole = [severity.sum() if name == "envy" else 1 for name in names]
-    return seconds, result["score"].sel(objective=names).values * as_whole
+    return float(np.median(times)), result["score"].sel(objective=names).values * as_whole
 
 
 def _peer_front(

@@ -9,7 +9,7 @@ from aidfront.terminal import progress_bar, say, say_json
 
 _HOW_IT_ENDED = {
     "complete": "The front is complete.",
-    "plan_limit": "The front has more plans than these; --plans sets how many are returned.",
+    "plan_limit": "The front has more; --plans sets how many.",
 }
 
 
@@ -63,7 +63,7 @@ def exact(
 
 
 def _say_proof(summary: dict[str, Any]) -> None:
-    ending = _HOW_IT_ENDED.get(summary["stop_reason"], "The front may have more plans than these.")
+    ending = _HOW_IT_ENDED.get(summary["stop_reason"], "The front may have more.")
     say(f"Each plan is proven non-dominated. {ending}")
     steps = {name: summary[f"resolution_{name}"] for name in summary["objectives"]}
     if coarse := [f"{step:.2g} in {name}" for name, step in steps.items() if step]:

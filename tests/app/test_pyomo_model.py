@@ -4,9 +4,11 @@ import pyomo.environ as pyo
 import pytest
 
 import aidfront
+from aidfront.instances.sources import load_scenario
 from aidfront.models.objective_names import LINEARIZABLE
 from aidfront.models.problem import Problem
 from support.brute_force import all_plans
+from support.docs import run_python
 from support.fronts import points
 from support.scenarios import worked_plan, worked_scenario
 
@@ -69,6 +71,17 @@ def test_files_hold_the_same_model_whatever_the_labels(tmp_path, suffix, named):
     path = tmp_path / f"relief.{suffix}"
     aidfront.pyomo_model(awkward).write(path, symbolic_solver_labels=named)
     assert least_in_file(path) == pytest.approx(31)
+
+
+def test_the_manuals_example(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    plan = run_python("docs/exact.md")["plan"]
+    problem = Problem.build(load_scenario("example:small"), "time,loss,cost")
+    scores = points(problem, all_plans(problem.scenario))
+    least = (scores[scores[:, 0] <= 750] @ [0, 10, 1]).min()
+    assert points(problem, plan[None])[0] @ [0, 10, 1] == pytest.approx(least)
+    assert least > (scores @ [0, 10, 1]).min()
+    assert least_in_file(tmp_path / "relief.lp") == pytest.approx(least)
 
 
 def test_panic_is_refused():

@@ -63,16 +63,16 @@ def test_differences_far_below_the_default_gap_count(seed):
 
 @pytest.mark.usefixtures("either_tree")
 @pytest.mark.parametrize(
-    "options",
+    ("objectives", "options"),
     [
-        {"time": "minute", "cost": "vast"},
-        {"time": "prohibitive", "cost": "prohibitive"},
-        {"importance": 1e6, "time": "cents"},
-        {"importance": 1e-7, "theta": 4.5, "cost": "irrational"},
+        ("time,unmet,cost", {"time": "minute", "cost": "vast"}),
+        (LINEARIZABLE, {"time": "prohibitive", "cost": "prohibitive"}),
+        ("time,unmet,loss", {"importance": 1e6, "time": "cents"}),
+        ("envy,loss,cost", {"importance": 1e-7, "theta": 4.5, "cost": "irrational"}),
     ],
 )
-def test_badly_scaled_objectives(options):
-    problem = tiny_problem(LINEARIZABLE, 1, **options)
+def test_badly_scaled_objectives(objectives, options):
+    problem = tiny_problem(objectives, 4, **options)
     assert_whole_front(problem, exact_front(problem))
 
 
