@@ -15,7 +15,6 @@ from aidfront.models.problem import Problem
 from aidfront.models.run_control import Progress, RunControl
 from aidfront.validation.recheck import recheck
 
-EXACT_METHODS = ("epsilon-constraint", "enumeration")
 # How long `validate` waits for a front of its own.
 SECONDS = 20.0
 # By the number of objectives that vary, then for any more: with more digits than this in the count
@@ -41,7 +40,7 @@ class Reference:
 
 def given_reference(front: xr.Dataset, its_problem: Problem, wanted: tuple[str, ...]) -> Reference:
     """Take a result of `exact`, for plans that were chosen for the `wanted` objectives."""
-    if front.attrs["method"] not in EXACT_METHODS:
+    if "proven_plans" not in front.attrs:
         raise InputError(
             f"The result to compare against was made by {front.attrs['method']}, so it is not an "
             "exact front. Make one with the exact command."
@@ -52,7 +51,7 @@ def given_reference(front: xr.Dataset, its_problem: Problem, wanted: tuple[str, 
             f"{', '.join(wanted)}. They must share an objective."
         )
     checked, numbers = recheck(front, its_problem), front["plan"].values
-    is_whole = len(numbers) == front.attrs.get("proven_plans", numbers.max() + 1)
+    is_whole = len(numbers) == front.attrs["proven_plans"]
     return Reference(
         its_problem.objectives,
         numbers,

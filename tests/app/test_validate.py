@@ -1,0 +1,187 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import aidfront
+from aidfront.instances.netcdf import write_netcdf
+from aidfront.models.bounds import column_generation, limits
+from aidfront.validation import reference
+from aidfront.validation.verdict_fields import VERDICT_ATTRIBUTES
+from support.brute_force import all_plans
+from support.scenarios import worked_plan, worked_scenario
+
+WORKED = worked_scenario()
+
+
+@pytest.fixture(autouse=True)
+def few_weightings(monkeypatch):
+    monkeypatch.setattr(limits, "WEIGHTINGS", 12)
+
+
+@pytest.fixture(scope="module")
+def front():
+    return aidfront.exact(WORKED, objectives="time,cost", plans="all")
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(dataset, name="plans.nc"):
+        write_netcdf(dataset, tmp_path / name)
+        return tmp_path / name
+
+    return save
+
+
+def result_of(plans, objectives="time,cost", **options):
+    return aidfront.result_from_plans(WORKED, plans, objectives=objectives, **options)
+
+
+def test_all_55_plans_hold_the_51_of_the_front(cli, saved):
+    ran = cli("validate", saved(result_of(all_plans(WORKED), None)), "--json")
+    summary = json.loads(ran.out)
+    assert (ran.status, summary["feasible"], summary["reference"]) == (0, True, "exact")
+    assert (summary["reference_plans"], len(summary["compared_objectives"])) == (51, 6)
+    assert summary["hypervolume_ratio"] == pytest.approx(1)
+    assert summary["igd_plus"] == summary["additive_epsilon"] == 0
+    assert summary["coverage_of_front"] == summary["coverage_by_front"] == 1
+    assert summary["regret_mean"] == pytest.approx(summary["reference_regret"])
+    assert summary["gap_max"] == max(summary["gap"].values())
+
+
+def test_one_plan_is_saved_with_its_verdict_and_can_be_validated_again(cli, saved, front):
+    path = saved(front.sel(plan=1))
+    ran = cli("validate", path, "--against", saved(front, "exact.nc"), "-o", path)
+    checked = xr.load_dataset(path)
+    assert ran.status == 0
+    assert ran.out.splitlines()[-1] == checked.verdict
+    assert "compared in time and cost" in ran.out
+    assert checked.coverage_of_front == 1 / front.sizes["plan"]
+    assert checked["gap"].plan.values.tolist() == [1]
+    assert checked["ideal"].sel(objective=["time", "cost"]).values.tolist() == [31, 103]
+    assert checked.attrs.keys() - front.attrs.keys() <= set(VERDICT_ATTRIBUTES)
+    checked["allocation"][0, 0, 0, 0] += 1
+    again = aidfront.validate(checked)
+    assert (again.passed, "gap" in again, "regret_mean" in again.attrs) == (0, False, False)
+
+
+@pytest.mark.parametrize(
+    ("cell", "amount", "words"),
+    [((0, 1, 0), 1, "stock"), ((1, 2, 0), 1, "closed_route"), ((0, 0, 0), -0.5, "quantity")],
+)
+def test_an_infeasible_plan_is_named(cli, saved, tmp_path, cell, amount, words):
+    result = result_of([worked_plan()] * 2).assign_coords(plan=[4, 7])
+    result["allocation"] = result["allocation"].astype(float)
+    result["allocation"][(1, *cell)] += amount
+    ran = cli("validate", saved(result), "-o", tmp_path / "checked.nc")
+    assert ran.status == 1
+    assert f"plan 7: {words}" in ran.out
+    assert "plan 4" not in ran.out
+    assert not (tmp_path / "checked.nc").exists()
+    assert json.loads(cli("validate", saved(result), "--json").out)["feasible"] is False
+
+
+def test_a_flattering_score_fails(cli, saved):
+    result = result_of(worked_plan())
+    result["score"].loc[0, "cost"] = 156.999
+    ran = cli("validate", saved(result))
+    assert ran.status == 1
+    assert "plan 0: score: cost is stored as 156.999, but its shipments give 157" in ran.out
+
+
+def test_max_regret_is_a_gate_on_the_mean(cli, saved):
+    path = saved(result_of(worked_plan()))
+    mean = aidfront.validate(path).regret_mean
+    statuses = [
+        cli("validate", path, "--max-regret", limit).status
+        for limit in (mean * 1.01, mean * 0.99, -1, "nan")
+    ]
+    assert statuses == [0, 1, 2, 2]
+
+
+def test_references_for_another_question_are_refused(cli, saved, front):
+    plan = worked_plan()
+    for result, against, words in [
+        (aidfront.result_from_plans(replace(WORKED, stock=WORKED.stock + 1), plan), front, "stock"),
+        (result_of(plan, settings={"theta": 3}), front, "theta"),
+        (result_of(plan, min_share=0.1), front, "min_share"),
+        (result_of(plan, "envy"), front, "share an objective"),
+        (result_of(plan), result_of(plan), "not an exact front"),
+    ]:
+        ran = cli("validate", saved(result), "--against", saved(against, "exact.nc"))
+        assert (ran.status, words in ran.err) == (2, True)
+
+
+def test_a_dominated_or_missing_exact_plan_is_an_error_in_the_reference(cli, saved, front):
+    every = result_of(all_plans(WORKED))
+    worst = every["score"].sel(objective=["time", "cost"]).sum("objective").values.argmax()
+    false = every.isel(plan=[worst]).assign_attrs(proven_plans=1)
+    ran = cli("validate", saved(front), "--against", saved(false, "exact.nc"))
+    assert ran.status == 1
+    assert "error in the reference: plan" in ran.out
+    assert f"dominates exact plan {worst}" in ran.out
+    short = aidfront.validate(front, against=front.isel(plan=[0]).assign_attrs(proven_plans=1))
+    assert "claims to be complete" in short.faults
+    assert (short.passed, short.reference) == (0, "bounds")
+
+
+def test_a_filtered_front_is_not_taken_for_whole(front):
+    checked = aidfront.validate(front, against=front.isel(plan=[0, 1]))
+    assert (checked.passed, checked.reference_complete) == (1, 0)
+    assert checked.hypervolume_ratio > 1
+    assert "exact front" not in checked.verdict
+
+
+def test_only_shared_objectives_are_compared(front):
+    checked = aidfront.validate(result_of(all_plans(WORKED), None), against=front)
+    assert (checked.compared_objectives, checked.coverage_of_front) == ("time,cost", 1)
+    assert "leaves out panic, unmet, envy and loss" in checked.notes
+
+
+def test_a_front_that_does_not_finish_is_not_used(monkeypatch, front):
+    monkeypatch.setattr(reference, "SECONDS", 1e-9)
+    checked = aidfront.validate(front)
+    assert (checked.reference, "hypervolume_ratio" in checked.attrs) == ("bounds", False)
+    assert "did not finish" in checked.notes
+
+
+def test_panic_alone_has_no_bound(cli, saved, monkeypatch):
+    path = saved(result_of(all_plans(WORKED), "panic"))
+    summary = json.loads(cli("validate", path, "--json").out)
+    assert (summary["regret_mean"], summary["gap_max"], summary["igd_plus"]) == (None, None, 0)
+    assert cli("validate", path, "--max-regret", 1).status == 2
+    monkeypatch.setattr(reference, "MOST_DIGITS", {1: 0})
+    assert cli("validate", path).out.endswith("how good they are is not known.\n")
+
+
+def test_constant_objectives_are_left_out_and_named():
+    ample = replace(WORKED, stock=WORKED.stock * 3, demand=np.minimum(WORKED.demand, 1))
+    plans = all_plans(ample)
+    checked = aidfront.validate(aidfront.result_from_plans(ample, plans))
+    assert checked.bounded_objectives == "time,cost"
+    assert "the same in every plan: unmet, envy and loss" in checked.notes
+    checked = aidfront.validate(aidfront.result_from_plans(ample, plans, objectives="unmet"))
+    assert checked.regret_mean == checked.gap_max == 0
+
+
+def test_bounds_that_were_cut_short_are_said_to_be(monkeypatch):
+    result = aidfront.solve(aidfront.generate("en1", items=4), plans=5, evaluations=100)
+    assert "cut short" not in aidfront.validate(result).notes
+    monkeypatch.setattr(column_generation, "MOST_ROUNDS", 3)
+    assert "cut short" in aidfront.validate(result).notes
+
+
+def test_the_published_method_is_shown_as_far_off_as_it_is(shared_data):
+    result = aidfront.solve(
+        shared_data / "en1", algorithm="spea2-sde-air", evaluations=500, plans=8
+    )
+    known = json.loads((shared_data / "en1.bounds.json").read_text())
+    scores = result["score"].sel(objective=known["objectives"]).values
+    scaled = (scores - known["ideal"]) / np.subtract(known["nadir"], known["ideal"])
+    regret = (scaled @ np.transpose(known["weights"])).min(axis=0) - known["least_weighted_sum"]
+    checked = aidfront.validate(result, max_regret=0.1)
+    assert (checked.passed, checked.reference) == (0, "bounds")
+    # The two use different weightings.
+    assert checked.regret_mean == pytest.approx(regret.mean(), rel=0.25)
