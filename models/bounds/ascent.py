@@ -25,7 +25,9 @@ STEP_SHARING = 0.1
 # A site that can hardly change its lack is stepped as if it had this share of the mean room.
 LEAST_ROOM = 1e-2
 # The logarithms of a gap's weights first move by this much for a whole range of excess.
-WEIGHT_STEP = 4.0
+WEIGHT_STEP = 3.0
+# And by at most this much in a round, or the prices cannot keep up with them.
+LONGEST_WEIGHT_MOVE = 0.15
 # No weight of a gap falls below this share, from where it could not come back.
 LEAST_WEIGHT = 1e-4
 
@@ -71,7 +73,7 @@ class Ascent:
         for _ in range(self.rounds):
             weights = shares / self.scale
             bound, latest, mean = self._respond(weights)
-            known = max(known, bound - weights @ target)
+            known = max(known, bound - float(weights @ target))
             reached = min(reached, ((mean - target) / self.scale)[self.used].max())
             if reached - known <= max(tolerance, NEAR_ENOUGH):
                 break
@@ -81,7 +83,8 @@ class Ascent:
             excess = (steady - target) / self.scale * self.used
             excess -= shares @ excess
             step *= _growth(excess, last_excess)
-            shares, last_excess = shares * np.exp(np.clip(step * excess, -1.0, 1.0)), excess
+            move = np.clip(step * excess, -LONGEST_WEIGHT_MOVE, LONGEST_WEIGHT_MOVE)
+            shares, last_excess = shares * np.exp(move), excess
             shares = np.maximum(shares, LEAST_WEIGHT) * self.used
             shares /= shares.sum()
         return Excess(known, reached)

@@ -46,7 +46,7 @@ class ColumnGeneration:
         reached = 0.0
         for solution, bound in self._rounds():
             total = solution.weights @ self.scale
-            known = max(known, (bound - solution.weights @ target) / total)
+            known = max(known, float(bound - solution.weights @ target) / float(total))
             reached = min(solution.value, reached)
             if reached - known <= tolerance:
                 break

@@ -46,10 +46,11 @@ def build_networks(problem: Problem) -> Networks:
     parts = [demand - floor, floor] if floor.any() else [demand]
     need = np.vstack([*parts, stock.sum(axis=0) - deliverable]).T.copy()
     usable = scenario.route_open & (stock > 0)[:, None, :] & (demand > 0)
-    unit_time, unit_cost, route_open = (
+    unit_time, unit_cost = (
         routes.transpose(2, 0, 1).copy()
-        for routes in (scenario.unit_time, delivered_cost(scenario), usable)
+        for routes in (scenario.unit_time, delivered_cost(scenario))
     )
+    route_open = usable.transpose(2, 0, 1).copy()
     networks = Networks(unit_time, unit_cost, route_open, supply, need, star_trees(supply, need))
     # With only the root's arcs priced, the flow leaves them, and no later pivot can bring it back.
     _ship(networks, 0.0, 0.0, np.zeros(demand.T.shape), 1.0)

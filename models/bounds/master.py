@@ -133,12 +133,14 @@ class Master:
         point = relaxation.scores((self.origin + reached * self.scale)[LINEAR], lack)
         if weights is None:
             weights = np.maximum(price[:count], 0.0) * self.used / self.scale
-        envy_price = loss_price = None
+        envy_price: Floats | None = None
+        loss_price: Floats | None = None
         if self.used[ENVY]:
             first, second = self.pairs
             most = weights[ENVY] * relaxation.site_weight
             flow = np.clip(price[self.pair_rows] / self.lack_unit, -most[second], most[first])
-            envy_price = np.bincount(first, flow, sites) - np.bincount(second, flow, sites)
+            sent, taken = (np.bincount(side, flow, sites).astype(float) for side in self.pairs)
+            envy_price = sent - taken
         if self.used[LOSS]:
             loss_price = price[self.curve_rows] / self.lack_unit
         value = self.highs.getObjectiveValue()

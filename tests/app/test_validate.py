@@ -116,7 +116,8 @@ def test_references_for_another_question_are_refused(cli, saved, front):
 
 def test_a_dominated_or_missing_exact_plan_is_an_error_in_the_reference(cli, saved, front):
     every = result_of(all_plans(WORKED))
-    worst = every["score"].sel(objective=["time", "cost"]).sum("objective").values.argmax()
+    scores = every["score"].sel(objective=["time", "cost"]).values
+    worst = (scores[:, None] > scores).all(axis=2).sum(axis=1).argmax()
     false = every.isel(plan=[worst]).assign_attrs(proven_plans=1)
     ran = cli("validate", saved(front), "--against", saved(false, "exact.nc"))
     assert ran.status == 1
