@@ -1,0 +1,57 @@
+"""Run the benchmarks one after another, and print their tables in Markdown."""
+
+import argparse
+import platform
+import tempfile
+from collections.abc import Callable, Iterator
+from importlib.metadata import version
+from pathlib import Path
+
+from aidfront.models.run_control import worker_count
+from benchmarks import exact_fronts, heuristic_speed, quality, scaling
+from benchmarks.bench import Bench, Row
+
+TABLES: dict[str, Callable[[Bench], Iterator[Row]]] = {
+    "pymoo": heuristic_speed.against_pymoo,
+    "workers": heuristic_speed.two_workers,
+    "compile": heuristic_speed.first_run,
+    "exact": exact_fronts.against_pyaugmecon,
+    "scaling": scaling.scaling,
+    "regret": quality.against_bounds,
+    "fronts": quality.against_fronts,
+}
+NEED_DATA = {"exact", "regret", "fronts"}
+LIBRARIES = ("numpy", "numba", "pymoo", "pyomo", "highspy")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("tables", nargs="*", help=f"any of {', '.join(TABLES)}; all by default")
+    parser.add_argument("--data", type=Path, default=Path("../shared/data"), help="reference data")
+    parser.add_argument("--peer-python", type=Path, help="a Python that has pyaugmecon")
+    given = parser.parse_args()
+    if unknown := set(given.tables) - set(TABLES):
+        parser.error(f"there is no table {unknown.pop()!r}")
+
+    versions = ", ".join(f"{name} {version(name)}" for name in LIBRARIES)
+    print(f"{worker_count(None)} cores, Python {platform.python_version()}, {versions}")
+    for name in given.tables or TABLES:
+        print(f"\n## {name}\n", flush=True)
+        if name in NEED_DATA and not given.data.is_dir():
+            print(f"Skipped: there is no reference data in {given.data}.")
+        elif name == "exact" and not given.peer_python:
+            print("Skipped: it needs --peer-python.")
+        else:
+            with tempfile.TemporaryDirectory() as scratch:
+                _print_table(TABLES[name](Bench(given.data, Path(scratch), given.peer_python)))
+
+
+def _print_table(rows: Iterator[Row]) -> None:
+    for number, row in enumerate(rows):
+        if number == 0:
+            print(f"| {' | '.join(row)} |\n|{'---|' * len(row)}")
+        print(f"| {' | '.join(row.values())} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,60 @@
+"""`guided` against answers from elsewhere: LP bounds on file, and exact fronts."""
+
+import json
+from collections.abc import Iterator
+
+import numpy as np
+
+import aidfront
+from aidfront.models.objective_names import LINEARIZABLE
+from benchmarks.bench import Bench, Row
+
+SEEDS = range(5)
+ASSIGNMENTS = ("05", "10", "20", "30", "50")
+ON_SMALL = ("time,cost", "time,unmet,cost", ",".join(LINEARIZABLE))
+
+
+def against_bounds(bench: Bench) -> Iterator[Row]:
+    """Each figure is the worst over the seeds."""
+    for name in ("en1", "madagascar-2017"):
+        known = json.loads((bench.data / f"{name}.bounds.json").read_text(encoding="utf-8"))
+        ideal, nadir = np.array(known["ideal"]), np.array(known["nadir"])
+        for algorithm in ("guided", "spea2-sde-air"):
+            figures = []
+            for seed in SEEDS:
+                score = aidfront.solve(bench.data / name, algorithm=algorithm, seed=seed)["score"]
+                scaled = (score.sel(objective=known["objectives"]).values - ideal) / (nadir - ideal)
+                sums = scaled @ np.transpose(known["weights"])
+                regret = sums.min(axis=0) - known["least_weighted_sum"]
+                panic = score.sel(objective="panic").values.min()
+                figures.append([regret.mean(), regret.max(), scaled.min(axis=0).max(), panic])
+            mean, worst, extreme, panic = np.max(figures, axis=0)
+            yield {
+                "scenario": name,
+                "algorithm": algorithm,
+                "mean regret": f"{mean:.4f}",
+                "worst regret": f"{worst:.4f}",
+                "furthest from an ideal": f"{extreme:.2%}",
+                "least panic": f"{panic:,.2f}",
+            }
+
+
+def against_fronts(bench: Bench) -> Iterator[Row]:
+    """`guided` may return as many plans as the front has. Each figure is the worst seed's."""
+    cases = [(f"assignment-{n}", bench.data / f"assignment-{n}", "time,cost") for n in ASSIGNMENTS]
+    for name, source, objectives in [*cases, *(("small", "example:small", o) for o in ON_SMALL)]:
+        front = aidfront.exact(source, objectives=objectives, plans="all")
+        size = front.sizes["plan"]
+        verdicts = [
+            aidfront.validate(
+                aidfront.solve(source, objectives=objectives, plans=size, seed=seed), against=front
+            ).attrs
+            for seed in SEEDS
+        ]
+        yield {
+            "scenario": name,
+            "objectives": objectives.replace(",", ", "),
+            "points": f"{size:,}",
+            "hypervolume ratio": f"{min(v['hypervolume_ratio'] for v in verdicts):.4f}",
+            "plans on the front": f"{min(v['share_on_front'] for v in verdicts):.0%}",
+        }
