@@ -1,5 +1,6 @@
 """The command line: which commands there are, and how errors end."""
 
+import gc
 import io
 import sys
 import warnings
@@ -25,6 +26,9 @@ COMMANDS: tuple[str, ...] = (
 
 CHECK_FAILED = 1
 BAD_INPUT = 2
+
+# At Python's default, collecting garbage during the imports takes a fifth of a short command.
+OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 app = typer.Typer(
     add_completion=False,
@@ -83,7 +87,11 @@ def main() -> None:
     if "study" not in sys.argv[1:2]:
         # Where Dask is installed, xarray spends half a second importing it for its first array.
         sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
-    sys.exit(run())
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    status = run()
+    # The process ends anyway: spare it a last search for garbage through every library.
+    gc.freeze()
+    sys.exit(status)
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
