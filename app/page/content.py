@@ -13,7 +13,6 @@ from aidfront.models.objective_names import MEANING
 from aidfront.models.problem import Problem
 from aidfront.page.packing import pack_plans
 from aidfront.planning.ranking import TIE, balance_ranks
-from aidfront.validation.reference import EXACT_METHODS
 from aidfront.validation.situation import shortages, unreachable_sites
 
 
@@ -59,7 +58,7 @@ def reference_content(reference: xr.Dataset, problem: Problem) -> dict[str, Any]
     attributes, count = reference.attrs, reference.sizes["plan"]
     return {
         "method": str(attributes["method"]),
-        "isExact": attributes["method"] in EXACT_METHODS,
+        "isExact": "proven_plans" in attributes,
         "isWhole": bool(attributes["complete"] and attributes.get("proven_plans") == count),
         "columns": problem.columns,
         "numbers": reference["plan"].values.tolist(),
