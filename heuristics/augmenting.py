@@ -2,8 +2,7 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
+from aidfront.heuristics import scratch
 from aidfront.heuristics.compiling import part
 from aidfront.heuristics.encoding import Limits
 from aidfront.heuristics.kernel_types import Bool2, Int1, Int2, Stream
@@ -23,7 +22,7 @@ class Paths(NamedTuple):
 
 
 def new_paths(depots: int, sites: int) -> Paths:
-    return Paths(*np.empty((len(Paths._fields), depots + sites), np.int64))
+    return Paths(*scratch.ints(len(Paths._fields), depots + sites))
 
 
 @part

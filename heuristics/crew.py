@@ -1,5 +1,6 @@
 """Threads that share out a batch of independent tasks."""
 
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 
@@ -23,12 +24,14 @@ class Crew:
         Task 0 always runs, so that even the shortest run has a plan to show.
         """
         done = np.zeros(count, bool)
-        waiting = list(range(count))[::-1]
+        waiting = deque(range(count))
 
         def work(worker: int) -> None:
+            # Short tasks come last. Two threads that ran them together would queue for the GIL.
+            take = waiting.pop if worker % 2 else waiting.popleft
             while True:
                 try:
-                    number = waiting.pop()
+                    number = take()
                 except IndexError:
                     return
                 if number and self._control.stop_reason:

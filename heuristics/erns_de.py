@@ -8,7 +8,7 @@ from aidfront.heuristics.compiling import kernel
 from aidfront.heuristics.crowding import CrowdingSurvival
 from aidfront.heuristics.evolution import evolve
 from aidfront.heuristics.genomes import RepairedGenome
-from aidfront.heuristics.kernel_types import Int1, Int2, Stream
+from aidfront.heuristics.kernel_types import Int1, Int2, Streams
 from aidfront.heuristics.random_stream import below, peek, reserve, to_uniform
 from aidfront.heuristics.run import Run
 from aidfront.heuristics.variation import within
@@ -23,7 +23,7 @@ PARENTS = 4
 
 
 def erns_de(run: Run) -> Ints:
-    genome = RepairedGenome(run.problem, run.crew.size, site_first=True)
+    genome = RepairedGenome(run.problem, run.slots, run.crew.size, site_first=True)
     return evolve(run, genome, DifferentialVariation(genome.upper), CrowdingSurvival())
 
 
@@ -40,21 +40,28 @@ class DifferentialVariation:
         steps = np.r_[0, 1 + rng.permutation(size - 1)[: PARENTS - 1]]
         return shuffled[(np.arange(2 * count)[:, None] + steps) % size].reshape(count, -1)
 
-    def breed(self, genes: Ints, parents: Ints, children: Ints, stream: Stream) -> None:
-        for child, own in zip(children, parents.reshape(2, PARENTS), strict=True):
-            trial(genes, own, self._upper, DIFFERENCE_WEIGHT, CROSSOVER_RATE, genes[child], stream)
+    def breed(self, genes: Ints, parents: Ints, children: Ints, streams: Streams) -> None:
+        trials(genes, parents, children, self._upper, DIFFERENCE_WEIGHT, CROSSOVER_RATE, streams)
 
 
 @kernel
-def trial(
-    genes: Int2, parents: Int1, upper: Int1, weight: float, rate: float, child: Int1, stream: Stream
+def trials(
+    genes: Int2,
+    parents: Int2,
+    children: Int2,
+    upper: Int1,
+    weight: float,
+    rate: float,
+    streams: Streams,
 ) -> None:
-    """Make a child (gene) from four rows of genes (slot, gene); one gene at least mutates."""
-    target, base = genes[parents[0]], genes[parents[1]]
-    plus, minus = genes[parents[2]], genes[parents[3]]
-    forced = below(stream, len(upper))
-    state = reserve(stream, len(upper))
-    for gene in range(len(upper)):
-        mutant = within(base[gene] + weight * (plus[gene] - minus[gene]), upper[gene])
-        taken = (to_uniform(peek(state, gene)) < rate) | (gene == forced)
-        child[gene] = target[gene] + taken * (mutant - target[gene])
+    """Write each child's row of genes (slot, gene) from four parents; one gene at least mutates."""
+    for family in range(len(children)):
+        for sibling in range(children.shape[1]):
+            own, child = parents[family, PARENTS * sibling :], genes[children[family, sibling]]
+            target, base, plus, minus = genes[own[0]], genes[own[1]], genes[own[2]], genes[own[3]]
+            forced = below(streams[family], len(upper))
+            state = reserve(streams[family], len(upper))
+            for gene in range(len(upper)):
+                mutant = within(base[gene] + weight * (plus[gene] - minus[gene]), upper[gene])
+                taken = (to_uniform(peek(state, gene)) < rate) | (gene == forced)
+                child[gene] = target[gene] + taken * (mutant - target[gene])

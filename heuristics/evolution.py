@@ -1,19 +1,23 @@
 """The generational loop that the published method and the baselines share."""
 
+import math
 from typing import Protocol
 
 import numpy as np
 
 from aidfront.heuristics.encoding import decoded
 from aidfront.heuristics.genomes import Genome
-from aidfront.heuristics.kernel_types import Stream
+from aidfront.heuristics.kernel_types import Streams
 from aidfront.heuristics.random_stream import new_streams
 from aidfront.heuristics.run import EVALUATIONS, POPULATION, Run
 from aidfront.heuristics.survival import Survival, tournaments
-from aidfront.heuristics.variation import cross, mutate, spread_table
+from aidfront.heuristics.variation import cross_and_mutate, spread_table
 from aidfront.instances.arrays import Floats, Ints
 from aidfront.models.dominance import front_of
-from aidfront.models.objective_names import OBJECTIVES
+
+# A task's children hold about this many cells: few enough for a core's cache, and enough that the
+# threads seldom meet at the GIL.
+BATCH_CELLS = 40_000
 
 
 class Variation(Protocol):
@@ -22,8 +26,8 @@ class Variation(Protocol):
     def families(self, fitness: Floats, count: int, rng: np.random.Generator) -> Ints:
         """Rows of the archive, as (family, parent)."""
 
-    def breed(self, genes: Ints, parents: Ints, children: Ints, stream: Stream) -> None:
-        """Write two children's slots from the parents' slots, in genes (slot, width)."""
+    def breed(self, genes: Ints, parents: Ints, children: Ints, streams: Streams) -> None:
+        """Write the children (family, 2) of the parents (family, parent), in genes (slot, gene)."""
 
 
 class GeneticVariation:
@@ -36,79 +40,62 @@ class GeneticVariation:
     def families(self, fitness: Floats, count: int, rng: np.random.Generator) -> Ints:
         return tournaments(fitness, 2 * count, rng).reshape(count, 2)
 
-    def breed(self, genes: Ints, parents: Ints, children: Ints, stream: Stream) -> None:
-        first, second = genes[children[0]], genes[children[1]]
-        cross(
-            genes[parents[0]], genes[parents[1]], self._upper, self._spreads, first, second, stream
-        )
-        mutate(first, self._upper, stream)
-        mutate(second, self._upper, stream)
+    def breed(self, genes: Ints, parents: Ints, children: Ints, streams: Streams) -> None:
+        cross_and_mutate(genes, parents, children, self._upper, self._spreads, streams)
 
 
 def evolve(run: Run, genome: Genome, variation: Variation, survival: Survival) -> Ints:
     """Evolve an archive, and return its feasible front as (plan, depot, site, item)."""
     run.default_budget(EVALUATIONS)
-    population = _Population(run, genome)
     columns = run.problem.columns
 
     def standing(slots: Ints) -> tuple[Floats, Floats]:
-        return population.scores[slots][:, columns], population.violation[slots]
+        return genome.scores[slots][:, columns], genome.violation[slots]
 
-    children = population.seed()
+    children = _seed(run, genome)
     union = children
     while True:
         archive = union[survival.select(*standing(union), run.archive_size)]
-        feasible = archive[population.violation[archive] == 0]
-        run.record(len(children), population.scores[feasible])
+        feasible = archive[genome.violation[archive] == 0]
+        run.record(len(children), genome.scores[feasible])
         if run.stop_reason:
             break
         fitness = survival.fitness(*standing(archive))
         families = variation.families(fitness, POPULATION // 2, run.rng)
-        children = population.breed(variation, archive[families], archive)
+        children = _breed(run, genome, variation, archive[families], archive)
         union = np.concatenate([archive, children])
 
     front = feasible[front_of(standing(feasible)[0])]
     if len(front) > run.plans:
         front = front[survival.select(*standing(front), run.plans)]
-    return decoded(genome.plan_in(population.rows), front, run.problem.scenario.shape)
+    return decoded(genome.plans, front, run.problem.scenario.shape)
 
 
-class _Population:
-    """Slots for the archive and one generation of children. No individual is ever moved."""
+def _seed(run: Run, genome: Genome) -> Ints:
+    """Fill the slots at random; returns those filled."""
+    slots = np.arange(run.allow(run.slots))
+    streams = new_streams(run.rng, len(slots))
 
-    def __init__(self, run: Run, genome: Genome) -> None:
-        self._run, self._genome = run, genome
-        slots = run.archive_size + POPULATION
-        self.rows = np.empty((slots, genome.width), np.int64)
-        self.scores = np.empty((slots, len(OBJECTIVES)))
-        self.violation = np.empty(slots)
+    def create(slot: int, worker: int) -> None:
+        rng = np.random.default_rng(streams[slot])
+        genome.genes[slot] = rng.integers(genome.upper, endpoint=True)
+        genome.develop(slots[slot : slot + 1], worker, streams[slot : slot + 1])
 
-    def seed(self) -> Ints:
-        """Fill the slots at random; returns those filled."""
-        count = self._run.allow(len(self.rows))
-        streams = new_streams(self._run.rng, count)
+    return slots[run.crew.each(create, len(slots))]
 
-        def create(slot: int, worker: int) -> None:
-            self._genome.randomise(self.rows[slot, : self._genome.upper.size], streams[slot])
-            self._develop(slot, worker, streams[slot])
 
-        return np.flatnonzero(self._run.crew.each(create, count))
+def _breed(run: Run, genome: Genome, variation: Variation, families: Ints, archive: Ints) -> Ints:
+    """Fill the slots outside the archive with children; returns those filled."""
+    free = np.delete(np.arange(run.slots), archive)
+    born = free[: run.allow(POPULATION)]
+    family_streams, streams = new_streams(run.rng, len(families)), new_streams(run.rng, len(born))
+    batch = min(math.ceil(BATCH_CELLS / (2 * genome.plans[0].size)), len(families))
 
-    def breed(self, variation: Variation, families: Ints, archive: Ints) -> Ints:
-        """Fill the slots outside the archive with children; returns those filled."""
-        free = np.delete(np.arange(len(self.rows)), archive)
-        count = self._run.allow(POPULATION)
-        streams = new_streams(self._run.rng, len(families))
+    def raise_batch(number: int, worker: int) -> None:
+        own = slice(batch * number, batch * (number + 1))
+        kids = slice(2 * own.start, 2 * own.stop)
+        variation.breed(genome.genes, families[own], free[kids].reshape(-1, 2), family_streams[own])
+        genome.develop(born[kids], worker, streams[kids])
 
-        def raise_family(family: int, worker: int) -> None:
-            first, stream = 2 * family, streams[family]
-            variation.breed(self.rows, families[family], free[first : first + 2], stream)
-            for slot in free[first : min(first + 2, count)]:
-                self._develop(slot, worker, stream)
-
-        done = self._run.crew.each(raise_family, (count + 1) // 2)
-        return free[:count][done.repeat(2)[:count]]
-
-    def _develop(self, slot: int, worker: int, stream: Stream) -> None:
-        row, scores = self.rows[slot], self.scores[slot]
-        self.violation[slot] = self._genome.develop(row, scores, worker, stream)
+    done = run.crew.each(raise_batch, math.ceil(len(born) / (2 * batch)))
+    return born[done.repeat(2 * batch)[: len(born)]]

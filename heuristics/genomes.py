@@ -3,55 +3,50 @@
 import numpy as np
 
 from aidfront.heuristics.encoding import limits_of, upper_bounds
-from aidfront.heuristics.kernel_types import Stream
-from aidfront.heuristics.plan_scoring import new_tally, rates_of, score_plan, violation_of
+from aidfront.heuristics.kernel_types import Streams
+from aidfront.heuristics.plan_scoring import new_tally, rates_of, score_plans, violation_of
 from aidfront.heuristics.repair import new_bench, repair
-from aidfront.instances.arrays import Floats, Ints
+from aidfront.instances.arrays import Ints
+from aidfront.models.objective_names import OBJECTIVES
 from aidfront.models.problem import Problem
 
 
 class Genome:
-    """The genes are the plan's cells as they stand, feasible or not.
+    """Slots of individuals whose genes are their plan's cells as they stand, feasible or not.
 
-    An individual is one row of `width` numbers: first its genes, each from 0 to `upper`, and
-    last its plan. Here the two are the same.
+    `genes` is (slot, gene), each from 0 to `upper`, and `plans` is (slot, item, depot, site).
     """
 
-    def __init__(self, problem: Problem, workers: int) -> None:
-        depots, sites, _ = problem.scenario.shape
+    def __init__(self, problem: Problem, slots: int, workers: int) -> None:
+        depots, sites, items = problem.scenario.shape
         self.limits = limits_of(problem)
         self.upper = upper_bounds(self.limits).ravel()
-        self.width = self.upper.size
+        self.plans = np.empty((slots, items, depots, sites), np.int64)
+        self.genes = self.plans.reshape(slots, -1)
+        self.scores = np.empty((slots, len(OBJECTIVES)))
+        self.violation = np.zeros(slots)
         self._rates = rates_of(problem)
         self._tallies = [new_tally(depots, sites) for _ in range(workers)]
         self._benches = [new_bench(depots, sites) for _ in range(workers)]
 
-    def plan_in(self, rows: Ints) -> Ints:
-        """A view of the plans in rows (..., width), as (..., item, depot, site)."""
-        cells = self.limits.usable
-        return rows[..., -cells.size :].reshape(rows.shape[:-1] + cells.shape)
+    def develop(self, slots: Ints, worker: int, streams: Streams) -> None:
+        """Turn the genes in some slots into plans, with their scores and violation."""
+        self._make_plans(slots, worker, streams)
+        score_plans(self._rates, self.plans, slots, self._tallies[worker], self.scores)
 
-    def develop(self, row: Ints, scores: Floats, worker: int, stream: Stream) -> float:
-        """Turn a row's genes into its plan, set its six scores and return its violation."""
-        plan = self.plan_in(row)
-        violation = self._make_plan(row, plan, worker, stream)
-        score_plan(self._rates, plan, self._tallies[worker], scores)
-        return violation
-
-    def randomise(self, genes: Ints, stream: Stream) -> None:
-        genes[:] = np.random.default_rng(stream).integers(self.upper, endpoint=True)
-
-    def _make_plan(self, row: Ints, plan: Ints, worker: int, stream: Stream) -> float:
-        return violation_of(self.limits, plan)
+    def _make_plans(self, slots: Ints, worker: int, streams: Streams) -> None:
+        for slot in slots:
+            self.violation[slot] = violation_of(self.limits, self.plans[slot])
 
 
 class RepairedGenome(Genome):
     """The genes are the plan's cells, and the repair is written back into them."""
 
-    def __init__(self, problem: Problem, workers: int, *, site_first: bool = False) -> None:
-        super().__init__(problem, workers)
+    def __init__(
+        self, problem: Problem, slots: int, workers: int, site_first: bool = False
+    ) -> None:
+        super().__init__(problem, slots, workers)
         self._site_first = site_first
 
-    def _make_plan(self, row: Ints, plan: Ints, worker: int, stream: Stream) -> float:
-        repair(self.limits, plan, self._site_first, self._benches[worker], stream)
-        return 0.0
+    def _make_plans(self, slots: Ints, worker: int, streams: Streams) -> None:
+        repair(self.limits, self.plans, slots, self._site_first, self._benches[worker], streams)

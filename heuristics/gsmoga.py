@@ -7,13 +7,14 @@ For each item and site there are two genes: its place in the queue, and the unit
 
 import numpy as np
 
+from aidfront.heuristics import scratch
 from aidfront.heuristics.augmenting import complete_item
-from aidfront.heuristics.compiling import kernel
+from aidfront.heuristics.compiling import inlined, kernel
 from aidfront.heuristics.crowding import CrowdingSurvival
 from aidfront.heuristics.encoding import Limits
 from aidfront.heuristics.evolution import GeneticVariation, evolve
 from aidfront.heuristics.genomes import Genome
-from aidfront.heuristics.kernel_types import Float1, Int3, Stream
+from aidfront.heuristics.kernel_types import Float1, Int1, Int3, Int4, Stream, Streams
 from aidfront.heuristics.ordering import count_up, sort_by
 from aidfront.heuristics.repair import Bench
 from aidfront.heuristics.run import Run
@@ -25,33 +26,46 @@ LAST_PLACE = 2**20
 
 
 def gsmoga(run: Run) -> Ints:
-    genome = GreedyGenome(run.problem, run.crew.size)
+    genome = GreedyGenome(run.problem, run.slots, run.crew.size)
     return evolve(run, genome, GeneticVariation(genome), CrowdingSurvival())
 
 
 class GreedyGenome(Genome):
     """The genes are (place or request, item, site). A request counts from the site's floor."""
 
-    def __init__(self, problem: Problem, workers: int) -> None:
-        super().__init__(problem, workers)
+    def __init__(self, problem: Problem, slots: int, workers: int) -> None:
+        super().__init__(problem, slots, workers)
         scenario, limits = problem.scenario, self.limits
         above_floor = limits.demand - limits.floor
         upper = np.stack([np.full_like(above_floor, LAST_PLACE), above_floor])
-        self._gene_shape = upper.shape
-        self.upper = upper.ravel()
-        self.width += upper.size
+        self._queues = np.empty((slots, *upper.shape), np.int64)
+        self.genes, self.upper = self._queues.reshape(slots, -1), upper.ravel()
         self._nearest = np.lexsort((scenario.transport_cost.T, scenario.unit_time.T)).copy()
-        self._keys = np.empty((workers, len(scenario.sites)))
+        self._keys = [scratch.floats(len(scenario.sites)) for _ in range(workers)]
 
-    def _make_plan(self, row: Ints, plan: Ints, worker: int, stream: Stream) -> float:
-        genes = row[: self.upper.size].reshape(self._gene_shape)
-        scratch = self._benches[worker], self._keys[worker]
-        decode(self.limits, self._nearest, genes, plan, *scratch, stream)
-        return 0.0
+    def _make_plans(self, slots: Ints, worker: int, streams: Streams) -> None:
+        bench, key = self._benches[worker], self._keys[worker]
+        decode(self.limits, self._nearest, self._queues, self.plans, slots, bench, key, streams)
 
 
 @kernel
 def decode(
+    limits: Limits,
+    nearest: Int3,
+    genes: Int4,
+    plans: Int4,
+    slots: Int1,
+    bench: Bench,
+    key: Float1,
+    streams: Streams,
+) -> None:
+    """Fill some of (slot, item, depot, site); nearest (item, site, rank) lists depots by time."""
+    for at in range(len(slots)):
+        _decode_plan(limits, nearest, genes[slots[at]], plans[slots[at]], bench, key, streams[at])
+
+
+@inlined
+def _decode_plan(
     limits: Limits,
     nearest: Int3,
     genes: Int3,
@@ -60,7 +74,6 @@ def decode(
     key: Float1,
     stream: Stream,
 ) -> None:
-    """Fill a plan (item, depot, site); nearest (item, site, rank) lists the depots by time."""
     items, depots, sites = plan.shape
     left, received, queue, rank = bench.room, bench.missing, bench.lines[:sites], bench.cells
     for item in range(items):

@@ -19,6 +19,6 @@ Bool1 = Annotated[Bools, types.boolean[::1]]
 Bool2 = Annotated[Bools, types.boolean[:, ::1]]
 Bool3 = Annotated[Bools, types.boolean[:, :, ::1]]
 
-# The state of one random stream, of length 1; or one such state in each row.
+# One random stream, whose state is the first element; or one such stream in each row.
 Stream = Annotated[NDArray[np.uint64], types.uint64[::1]]
 Streams = Annotated[NDArray[np.uint64], types.uint64[:, ::1]]

@@ -2,11 +2,10 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
-from aidfront.heuristics.compiling import kernel
+from aidfront.heuristics import scratch
+from aidfront.heuristics.compiling import inlined, kernel
 from aidfront.heuristics.encoding import Limits, item_first
-from aidfront.heuristics.kernel_types import Float1, Float2, Float3, Int1, Int3
+from aidfront.heuristics.kernel_types import Float1, Float2, Float3, Int1, Int3, Int4
 from aidfront.heuristics.ordering import count_up
 from aidfront.heuristics.scoring import COST, UNMET, Attitudes, attitudes_of, score_sites
 from aidfront.models.objectives import delivered_cost, unmet_rate
@@ -47,14 +46,20 @@ def rates_of(problem: Problem) -> Rates:
 
 
 def new_tally(depots: int, sites: int) -> Tally:
-    cell_time, cell_cost = np.empty((2, depots * sites))
-    wait, lack = np.empty((2, sites))
-    return Tally(cell_time, cell_cost, wait, lack, np.empty(sites, np.int64))
+    cell_time, cell_cost = scratch.floats(2, depots * sites)
+    wait, lack = scratch.floats(2, sites)
+    return Tally(cell_time, cell_cost, wait, lack, scratch.ints(sites))
 
 
 @kernel
-def score_plan(rates: Rates, plan: Int3, tally: Tally, scores: Float1) -> None:
-    """Set the six scores of one plan (item, depot, site)."""
+def score_plans(rates: Rates, plans: Int4, slots: Int1, tally: Tally, scores: Float2) -> None:
+    """Set scores (slot, objective) for some of the plans (slot, item, depot, site)."""
+    for slot in slots:
+        _score_plan(rates, plans[slot], tally, scores[slot])
+
+
+@inlined
+def _score_plan(rates: Rates, plan: Int3, tally: Tally, scores: Float1) -> None:
     items, depots, sites = plan.shape
     tally.cell_time[:] = 0.0
     tally.cell_cost[:] = 0.0

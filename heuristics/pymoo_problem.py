@@ -8,8 +8,8 @@ import pymoo.core.problem
 import pymoo.core.repair
 from numpy.typing import ArrayLike
 
-from aidfront.heuristics.encoding import item_first, limits_of, upper_bounds
-from aidfront.heuristics.plan_scoring import new_tally, rates_of, score_plan
+from aidfront.heuristics.encoding import limits_of, upper_bounds
+from aidfront.heuristics.plan_scoring import new_tally, rates_of, score_plans
 from aidfront.heuristics.repair import new_bench, repair
 from aidfront.instances.arrays import Floats, Ints
 from aidfront.models.objective_names import OBJECTIVES
@@ -40,18 +40,18 @@ class ReliefProblem(pymoo.core.problem.Problem):
 
     def plans(self, variables: ArrayLike) -> Ints:
         """Feasible plans (plan, depot, site, item) for one row of variables, or several."""
-        return np.array([plan.transpose(1, 2, 0) for plan in self._repaired(variables)])
+        return self._repaired(variables).transpose(0, 2, 3, 1).copy()
 
     def _evaluate(self, variables: Floats, out: dict[str, Any], *_: Any, **__: Any) -> None:
-        scores, tally = np.empty((len(variables), len(OBJECTIVES))), new_tally(*self._shape[:2])
-        for plan, row in zip(self._repaired(variables), scores, strict=True):
-            score_plan(self._rates, plan, tally, row)
+        plans, tally = self._repaired(variables), new_tally(*self._shape[:2])
+        scores = np.empty((len(plans), len(OBJECTIVES)))
+        score_plans(self._rates, plans, np.arange(len(plans)), tally, scores)
         out["F"], out["scores"] = scores[:, self._columns], scores
 
-    def _repaired(self, variables: ArrayLike) -> list[Ints]:
+    def _repaired(self, variables: ArrayLike) -> Ints:
+        rows = np.rint(np.asarray(variables, float)).reshape(-1, *self._shape)
+        plans = rows.transpose(0, 3, 1, 2).astype(np.int64, order="C")
+        streams = np.array([zlib.crc32(plan.data) for plan in plans], np.uint64).reshape(-1, 1)
         bench = new_bench(*self._shape[:2])
-        rows = np.asarray(variables, float).reshape(-1, *self._shape)
-        plans = [item_first(np.rint(row).astype(np.int64)) for row in rows]
-        for plan in plans:
-            repair(self._limits, plan, False, bench, np.array([zlib.crc32(plan.data)], np.uint64))
+        repair(self._limits, plans, np.arange(len(plans)), False, bench, streams)
         return plans

@@ -7,6 +7,7 @@ import numpy as np
 
 from aidfront.heuristics.compiling import inlined
 from aidfront.heuristics.kernel_types import Int1, Stream, Streams
+from aidfront.heuristics.scratch import CACHE_LINE
 
 _INCREMENT = np.uint64(0x9E3779B97F4A7C15)
 _FIRST_MIX = np.uint64(0xBF58476D1CE4E5B9)
@@ -14,8 +15,8 @@ _SECOND_MIX = np.uint64(0x94D049BB133111EB)
 
 
 def new_streams(rng: np.random.Generator, count: int) -> Streams:
-    """Independent streams, one in each row."""
-    return rng.integers(0, 2**64, (count, 1), np.uint64)
+    """Independent streams, one in each row, and each on a cache line of its own."""
+    return rng.integers(0, 2**64, (count, 1), np.uint64).repeat(CACHE_LINE, axis=1)
 
 
 @inlined

@@ -7,12 +7,11 @@ site's column. A feasible item passes through unchanged.
 
 from typing import NamedTuple
 
-import numpy as np
-
+from aidfront.heuristics import scratch
 from aidfront.heuristics.augmenting import Paths, complete_item, new_paths
 from aidfront.heuristics.compiling import inlined, kernel, part
 from aidfront.heuristics.encoding import Limits
-from aidfront.heuristics.kernel_types import Bool2, Int1, Int2, Int3, Stream
+from aidfront.heuristics.kernel_types import Bool2, Int1, Int2, Int3, Int4, Stream, Streams
 from aidfront.heuristics.ordering import count_up
 from aidfront.heuristics.random_stream import draw_next
 
@@ -28,13 +27,23 @@ class Bench(NamedTuple):
 
 
 def new_bench(depots: int, sites: int) -> Bench:
-    room, missing, lines, cells = np.empty((4, max(depots, sites)), np.int64)
+    room, missing, lines, cells = scratch.ints(4, max(depots, sites))
     return Bench(room, missing, lines, cells, new_paths(depots, sites))
 
 
 @kernel
-def repair(limits: Limits, plan: Int3, site_first: bool, bench: Bench, stream: Stream) -> None:
-    """Make a plan (item, depot, site) feasible. `site_first` treats scarce items by site too."""
+def repair(
+    limits: Limits, plans: Int4, slots: Int1, site_first: bool, bench: Bench, streams: Streams
+) -> None:
+    """Repair some of (slot, item, depot, site). `site_first` treats scarce items by site too."""
+    for at in range(len(slots)):
+        _repair_plan(limits, plans[slots[at]], site_first, bench, streams[at])
+
+
+@inlined
+def _repair_plan(
+    limits: Limits, plan: Int3, site_first: bool, bench: Bench, stream: Stream
+) -> None:
     for item in range(len(plan)):
         block, usable = plan[item], limits.usable[item]
         stock, demand = limits.stock[item], limits.demand[item]

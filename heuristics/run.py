@@ -36,6 +36,11 @@ class Run:
         """Asking for few plans narrows what is returned, not the search."""
         return max(POPULATION, self.plans)
 
+    @property
+    def slots(self) -> int:
+        """Room for the archive and one generation of children."""
+        return self.archive_size + POPULATION
+
     def default_budget(self, evaluations: int) -> None:
         """Set the budget, unless the caller gave one or asked to run until a time limit."""
         if self.budget is None:

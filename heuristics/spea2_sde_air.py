@@ -5,7 +5,7 @@ It suits small scenarios and comparisons with the paper. At full size it stays f
 
 from aidfront.heuristics.evolution import GeneticVariation, evolve
 from aidfront.heuristics.genomes import Genome, RepairedGenome
-from aidfront.heuristics.run import POPULATION, Run
+from aidfront.heuristics.run import Run
 from aidfront.heuristics.survival import Spea2Survival
 from aidfront.instances.arrays import Ints
 
@@ -25,6 +25,6 @@ def spea2_sde(run: Run) -> Ints:
 
 
 def _spea2(run: Run, kind: type[Genome], *, shifted: bool) -> Ints:
-    genome = kind(run.problem, run.crew.size)
-    survival = Spea2Survival(POPULATION + run.archive_size, shifted)
+    genome = kind(run.problem, run.slots, run.crew.size)
+    survival = Spea2Survival(run.slots, shifted)
     return evolve(run, genome, GeneticVariation(genome), survival)

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from aidfront.heuristics.compiling import inlined, kernel
-from aidfront.heuristics.kernel_types import Float1, Int1, Stream
+from aidfront.heuristics.compiling import inlined, kernel, part
+from aidfront.heuristics.kernel_types import Float1, Int1, Int2, Stream, Streams
 from aidfront.heuristics.random_stream import peek, reserve, uniform
 
 # The paper asks for frequent crossover and rare mutation; these are the field's usual values.
@@ -32,7 +32,20 @@ def within(value: float, upper: int) -> int:
 
 
 @kernel
-def cross(
+def cross_and_mutate(
+    genes: Int2, parents: Int2, children: Int2, upper: Int1, spreads: Float1, streams: Streams
+) -> None:
+    """Write the children's rows of genes (slot, gene); parents and children are (family, 2)."""
+    for family in range(len(parents)):
+        mother, father = genes[parents[family, 0]], genes[parents[family, 1]]
+        first, second = genes[children[family, 0]], genes[children[family, 1]]
+        _cross(mother, father, upper, spreads, first, second, streams[family])
+        _mutate(first, upper, streams[family])
+        _mutate(second, upper, streams[family])
+
+
+@part
+def _cross(
     mother: Int1,
     father: Int1,
     upper: Int1,
@@ -55,8 +68,8 @@ def cross(
         second[gene] = within(middle - reach, upper[gene])
 
 
-@kernel
-def mutate(genes: Int1, upper: Int1, stream: Stream) -> None:
+@part
+def _mutate(genes: Int1, upper: Int1, stream: Stream) -> None:
     """Mutate each of n genes with chance 1/n, jumping straight to the next one chosen."""
     log_spared = math.log1p(-1 / max(len(upper), 2))
     gene = -1

@@ -52,7 +52,7 @@ class Breeder:
             weights = self._favouring(column)
             if column not in CURVED:
                 weights[CURVED] = 0
-            children.append(self._descent(row, weights, softness))
+            children.append(self._descent(int(row), weights, softness))
         return children
 
     def polishers(self) -> list[Descent | Walk]:
@@ -105,4 +105,5 @@ class Breeder:
         return self._archive.scale * np.where(np.arange(len(OBJECTIVES)) == column, 1, TIE_BREAK)
 
     def _temperatures(self, count: int) -> Floats:
-        return np.exp(self._rng.uniform(*np.log(TEMPERATURES), count))
+        lowest, highest = np.log(TEMPERATURES)
+        return np.exp(self._rng.uniform(lowest, highest, count))

@@ -8,8 +8,7 @@ ends at a minimum-cost flow.
 
 from typing import NamedTuple
 
-import numpy as np
-
+from aidfront.heuristics import scratch
 from aidfront.heuristics.compiling import inlined, kernel, part
 from aidfront.heuristics.guided.network import UNLIMITED, Network, Sums, add_up, shift, side_of
 from aidfront.heuristics.guided.prices import Prices, Targets, new_prices, new_targets, reprice
@@ -43,14 +42,14 @@ class Simplex(NamedTuple):
 def new_simplex(items: int, rows: int, columns: int) -> Simplex:
     nodes, candidates = rows + columns, max(rows, columns) + columns
     return Simplex(
-        potential=np.empty(nodes),
-        seen=np.empty(nodes, np.int64),
-        row_saving=np.empty(columns),
-        saving=np.empty(candidates),
-        candidate=np.empty((candidates, 3), np.int64),
-        cycle=np.empty((nodes + 1, 4), np.int64),
-        change=np.zeros((2, columns)),
-        items=np.empty(items, np.int64),
+        potential=scratch.floats(nodes),
+        seen=scratch.ints(nodes),
+        row_saving=scratch.floats(columns),
+        saving=scratch.floats(candidates),
+        candidate=scratch.ints(candidates, 3),
+        cycle=scratch.ints(nodes + 1, 4),
+        change=scratch.floats(2, columns),
+        items=scratch.ints(items),
         prices=new_prices(columns - 1),
         targets=new_targets(columns - 1),
     )

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aidfront.heuristics import scratch
 from aidfront.heuristics.compiling import inlined, kernel, part
 from aidfront.heuristics.encoding import Limits, item_first
 from aidfront.heuristics.kernel_types import Float1, Float2, Float3, Int1, Int3
@@ -60,7 +61,7 @@ def network_of(problem: Problem, limits: Limits) -> Network:
 
 
 def new_sums(sites: int) -> Sums:
-    return Sums(np.empty((2, sites + 1)), np.empty(2), np.empty(sites, np.int64))
+    return Sums(scratch.floats(2, sites + 1), scratch.floats(2), scratch.ints(sites))
 
 
 def table_of(plan: Ints, limits: Limits) -> Ints:

@@ -59,12 +59,13 @@ class Nursery:
     def found(self) -> Ints:
         """Repair an empty plan into the first slot, and return that slot."""
         limits = self._limits
-        plan = np.zeros(limits.usable.shape, np.int64)
-        repair(limits, plan, False, new_bench(*plan.shape[1:]), new_streams(self._run.rng, 1)[0])
-        self.tables[0] = table_of(plan, limits)
+        plans, first = np.zeros((1, *limits.usable.shape), np.int64), np.zeros(1, np.int64)
+        bench, streams = new_bench(*plans.shape[2:]), new_streams(self._run.rng, 1)
+        repair(limits, plans, first, False, bench, streams)
+        self.tables[0] = table_of(plans[0], limits)
         self._forests[0], self._multipliers[0] = ROOT, 0.0
         self._score(0, worker=0)
-        return np.zeros(1, np.int64)
+        return first
 
     def raise_children(self, children: list[Descent | Walk], taken: Ints) -> Ints:
         """Make as many of the children as the run allows, outside the slots taken."""

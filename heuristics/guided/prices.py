@@ -8,8 +8,7 @@ to feel the full slope.
 
 from typing import NamedTuple
 
-import numpy as np
-
+from aidfront.heuristics import scratch
 from aidfront.heuristics.compiling import part
 from aidfront.heuristics.guided.network import SENT, SHORT, Sums
 from aidfront.heuristics.kernel_types import Float1, Float2, Int1
@@ -38,12 +37,12 @@ class Targets(NamedTuple):
 
 
 def new_prices(sites: int) -> Prices:
-    return Prices(np.zeros((2, sites + 1)), np.zeros((2, sites + 1)), np.zeros(2))
+    return Prices(scratch.floats(2, sites + 1), scratch.floats(2, sites + 1), scratch.floats(2))
 
 
 def new_targets(sites: int) -> Targets:
-    value, key, other_key = np.empty((3, sites))
-    return Targets(value, key, other_key, np.empty(sites, np.int64))
+    value, key, other_key = scratch.floats(3, sites)
+    return Targets(value, key, other_key, scratch.ints(sites))
 
 
 @part

@@ -7,8 +7,7 @@ quantities are small or objectives few, this walk finds the plans that lie betwe
 import math
 from typing import NamedTuple
 
-import numpy as np
-
+from aidfront.heuristics import scratch
 from aidfront.heuristics.compiling import inlined, kernel, part
 from aidfront.heuristics.guided.network import (
     SENT,
@@ -40,8 +39,8 @@ class Trail(NamedTuple):
 
 
 def new_trail(rivals: int) -> Trail:
-    changes = np.empty((MOVES * 2 * MOST_ROWS, 4), np.int64)
-    return Trail(changes, np.empty(len(OBJECTIVES)), np.empty(rivals))
+    changes = scratch.ints(MOVES * 2 * MOST_ROWS, 4)
+    return Trail(changes, scratch.floats(len(OBJECTIVES)), scratch.floats(rivals))
 
 
 @kernel

@@ -18,7 +18,7 @@ def test_each_site_in_turn_draws_on_the_nearest_depot_first(places, requests, ex
     scenario = Scenario.from_arrays(
         stock=[[3], [3]], demand=[[4], [4]], unit_time=[[9, 8], [1, 2]], transport_cost=0
     )
-    genome = GreedyGenome(Problem.build(scenario), workers=1)
-    row = np.array([*places, *requests, 0, 0, 0, 0])
-    genome.develop(row, np.empty(6), 0, np.zeros(1, np.uint64))
-    assert genome.plan_in(row)[0].tolist() == expected
+    genome = GreedyGenome(Problem.build(scenario), slots=1, workers=1)
+    genome.genes[0] = [*places, *requests]
+    genome.develop(np.arange(1), 0, np.zeros((1, 1), np.uint64))
+    assert genome.plans[0, 0].tolist() == expected

@@ -15,9 +15,11 @@ both_repairs = pytest.mark.parametrize("site_first", [False, True])
 
 
 def repaired(problem, array, site_first=False, seed=0):
-    plan, stream = item_first(array), np.array([seed], np.uint64)
-    repair(limits_of(problem), plan, site_first, new_bench(*array.shape[:2]), stream)
-    return plan.transpose(1, 2, 0)
+    plans, streams = item_first(array)[None], np.array([[seed]], np.uint64)
+    repair(
+        limits_of(problem), plans, np.arange(1), site_first, new_bench(*array.shape[:2]), streams
+    )
+    return plans[0].transpose(1, 2, 0)
 
 
 def check_repair(problem, reach, site_first, seed):

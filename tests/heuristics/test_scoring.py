@@ -4,7 +4,7 @@ from hypothesis import given
 
 from aidfront.heuristics.encoding import item_first, limits_of
 from aidfront.heuristics.guided.network import network_of, new_sums, score_table, table_of
-from aidfront.heuristics.plan_scoring import new_tally, rates_of, score_plan, violation_of
+from aidfront.heuristics.plan_scoring import new_tally, rates_of, score_plans, violation_of
 from aidfront.models.problem import Problem
 from aidfront.models.settings import Settings
 from support.scenarios import problems, scenarios
@@ -24,7 +24,8 @@ def test_both_compiled_scorers_agree_with_the_definition(settings, scenario):
     depots, sites, _ = scenario.shape
     plan, limits = random_plan(scenario, 1 / depots), limits_of(problem)
     of_plan, of_table = np.empty((2, 6))
-    score_plan(rates_of(problem), item_first(plan), new_tally(depots, sites), of_plan)
+    tally = new_tally(depots, sites)
+    score_plans(rates_of(problem), item_first(plan)[None], np.arange(1), tally, of_plan[None])
     table = table_of(item_first(plan), limits)
     score_table(network_of(problem, limits), table, new_sums(sites), of_table)
     assert of_plan == pytest.approx(problem.score(plan), rel=1e-9, abs=1e-9)

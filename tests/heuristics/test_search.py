@@ -21,8 +21,8 @@ COMPILED = [name for name in REPAIRING if not name.startswith("pymoo")]
 SUBSETS = [OBJECTIVES, ("time", "cost"), ("panic",), ("envy",)]
 
 
-def medium_problem(objectives=OBJECTIVES):
-    return Problem.build(generate_scenario("en1", depots=4, sites=5, items=3), objectives)
+def medium_problem(objectives=OBJECTIVES, items=3):
+    return Problem.build(generate_scenario("en1", depots=4, sites=5, items=items), objectives)
 
 
 def check_plans(problem, plans, at_most):
@@ -47,10 +47,11 @@ def test_pymoo_plans_are_feasible_distinct_and_non_dominated(algorithm, problem)
 
 @pytest.mark.parametrize("algorithm", REPAIRING)
 def test_a_seed_gives_the_same_plans_on_any_number_of_workers(algorithm):
+    # Large enough that a generation is several tasks.
+    problem = medium_problem(items=150 if algorithm in COMPILED else 3)
+
     def plans(seed, workers):
-        return search(
-            medium_problem(), algorithm, evaluations=450, seed=seed, workers=workers
-        ).plans
+        return search(problem, algorithm, evaluations=450, seed=seed, workers=workers).plans
 
     first, other_seed = plans(1, workers=1), plans(2, workers=1)
     assert np.array_equal(plans(1, workers=3), first)
