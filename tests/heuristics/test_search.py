@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from aidfront.heuristics.names import ALGORITHMS
+from aidfront.heuristics.pymoo_problem import ReliefProblem
 from aidfront.heuristics.search import search
 from aidfront.instances.errors import SolverError
 from aidfront.instances.presets import generate_scenario
@@ -73,10 +74,12 @@ def test_even_the_shortest_time_limit_leaves_a_plan(algorithm):
 
 
 @pytest.mark.parametrize("algorithm", REPAIRING)
-def test_searching_longer_finds_better_plans(algorithm):
+def test_searching_beats_as_many_random_plans(algorithm):
     problem = medium_problem("time")
-    short, long = (search(problem, algorithm, evaluations=count) for count in (1, 1200))
-    assert problem.score(long.plans)[0, 0] < 0.8 * problem.score(short.plans)[0, 0]
+    blind = ReliefProblem(problem)
+    drawn = blind.plans(np.random.default_rng(0).uniform(0, blind.xu, (3000, blind.n_var)))
+    found = search(problem, algorithm, evaluations=len(drawn)).plans
+    assert problem.score(found)[0, 0] < problem.score(drawn)[:, 0].min()
 
 
 @pytest.mark.parametrize("algorithm", ["guided", "spea2-sde-air", "spea2-air", "erns-de"])
