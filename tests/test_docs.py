@@ -1,0 +1,62 @@
+import re
+
+import numpy as np
+import pytest
+
+import aidfront
+from aidfront.heuristics.names import ALGORITHMS
+from support.docs import ROOT, run_python
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, heading in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        path = page.parent / (target or page.name)
+        assert path.exists(), target
+        if heading:
+            titles = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+            assert heading in [re.sub(r"[^\w-]", "", t.lower().replace(" ", "-")) for t in titles]
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+def test_the_analysts_queries(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert cli("solve", "example:flood", "-o", "plans.nc").status == 0
+    found = run_python("docs/results.md")
+    result = found["result"]
+    plans, scores = result.allocation.values, result.score.values
+    cheapest = plans[scores[:, 5].argmin()]
+    assert found["scores"]["cost"] == scores[:, 5].min()
+    needed = result.demand.values > 0
+    met = (found["share_met"].values * result.demand.values)[needed]
+    assert met == pytest.approx(cheapest.sum(axis=0)[needed])
+    assert found["shipments"].tolist() == cheapest[cheapest > 0].tolist()
+    assert np.array_equal(found["guaranteed"], plans.sum(axis=1).min(axis=0))
+    assert np.array_equal(found["always_used"], plans.any(axis=3).all(axis=0))
+    assert cli("pick", "faster.nc", "--plan", scores[:, 0].argmin()).status == 0
+    assert cli("pick", "faster.nc", "--plan", scores[:, 0].argmax()).status == 2
+
+    page = (ROOT / "docs" / "results.md").read_text(encoding="utf-8")
+    assert [name for name in (*result.variables, *result.attrs) if f"`{name}`" not in page] == []
+
+
+def test_another_pymoo_algorithm_is_run_and_validated():
+    found = run_python("docs/algorithms.md")
+    stored = found["result"].score.sel(objective=["time", "unmet"]).values
+    assert stored == pytest.approx(found["found"].F)
+    assert found["verdict"].attrs["passed"]
+    page = (ROOT / "docs" / "algorithms.md").read_text(encoding="utf-8")
+    assert [name for name in ALGORITHMS if f"`{name}`" not in page] == []
+
+
+def test_the_readmes_python_example(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    run_python("README.md")
+    assert "of the best possible" in capsys.readouterr().out
+    assert aidfront.evaluate("example:flood", "orders.xlsx", min_share=0.5).attrs["feasible"]
