@@ -10,7 +10,7 @@ from aidfront.models.objective_names import LINEARIZABLE
 from benchmarks.bench import Bench, Row
 
 SEEDS = range(5)
-ASSIGNMENTS = ("05", "10", "20", "30", "50")
+ASSIGNMENTS = [f"assignment-{size:02}" for size in (5, 10, 20, 30, 50)]
 ON_SMALL = ("time,cost", "time,unmet,cost", ",".join(LINEARIZABLE))
 
 
@@ -41,8 +41,9 @@ def against_bounds(bench: Bench) -> Iterator[Row]:
 
 def against_fronts(bench: Bench) -> Iterator[Row]:
     """`guided` may return as many plans as the front has. Each figure is the worst seed's."""
-    cases = [(f"assignment-{n}", bench.data / f"assignment-{n}", "time,cost") for n in ASSIGNMENTS]
-    for name, source, objectives in [*cases, *(("small", "example:small", o) for o in ON_SMALL)]:
+    cases = [(name, str(bench.data / name), "time,cost") for name in ASSIGNMENTS]
+    cases += [("small", "example:small", objectives) for objectives in ON_SMALL]
+    for name, source, objectives in cases:
         front = aidfront.exact(source, objectives=objectives, plans="all")
         size = front.sizes["plan"]
         verdicts = [
