@@ -27,6 +27,8 @@ _UNIT = re.compile(r"[(\[]\D|[$€£¥%]\D*$")
 # What a template's formulas show in the rows that are not yet filled in.
 _NOTHING = ("-", "0")
 _DIGITS = re.compile(r"\d+(\.\d+)?")
+# The halves of a number that was split at its thousands separator.
+_HEAD, _TAIL = re.compile(r"[1-9]\d{0,2}"), re.compile(r"\d{3}")
 
 
 def data_rows(sheet: Sheet, layout: Layout, known: Known | None) -> Ints:
@@ -172,14 +174,14 @@ def _refuse_split_numbers(sheet: Sheet, layout: Layout, rows: Ints) -> None:
     header = sheet.row(layout.header)
     after = max(columns) + 1
     lengths = sheet.lengths[rows]
-    suspect = lengths > max(sheet.lengths[layout.header], lengths.min())
-    if after not in header:
-        suspect = lengths > after
-    suspects = rows[suspect]
+    too_long = rows[lengths > max(sheet.lengths[layout.header], lengths.min())]
+    suspects = too_long if after in header else rows[lengths > after]
     halves = sheet.codes(suspects, np.array([[after - 1], [after]]))
     suspects = suspects[
         sheet.where(halves, lambda cell: _DIGITS.fullmatch(text_of(cell))).all(axis=0)
     ]
+    if sheet.delimiter == ",":
+        suspects = np.union1d(suspects, too_long[_pushed_along(sheet, layout, too_long)])
     sheet.faults(
         suspects,
         (
@@ -187,3 +189,14 @@ def _refuse_split_numbers(sheet: Sheet, layout: Layout, rows: Ints) -> None:
             "it or put the number in quotes. Otherwise give the column a heading."
         ),
     )
+
+
+def _pushed_along(sheet: Sheet, layout: Layout, rows: Ints) -> Bools:
+    """In `North,water,1,200,` the half lands on the price, and what is pushed out is no note."""
+    quantities = [layout.values["quantity"]] if "quantity" in layout.values else layout.grid_columns
+    columns = np.array(quantities, np.int64)
+    heads, tails = (sheet.codes(rows[:, None], columns + step) for step in (0, 1))
+    splits = sheet.where(heads, lambda cell: _HEAD.fullmatch(text_of(cell)))
+    splits &= sheet.where(tails, lambda cell: _TAIL.fullmatch(text_of(cell)))
+    last = sheet.codes(rows, sheet.lengths[rows] - 1)
+    return splits.any(axis=1) & ((last == EMPTY) | sheet.where(last, is_number))

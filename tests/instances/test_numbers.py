@@ -72,6 +72,25 @@ def test_a_number_split_by_its_own_comma_is_refused(tmp_path):
     assert fault.startswith("demand.csv, row 2: the row has more cells than the header")
 
 
+@pytest.mark.parametrize(
+    "table",
+    [
+        edited("stock", "water,6,1", "water,1,200,"),
+        edited("stock", "water,6,1", "water,1,200,$2"),
+        {"demand": "site,water,tents\nAsh,1,900,\nBirch,3,3\nCedar,2,\n"},
+    ],
+)
+def test_a_split_number_is_refused_when_its_half_fills_the_next_column(tmp_path, table):
+    (fault,) = faults_of(save_folder(tmp_path, **table))
+    assert "row 2: the row has more cells than the header" in fault
+
+
+@pytest.mark.parametrize(("rest", "price"), [("200,donated", 200), ("20,", 20)])
+def test_a_note_or_a_stray_comma_is_no_split_number(tmp_path, rest, price):
+    read = quietly(save_folder(tmp_path, **edited("stock", "water,6,1", f"water,6,{rest}")))
+    assert (read.stock[0, 0], read.unit_cost[0, 0]) == (6, price)
+
+
 @pytest.mark.parametrize("text", ["about 4", "4 kg", "NaN", "inf", "#DIV/0!", "2:30", "4_0", "1-2"])
 def test_what_is_no_number_is_refused(text, tmp_path):
     folder = save_folder(tmp_path, **edited("demand", "water,4", f"water,{text}"))
