@@ -17,7 +17,7 @@ def exact(
     scenario: options.ScenarioArgument,
     output: options.ResultOutput,
     objectives: Annotated[
-        str | None,
+        list[str] | None,
         typer.Option(
             metavar="A,B",
             help="What to optimise. Only a tiny scenario allows panic.",
@@ -42,7 +42,7 @@ def exact(
         result = aidfront.exact(
             scenario,
             output,
-            objectives=objectives,
+            objectives=options.joined(objectives),
             plans=plans,
             time_limit=time_limit,
             min_share=min_share,

@@ -21,7 +21,7 @@ ResultArgument = Annotated[
 ]
 ResultOutput = Annotated[Path, typer.Option("--output", "-o", help="The result file to write.")]
 Objectives = Annotated[
-    str | None,
+    list[str] | None,
     typer.Option(metavar="A,B", help=f"What to optimise, from {', '.join(OBJECTIVES)}."),
 ]
 TimeLimit = Annotated[
@@ -36,7 +36,7 @@ MinShare = Annotated[
     ),
 ]
 ModelSettings = Annotated[
-    str | None,
+    list[str] | None,
     typer.Option(
         "--settings", metavar="NAME=X,...", help="Set alpha, beta, gamma, theta or delta_star."
     ),
@@ -50,10 +50,15 @@ Workers = Annotated[int | None, typer.Option(help="Threads to use.", show_defaul
 AsJson = Annotated[bool, typer.Option("--json", help="Print the summary as one JSON object.")]
 
 
-def named_numbers(option: str, text: str | None) -> dict[str, float]:
+def joined(uses: list[str] | None) -> str | None:
+    """An option that is given several times, as if it were given once."""
+    return ",".join(uses) if uses else None
+
+
+def named_numbers(option: str, uses: list[str] | None) -> dict[str, float]:
     """Read `time=2,cost=1`."""
     values: dict[str, float] = {}
-    for pair in filter(str.strip, (text or "").split(",")):
+    for pair in filter(str.strip, (joined(uses) or "").split(",")):
         name, _, value = (part.strip().lower() for part in pair.partition("="))
         try:
             amount = float(value)

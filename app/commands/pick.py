@@ -45,8 +45,8 @@ def pick(
     import aidfront
     from aidfront.planning.score_limits import UnmetLimitsError
 
-    priorities = options.named_numbers("--weights", ",".join(weights or ()))
-    limits = options.named_numbers("--at-most", ",".join(at_most or ()))
+    priorities = options.named_numbers("--weights", weights)
+    limits = options.named_numbers("--at-most", at_most)
     try:
         chosen = aidfront.pick(result, output, weights=priorities, at_most=limits, plan=plan)
     except UnmetLimitsError as error:

@@ -41,7 +41,7 @@ def solve(
             scenario,
             output,
             algorithm=algorithm,
-            objectives=objectives,
+            objectives=options.joined(objectives),
             plans=plans,
             evaluations=evaluations,
             time_limit=time_limit,

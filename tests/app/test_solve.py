@@ -154,3 +154,11 @@ def test_no_feasible_plan_is_a_failure_and_writes_nothing(cli, tmp_path):
     assert outcome.status == 1
     assert "found no feasible plan" in outcome.err
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize("command", [("solve", *QUICK), ("exact",)])
+def test_a_repeated_list_option_adds_to_the_list(cli, tmp_path, command):
+    options = "--objectives time --objectives cost --settings theta=3 --settings gamma=2 --json"
+    ran = cli(*command, "example:tiny", "-o", tmp_path / "plans.nc", *options.split())
+    summary = json.loads(ran.out)
+    assert (summary["objectives"], summary["theta"], summary["gamma"]) == (["time", "cost"], 3, 2)
