@@ -59,6 +59,8 @@ def named_numbers(option: str, uses: list[str] | None) -> dict[str, float]:
     """Read `time=2,cost=1`."""
     values: dict[str, float] = {}
     for pair in filter(str.strip, (joined(uses) or "").split(",")):
+        if values and pair.strip()[0].isdigit():
+            raise InputError(f"{option} takes numbers without commas, such as 540000 or 0.5.")
         name, _, value = (part.strip().lower() for part in pair.partition("="))
         try:
             amount = float(value)

@@ -176,3 +176,8 @@ def test_labels_stay_text_in_the_csv(tmp_path):
     cells = set(np.ravel(csv_rows(path)))
     assert {"'=1+1", "'007", "'@SUM(A1)", "NA", "武汉仓库"} <= cells
     assert not any(cell.startswith(("=", "+", "-", "@")) for cell in cells)
+
+
+def test_a_limit_copied_with_its_separators_is_explained(cli, saved):
+    ran = cli("pick", saved, "--at-most", "cost=540,000")
+    assert (ran.status, "numbers without commas" in ran.err) == (2, True)
