@@ -10,7 +10,7 @@ from aidfront.instances.safe_write import PathLike, check_writable
 from aidfront.models.run_control import whole_number
 from aidfront.planning.dispatch_list import check_list_name, write_dispatch
 from aidfront.planning.outputs import check_not_an_input
-from aidfront.planning.ranking import by_objective, check_weights, preferred_row
+from aidfront.planning.ranking import by_objective, check_weights, plain_number, preferred_row
 from aidfront.planning.rescoring import load_rescored, without_verdict
 from aidfront.planning.score_limits import within_limits
 from aidfront.validation.storage import ResultSource
@@ -49,7 +49,7 @@ def pick(
     weights, limits = by_objective("weights", weights), by_objective("at_most", at_most)
     check_weights(weights)
     if plan is not None:
-        plan = whole_number("plan", plan, least=0)
+        plan = _plan_number(plan)
         if weights or limits:
             raise InputError("Choose by plan number, or by weights and limits, but not both.")
     if output is not None:
@@ -84,6 +84,14 @@ def pick(
     if len(numbers) > 1:
         chosen.attrs["complete"] = 0
     return chosen
+
+
+def _plan_number(given: object) -> int:
+    """xarray's `idxmin` may give a plan's number as a float."""
+    number = plain_number(given)
+    if isinstance(number, float) and number.is_integer():
+        number = int(number)
+    return whole_number("plan", number, least=0)
 
 
 def _numbers_on_offer(numbers: np.ndarray) -> str:

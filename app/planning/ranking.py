@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from numbers import Real
 
 import numpy as np
+import xarray as xr
 
 from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.instances.errors import InputError
@@ -15,6 +16,12 @@ from aidfront.validation.balance import share_of_range
 TIE = 1e-9
 
 
+def plain_number(value: object) -> object:
+    """The number in an array of no dimensions, which is how xarray answers a query."""
+    is_wrapped = isinstance(value, xr.DataArray | np.ndarray) and not value.ndim
+    return np.asarray(value).item() if is_wrapped else value
+
+
 def by_objective(what: str, values: Mapping[str, float] | None) -> dict[str, float]:
     """Check a caller's number for each of some objectives."""
     if values is None:
@@ -22,8 +29,9 @@ def by_objective(what: str, values: Mapping[str, float] | None) -> dict[str, flo
     if not isinstance(values, Mapping):
         raise InputError(f"{what} must map objectives to numbers, such as {{'cost': 2}}.")
     checked: dict[str, float] = {}
-    for given, value in values.items():
+    for given, amount in values.items():
         (name,) = choose_objectives([given])
+        value = plain_number(amount)
         if not isinstance(value, Real) or not math.isfinite(value):
             raise InputError(f"{what} needs a finite number for {name}, not {value!r}.")
         if name in checked:

@@ -181,3 +181,12 @@ def test_labels_stay_text_in_the_csv(tmp_path):
 def test_a_limit_copied_with_its_separators_is_explained(cli, saved):
     ran = cli("pick", saved, "--at-most", "cost=540,000")
     assert (ran.status, "numbers without commas" in ran.err) == (2, True)
+
+
+def test_takes_the_answers_of_xarray_queries():
+    result = five_plans()
+    time = result.score.sel(objective="time", drop=True)
+    assert aidfront.pick(result, plan=time.idxmin())["plan"] == 0
+    assert aidfront.pick(result, at_most={"time": time.min()})["plan"] == 0
+    with pytest.raises(aidfront.InputError, match="whole number"):
+        aidfront.pick(result, plan=0.5)
