@@ -42,6 +42,10 @@ class Problem:
         most_lacking = (scenario.demand @ scenario.importance).max()
         if most_lacking > LARGEST_LOSS ** (1 / settings.theta):
             raise InputError(f"theta = {settings.theta:g} makes loss too large to compute here.")
+        if abs(settings.delta_star) > LARGEST_LOSS:
+            raise InputError(
+                f"delta_star = {settings.delta_star:g} makes panic too large to compute."
+            )
         deliverable = constraints.deliverable_units(scenario)
         floor = site_floors(scenario, deliverable, settings.min_share)
         if floor.any():

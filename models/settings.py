@@ -37,19 +37,22 @@ class Settings:
             if isinstance(value, Real) and math.isfinite(value) and holds(value):
                 object.__setattr__(self, name, float(value))
             else:
-                faults.append(f"{name} must be {rule}, not {value}")
+                shown = f"the text {value!r}" if isinstance(value, str) else value
+                faults.append(f"{name} must be {rule}, not {shown}")
         if faults:
             raise InputError("The settings are out of range:", faults)
 
     @classmethod
     def of(cls, values: Mapping[str, float] | None = None, min_share: float = 0.0) -> Settings:
         """Settings from what a caller named; the rest keep their defaults."""
+        if values is not None and not isinstance(values, Mapping):
+            raise InputError("settings must map names to numbers, such as {'theta': 3}.")
         named = {"min_share": min_share, **(values or {})}
         if unknown := [name for name in named if name not in SETTING_NAMES]:
             raise InputError(
                 f"There is no setting {unknown[0]!r}. Choose from {', '.join(SETTING_NAMES)}."
             )
-        if min_share and named["min_share"] != min_share:
+        if min_share and "min_share" in (values or {}) and named["min_share"] != min_share:
             raise InputError("min_share is given twice, with different values.")
         return cls(**named)
 

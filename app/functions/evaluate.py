@@ -61,8 +61,8 @@ def evaluate(
         InputError: An input is at fault, or `against` has another scenario or other settings.
             A broken constraint is no error.
     """
-    asked = {**(settings or {}), **({} if min_share is None else {"min_share": min_share})}
     Settings.of(settings, min_share or 0.0)
+    asked = {**(settings or {}), **({} if min_share is None else {"min_share": min_share})}
     loaded = load_scenario(scenario, encoding=encoding)
     if against is None:
         problem = Problem.build(loaded, settings=Settings.of(_stored_settings(scenario) | asked))

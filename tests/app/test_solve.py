@@ -134,6 +134,8 @@ def test_the_scenario_is_never_written_over(cli, tmp_path):
         (("--evaluations", 0), "evaluations must be"),
         (("--time-limit", "nan"), "time limit must be above 0"),
         (("--min-share", 50), "min_share must be from 0 to 1"),
+        (("--min-share", "nan"), "min_share must be from 0 to 1"),
+        (("--settings", "delta_star=1e308"), "too large to compute"),
         (("--settings", "gamma=9"), "gamma must be from 1.5 to 2.5"),
         (("--settings", "theta=900"), "too large to compute"),
         (("--settings", "theta"), "name=number"),
@@ -162,3 +164,12 @@ def test_a_repeated_list_option_adds_to_the_list(cli, tmp_path, command):
     ran = cli(*command, "example:tiny", "-o", tmp_path / "plans.nc", *options.split())
     summary = json.loads(ran.out)
     assert (summary["objectives"], summary["theta"], summary["gamma"]) == (["time", "cost"], 3, 2)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [({"settings": "theta=3"}, "must map names"), ({"min_share": "0.5"}, "not the text '0.5'")],
+)
+def test_settings_given_as_text_are_explained(options, cause):
+    with pytest.raises(aidfront.InputError, match=cause):
+        aidfront.solve("example:tiny", **options)
