@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from numbers import Real
 
 import numpy as np
 import xarray as xr
@@ -57,7 +58,7 @@ def given_reference(front: xr.Dataset, its_problem: Problem, wanted: tuple[str, 
         numbers,
         checked.scores,
         bool(front.attrs["complete"] and is_whole),
-        np.array([front.attrs.get(f"resolution_{name}", 0.0) for name in OBJECTIVES], float),
+        np.array([_resolution(front, name) for name in OBJECTIVES]),
         tuple(f"exact {fault}" for fault in checked.faults),
     )
 
@@ -91,6 +92,15 @@ def computed_reference(
         numbers = np.arange(len(front.plans))
         return Reference(objectives, numbers, problem.score(front.plans), True, resolution)
     return "The scenario is too large to work out its exact front here."
+
+
+def _resolution(front: xr.Dataset, objective: str) -> float:
+    step = front.attrs.get(f"resolution_{objective}", 0.0)
+    if not (isinstance(step, Real) and 0 <= float(step) < np.inf):
+        raise InputError(
+            f"The exact front's resolution_{objective} must be a number of 0 or more, not {step!r}."
+        )
+    return float(step)
 
 
 def _digits_in_plan_count(problem: Problem) -> float:

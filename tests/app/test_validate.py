@@ -109,6 +109,8 @@ def test_references_for_another_question_are_refused(cli, saved, front):
         (result_of(plan, min_share=0.1), front, "min_share"),
         (result_of(plan, "envy"), front, "share an objective"),
         (result_of(plan), result_of(plan), "not an exact front"),
+        (result_of(plan), front.assign_attrs(resolution_time="fine"), "resolution_time"),
+        (result_of(plan), front.assign_attrs(resolution_cost=np.nan), "resolution_cost"),
     ]:
         ran = cli("validate", saved(result), "--against", saved(against, "exact.nc"))
         assert (ran.status, words in ran.err) == (2, True)
