@@ -1,15 +1,22 @@
 """Writing to the terminal. Users' text passes through here and stays text."""
 
 import contextlib
+import errno
 import json
 import math
+import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from pathlib import Path
+from typing import Any, TextIO
+
+from aidfront.instances.errors import InputError
 
 # Control codes, and the marks that reorder the rest of a line.
 _ACTS_ON_TERMINAL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+# What a pipe with no reader gives, on POSIX and on Windows.
+_READER_LEFT = (errno.EPIPE, errno.EINVAL)
 
 
 def plain(text: object) -> str:
@@ -19,17 +26,17 @@ def plain(text: object) -> str:
 
 def say(line: str = "") -> None:
     """Print one line of a result."""
-    print(plain(line))
+    _print(plain(line), sys.stdout)
 
 
 def warn(line: str) -> None:
     """Print one line of a warning or an error."""
-    print(plain(line), file=sys.stderr, flush=True)
+    _print(plain(line), sys.stderr)
 
 
 def say_json(summary: Mapping[str, Any]) -> None:
     """Print one JSON object. NumPy values become plain ones, and non-finite numbers null."""
-    print(json.dumps(_jsonable(summary), allow_nan=False))
+    _print(json.dumps(_jsonable(summary), allow_nan=False), sys.stdout)
 
 
 def say_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
@@ -44,7 +51,7 @@ def say_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns
             cell + gap if column < text_columns else gap + cell
             for column, (cell, gap) in enumerate(zip(line, gaps, strict=True))
         ]
-        print(("  " + "  ".join(cells)).rstrip())
+        _print(("  " + "  ".join(cells)).rstrip(), sys.stdout)
 
 
 def number(value: float) -> str:
@@ -60,7 +67,7 @@ def counted(count: int, noun: str) -> str:
 @contextlib.contextmanager
 def progress_bar() -> Iterator[Callable[[float | None, str], None] | None]:
     """A progress callback that draws on standard error, or None where that is no terminal."""
-    if not sys.stderr.isatty():
+    if sys.stderr is None or not sys.stderr.isatty():
         yield None
         return
     from rich import progress
@@ -82,6 +89,20 @@ def progress_bar() -> Iterator[Callable[[float | None, str], None] | None]:
             bar.update(task, total=total, completed=share_done, description=plain(words))
 
         yield update
+
+
+def _print(line: str, stream: TextIO | None) -> None:
+    """A reader that leaves early, as `head` does, changes neither the work nor the exit status."""
+    if stream is None:
+        return
+    try:
+        print(line, file=stream, flush=True)
+    except OSError as error:
+        # What is left in the buffer would fail again when Python exits.
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
+        if stream is sys.stdout and error.errno not in _READER_LEFT:
+            raise InputError(f"Cannot write to standard output: {error.strerror}.") from error
 
 
 def _jsonable(value: Any) -> Any:
