@@ -41,7 +41,7 @@ def pick(
     ] = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Choose one plan, by default the balanced one, and write its dispatch list."""
+    """Choose one plan, and write its dispatch list. By default it is the balanced one."""
     import aidfront
     from aidfront.planning.score_limits import UnmetLimitsError
 

@@ -44,7 +44,7 @@ def validate(
     workers: options.Workers = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Recheck the plans, and prove how close they are to the best possible."""
+    """Recheck the plans, and prove how close they are to the best."""
     import aidfront
 
     with progress_bar() as progress:

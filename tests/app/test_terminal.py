@@ -1,4 +1,4 @@
-"""Output streams that are closed, full or absent."""
+"""What reaches the terminal, also where a stream is closed, full or absent."""
 
 import contextlib
 import json
@@ -37,3 +37,7 @@ def test_standard_error_may_be_absent(cli, saved, tmp_path):
         refused = cli("pick", saved, "--at-most", "cost=-1", "--json")
     assert solved.status == 0
     assert json.loads(refused.out)["plan"] is None
+
+
+def test_the_list_of_commands_cuts_no_line_short(cli):
+    assert "..." not in cli("--help").out.partition("Commands:")[2]
