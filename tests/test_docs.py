@@ -1,3 +1,4 @@
+import json
 import re
 
 import numpy as np
@@ -44,6 +45,13 @@ def test_the_analysts_queries(cli, tmp_path, monkeypatch):
 
     page = (ROOT / "docs" / "results.md").read_text(encoding="utf-8")
     assert [name for name in (*result.variables, *result.attrs) if f"`{name}`" not in page] == []
+
+
+def test_the_summarys_keys_are_documented(cli, tmp_path):
+    options = "-o", tmp_path / "plans.nc", "--evaluations", 10, "--json"
+    summary = json.loads(cli("solve", "example:tiny", *options).out)
+    page = (ROOT / "docs" / "results.md").read_text(encoding="utf-8")
+    assert [key for key in (*summary, *summary["shortages"][0]) if f"`{key}`" not in page] == []
 
 
 def test_another_pymoo_algorithm_is_run_and_validated():
