@@ -84,13 +84,16 @@ def _summarize(chosen: "xr.Dataset") -> dict[str, Any]:
         "share_of_range": share_of_range(np.stack([score, best, worst]))[0],
     }
     plan = chosen["allocation"].values
+    served = plan.any(axis=(0, 2))
+    in_need = chosen["demand"].values.any(axis=1)
     return {
         "plan": int(chosen["plan"]),
         "candidates": chosen.attrs["candidates"],
         **{name: dict(zip(OBJECTIVES, values, strict=True)) for name, values in columns.items()},
         "shipments": int(np.count_nonzero(plan)),
         "depots_used": int(plan.any(axis=(1, 2)).sum()),
-        "sites_served": int(plan.any(axis=(0, 2)).sum()),
+        "sites_served": int(served.sum()),
+        "sites_left_out": chosen["site"].values[in_need & ~served],
     }
 
 
@@ -103,6 +106,10 @@ def _say_choice(summary: dict[str, Any]) -> None:
         [_trade_off(summary, name) for name in OBJECTIVES],
     )
     say()
+    if len(left_out := summary["sites_left_out"]):
+        say(f"In need, and sent nothing: {', '.join(left_out)}.")
+        say("With solve --min-share, every site that can be reached gets a part of each item.")
+        say()
     contents = (
         f"{counted(summary['shipments'], 'shipment')} from "
         f"{counted(summary['depots_used'], 'depot')} to {counted(summary['sites_served'], 'site')}"

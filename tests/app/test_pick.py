@@ -190,3 +190,18 @@ def test_takes_the_answers_of_xarray_queries():
     assert aidfront.pick(result, at_most={"time": time.min()})["plan"] == 0
     with pytest.raises(aidfront.InputError, match="whole number"):
         aidfront.pick(result, plan=0.5)
+
+
+def test_names_the_sites_in_need_that_get_nothing(cli, tmp_path):
+    scenario = aidfront.Scenario.from_arrays(
+        sites=["Near", "Far", "Unharmed"],
+        stock=[[5]],
+        demand=[[5], [5], [0]],
+        unit_time=[[1, 9, 1]],
+        transport_cost=0,
+    )
+    aidfront.result_from_plans(scenario, [[5, 0, 0], [4, 1, 0]], tmp_path / "plans.nc")
+    assert (
+        "In need, and sent nothing: Far.\n" in cli("pick", tmp_path / "plans.nc", "--plan", 0).out
+    )
+    assert "sent nothing" not in cli("pick", tmp_path / "plans.nc", "--plan", 1).out
