@@ -45,7 +45,7 @@ def opened(browser, tmp_path_factory):
         context = browser.new_context(offline=True, **(PHONE if phone else LAPTOP))
         page, requests, complaints = context.new_page(), [], []
         page.on("request", lambda request: requests.append(request.url))
-        page.on("pageerror", complaints.append)
+        page.on("pageerror", lambda error: complaints.append(error))
         page.on("console", lambda message: complaints.append(message.text))
         try:
             page.goto(path.as_uri())
