@@ -84,9 +84,6 @@ def main() -> None:
         # A label that the terminal's code page lacks must not end the run.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    if "study" not in sys.argv[1:2]:
-        # Where Dask is installed, xarray spends half a second importing it for its first array.
-        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     status = run()
     # The process ends anyway: spare it a last search for garbage through every library.
