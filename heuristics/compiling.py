@@ -1,10 +1,9 @@
-"""How functions become machine code, and where that code is cached.
+"""How functions become machine code.
 
 A `kernel` is called from Python, with the types in its annotations. A `part` is called only from
 compiled code. Neither can allocate: callers pass in scratch arrays.
 """
 
-import contextlib
 import functools
 import hashlib
 import logging
@@ -14,10 +13,11 @@ from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast, get_type_hints
 
 import numba
-import platformdirs
 from numba import types
 from numba.core import event
 from numba.extending import register_jitable
+
+from aidfront.models.compile_cache import enable_cache
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -50,7 +50,7 @@ def kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]
     def compiled() -> Any:
         with _lock, event.install_listener("numba:compile", _notice):
             dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
-            _enable_cache(dispatcher)
+            enable_cache(dispatcher, _source_digest())
             hints = get_type_hints(function, include_extras=True)
             del hints["return"]
             dispatcher.compile(tuple(map(_numba_type, hints.values())))
@@ -79,18 +79,6 @@ def _numba_type(hint: Any) -> Any:
         return hint.__metadata__[0]
     fields = get_type_hints(hint, include_extras=True).values()
     return types.BaseTuple.from_types([_numba_type(field) for field in fields], hint)
-
-
-def _enable_cache(dispatcher: Any) -> None:
-    chosen = numba.config.CACHE_DIR
-    root = Path(chosen or platformdirs.user_cache_dir("aidfront", appauthor=False))
-    numba.config.CACHE_DIR = str(root / _source_digest())
-    try:
-        # With no writable folder anywhere, compile afresh in each process.
-        with contextlib.suppress(RuntimeError):
-            dispatcher.enable_caching()
-    finally:
-        numba.config.CACHE_DIR = chosen
 
 
 @functools.cache

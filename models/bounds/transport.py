@@ -12,6 +12,7 @@ import numba
 import numpy as np
 
 from aidfront.instances.arrays import Floats, Ints
+from aidfront.models.compile_cache import enable_cache
 
 # A reduced cost this small beside the terms that it is made of is rounding error.
 PIVOT_TOLERANCE = 1e-12
@@ -23,11 +24,10 @@ NONE = -1
 
 
 def kernel(function: Callable[..., Any]) -> Any:
-    """Compile on first use, and cache wherever there is a folder to write to."""
-    try:
-        return numba.njit(cache=True, nogil=True)(function)
-    except RuntimeError:
-        return numba.njit(nogil=True)(function)
+    """Compile on first use, cache on disk, and run without the GIL."""
+    dispatcher = numba.njit(nogil=True)(function)
+    enable_cache(dispatcher, "bounds")
+    return dispatcher
 
 
 class Tree(NamedTuple):
