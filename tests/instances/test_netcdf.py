@@ -83,9 +83,10 @@ def test_plans_are_compressed(tmp_path):
 
 
 def test_reading_tables_and_writing_netcdf_import_nothing_heavy(tmp_path):
+    # Not `dask` or `scipy`: many versions of xarray import those wherever Dask is installed.
     program = (
         "import atexit, sys; from aidfront.cli import main;"
-        "heavy = ('dask', 'scipy', 'openpyxl', 'numba');"
+        "heavy = ('distributed', 'pyomo', 'openpyxl', 'numba');"
         "atexit.register(lambda: print([name for name in heavy if sys.modules.get(name)]));"
         "main()"
     )
