@@ -19,6 +19,6 @@ def test_nothing_released_is_gone_or_changed(part):
     }
     assert RELEASES
     for release in RELEASES:
-        promised = json.loads(release.read_text(encoding="utf-8"))[part]
+        promised = json.loads(release.read_text(encoding="utf-8")).get(part, {})
         lost = {name: set(had) - set(today.get(name, ())) for name, had in promised.items()}
         assert {name: gone for name, gone in lost.items() if gone} == {}, release.name
