@@ -10,10 +10,10 @@ import numpy as np
 import xarray as xr
 
 import aidfront
-from aidfront.models.definition.haulage import Tariff
 from aidfront.models.dispatch.allocation import Allocation
 from aidfront.models.dispatch.incumbent import Incumbent
 from aidfront.models.dispatch.milp import OPTIONS, Effort, Solver
+from aidfront.models.transport.haulage import TripCosts
 from aidfront.validation.results.result import plan_at, problem_of
 from benchmarks.bench import WORKERS, Bench, Row
 from benchmarks.processes import run_once
@@ -97,7 +97,7 @@ def _branch_and_bound(driven: xr.Dataset) -> tuple[float, float, float]:
     span = np.where(np.isfinite(allowed) & (allowed > aim), 100 * (allowed - aim), 1.0)
     model = Allocation(problem, problem.linearizable, aim, span, problem.usable)
     model.refine_loss_around(plan, allowed)
-    incumbent = Incumbent(model, Effort(bool), Tariff.of(problem.scenario), plan, allowed)
+    incumbent = Incumbent(model, Effort(bool), TripCosts.of(problem.scenario), plan, allowed)
     trips = incumbent.trip_model(incumbent.subproblem(model.usable), "all")
     usual = {name: highspy.Highs().getOptionValue(name)[1] for name in OPTIONS if "mip" in name}
     solver = Solver(trips.sub.milp, Effort(bool), options=usual | {"time_limit": PEER_SECONDS})

@@ -16,7 +16,7 @@ from aidfront.instances.arrays import Floats
 from aidfront.instances.files.netcdf import read_netcdf
 from aidfront.instances.scenario import Scenario
 from aidfront.instances.sources import load_scenario
-from aidfront.models.definition.objectives import route_rates
+from aidfront.models.definition.objectives import arc_rates
 from aidfront.models.formulation.lattice import common_measure
 from benchmarks.bench import REPEATS, WORKERS, Bench, Row
 from benchmarks.processes import run_median
@@ -76,7 +76,7 @@ def _our_front(bench: Bench, source: Path | str, objectives: str) -> tuple[float
 def _peer_front(bench: Bench, scenario: Scenario, objectives: str) -> tuple[float, Floats | None]:
     """The seconds taken, and the front unless the peer reached the cap."""
     source, target = bench.scratch / "scenario.json", bench.scratch / "front.json"
-    rates = route_rates(scenario, scenario.rate_names)
+    rates = arc_rates(scenario, scenario.rate_names)
     data = {
         "objectives": objectives.split(","),
         "stock": scenario.stock.tolist(),

@@ -60,8 +60,8 @@ def _write_model(problem: Problem, ranges: np.ndarray, path: Path) -> None:
         importance=problem.scenario.importance,
         site_weight=problem.fairness.site_weight,
         theta=problem.settings.theta,
-        time=problem.route_rates["time"],
-        cost=problem.route_rates["cost"],
+        time=problem.arc_rates["time"],
+        cost=problem.arc_rates["cost"],
         unmet=problem.shortage_rates["unmet"],
         rough_scale=10 ** np.log10(ranges).round(),
     )

@@ -14,13 +14,13 @@ def search_bytes(
 ) -> int:
     """An estimate of a search's peak, beyond the `Problem` that it is given.
 
-    `linear_objectives` counts the scores with a rate on each route: 2, and the user's own.
+    `linear_objectives` counts the scores with a rate on each arc: 2, and the user's own.
     """
     depots, sites, items = shape
     cells, nodes = (depots + 1) * (sites + 1) * items, (depots + sites + 2) * items
     archive, workers = max(POPULATION, plans), min(workers, POPULATION)
     if algorithm == "guided":
-        # A plan fills about one cell a node. Route capacities that are tight can add to that.
+        # A plan fills about one cell a node. Arc capacities that are tight can add to that.
         individuals = 5 * nodes + 100
         network, workspace = (linear_objectives + 3) * cells, cells + 50 * nodes
         words = network + workers * workspace + math.ceil(2.2 * archive) * individuals

@@ -43,7 +43,7 @@ class ReliefProblem(pymoo.core.problem.Problem):
         self._bounds, self._rates = flow_bounds_of(problem), dense_rates_of(problem)
         self._parts = problem.given.parts
         self.repair = ReliefRepair()
-        upper = problem.route_limit.ravel().astype(float)
+        upper = problem.arc_limit.ravel().astype(float)
         super().__init__(n_var=upper.size, n_obj=len(self._columns), xl=0, xu=upper)
         # pymoo compares scores exactly, so a constant one must not carry rounding error.
         self._constant = problem.columns_of(constant_objectives(problem))

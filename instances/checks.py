@@ -11,7 +11,7 @@ from aidfront.instances.arrays import Bools, Floats
 from aidfront.instances.errors import InputError
 from aidfront.instances.labels import fold, quoted
 from aidfront.instances.quantities import PARTS, is_whole, parts_of
-from aidfront.instances.schema import ALL_DATA, GROUPS, LANE, ROUTE, TEXT_DATA
+from aidfront.instances.schema import ALL_DATA, ARC_DIMS, GROUPS, LANE, TEXT_DATA
 from aidfront.instances.size_limits import LARGEST_RATE, MOST_UNITS, check_size
 
 _QUANTITIES = ("stock", "demand")
@@ -119,7 +119,7 @@ def _stacked_rates(
         name = f"the rate {quoted(label)}"
         if (array := _numbers(name, values, faults)) is None:
             return None
-        if (full := _spread(name, ROUTE, array, sizes, faults)) is None:
+        if (full := _spread(name, ARC_DIMS, array, sizes, faults)) is None:
             return None
         spread.append(full)
     return np.stack(spread)
@@ -170,16 +170,16 @@ def _spread(
     if not set(axes) <= sizes.keys():
         return None
     shape, given_shape = tuple(sizes[axis] for axis in axes), array.shape
-    if axes == ROUTE and array.ndim == 2:
+    if axes == ARC_DIMS and array.ndim == 2:
         array = array[..., None]
     # One row of route figures could be meant by depot, by site or by item.
-    is_unclear = axes in (ROUTE, LANE) and array.ndim == 1 and array.size > 1
+    is_unclear = axes in (ARC_DIMS, LANE) and array.ndim == 1 and array.size > 1
     try:
         if not is_unclear and (name not in _QUANTITIES or array.shape == shape):
             return np.broadcast_to(array, shape)
     except ValueError:
         pass
-    or_else = f" or (depot, site) = {shape[:2]}" if axes == ROUTE else ""
+    or_else = f" or (depot, site) = {shape[:2]}" if axes == ARC_DIMS else ""
     faults.append(
         f"{name} must have the shape ({', '.join(axes)}) = {shape}{or_else}, not {given_shape}."
     )

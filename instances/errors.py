@@ -25,4 +25,12 @@ class SolverError(AidfrontError):
 
 
 class InputWarning(UserWarning):
-    """Input that was read on an assumption which its author should check."""
+    """Input that was read on an assumption which its author should check.
+
+    `text` says what was assumed. `table`, `row` and `column` say where, or are None.
+    """
+
+    text: str = ""
+    table: str | None = None
+    row: int | None = None
+    column: str | None = None

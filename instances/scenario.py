@@ -14,7 +14,7 @@ from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.instances.checks import checked
 from aidfront.instances.errors import InputError
 from aidfront.instances.quantities import parts_of, to_parts
-from aidfront.instances.schema import ALL_DATA, DATA, OPTIONAL_DATA, ROUTE, TEXT_DATA
+from aidfront.instances.schema import ALL_DATA, ARC_DIMS, DATA, OPTIONAL_DATA, TEXT_DATA
 from aidfront.instances.version import FORMAT_VERSION, VERSION, check_format_version
 
 if TYPE_CHECKING:
@@ -184,7 +184,7 @@ class Scenario:
         from aidfront.instances.files.datasets import along, restore_axes
 
         check_format_version(dataset.attrs, "the dataset")
-        dataset = restore_axes(dataset, (*ROUTE, "vehicle", "rate"))
+        dataset = restore_axes(dataset, (*ARC_DIMS, "vehicle", "rate"))
         is_ours = "format_version" in dataset.attrs or "allocation" in dataset
         faults = [
             f"the variable {name} is missing."
@@ -192,7 +192,7 @@ class Scenario:
             if name not in dataset
         ]
         faults += [
-            f"the dimension {axis} is missing." for axis in ROUTE if axis not in dataset.dims
+            f"the dimension {axis} is missing." for axis in ARC_DIMS if axis not in dataset.dims
         ]
         if faults:
             raise InputError("The dataset is not an aidfront scenario:", faults)
@@ -205,7 +205,7 @@ class Scenario:
         if "route_rate" in arrays:
             names = dataset["rate"].values.tolist()
             arrays["rates"] = dict(zip(names, arrays.pop("route_rate"), strict=True))
-        for axis in (*ROUTE, "vehicle"):
+        for axis in (*ARC_DIMS, "vehicle"):
             arrays[f"{axis}s"] = dataset[axis].values.tolist() if axis in dataset.coords else None
         return cls.from_arrays(**arrays)
 
@@ -253,7 +253,7 @@ class Scenario:
     def labels(self) -> dict[str, tuple[str, ...]]:
         """The labels along each axis."""
         axes = self.depots, self.sites, self.items, self.vehicles, self.rate_names
-        return dict(zip((*ROUTE, "vehicle", "rate"), axes, strict=True))
+        return dict(zip((*ARC_DIMS, "vehicle", "rate"), axes, strict=True))
 
     @property
     def arrays(self) -> dict[str, np.ndarray]:

@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-ROUTE = ("depot", "site", "item")
+ARC_DIMS = ("depot", "site", "item")
 LANE = ("depot", "site")
 FLEET = ("depot", "vehicle")
 
@@ -30,16 +30,16 @@ DATA = {
     "severity": Datum(("site",), "how hard the site is hit"),
     "importance": Datum(("item",), "what one missing unit counts for", per_unit=-1),
     "unit_cost": Datum(("depot", "item"), "price of one unit of the goods", per_unit=-1),
-    "unit_time": Datum(ROUTE, "time to move one unit", per_unit=-1),
-    "transport_cost": Datum(ROUTE, "cost to move one unit", per_unit=-1),
-    "route_open": Datum(ROUTE, "whether the route can be used", "flag"),
+    "unit_time": Datum(ARC_DIMS, "time to move one unit", per_unit=-1),
+    "transport_cost": Datum(ARC_DIMS, "cost to move one unit", per_unit=-1),
+    "route_open": Datum(ARC_DIMS, "whether the route can be used", "flag"),
 }
 
 # A scenario has each of these only where it was given.
 OPTIONAL_DATA = {
     "received": Datum(("site", "item"), "units that the site has had already", "quantity", 1),
-    "route_capacity": Datum(ROUTE, "most units that the route can take", "limit", 1),
-    "route_rate": Datum(("rate", *ROUTE), "the user's own rate for one unit", per_unit=-1),
+    "route_capacity": Datum(ARC_DIMS, "most units that the route can take", "limit", 1),
+    "route_rate": Datum(("rate", *ARC_DIMS), "the user's own rate for one unit", per_unit=-1),
     "load": Datum(("item",), "weight of one unit", per_unit=-1),
     "volume": Datum(("item",), "volume of one unit", per_unit=-1),
     "lane_time": Datum(LANE, "time from the depot to the site", "known_rate"),

@@ -26,7 +26,7 @@ LARGEST_LOSS = 1e150
 class Problem:
     """What every search takes.
 
-    A plan is whole numbers (depot, site, item) from 0 to `route_limit`. A depot sends at most its
+    A plan is whole numbers (depot, site, item) from 0 to `arc_limit`. A depot sends at most its
     `stock`, a site gets from `floor` to `outstanding`, and each item's total is `deliverable`.
     A site's shortage is `outstanding` less what it gets.
 
@@ -39,7 +39,7 @@ class Problem:
     settings: Settings
     scored: tuple[str, ...]
     objectives: tuple[str, ...]
-    route_limit: Ints  # (depot, site, item)
+    arc_limit: Ints  # (depot, site, item)
     deliverable: Ints  # (item)
     floor: Ints  # (site, item)
 
@@ -57,7 +57,7 @@ class Problem:
         scored = known_objectives([*OBJECTIVES, *chosen, *also_scored], scenario)
         _check_magnitudes(scenario, settings)
         whole = scenario.in_parts()
-        limit = constraints.route_limits(whole)
+        limit = constraints.arc_limits(whole)
         deliverable = constraints.deliverable_units(whole, limit)
         floor = site_floors(whole, limit, deliverable, settings.min_share, scenario.parts)
         return cls(scenario, whole, settings, scored, chosen, limit, deliverable, floor)
@@ -74,13 +74,13 @@ class Problem:
 
     @cached_property
     def usable(self) -> Bools:
-        """The routes on which anything may move: (depot, site, item)."""
-        return self.route_limit > 0
+        """The arcs on which anything may move: (depot, site, item)."""
+        return self.arc_limit > 0
 
     @cached_property
     def shortage_limits(self) -> tuple[Ints, Ints]:
         """Limits below and above on a site's shortage in any plan: (site, item) each."""
-        within_reach = np.minimum(self.route_limit.sum(axis=0), self.deliverable)
+        within_reach = np.minimum(self.arc_limit.sum(axis=0), self.deliverable)
         undeliverable = self.outstanding.sum(axis=0) - self.deliverable
         least = np.maximum(self.outstanding - within_reach, 0)
         return least, np.minimum(self.outstanding - self.floor, undeliverable)
@@ -90,9 +90,9 @@ class Problem:
         return objectives.fairness_of(self.scenario, self.settings.fairness)
 
     @cached_property
-    def route_rates(self) -> dict[str, Floats]:
+    def arc_rates(self) -> dict[str, Floats]:
         """The scores that are a rate (depot, site, item) times the shipments, by name."""
-        return objectives.route_rates(self.scenario, self.scored[len(OBJECTIVES) :])
+        return objectives.arc_rates(self.scenario, self.scored[len(OBJECTIVES) :])
 
     @cached_property
     def shortage_rates(self) -> dict[str, Floats]:
@@ -120,7 +120,7 @@ class Problem:
         """Score plans (..., depot, site, item) as (..., objective), in the order of `scored`."""
         short = self.shortage(plans)
         lack = (short * self.fairness.lack_rate).sum(axis=-1)
-        by_site = {name: site_totals(plans, rate) for name, rate in self.route_rates.items()}
+        by_site = {name: site_totals(plans, rate) for name, rate in self.arc_rates.items()}
         scores = objectives.site_scores(by_site["time"], lack, self.fairness, self.settings)
         scores |= {name: totals.sum(axis=-1) for name, totals in by_site.items()}
         for name, rate in self.shortage_rates.items():

@@ -10,13 +10,12 @@ import xarray as xr
 from aidfront.heuristics.names import choose_algorithm
 from aidfront.instances.files.safe_write import PathLike
 from aidfront.instances.sources import ScenarioSource, with_vehicles
-from aidfront.models.definition.haulage import Tariff
-from aidfront.models.dispatch.stages import Stage
-from aidfront.models.dispatch.trip_model import drivable_routes
+from aidfront.models.dispatch.trip_model import drivable_arcs
 from aidfront.models.formulation.extension import Extension
 from aidfront.models.objective_names import LINEARIZABLE
 from aidfront.models.problem import Problem
-from aidfront.models.run_control import Progress, RunControl, whole_number, worker_count
+from aidfront.models.run_control import Progress, RunControl, Stage, whole_number, worker_count
+from aidfront.models.transport.haulage import TripCosts
 from aidfront.planning.dispatch.request import (
     Choice,
     checked_tolerance,
@@ -123,7 +122,7 @@ def dispatch(
     limits = by_objective("at_most", at_most, problem.scored)
     choice = Choice(plan, weights, limits, tolerance, spares_small_sites=stored is None)
     check_scenario_suits(paths, problem.given)
-    drivable_routes(problem, Tariff.of(problem.scenario))
+    drivable_arcs(problem, TripCosts.of(problem.scenario))
     # Slow reading must not leave the work no time at all.
     control.time_limit = max(control.time_limit, control.elapsed + control.time_limit / 2)
 
@@ -139,7 +138,7 @@ def dispatch(
         dispatched, number = consolidated(problem, stored, choice, extend, seed, stage)
         schedule = None
         if has_fleet:
-            from aidfront.heuristics.scheduling.scheduler import schedule_trips
+            from aidfront.heuristics.routing.scheduler import schedule_trips
 
             schedule = schedule_trips(
                 problem, dispatched.plan, Stage(control, LAST, (0.8, 1)), seed

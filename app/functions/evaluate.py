@@ -15,7 +15,7 @@ import xarray as xr
 from aidfront.instances.files.netcdf import is_netcdf, read_netcdf
 from aidfront.instances.files.safe_write import PathLike
 from aidfront.instances.quantities import to_parts
-from aidfront.instances.schema import ROUTE
+from aidfront.instances.schema import ARC_DIMS
 from aidfront.instances.sources import ScenarioSource, load_scenario
 from aidfront.instances.tables.dispatch import read_dispatch
 from aidfront.models.definition.constraints import Violation
@@ -123,7 +123,7 @@ def _violation_variables(broken: list[Violation]) -> dict[str, xr.Variable]:
     return {
         "constraint": column("constraint", "name of the broken constraint"),
         "amount": column("amount", "units by which it is broken", float),
-        **{f"violation_{axis}": column(axis, f"{axis} concerned, if any") for axis in ROUTE},
+        **{f"violation_{axis}": column(axis, f"{axis} concerned, if any") for axis in ARC_DIMS},
     }
 
 

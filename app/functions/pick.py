@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import xarray as xr
 
 from aidfront.instances.files.safe_write import PathLike, check_writable
+from aidfront.outputs.dispatch_list import check_list_name, write_dispatch
 from aidfront.planning.outputs import check_not_an_input
 from aidfront.planning.ranking import (
     by_objective,
@@ -16,7 +17,6 @@ from aidfront.planning.ranking import (
 )
 from aidfront.planning.rescoring import load_rescored, without_verdict
 from aidfront.planning.score_limits import within_limits
-from aidfront.planning.writers.dispatch_list import check_list_name, write_dispatch
 from aidfront.validation.results.result import plan_at
 from aidfront.validation.results.storage import ResultSource
 

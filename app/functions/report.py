@@ -5,8 +5,8 @@ from pathlib import Path
 
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.safe_write import PathLike, check_writable, replacing
-from aidfront.page.content import page_content, reference_content
-from aidfront.page.document import page_html
+from aidfront.outputs.page.content import page_content, reference_content
+from aidfront.outputs.page.document import page_html
 from aidfront.planning.matching import check_same_scenario, check_same_settings
 from aidfront.planning.outputs import check_not_an_input
 from aidfront.planning.rescoring import load_rescored

@@ -12,7 +12,7 @@ from aidfront.instances.files.netcdf import check_netcdf_output, write_netcdf
 from aidfront.instances.files.safe_write import PathLike
 from aidfront.instances.quantities import to_parts
 from aidfront.instances.scenario import Scenario
-from aidfront.instances.schema import ROUTE
+from aidfront.instances.schema import ARC_DIMS
 from aidfront.instances.size_limits import MOST_UNITS, check_size
 from aidfront.instances.sources import ScenarioSource
 from aidfront.models.run_control import whole_number
@@ -74,7 +74,7 @@ def result_from_plans(
         sent=sent,
     )
     loaded = problem.given
-    if isinstance(plans, xr.DataArray) and set(ROUTE) <= set(plans.dims):
+    if isinstance(plans, xr.DataArray) and set(ARC_DIMS) <= set(plans.dims):
         plans = _by_label(plans, loaded)
     allocation = _whole(_stacked(plans, loaded.shape), loaded)
     result = build_result(problem, allocation, method=str(method), stop_reason="given", seed=seed)
@@ -84,7 +84,9 @@ def result_from_plans(
 
 
 def _by_label(plans: xr.DataArray, scenario: Scenario) -> xr.DataArray:
-    for axis, labels in zip(ROUTE, (scenario.depots, scenario.sites, scenario.items), strict=True):
+    for axis, labels in zip(
+        ARC_DIMS, (scenario.depots, scenario.sites, scenario.items), strict=True
+    ):
         if axis in plans.coords:
             given = [str(label) for label in plans[axis].values]
             if sorted(given) != sorted(labels):
@@ -92,7 +94,7 @@ def _by_label(plans: xr.DataArray, scenario: Scenario) -> xr.DataArray:
                 cause = f"only one of them has {odd[0]!r}" if odd else "one comes twice"
                 raise InputError(f"The plans and the scenario differ in their {axis}s: {cause}.")
             plans = plans.assign_coords({axis: given}).sel({axis: list(labels)})
-    return plans.transpose(..., *ROUTE)
+    return plans.transpose(..., *ARC_DIMS)
 
 
 def _stacked(plans: ArrayLike, shape: tuple[int, int, int]) -> np.ndarray:

@@ -7,7 +7,7 @@ import numpy as np
 from aidfront.instances.errors import InputError
 from aidfront.instances.labels import fold, quoted
 from aidfront.instances.scenario import Scenario
-from aidfront.instances.schema import ALL_DATA, DATA, ROUTE
+from aidfront.instances.schema import ALL_DATA, ARC_DIMS, DATA
 from aidfront.instances.sheets.findings import listed
 from aidfront.models.dominance import SCORE_TOLERANCE
 from aidfront.models.settings import Settings
@@ -39,7 +39,7 @@ def _shown(setting: float | str) -> str:
 
 
 def _labels(scenario: Scenario) -> dict[str, tuple[str, ...]]:
-    return dict(zip(ROUTE, (scenario.depots, scenario.sites, scenario.items), strict=True))
+    return dict(zip(ARC_DIMS, (scenario.depots, scenario.sites, scenario.items), strict=True))
 
 
 def _label_differences(ours: Scenario, theirs: Scenario) -> list[str]:
@@ -55,10 +55,10 @@ def _label_differences(ours: Scenario, theirs: Scenario) -> list[str]:
 def _compared_arrays(scenario: Scenario) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
     arrays = {name: (ALL_DATA[name].dims, getattr(scenario, name)) for name in (*DATA, "received")}
     capacity = np.inf if scenario.route_capacity is None else scenario.route_capacity
-    arrays["route_capacity"] = ROUTE, np.where(scenario.route_open, capacity, np.inf)
+    arrays["route_capacity"] = ARC_DIMS, np.where(scenario.route_open, capacity, np.inf)
     if scenario.route_rate is not None:
         for name, rate in zip(scenario.rate_names, scenario.route_rate, strict=True):
-            arrays[f"the rate {quoted(name)}"] = ROUTE, rate
+            arrays[f"the rate {quoted(name)}"] = ARC_DIMS, rate
     return arrays
 
 

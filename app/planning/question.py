@@ -45,7 +45,7 @@ def check_search_fits(problem: Problem, algorithm: str, plans: int, workers: int
     check_size(shape, plans)
     remedy = "Ask for fewer workers or plans" if algorithm == "guided" else "Use --algorithm guided"
     check_memory(
-        search_bytes(shape, algorithm, plans, workers, len(problem.route_rates)),
-        f"Searching {problem.route_limit.size:,} variables with {algorithm}",
+        search_bytes(shape, algorithm, plans, workers, len(problem.arc_rates)),
+        f"Searching {problem.arc_limit.size:,} variables with {algorithm}",
         f"{remedy}, or group sites or items, or split the scenario.",
     )

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from aidfront.heuristics.scheduling.schedule import Schedule
+from aidfront.heuristics.routing.schedule import Schedule
 from aidfront.instances.scenario import Scenario
 from aidfront.models.problem import Problem
 from aidfront.terminal import counted, number

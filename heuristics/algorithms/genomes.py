@@ -24,7 +24,7 @@ class Genome:
     def __init__(self, problem: Problem, slots: int, workers: int) -> None:
         depots, sites, items = problem.scenario.shape
         self.bounds = flow_bounds_of(problem)
-        self.upper = self.bounds.route.ravel()
+        self.upper = self.bounds.arc.ravel()
         self.plans = np.empty((slots, items, depots, sites), np.int64)
         self.genes = self.plans.reshape(slots, -1)
         self.scores = np.empty((slots, len(problem.scored)))

@@ -94,7 +94,7 @@ def _decode_plan(
                 goal = bounds.outstanding[item, site] if turn else asked
                 while received[site] < goal and rank[site] < depots:
                     depot = nearest[item, site, rank[site]]
-                    spare = bounds.route[item, depot, site] - block[depot, site]
+                    spare = bounds.arc[item, depot, site] - block[depot, site]
                     units = min(goal - received[site], left[depot], spare)
                     block[depot, site] += units
                     left[depot] -= units

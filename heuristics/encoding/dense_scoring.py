@@ -22,9 +22,9 @@ from aidfront.models.problem import Problem
 class DenseRates(NamedTuple):
     """What one unit adds to each sum. The last layer of each is the sites' wait or lack."""
 
-    route: Float3  # (layer, item, depot × site)
+    arc: Float3  # (layer, item, depot × site)
     shortage: Float3  # (layer, item, site)
-    route_scores: Int1  # (layer): where its total stands among the scores
+    arc_scores: Int1  # (layer): where its total stands among the scores
     shortage_scores: Int1  # (layer but the last)
     outstanding: Int2  # (item, site)
     parameters: ObjectiveParameters
@@ -40,13 +40,13 @@ class ScoringWorkspace(NamedTuple):
 
 
 def dense_rates_of(problem: Problem) -> DenseRates:
-    on_routes = sorted(problem.route_rates, key="time".__eq__)
-    route = np.array([problem.route_rates[name].transpose(2, 0, 1) for name in on_routes])
+    on_arcs = sorted(problem.arc_rates, key="time".__eq__)
+    arc = np.array([problem.arc_rates[name].transpose(2, 0, 1) for name in on_arcs])
     shortage = [*problem.shortage_rates.values(), problem.fairness.lack_rate]
     return DenseRates(
-        route.reshape(*route.shape[:2], -1),
+        arc.reshape(*arc.shape[:2], -1),
         np.array([item_first(rate) for rate in shortage]),
-        np.array(problem.columns_of(on_routes)),
+        np.array(problem.columns_of(on_arcs)),
         np.array(problem.columns_of(problem.shortage_rates), np.int64),
         item_first(problem.outstanding),
         parameters_of(problem),
@@ -56,7 +56,7 @@ def dense_rates_of(problem: Problem) -> DenseRates:
 def new_scoring_workspace(rates: DenseRates) -> ScoringWorkspace:
     layers, _, sites = rates.shortage.shape
     sums = (
-        scratch.floats(rates.route.shape[2]),
+        scratch.floats(rates.arc.shape[2]),
         scratch.floats(sites),
         scratch.floats(layers, sites),
     )
@@ -69,9 +69,9 @@ def score_plans(
 ) -> None:
     """Set scores (slot, objective) for some of the plans (slot, item, depot, site)."""
     for slot in slots:
-        for layer in range(len(rates.route)):
-            total = _sum_by_site(rates.route[layer], plans[slot], work.by_cell, work.wait)
-            scores[slot, rates.route_scores[layer]] = total
+        for layer in range(len(rates.arc)):
+            total = _sum_by_site(rates.arc[layer], plans[slot], work.by_cell, work.wait)
+            scores[slot, rates.arc_scores[layer]] = total
         _sum_shortages(rates, plans[slot], work.lack, scores[slot])
         scores[slot, PANIC] = panic_of(rates.parameters, work.wait)
         list_compared(rates.parameters, work.order)
@@ -116,7 +116,7 @@ def _sum_shortages(rates: DenseRates, plan: Int3, by_site: Float2, scores: Float
 
 @kernel
 def violation_of(bounds: FlowBounds, plan: Int3) -> float:
-    """The units by which a plan (item, depot, site), within its routes' limits, breaks the rest."""
+    """The units by which a plan (item, depot, site), within its arcs' limits, breaks the rest."""
     items, depots, sites = plan.shape
     broken = 0.0
     for item in range(items):

@@ -12,26 +12,26 @@ from aidfront.models.problem import Problem
 
 
 class FlowBounds(NamedTuple):
-    """The bounds on what each depot sends, each site gets and each route carries."""
+    """The bounds on what each depot sends, each site gets and each arc carries."""
 
     stock: Int2  # (item, depot)
     outstanding: Int2  # (item, site)
     floor: Int2  # (item, site)
     deliverable: Int1  # (item)
-    route: Int3  # (item, depot, site)
-    transport_only: Bool1  # (item): no floor, and no closed route or capacity that matters
+    arc: Int3  # (item, depot, site)
+    transport_only: Bool1  # (item): no floor, and no closed arc or capacity that matters
 
 
 def flow_bounds_of(problem: Problem) -> FlowBounds:
-    given = problem.stock, problem.outstanding, problem.floor, problem.route_limit
-    stock, outstanding, floor, route = map(item_first, given)
-    transport_only = np.asarray(~(binding_routes(problem).any(axis=(0, 1)) | floor.any(axis=1)))
-    return FlowBounds(stock, outstanding, floor, problem.deliverable.copy(), route, transport_only)
+    given = problem.stock, problem.outstanding, problem.floor, problem.arc_limit
+    stock, outstanding, floor, arc = map(item_first, given)
+    transport_only = np.asarray(~(binding_arcs(problem).any(axis=(0, 1)) | floor.any(axis=1)))
+    return FlowBounds(stock, outstanding, floor, problem.deliverable.copy(), arc, transport_only)
 
 
-def binding_routes(problem: Problem) -> np.ndarray:
-    """Where a route's limit is tighter than stock and need: (depot, site, item)."""
-    limit = problem.route_limit
+def binding_arcs(problem: Problem) -> np.ndarray:
+    """Where an arc's limit is tighter than stock and need: (depot, site, item)."""
+    limit = problem.arc_limit
     return (limit < problem.stock[:, None, :]) & (limit < problem.outstanding)
 
 

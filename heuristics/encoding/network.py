@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aidfront.heuristics.encoding.flow_bounds import binding_routes
+from aidfront.heuristics.encoding.flow_bounds import binding_arcs
 from aidfront.heuristics.encoding.objectives import (
     PANIC,
     ObjectiveParameters,
@@ -51,12 +51,12 @@ class Sums(NamedTuple):
 
 def network_of(problem: Problem) -> Network:
     depots, sites, items = problem.scenario.shape
-    on_routes = sorted(problem.route_rates, key="time".__ne__)
-    layers = max(len(on_routes), 1 + len(problem.shortage_rates))
+    on_arcs = sorted(problem.arc_rates, key="time".__ne__)
+    layers = max(len(on_arcs), 1 + len(problem.shortage_rates))
     rate = np.zeros((layers, items, depots + 1, sites + 1))
     scores = np.full((layers, 2), NO_SCORE)
-    for layer, name in enumerate(on_routes):
-        rate[layer, :, :-1, :-1] = problem.route_rates[name].transpose(2, 0, 1)
+    for layer, name in enumerate(on_arcs):
+        rate[layer, :, :-1, :-1] = problem.arc_rates[name].transpose(2, 0, 1)
         scores[layer, SENT] = problem.scored.index(name)
     rate[0, :, -1, :-1] = problem.fairness.lack_rate.T
     for layer, (name, values) in enumerate(problem.shortage_rates.items(), 1):
@@ -64,10 +64,10 @@ def network_of(problem: Problem) -> Network:
         scores[layer, SHORT] = problem.scored.index(name)
 
     # A bound that the totals imply anyway would only add degenerate pivots.
-    route = np.where(binding_routes(problem) | ~problem.usable, problem.route_limit, UNLIMITED)
+    arc = np.where(binding_arcs(problem) | ~problem.usable, problem.arc_limit, UNLIMITED)
     rows, columns = _totals(problem)
     capacity = np.zeros(rate.shape[1:], np.int64)
-    capacity[:, :-1, :-1] = route.transpose(2, 0, 1)
+    capacity[:, :-1, :-1] = arc.transpose(2, 0, 1)
     capacity[:, :-1, -1] = UNLIMITED * ((rows[:, :-1] > 0) & (columns[:, -1:] > 0))
     capacity[:, -1, :-1] = (problem.outstanding - problem.floor).T * (rows[:, -1:] > 0)
     rate[0][capacity == 0] = np.nan

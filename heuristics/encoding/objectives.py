@@ -51,7 +51,7 @@ def constant_objectives(problem: Problem) -> list[str]:
     Each item's total is fixed, so plans differ in these only by rounding error.
     """
     least, most = problem.shortage_limits
-    families = (problem.route_rates, problem.usable), (problem.shortage_rates, least < most)
+    families = (problem.arc_rates, problem.usable), (problem.shortage_rates, least < most)
     return [
         name
         for rates, free in families

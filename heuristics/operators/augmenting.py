@@ -1,4 +1,4 @@
-"""Augmenting paths: finishing one item where route limits or floors defeat a simple repair."""
+"""Augmenting paths: finishing one item where arc limits or floors defeat a simple repair."""
 
 from typing import NamedTuple
 
@@ -41,7 +41,7 @@ def complete_item(
             surplus[depot] -= block[depot, site]
             surplus[depots + site] += block[depot, site]
             undelivered -= block[depot, site]
-    _move_surplus(block, bounds.route[item], undelivered, paths, stream)
+    _move_surplus(block, bounds.arc[item], undelivered, paths, stream)
 
     # Delivery is now at its maximum, so a floor can be filled only from other sites.
     surplus[:depots] = 0
@@ -49,7 +49,7 @@ def complete_item(
     for site in range(sites):
         surplus[depots + site] += bounds.outstanding[item, site] - bounds.floor[item, site]
         under_floor += max(0, -surplus[depots + site])
-    _move_surplus(block, bounds.route[item], under_floor, paths, stream)
+    _move_surplus(block, bounds.arc[item], under_floor, paths, stream)
 
 
 @part

@@ -54,7 +54,7 @@ def _repair_plan(
     bounds: FlowBounds, plan: Int3, site_first: bool, work: RepairWorkspace, stream: Stream
 ) -> None:
     for item in range(len(plan)):
-        block, limit = plan[item], bounds.route[item]
+        block, limit = plan[item], bounds.arc[item]
         stock, demand = bounds.stock[item], bounds.outstanding[item]
         simple = bounds.transport_only[item]
         if not simple and _is_feasible(bounds, item, block, work.residual):
@@ -130,7 +130,7 @@ def _is_feasible(bounds: FlowBounds, item: int, block: Int2, received: Int1) -> 
         left = bounds.stock[item, depot]
         for site in range(sites):
             units = block[depot, site]
-            if not 0 <= units <= min(left, bounds.route[item, depot, site]):
+            if not 0 <= units <= min(left, bounds.arc[item, depot, site]):
                 return False
             left -= units
             received[site] += units

@@ -8,9 +8,9 @@ from xarray.backends import BackendArray, BackendEntrypoint
 from xarray.core import indexing
 
 from aidfront.instances.plans import Plans, SparsePlans
-from aidfront.instances.schema import ROUTE
+from aidfront.instances.schema import ARC_DIMS
 
-DIMS = ("plan", *ROUTE)
+DIMS = ("plan", *ARC_DIMS)
 # Up to this many cells, 16 MB, the plans are a plain array.
 MOST_DENSE_CELLS = 2_000_000
 

@@ -14,7 +14,7 @@ from aidfront.instances.errors import InputError
 from aidfront.instances.files.lazy_plans import DIMS, MOST_DENSE_CELLS, plans_variable
 from aidfront.instances.files.safe_write import PathLike, check_writable, replacing
 from aidfront.instances.plans import SparsePlans
-from aidfront.instances.schema import ROUTE
+from aidfront.instances.schema import ARC_DIMS
 from aidfront.instances.version import check_format_version
 
 NETCDF_SUFFIXES = (".nc", ".nc4", ".netcdf")
@@ -135,7 +135,7 @@ def _check_header(path: PathLike, *, with_plans: bool) -> None:
         sizes = {name: part.size for name, part in header.items() if isinstance(part, h5py.Dataset)}
     try:
         plans = sizes.get("plan", 1) if with_plans else 1
-        size_limits.check_size([sizes.get(axis) or 1 for axis in ROUTE], plans)
+        size_limits.check_size([sizes.get(axis) or 1 for axis in ARC_DIMS], plans)
     except InputError as error:
         raise InputError(f"Cannot read {path}: {error.message}") from None
     if max(size or 0 for size in (0, *sizes.values())) > size_limits.MOST_PLAN_CELLS:

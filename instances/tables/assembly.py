@@ -7,7 +7,7 @@ import numpy as np
 
 from aidfront.instances.layout.forms import Context
 from aidfront.instances.layout.records import Axes
-from aidfront.instances.schema import LANE, ROUTE
+from aidfront.instances.schema import ARC_DIMS, LANE
 from aidfront.instances.sheets.findings import Findings
 from aidfront.instances.sheets.sheet import Sheet
 from aidfront.instances.size_limits import check_size
@@ -30,7 +30,7 @@ def assemble(
             amounts.check_amounts(records)
         elif name not in sheets and not findings:
             findings.fault(name, "the table is missing.")
-    found = {role: tables.labels(role) for role in ROUTE}
+    found = {role: tables.labels(role) for role in ARC_DIMS}
     check_size([len(labels) for labels in found.values()])
     _check(tables, found)
     arrays = _arrays(tables, found)
@@ -62,9 +62,9 @@ def _arrays(tables: TableSet, found: Mapping[str, Mentions]) -> dict[str, Any]:
     stock, demand, items = tables.stock, tables.demand, tables.items
     if not (stock and demand and all(found.values())):
         return {}
-    at: Axes = {role: {key: n for n, key in enumerate(found[role])} for role in ROUTE}
+    at: Axes = {role: {key: n for n, key in enumerate(found[role])} for role in ARC_DIMS}
     arrays: dict[str, Any] = {
-        f"{role}s": [label.name for label in found[role].values()] for role in ROUTE
+        f"{role}s": [label.name for label in found[role].values()] for role in ARC_DIMS
     }
     arrays |= amounts.stock_arrays(stock, at)
     arrays |= amounts.demand_arrays(demand, items, at, arrays["items"])

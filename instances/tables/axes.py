@@ -16,7 +16,7 @@ from aidfront.instances.layout.forms import Context, Known
 from aidfront.instances.layout.header import refuse_missing
 from aidfront.instances.layout.records import Records, axis_of
 from aidfront.instances.layout.rows import may_be_no_name
-from aidfront.instances.schema import ROUTE
+from aidfront.instances.schema import ARC_DIMS
 from aidfront.instances.sheets.findings import MOST_LISTED, also, listed
 from aidfront.instances.sheets.numbers import is_words
 from aidfront.instances.sheets.sheet import text_of
@@ -250,7 +250,7 @@ def doubt(lone: list[Mention], assumption: str, known: list[str]) -> None:
     """Record one assumption about some labels."""
     if lone:
         first = lone[0]
-        kind = first.role if first.role in ROUTE else "place"
+        kind = first.role if first.role in ARC_DIMS else "place"
         names = listed(quoted(mention.name) for mention in lone)
         hint = Lookalikes(known).hint(first.name) if len(lone) == 1 else ""
         text = f"{kind}{'s' * (len(lone) > 1)} {names}: {assumption}.{hint}"

@@ -1,7 +1,7 @@
 """The columns of every table, by role."""
 
 from aidfront.instances.layout.forms import MEASURES, Form
-from aidfront.instances.schema import ROUTE
+from aidfront.instances.schema import ARC_DIMS
 
 DEGREES = ("lat", "lon")
 # Each measure of the routes may have a table of its own.
@@ -10,7 +10,7 @@ ROAD_TABLES = (*ROUTE_TABLES, "network")
 
 _ROUTES = Form(
     "routes",
-    ROUTE,
+    ARC_DIMS,
     MEASURES,
     ("capacity", "trip_cost", "one_way"),
     implied=("depot",),
@@ -53,7 +53,7 @@ FORMS = {
     ),
     "dispatch": Form(
         "dispatch",
-        ROUTE,
+        ARC_DIMS,
         ("quantity",),
         ("unit",),
         implied=("depot", "item"),

@@ -18,7 +18,7 @@ from aidfront.instances.layout.reading import read_records
 from aidfront.instances.layout.records import axis_of
 from aidfront.instances.quantities import is_whole, rounded
 from aidfront.instances.scenario import Scenario
-from aidfront.instances.schema import ROUTE
+from aidfront.instances.schema import ARC_DIMS
 from aidfront.instances.sheets.decoding import check_encoding
 from aidfront.instances.sheets.findings import MOST_LISTED, Findings, listed
 from aidfront.instances.sheets.sheet import Sheet
@@ -92,12 +92,12 @@ def read_shipments(
 ) -> ListedRows:
     """A dispatch list, with its faults recorded. `any_fractions` allows them in every item."""
     check_encoding(encoding)
-    known = {role: Known(axis_of(scenario.labels[role])) for role in ROUTE}
+    known = {role: Known(axis_of(scenario.labels[role])) for role in ARC_DIMS}
     context = Context(choices, known=known, has_fractions=bool((scenario.parts > 1).any()))
     sheets = open_sheets(source, encoding, findings, MAIN_SHEET)
     main, copies, trips = _sort_sheets(sheets, scenario, context)
     if sheets and not main:
-        findings.fault(str(source), f"no sheet has the columns {listed((*ROUTE, 'quantity'))}.")
+        findings.fault(str(source), f"no sheet has the columns {listed((*ARC_DIMS, 'quantity'))}.")
 
     def add_up(part: list[Sheet]) -> ListedRows:
         return ListedRows(part, scenario, context, any_fractions=any_fractions)
@@ -138,7 +138,7 @@ def _sort_sheets(
         if (
             sheet not in lists
             and (main or lists)
-            and has_columns(sheet, Form("dispatch", ROUTE), context)
+            and has_columns(sheet, Form("dispatch", ARC_DIMS), context)
         ):
             sheet.doubt('not read, since it has no column "quantity".')
     if main is not None:
@@ -150,7 +150,7 @@ def _read_rows(
     sheet: Sheet, scenario: Scenario, context: Context, any_fractions: bool
 ) -> tuple[Ints, Ints, Floats]:
     """The sound rows of a sheet that send anything: their row, place in the plan and quantity."""
-    labels = {role: scenario.labels[role] for role in ROUTE}
+    labels = {role: scenario.labels[role] for role in ARC_DIMS}
     axes = {role: axis_of(names) for role, names in labels.items()}
     records = read_records(sheet, _FORM, context)
     if records is None or not all(imply(records, role, labels[role]) for role in _FORM.implied):
@@ -158,7 +158,7 @@ def _read_rows(
     for role, names in labels.items():
         refuse_unknown(records, role, names, "not in the scenario")
     item_units([records], axes, scenario.items, scenario.unit)
-    quantity, places = records.values["quantity"], records.places(axes, *ROUTE)
+    quantity, places = records.values["quantity"], records.places(axes, *ARC_DIMS)
     records.doubt_empty({"quantity": 0})
     doubt_double_rows(records, quantity)
     sound = (places >= 0).all(axis=0) & (quantity > 0)

@@ -7,7 +7,7 @@ from aidfront.instances.layout.forms import Context, Known
 from aidfront.instances.layout.header import labels_in
 from aidfront.instances.layout.reading import read_records
 from aidfront.instances.layout.records import Records
-from aidfront.instances.schema import ROUTE
+from aidfront.instances.schema import ARC_DIMS
 from aidfront.instances.sheets.findings import Findings
 from aidfront.instances.sheets.sheet import Sheet
 from aidfront.instances.tables.axes import Mentions, imply, mentions, turn_grids
@@ -110,7 +110,7 @@ class TableSet:
             self.network = read_records(sheet, FORMS["network"], context)
 
     def _read_routes(self) -> None:
-        known = {role: self._known(role) for role in ROUTE if self.stock and self.demand}
+        known = {role: self._known(role) for role in ARC_DIMS if self.stock and self.demand}
         found = routes.read_routes(self._sheets, replace(self.context, known=known))
         turn_grids([*found, *filter(None, (self.stock, self.demand))])
         if known and len(found) == len(self._sheets.keys() & ROUTE_TABLES) == 1:

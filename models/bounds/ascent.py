@@ -19,7 +19,7 @@ from aidfront.models.bounds.scalarisation import Outcome, Scalarisation
 from aidfront.models.jit.compiling import kernel
 from aidfront.models.jit.kernel_types import Float1
 
-# Rounds times routes and pairs of sites that a bound is given. It then goes on only while it rises.
+# Rounds times arcs and pairs of sites that a bound is given. It then goes on only while it rises.
 EFFORT = 2.5e6
 FEWEST_ROUNDS, MOST_ROUNDS = 12, 200
 # Even so, it stops after this many times the rounds that it was given.

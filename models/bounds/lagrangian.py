@@ -43,12 +43,12 @@ class Lagrangian:
     """The continuous relaxation of a problem, with the definition of u priced out."""
 
     def __init__(self, problem: Problem) -> None:
-        on_shortage, on_routes = (
+        on_shortage, on_arcs = (
             {name: rate for name, rate in rates.items() if name in problem.objectives}
-            for rates in (problem.shortage_rates, problem.route_rates)
+            for rates in (problem.shortage_rates, problem.arc_rates)
         )
-        self.names = ("envy", "loss", *on_shortage, *on_routes)
-        self._transport = Transport(problem, list(on_routes.values()))
+        self.names = ("envy", "loss", *on_shortage, *on_arcs)
+        self._transport = Transport(problem, list(on_arcs.values()))
         fairness, (least_short, most_short) = problem.fairness, problem.shortage_limits
         self.site_weight, self.compared = fairness.site_weight, fairness.compared
         self.theta, self.shape = problem.settings.theta, problem.scenario.shape
@@ -90,8 +90,8 @@ class Lagrangian:
         unit_price, linear_weights = self._lack_rate * price, weights[LINEAR]
         for weight, rate in zip(linear_weights, self._shortage_rates, strict=False):
             unit_price += weight * rate
-        route_weights = linear_weights[len(self._shortage_rates) :]
-        flows = self._transport.cheapest(route_weights, unit_price)
+        arc_weights = linear_weights[len(self._shortage_rates) :]
+        flows = self._transport.cheapest(arc_weights, unit_price)
         fixed = unit_price * self._least_short
         bound += flows.bound + fixed.sum() - ROUNDING * np.abs(fixed).sum()
         short = self._least_short + flows.short

@@ -1,4 +1,4 @@
-"""A bound on `loss` alone, where an ascent stalls: with no route costs, only the order counts.
+"""A bound on `loss` alone, where an ascent stalls: with no arc costs, only the order counts.
 
 At the optimum the sites fall into groups of equal price. Given an order of the sites, an isotonic
 regression finds the groups and their best prices.

@@ -33,13 +33,13 @@ class Flows(NamedTuple):
 class Transport:
     """The items' transport problems, each with the basis of its last solution."""
 
-    def __init__(self, problem: Problem, route_rates: Sequence[Floats]) -> None:
-        self._networks, columns = _networks(problem, route_rates)
+    def __init__(self, problem: Problem, arc_rates: Sequence[Floats]) -> None:
+        self._networks, columns = _networks(problem, arc_rates)
         self._bases = _star_trees(self._networks, columns)
         self._work = self._new_work()
         # While only the root's arcs cost, the flow leaves them. No later pivot can bring it back.
         self._work.cost[-1] = 1.0
-        self.cheapest(np.zeros(len(route_rates)), np.zeros(problem.floor.T.shape))
+        self.cheapest(np.zeros(len(arc_rates)), np.zeros(problem.floor.T.shape))
         self._work.cost[-1] = 0.0
 
     def fork(self) -> Transport:
@@ -60,12 +60,12 @@ class Transport:
         return Workspace(np.zeros(arcs), np.zeros(arcs), *by_node)
 
 
-def _networks(problem: Problem, route_rates: Sequence[Floats]) -> tuple[Networks, int]:
+def _networks(problem: Problem, arc_rates: Sequence[Floats]) -> tuple[Networks, int]:
     """The networks, and their number of columns. The longer side makes the rows."""
-    depots, sites, items = problem.route_limit.shape
+    depots, sites, items = problem.arc_limit.shape
     rows, columns = max(depots, sites) + 1, (min(depots, sites) // VECTOR + 1) * VECTOR
 
-    def by_route(arcs: np.ndarray) -> np.ndarray:
+    def by_arc(arcs: np.ndarray) -> np.ndarray:
         """A view of (..., arc) as (..., sender, receiver)."""
         grid = arcs[..., :-1].reshape(*arcs.shape[:-1], rows, columns)
         return (grid if depots >= sites else grid.swapaxes(-1, -2))[..., : depots + 1, : sites + 1]
@@ -81,18 +81,18 @@ def _networks(problem: Problem, route_rates: Sequence[Floats]) -> tuple[Networks
     supply[:, :rows], supply[:, rows : rows + short_side.shape[1]] = long_side, -short_side
 
     capacity = np.zeros((items, rows * columns + 1), np.int64)
-    capacity[:, -1], limit = np.iinfo(np.int64).max, by_route(capacity)
-    limit[:, :-1, :-1] = problem.route_limit.transpose(2, 0, 1)
+    capacity[:, -1], limit = np.iinfo(np.int64).max, by_arc(capacity)
+    limit[:, :-1, :-1] = problem.arc_limit.transpose(2, 0, 1)
     limit[:, -1, :-1], limit[:, :-1, -1] = (most_short - least_short).T, stock.T
     implied = np.minimum(sent[:, :, None], taken[:, None, :])
     np.minimum(limit, implied, out=limit)
     # A limit that the supplies imply is raised out of reach, which saves degenerate pivots.
     limit += (limit == implied) & (limit > 0)
 
-    rates = np.zeros((items, len(route_rates), capacity.shape[1]))
-    for at, rate in enumerate(route_rates):
-        by_route(rates)[:, at, :-1, :-1] = rate.transpose(2, 0, 1)
-    priced = by_route(np.arange(capacity.shape[1], dtype=np.uint32))[-1, :-1].copy()
+    rates = np.zeros((items, len(arc_rates), capacity.shape[1]))
+    for at, rate in enumerate(arc_rates):
+        by_arc(rates)[:, at, :-1, :-1] = rate.transpose(2, 0, 1)
+    priced = by_arc(np.arange(capacity.shape[1], dtype=np.uint32))[-1, :-1].copy()
     return Networks(priced, rates, capacity, supply), columns
 
 

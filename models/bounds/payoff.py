@@ -16,7 +16,7 @@ NEGLIGIBLE = 1e-6
 TIE_BREAK = 1e-3
 # The table is worked out on the scale of the last one, until no range changes by this factor.
 SETTLED, MOST_TABLES = 1.5, 6
-# A prohibitive route makes the worst plan absurd, so a first scale is at most this many ideals.
+# A prohibitive arc makes the worst plan absurd, so a first scale is at most this many ideals.
 WIDEST_GUESS = 10.0
 # Random prices on the sites, which find plans with high `envy` and `loss`.
 PROBES = 8

@@ -6,7 +6,7 @@ import numpy as np
 
 from aidfront.instances.arrays import Ints
 from aidfront.instances.scenario import Scenario
-from aidfront.instances.schema import ROUTE
+from aidfront.instances.schema import ARC_DIMS
 from aidfront.models.definition.max_flow import most_deliverable
 
 _WORDS = {
@@ -38,18 +38,18 @@ class Violation:
         return f"{self.constraint}: {words}"
 
 
-def route_limits(scenario: Scenario) -> Ints:
-    """The most that a plan can send on each route: (depot, site, item). 0 where it is closed."""
+def arc_limits(scenario: Scenario) -> Ints:
+    """The most that a plan can send on each arc: (depot, site, item). 0 where it is closed."""
     limit = np.minimum(scenario.stock[:, None, :], scenario.outstanding) * scenario.route_open
     if scenario.route_capacity is not None:
         limit = np.minimum(limit, np.floor(scenario.route_capacity)).astype(np.int64)
     return limit
 
 
-def deliverable_units(scenario: Scenario, route_limit: Ints) -> Ints:
+def deliverable_units(scenario: Scenario, arc_limit: Ints) -> Ints:
     """Each item's maximum flow: (item)."""
     by_item = zip(
-        scenario.stock.T, scenario.outstanding.T, route_limit.transpose(2, 0, 1), strict=True
+        scenario.stock.T, scenario.outstanding.T, arc_limit.transpose(2, 0, 1), strict=True
     )
     return np.array([most_deliverable(*network) for network in by_item], np.int64)
 
@@ -85,12 +85,12 @@ def violations(
     on_closed_route = (plan > 0) & ~scenario.route_open
     capacity = scenario.route_capacity
     return [
-        *where("quantity", not_a_count, plan, *ROUTE),
+        *where("quantity", not_a_count, plan, *ARC_DIMS),
         *excess("stock", shipped - scenario.stock, "depot", "item"),
         *excess("demand", received - scenario.outstanding, "site", "item"),
         *excess("delivery", undelivered, "item"),
         *excess("over_delivery", -undelivered, "item"),
-        *where("closed_route", on_closed_route, plan, *ROUTE),
-        *([] if capacity is None else excess("capacity", plan - capacity, *ROUTE)),
+        *where("closed_route", on_closed_route, plan, *ARC_DIMS),
+        *([] if capacity is None else excess("capacity", plan - capacity, *ARC_DIMS)),
         *excess("min_share", np.where(floor > 0, floor - received, 0), "site", "item"),
     ]

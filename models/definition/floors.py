@@ -16,7 +16,7 @@ SHARE_STEPS = 10_000
 
 
 def reachable(scenario: Scenario) -> Bools:
-    """Whether some holder of the item has an open route to the site: (site, item)."""
+    """Whether some holder of the item has an open arc to the site: (site, item)."""
     is_open = scenario.route_open
     if scenario.route_capacity is not None:
         is_open = is_open & (scenario.route_capacity >= 1)
@@ -24,7 +24,7 @@ def reachable(scenario: Scenario) -> Bools:
 
 
 def site_floors(
-    scenario: Scenario, route_limit: Ints, deliverable: Ints, min_share: float, parts: Ints
+    scenario: Scenario, arc_limit: Ints, deliverable: Ints, min_share: float, parts: Ints
 ) -> Ints:
     """The least that each site must get of each item: (site, item).
 
@@ -36,7 +36,7 @@ def site_floors(
         return floor
     counted, faults, shares = scenario.demand * reachable(scenario), [], []
     for item, name in enumerate(scenario.items):
-        stock, capacity = scenario.stock[:, item], route_limit[:, :, item]
+        stock, capacity = scenario.stock[:, item], arc_limit[:, :, item]
         floor_at = _floor_rule(counted[:, item], scenario.received[:, item], int(deliverable[item]))
         # The share as it was typed: 0.3 of 10 is 3, though the nearest float is below 0.3.
         wanted = floor[:, item] = floor_at(Fraction(str(min_share)))

@@ -41,8 +41,8 @@ def optional_rates(scenario: Scenario) -> dict[str, Floats]:
     return dict(zip(scenario.rate_names, rates, strict=True))
 
 
-def route_rates(scenario: Scenario, named: tuple[str, ...]) -> dict[str, Floats]:
-    """What one unit adds to each objective that is a sum over routes: (depot, site, item)."""
+def arc_rates(scenario: Scenario, named: tuple[str, ...]) -> dict[str, Floats]:
+    """What one unit adds to each objective that is a sum over arcs: (depot, site, item)."""
     optional = optional_rates(scenario)
     return {
         "time": scenario.unit_time,

@@ -18,7 +18,7 @@ LOOSE = 5e-4
 # In the LP each criterion weighs this much against the one before it.
 TIE_BREAK = 1e-4
 NODES = 2_000
-MOST_ROUTES_TO_BRANCH = 20_000
+MOST_ARCS_TO_BRANCH = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +63,7 @@ class AimSearch:
         is_near = self.best is not None and (
             self._rank(self.best)[0] <= criteria[0] @ relaxed.values + LOOSE
         )
-        if model.is_tiny or not (is_near or len(model.usable) > MOST_ROUTES_TO_BRANCH):
+        if model.is_tiny or not (is_near or len(model.usable) > MOST_ARCS_TO_BRANCH):
             self._branch(sub, criteria if model.is_tiny else [cost])
 
     def _branch(self, sub: Subproblem, criteria: list[Floats]) -> None:

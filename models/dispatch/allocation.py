@@ -12,7 +12,7 @@ from aidfront.models.formulation.linear_form import LinearForm
 from aidfront.models.formulation.pyomo_model import build_model
 from aidfront.models.problem import Problem
 
-# With up to this many routes, branch and bound over whole units can finish.
+# With up to this many arcs, branch and bound over whole units can finish.
 TINY = 48
 # Equal scores of different plans differ by this much, relatively, through the order of their sums.
 ROUNDING = 1e-12
@@ -23,10 +23,10 @@ _TANGENT_STEPS = np.array([0, -1, 1, -2, 2, -4, 4, -8, 8, -20, 20])
 
 
 class Allocation:
-    """The constraints, on the routes in `cells`, and the scores in `names`.
+    """The constraints, on the arcs in `cells`, and the scores in `names`.
 
     Scores are held as shares of their range: `(score - origin) / span`, each by `problem.scored`.
-    Routes outside `allowed` keep their variables, which an extension may name, but carry nothing.
+    Arcs outside `allowed` keep their variables, which an extension may name, but carry nothing.
     """
 
     def __init__(
@@ -35,33 +35,33 @@ class Allocation:
         names: tuple[str, ...],
         origin: Floats,
         span: Floats,
-        routes: Bools,
+        arcs: Bools,
         extend: Extension | None = None,
     ) -> None:
         self.problem, self.names, self.origin, self.span = problem, names, origin, span
         self.is_extended = extend is not None
         self.scored = np.array(problem.columns_of(names), np.int64)
         stated = replace(problem, objectives=names)
-        model = build_model(stated, None if self.is_extended else routes, extend)
+        model = build_model(stated, None if self.is_extended else arcs, extend)
         # Each cut on the loss curve: (site, slope, intercept). They change as the search goes on.
         self.cuts = np.empty((0, 3))
         if "loss" in names:
             model.loss_cuts.deactivate()
-            lines = enumerate(map(model.curve.outline, range(routes.shape[1])))
+            lines = enumerate(map(model.curve.outline, range(arcs.shape[1])))
             self.cuts = np.array([(at, *cut) for at, cuts in lines for cut in np.transpose(cuts)])
         form = LinearForm.of(model, model.score)
 
         self.cells, self.curve = model.cells, model.curve
-        self.depot, self.site, self.item = np.unravel_index(self.cells, routes.shape)
-        self.short = form.columns_of(model.short_parts.values()).reshape(routes.shape[1:])
+        self.depot, self.site, self.item = np.unravel_index(self.cells, arcs.shape)
+        self.short = form.columns_of(model.short_parts.values()).reshape(arcs.shape[1:])
         self.lack, self.harm = (
             form.columns_of(getattr(model, name, {}).values()) for name in ("lack", "harm")
         )
-        self._most_lack = np.full(routes.shape[1], np.inf)
+        self._most_lack = np.full(arcs.shape[1], np.inf)
         # The shipments are the first columns.
         ships = len(self.cells)
         self.lower, self.upper = form.lower, form.upper
-        self.upper[:ships] *= routes.flat[self.cells]
+        self.upper[:ships] *= arcs.flat[self.cells]
         self.counted = np.zeros(len(self.lower), bool)
         self.counted[:ships] = self.counted[self.short] = True
         self.integer = form.integer & ~self.counted
@@ -71,7 +71,7 @@ class Allocation:
 
     @property
     def usable(self) -> Ints:
-        """The positions in `cells` of the routes that can carry anything."""
+        """The positions in `cells` of the arcs that can carry anything."""
         return np.flatnonzero(self.upper[: len(self.cells)] > 0)
 
     @property

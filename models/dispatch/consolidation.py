@@ -13,19 +13,19 @@ from typing import Any
 import numpy as np
 
 from aidfront.instances.arrays import Bools, Floats, Ints
-from aidfront.models.definition.haulage import Tariff
 from aidfront.models.dispatch.incumbent import Incumbent
 from aidfront.models.dispatch.milp import WITHOUT_HEURISTICS, SolverFailure
 from aidfront.models.dispatch.moves import branch, relaxed_bound, scale_slopes, tidy
 from aidfront.models.dispatch.neighbourhoods import Neighbourhoods
 from aidfront.models.problem import Problem
+from aidfront.models.transport.haulage import TripCosts
 
-# A model is small if it has up to this many columns, and large beyond this many routes.
+# A model is small if it has up to this many columns, and large beyond this many arcs.
 SMALL, LARGE = 4_000, 12_000
 # In a large model with more sites than this, `envy` makes every LP too slow.
 MOST_SITES_IF_LARGE = 40
 
-# Slope scaling: the most routes in one LP. Sweeps go on while each saves this share of the haulage.
+# Slope scaling: the most arcs in one LP. Sweeps go on while each saves this share of the haulage.
 BLOCK = 45_000
 MOST_SWEEPS, WORTHWHILE = 4, 0.02
 # A large model first gets a rough sweep, so that even a short time limit is of use: its blocks,
@@ -68,11 +68,11 @@ class Consolidation:
     def __init__(self, incumbent: Incumbent, bound: float, hold: bool, seed: int) -> None:
         self.incumbent, self.bound, self.is_optimal, self.done = incumbent, bound, False, 0.0
         self._start, self._rng, model = incumbent.best, np.random.default_rng(seed), incumbent.model
-        self._neighbourhoods = Neighbourhoods(model, incumbent.tariff, self._rng)
-        routes, self._lanes = len(model.usable), self._neighbourhoods.lanes
-        self._columns = routes + int(np.count_nonzero(~model.counted))
+        self._neighbourhoods = Neighbourhoods(model, incumbent.trip_costs, self._rng)
+        arcs, self._lanes = len(model.usable), self._neighbourhoods.lanes
+        self._columns = arcs + int(np.count_nonzero(~model.counted))
         self._is_small = self._columns <= SMALL
-        self._is_large = routes > LARGE
+        self._is_large = arcs > LARGE
         is_crowded = "envy" in model.names and len(model.short) > MOST_SITES_IF_LARGE
         self._hold = hold or (is_crowded and self._is_large and not model.is_extended)
 
@@ -82,7 +82,7 @@ class Consolidation:
         )
         self._sizes, self._spent = np.full(len(SPREADS), float(first)), np.zeros(len(SPREADS))
         self._budget, self._failures = min(WORK, WORK_BY_LANE * self._lanes.sum()), 0
-        if routes == self._lanes.sum():
+        if arcs == self._lanes.sum():
             # With one item a lane the LP is a weak guide, and local optima lie further apart.
             self._budget *= 2
 
@@ -166,7 +166,7 @@ class Consolidation:
             incumbent.keep_if_better(rival.best)
             ends.append(rival.best.lanes)
             mix, begun = np.any([before.lanes, *ends[-MIXED:]], axis=0), incumbent.effort.work
-            self._step(incumbent, self._neighbourhoods.routes_on(mix), mix, MIX_NODES)
+            self._step(incumbent, self._neighbourhoods.arcs_on(mix), mix, MIX_NODES)
             self._spent += (incumbent.effort.work - begun) / len(SPREADS)
             if incumbent.best.haulage < before.haulage:
                 self._descend(incumbent)
@@ -189,13 +189,13 @@ class Consolidation:
                 raise
 
 
-def simple_bound(problem: Problem, tariff: Tariff) -> float:
+def simple_bound(problem: Problem, trip_costs: TripCosts) -> float:
     """A bound on the haulage of every plan, from what each depot must send, or each site get."""
-    usable = problem.usable & tariff.movable[:, None, :]
+    usable = problem.usable & trip_costs.movable[:, None, :]
     is_lane = np.asarray(usable.any(axis=2))
-    stationed = tariff.stationed[:, None, :]
-    trip = np.where(stationed, tariff.trip_price, np.inf).min(axis=2)
-    per_load = np.where(stationed, tariff.trip_price / tariff.room[:, None, :, 0], np.inf)
+    stationed = trip_costs.stationed[:, None, :]
+    trip = np.where(stationed, trip_costs.trip_price, np.inf).min(axis=2)
+    per_load = np.where(stationed, trip_costs.trip_price / trip_costs.room[:, None, :, 0], np.inf)
     spare = problem.stock.sum(axis=0) - problem.deliverable
     must_send = np.maximum(problem.stock - spare, 0)
     must_get = problem.outstanding - problem.shortage_limits[1]
@@ -206,8 +206,8 @@ def simple_bound(problem: Problem, tariff: Tariff) -> float:
 
     def by_place(units: Ints, axis: int) -> float:
         first = least(trip, is_lane, axis) * units.any(axis=1)
-        filled = least(per_load.min(axis=2), is_lane, axis) * (units @ tariff.size[:, 0])
-        rates = 0.0 if tariff.unit_price is None else least(tariff.unit_price, usable, axis)
+        filled = least(per_load.min(axis=2), is_lane, axis) * (units @ trip_costs.size[:, 0])
+        rates = 0.0 if trip_costs.unit_price is None else least(trip_costs.unit_price, usable, axis)
         return float(np.maximum(first, filled).sum() + (rates * units).sum())
 
     return max(by_place(must_send, 1), by_place(must_get, 0))

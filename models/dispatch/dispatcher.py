@@ -9,23 +9,23 @@ import numpy as np
 
 from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.errors import InputError, SolverError
-from aidfront.models.definition.haulage import Tariff
 from aidfront.models.dispatch.aim import AimSearch, Goal, easier_goals, keeps_extension
 from aidfront.models.dispatch.allocation import Allocation
 from aidfront.models.dispatch.consolidation import Consolidation, simple_bound
 from aidfront.models.dispatch.incumbent import Incumbent
 from aidfront.models.dispatch.milp import Effort
-from aidfront.models.dispatch.stages import Stage, attempt
-from aidfront.models.dispatch.trip_model import drivable_routes
+from aidfront.models.dispatch.stages import attempt
+from aidfront.models.dispatch.trip_model import drivable_arcs
 from aidfront.models.dominance import no_worse
 from aidfront.models.formulation.extension import NO_PLAN, Extension
 from aidfront.models.problem import Problem
-from aidfront.models.run_control import RunControl
+from aidfront.models.run_control import RunControl, Stage
+from aidfront.models.transport.haulage import TripCosts
 
-# Beyond this many routes the model keeps only those that the preferred stored plans use.
-MOST_ROUTES = 40_000
+# Beyond this many arcs the model keeps only those that the preferred stored plans use.
+MOST_ARCS = 40_000
 # Where even those are more than this, the LP of the aim would take too long.
-MOST_ROUTES_TO_AIM = 80_000
+MOST_ARCS_TO_AIM = 80_000
 # Beyond this many sites the model of `envy`, with its columns for each pair, is too large.
 MOST_SITES = 100
 # The stored plans that are tried as a start.
@@ -78,14 +78,14 @@ class LimitsOutOfReach(Exception):
 class Dispatcher:
     def __init__(self, problem: Problem, request: Request) -> None:
         self.problem, self.request = problem, request
-        self.tariff = Tariff.of(problem.scenario)
-        self.routes = drivable_routes(problem, self.tariff)
+        self.trip_costs = TripCosts.of(problem.scenario)
+        self.arcs = drivable_arcs(problem, self.trip_costs)
         self.best, worst = request.stored.min(axis=0), request.stored.max(axis=0)
         self.range = np.where(no_worse(worst, self.best), np.nan, worst - self.best)
         self.optimized = np.isin(problem.scored, problem.linearizable)
         self.notes: list[str] = []
         # An extension, or stock that no vehicle can move, may rule out every stored plan.
-        self._trusts_stored = request.extend is None and np.array_equal(self.routes, problem.usable)
+        self._trusts_stored = request.extend is None and np.array_equal(self.arcs, problem.usable)
         self._names, self._hold = self._modelled()
         self._is_whole_model = not self._hold
         self._model: Allocation | None = None
@@ -111,16 +111,16 @@ class Dispatcher:
         if aiming and not request.as_stored:
             self.notes.append("The search for the aim ended early: a better one may exist.")
         plan, bound, ending = self._consolidate(start, ceilings, Stage(control, 1, (0.1, 1)))
-        reason = "interrupted" if control.interrupted else aiming or ending
+        reason = "interrupted" if control.cancelled else aiming or ending
         return Dispatched(plan, start, aim, ceilings, bound, reason, self.notes)
 
     def _consolidate(self, start: Ints, ceilings: Floats, stage: Stage) -> tuple[Ints, float, str]:
-        bound, model = simple_bound(self.problem, self.tariff), self._model
+        bound, model = simple_bound(self.problem, self.trip_costs), self._model
         if not start.any():
             return start, 0.0, "optimal"
         if model is None or stage.stop_reason:
             return start, bound, str(stage.stop_reason)
-        incumbent = Incumbent(model, Effort(bool), self.tariff, start, ceilings)
+        incumbent = Incumbent(model, Effort(bool), self.trip_costs, start, ceilings)
         search = Consolidation(incumbent, bound, self._hold, self.request.seed)
 
         def work(effort: Effort) -> None:
@@ -152,27 +152,27 @@ class Dispatcher:
                 "it, and only the depots that send it were chosen anew."
             )
         if hold or (is_settled and request.extend is None):
-            names = [name for name in names if name in problem.route_rates]
+            names = [name for name in names if name in problem.arc_rates]
         return tuple(name for name in names if name != "panic"), hold
 
     def _build(self, _: Effort) -> None:
-        request, routes = self.request, self.routes
-        if routes.sum() > MOST_ROUTES and self._trusts_stored:
-            routes = (request.plan_at(request.preferred[0]) > 0) & self.routes
-            most = max(MOST_ROUTES, 2 * routes.sum())
+        request, arcs = self.request, self.arcs
+        if arcs.sum() > MOST_ARCS and self._trusts_stored:
+            arcs = (request.plan_at(request.preferred[0]) > 0) & self.arcs
+            most = max(MOST_ARCS, 2 * arcs.sum())
             for row in request.preferred:
-                if (wider := routes | (request.plan_at(row) > 0) & self.routes).sum() > most:
+                if (wider := arcs | (request.plan_at(row) > 0) & self.arcs).sum() > most:
                     break
-                routes = wider
+                arcs = wider
             self._is_whole_model = False
             self.notes.append(
-                f"The scenario is large, so the search kept to {routes.sum():,} of its "
-                f"{self.routes.sum():,} routes, which stored plans use. The bound on haulage holds "
+                f"The scenario is large, so the search kept to {arcs.sum():,} of its "
+                f"{self.arcs.sum():,} routes, which stored plans use. The bound on haulage holds "
                 "for all routes."
             )
         span = np.where(np.isnan(self.range), np.abs(self.best), self.range)
         scales = self.best, np.where(span > 0, span, 1.0)
-        self._model = Allocation(self.problem, self._names, *scales, routes, request.extend)
+        self._model = Allocation(self.problem, self._names, *scales, arcs, request.extend)
 
     def _aim(self, effort: Effort) -> None:
         request, model = self.request, self._model
@@ -184,7 +184,7 @@ class Dispatcher:
             )
         if request.as_stored and self._start is not None:
             return
-        if len(model.usable) > MOST_ROUTES_TO_AIM and self._start is not None:
+        if len(model.usable) > MOST_ARCS_TO_AIM and self._start is not None:
             self.notes.append("At this size, the aim is the most suitable stored plan.")
             return
         ceilings = self._ceilings(self._stored_aim()) if request.as_stored else request.limits
@@ -209,7 +209,7 @@ class Dispatcher:
         if nearest:
             stored = request.stored if self._trusts_stored else request.stored[:0]
             return LimitsOutOfReach(np.vstack([stored, *map(self.problem.score, nearest)]))
-        self.tariff.check_movable(np.asarray(request.plan_at(request.preferred[0]).any(axis=1)))
+        self.trip_costs.check_movable(np.asarray(request.plan_at(request.preferred[0]).any(axis=1)))
         if request.extend is None:
             return LimitsOutOfReach(request.stored)
         if request.as_stored:
@@ -225,7 +225,7 @@ class Dispatcher:
         for row in request.preferred[: 1 if request.as_stored else MOST_STARTS]:
             if no_worse(request.stored[row], np.minimum(request.limits, 1e308)).all():
                 plan = request.plan_at(row)
-                if not (plan[~self.routes].any() or self.problem.violations(plan)):
+                if not (plan[~self.arcs].any() or self.problem.violations(plan)):
                     yield plan
 
     def _stored_aim(self) -> Floats:

@@ -7,16 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from aidfront.instances.arrays import Bools, Floats, Ints
-from aidfront.models.definition.haulage import Tariff
 from aidfront.models.dispatch.aim import is_better
 from aidfront.models.dispatch.allocation import Allocation
 from aidfront.models.dispatch.milp import Effort
 from aidfront.models.dispatch.subproblem import Subproblem
-from aidfront.models.dispatch.trip_model import Misfits, Room, TripModel
+from aidfront.models.dispatch.trip_model import PackingFailures, Room, TripModel
+from aidfront.models.transport.haulage import TripCosts
 
 # A row of the list is worth this much of a score's range.
 ROW_WORTH = 1e-4
-# A row is a scrap if it sends less than this share of what its route could.
+# A row is a scrap if it sends less than this share of what its arc could.
 SCRAP = 0.06
 # With the trips settled, the sum of the scores counts this much beside the worst of them.
 SUM_WEIGHT = 0.2
@@ -49,12 +49,22 @@ class Incumbent:
     """`best` is replaced whole, so that another thread may read it at any time."""
 
     def __init__(
-        self, model: Allocation, effort: Effort, tariff: Tariff, start: Ints, ceilings: Floats
+        self,
+        model: Allocation,
+        effort: Effort,
+        trip_costs: TripCosts,
+        start: Ints,
+        ceilings: Floats,
     ) -> None:
-        self.model, self.effort, self.tariff, self.ceilings = model, effort, tariff, ceilings
-        self.misfits = Misfits(start.shape[:2])
-        self.scrap = SCRAP * model.problem.route_limit.flat[model.cells]
-        trips = np.zeros(tariff.trip_price.shape, np.int64)
+        self.model, self.effort, self.trip_costs, self.ceilings = (
+            model,
+            effort,
+            trip_costs,
+            ceilings,
+        )
+        self.packing_failures = PackingFailures(start.shape[:2])
+        self.scrap = SCRAP * model.problem.arc_limit.flat[model.cells]
+        trips = np.zeros(trip_costs.trip_price.shape, np.int64)
         empty = Haul(np.zeros_like(start), ceilings, trips, np.zeros(start.shape[:2]))
         self.best = self._hauled(start, empty)
         # What each score may give up, as a share of its range.
@@ -68,7 +78,7 @@ class Incumbent:
         return Subproblem(self.model, self.effort, self.best.plan, free, ceilings, hold)
 
     def trip_model(self, sub: Subproblem, room: Room = "known") -> TripModel:
-        return TripModel(sub, self.tariff, self.misfits, room)
+        return TripModel(sub, self.trip_costs, self.packing_failures, room)
 
     def fill(self, free: Ints, hold: bool, trips: Ints, row_costs: Floats | float = 0.0) -> bool:
         """Load these trips (lane, vehicle) with whole units for the best scores, if any fit."""
@@ -98,11 +108,11 @@ class Incumbent:
         """Keep an admitted plan if it is better. Say whether it fits in the trips claimed."""
         haul, at = self._hauled(plan, self.best), model.lanes.at
         extra = haul.trips[at] - claimed
-        dearer = (extra * self.tariff.trip_price[at]).sum(axis=1) / self._haulage_unit
-        is_misfit = (dearer > 1e-12) | ((dearer > -1e-12) & (extra.sum(axis=1) > 0))
-        self.misfits.times[at] += is_misfit
+        dearer = (extra * self.trip_costs.trip_price[at]).sum(axis=1) / self._haulage_unit
+        is_unpackable = (dearer > 1e-12) | ((dearer > -1e-12) & (extra.sum(axis=1) > 0))
+        self.packing_failures.times[at] += is_unpackable
         self.keep_if_better(haul)
-        return not is_misfit.any()
+        return not is_unpackable.any()
 
     def keep_if_better(self, haul: Haul) -> None:
         if is_better(self._rank(haul), self._rank(self.best), 1e-12):
@@ -121,6 +131,6 @@ class Incumbent:
         """Only the lanes that differ from `near` are packed anew."""
         depots, sites = lanes = np.nonzero((plan != near.plan).any(axis=2))
         trips, paid = near.trips.copy(), near.paid.copy()
-        trips[lanes] = self.tariff.trips(depots, sites, plan[lanes])
-        paid[lanes] = self.tariff.price(depots, sites, plan[lanes], trips[lanes])
+        trips[lanes] = self.trip_costs.trips(depots, sites, plan[lanes])
+        paid[lanes] = self.trip_costs.price(depots, sites, plan[lanes], trips[lanes])
         return Haul(plan, self.model.problem.score(plan), trips, paid)

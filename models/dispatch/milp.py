@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from aidfront.instances.arrays import Bools, Floats, Ints
-from aidfront.models.exact.solver_threads import Stopped
+from aidfront.models.solver.threads import Stopped
 
 Status = highspy.HighsModelStatus
 

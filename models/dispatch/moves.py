@@ -1,4 +1,4 @@
-"""The ways to better a plan on some of its routes: slope scaling, and branch and bound."""
+"""The ways to better a plan on some of its arcs: slope scaling, and branch and bound."""
 
 from __future__ import annotations
 
@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aidfront.instances.arrays import Bools, Floats, Ints
-from aidfront.models.definition.haulage import Tariff
 from aidfront.models.dispatch.incumbent import ROW_WORTH, Incumbent
 from aidfront.models.dispatch.milp import WITHOUT_HEURISTICS, Solver
 from aidfront.models.dispatch.subproblem import Subproblem
 from aidfront.models.dispatch.trip_model import Lanes
+from aidfront.models.transport.haulage import TripCosts
 
 # Slope scaling treats each lane as if it carried this share of a usual load more, in turn.
 SMOOTHING = (0.5, 0.1, 0.1, 0.03, 0.01, 0.003)
@@ -27,7 +27,7 @@ TRIP_WORTH = 1e-3
 # The interior point method is the quicker on a large relaxation, and ends this near its optimum.
 INTERIOR = {"solver": "ipm", "run_crossover": "choose"}
 INTERIOR_ERROR = 1e-6
-# Branching on units can pay only where a route carries no more than this.
+# Branching on units can pay only where an arc carries no more than this.
 FEW_UNITS = 100
 
 
@@ -38,8 +38,8 @@ class Verdict(NamedTuple):
     solved: bool
 
 
-def trip_worth(tariff: Tariff) -> float:
-    prices = tariff.trip_price[tariff.trip_price > 0]
+def trip_worth(trip_costs: TripCosts) -> float:
+    prices = trip_costs.trip_price[trip_costs.trip_price > 0]
     return TRIP_WORTH * float(prices.min()) if prices.size else 1.0
 
 
@@ -52,23 +52,25 @@ def scale_slopes(
     steps: Sequence[float] = SMOOTHING,
 ) -> None:
     """Dynamic slope scaling: LPs that spread each lane's charge over what it carried last."""
-    tariff, sub = incumbent.tariff, incumbent.subproblem(free, hold, share * (1 - RESERVE))
+    trip_costs, sub = incumbent.trip_costs, incumbent.subproblem(free, hold, share * (1 - RESERVE))
     lanes = Lanes(sub)
-    bulk, usual = _bulk(tariff, lanes, sub)
-    charge = tariff.trip_price[*lanes.at, tariff.largest[lanes.depot]] + trip_worth(tariff)
+    bulk, usual = _bulk(trip_costs, lanes, sub)
+    charge = trip_costs.trip_price[*lanes.at, trip_costs.largest[lanes.depot]] + trip_worth(
+        trip_costs
+    )
     charge *= np.broadcast_to(noise, sub.plan.shape[:2])[lanes.at]
     solver, cost, units = sub.solver(), sub.milp.costs(), sub.units
     for smoothing in steps:
         load = (lanes.cargo(units) * bulk).sum(axis=1)
-        slope = charge * np.maximum(np.ceil(load - 1e-9) * bool(tariff.scenario.vehicles), 1)
+        slope = charge * np.maximum(np.ceil(load - 1e-9) * bool(trip_costs.scenario.vehicles), 1)
         slope /= load + smoothing * usual
-        cost[sub.ship] = slope[lanes.of_route] * bulk[lanes.of_route, sub.item]
-        if tariff.unit_price is not None:
-            cost[sub.ship] += tariff.unit_price[sub.depot, sub.site, sub.item]
+        cost[sub.ship] = slope[lanes.of_arc] * bulk[lanes.of_arc, sub.item]
+        if trip_costs.unit_price is not None:
+            cost[sub.ship] += trip_costs.unit_price[sub.depot, sub.site, sub.item]
         if (values := sub.minimize(solver, cost, 1e-5).values) is None:
             return
         units = values[sub.ship]
-    trips = tariff.trips(*lanes.at, lanes.cargo(np.ceil(units - 1e-6).astype(np.int64)))
+    trips = trip_costs.trips(*lanes.at, lanes.cargo(np.ceil(units - 1e-6).astype(np.int64)))
     if not incumbent.fill(free, hold, trips):
         _repair(incumbent, free, hold, trips)
 
@@ -127,7 +129,7 @@ def branch(
             cost, gap = sub.milp.costs((model.trips, 1.0)), 0.5
         elif focus is not None:
             model.fix(now[model.trips], ~focus[model.lanes.at])
-            worth = trip_worth(incumbent.tariff)
+            worth = trip_worth(incumbent.trip_costs)
             cost, gap = haulage + sub.milp.costs((model.trips, worth)), gap + worth / 2
         model.keep_trips_few()
         solver = Solver(sub.milp, incumbent.effort, whole=whole, options=options)
@@ -140,7 +142,10 @@ def branch(
         if cost @ found.values >= np.nansum(cost * now) - gap:
             return Verdict(bound, found.proven)
 
-        trips, misfits = model.trips_in(found.values), incumbent.misfits.times.sum()
+        trips, packing_failures = (
+            model.trips_in(found.values),
+            incumbent.packing_failures.times.sum(),
+        )
         was_cut = sub.cut_loss(found.values, 1e-9, keep=True)
         is_plan = whole and not (was_cut and incumbent.model.is_extended)
         if is_plan and incumbent.admits(plan := sub.plan_of(found.values)):
@@ -152,7 +157,7 @@ def branch(
         reached = cost[: len(now)] @ np.nan_to_num(now)
         if reached <= cost @ found.values + max(gap, 1e-7 * abs(reached)):
             return Verdict(bound, found.proven)
-        if incumbent.misfits.times.sum() == misfits and not was_cut:
+        if incumbent.packing_failures.times.sum() == packing_failures and not was_cut:
             if whole or sub.milp.upper[sub.ship].max() > FEW_UNITS:
                 break
             whole = True
@@ -173,24 +178,24 @@ def _repair(incumbent: Incumbent, free: Ints, hold: bool, trips: Ints) -> None:
     sub = incumbent.subproblem(free, hold)
     model = incumbent.trip_model(sub, "spare")
     milp, cost = sub.milp, model.haulage()
-    size = np.minimum(incumbent.tariff.room[model.lanes.depot, :, 0], 1e300)
+    size = np.minimum(incumbent.trip_costs.room[model.lanes.depot, :, 0], 1e300)
     size /= size.max(axis=1, keepdims=True)
     each = np.arange(len(size))[:, None]
     milp.add_rows((each, model.trips, size), lower=(trips * size).sum(axis=1) - 1e-6)
     model.keep_trips_few()
-    cost[model.trips] += trip_worth(incumbent.tariff)
+    cost[model.trips] += trip_worth(incumbent.trip_costs)
     solver = sub.solver(incumbent.room * REPAIR_RESERVE, options=WITHOUT_HEURISTICS)
     if (values := solver.minimize(cost, nodes=REPAIR_NODES).values) is not None:
         incumbent.fill(free, hold, model.trips_in(values))
 
 
-def _bulk(tariff: Tariff, lanes: Lanes, sub: Subproblem) -> tuple[Floats, float]:
+def _bulk(trip_costs: TripCosts, lanes: Lanes, sub: Subproblem) -> tuple[Floats, float]:
     """How much of a trip each unit takes (lane, item), and the load of a usual lane in use."""
-    if tariff.scenario.vehicles:
-        bulk = 1 / np.maximum(tariff.fit.max(axis=1), 1)[lanes.depot]
+    if trip_costs.scenario.vehicles:
+        bulk = 1 / np.maximum(trip_costs.fit.max(axis=1), 1)[lanes.depot]
     else:
-        bulk = np.broadcast_to(tariff.size[:, 0], lanes.fixed.shape)
+        bulk = np.broadcast_to(trip_costs.size[:, 0], lanes.fixed.shape)
     bulk = np.maximum(bulk, 1e-4 * (bulk.max() or 1.0))
     load = (sub.plan[lanes.at] * bulk).sum(axis=1)
     usual = float(load[load > 0].mean()) if load.any() else 1.0
-    return bulk, min(usual, 1.0) if tariff.scenario.vehicles else usual
+    return bulk, min(usual, 1.0) if trip_costs.scenario.vehicles else usual

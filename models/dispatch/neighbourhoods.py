@@ -1,33 +1,33 @@
-"""Which routes to free next: blocks of items for slope scaling, and sets of lanes for MILPs."""
+"""Which arcs to free next: blocks of items for slope scaling, and sets of lanes for MILPs."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from aidfront.instances.arrays import Bools, Floats, Ints
-from aidfront.models.definition.haulage import Tariff
 from aidfront.models.dispatch.allocation import Allocation
+from aidfront.models.transport.haulage import TripCosts
 
-# The routes that may change around the lanes of one MILP.
-ROUTES_AROUND = 600
+# The arcs that may change around the lanes of one MILP.
+ARCS_AROUND = 600
 # The odds of drawing a lane fall with this power of its dearness.
 THRIFT = 4
 
 
 class Neighbourhoods:
-    """Lanes are masks (depot, site), and routes are positions in the model's `cells`."""
+    """Lanes are masks (depot, site), and arcs are positions in the model's `cells`."""
 
-    def __init__(self, model: Allocation, tariff: Tariff, rng: np.random.Generator) -> None:
+    def __init__(self, model: Allocation, trip_costs: TripCosts, rng: np.random.Generator) -> None:
         self._rng, self._usable = rng, (usable := model.usable)
         self._lane, self._item = (model.depot[usable], model.site[usable]), model.item[usable]
-        self._shape = tariff.trip_price.shape[:2]
-        self._routes = self._by_lane(np.ones(len(usable)))
-        self.lanes = self._routes > 0
+        self._shape = trip_costs.trip_price.shape[:2]
+        self._arcs = self._by_lane(np.ones(len(usable)))
+        self.lanes = self._arcs > 0
 
         limit = model.upper[usable]
-        price = tariff.trip_price.max(axis=2)
-        if tariff.unit_price is not None:
-            price = price + self._by_lane(tariff.unit_price.flat[model.cells[usable]] * limit)
+        price = trip_costs.trip_price.max(axis=2)
+        if trip_costs.unit_price is not None:
+            price = price + self._by_lane(trip_costs.unit_price.flat[model.cells[usable]] * limit)
         price = price + 0.1 * (price[self.lanes].mean() or 1.0)
         room = self._by_lane(limit / limit.max())
         dearness = np.divide(price, np.sqrt(room), np.full(self._shape, np.inf), where=self.lanes)
@@ -35,21 +35,21 @@ class Neighbourhoods:
         usual = np.sqrt(dearness.min(axis=0) * dearness.min(axis=1)[:, None])
         self._odds = np.divide(usual, dearness, np.zeros(self._shape), where=self.lanes) ** THRIFT
 
-    def routes_on(self, lanes: Bools) -> Ints:
+    def arcs_on(self, lanes: Bools) -> Ints:
         return self._usable[lanes[self._lane]]
 
     def blocks(self, lanes: Bools, size: int) -> list[Ints]:
-        """The routes on these lanes, in blocks of about `size`. An item's routes stay together."""
-        free, item = self.routes_on(lanes), self._item[lanes[self._lane]]
+        """The arcs on these lanes, in blocks of about `size`. An item's arcs stay together."""
+        free, item = self.arcs_on(lanes), self._item[lanes[self._lane]]
         order = self._rng.permutation(item.max() + 1)
-        routes = np.bincount(item)[order]
-        count = -(-routes.sum() // size)
+        arcs = np.bincount(item)[order]
+        count = -(-arcs.sum() // size)
         block = np.empty_like(order)
-        block[order] = (np.cumsum(routes) - routes / 2) * count // routes.sum()
+        block[order] = (np.cumsum(arcs) - arcs / 2) * count // arcs.sum()
         return [free[block[item] == one] for one in np.unique(block[item])]
 
     def draw(self, in_use: Bools, size: int, spread: float) -> tuple[Ints, Bools]:
-        """Free routes, and about `size` lanes among them whose trips may change.
+        """Free arcs, and about `size` lanes among them whose trips may change.
 
         They are drawn from a cluster that is `spread` times as large: those in use, and then cheap
         ones. Lanes in use around them keep their trips, but may change what they carry.
@@ -67,8 +67,8 @@ class Neighbourhoods:
         is_near = (depots[:, None] | sites).ravel()[around]
         around = around[np.argsort(rng.random(len(around)) - is_near)]
         is_free = focus.copy()
-        is_free.flat[around[np.cumsum(self._routes.flat[around]) <= ROUTES_AROUND]] = True
-        return self.routes_on(is_free), focus
+        is_free.flat[around[np.cumsum(self._arcs.flat[around]) <= ARCS_AROUND]] = True
+        return self.arcs_on(is_free), focus
 
     def _cluster(self, in_use: Bools, lanes: float) -> tuple[Bools, Bools]:
         """Depots and sites with about so many lanes between them, grown along good or used ones."""

@@ -21,10 +21,10 @@ MOST_CUT_ROUNDS = 40
 
 
 class Subproblem:
-    """Only the routes at `free`, which are positions in the model's `cells`, may change.
+    """Only the arcs at `free`, which are positions in the model's `cells`, may change.
 
-    `ship`, `score` and `limits` are by free route and by the model's `names`. With `hold`, each
-    site gets what it gets in `plan`, so that only the scores that are sums over routes can move.
+    `ship`, `score` and `limits` are by free arc and by the model's `names`. With `hold`, each
+    site gets what it gets in `plan`, so that only the scores that are sums over arcs can move.
     """
 
     def __init__(
@@ -165,7 +165,7 @@ class Subproblem:
                 return
 
     def _within_reach(self, hold: bool) -> Floats:
-        """The most that each free route can carry, given what the fixed ones do."""
+        """The most that each free arc can carry, given what the fixed ones do."""
         problem, plan, items = self.model.problem, self.plan, self.plan.shape[2]
 
         def freed(place: Ints) -> Floats:

@@ -8,11 +8,11 @@ from typing import Literal
 import numpy as np
 
 from aidfront.instances.arrays import Bools, Floats, Ints
-from aidfront.models.definition.haulage import Tariff
 from aidfront.models.definition.max_flow import most_deliverable
-from aidfront.models.definition.packing import ROUNDING, measures
 from aidfront.models.dispatch.subproblem import Subproblem
 from aidfront.models.problem import Problem
+from aidfront.models.transport.haulage import TripCosts
+from aidfront.models.transport.packing import ROUNDING, measures
 
 # A lane with no more possible cargoes than this can have them all listed.
 MOST_CARGOES, MOST_CARGOES_IF_TINY = 50, 1_000
@@ -23,48 +23,48 @@ SPARE_ROOM = 0.35
 Room = Literal["all", "known", "spare"]
 
 
-def drivable_routes(problem: Problem, tariff: Tariff) -> Bools:
-    """The usable routes that a vehicle can serve. They must suffice to deliver everything."""
-    routes = problem.usable & tariff.movable[:, None, :]
-    stuck = problem.usable.any(axis=1) & ~tariff.movable
+def drivable_arcs(problem: Problem, trip_costs: TripCosts) -> Bools:
+    """The usable arcs that a vehicle can serve. They must suffice to deliver everything."""
+    arcs = problem.usable & trip_costs.movable[:, None, :]
+    stuck = problem.usable.any(axis=1) & ~trip_costs.movable
     for item in np.flatnonzero(stuck.any(axis=0)):
-        limit = problem.route_limit[..., item] * routes[..., item]
+        limit = problem.arc_limit[..., item] * arcs[..., item]
         most = most_deliverable(problem.stock[:, item], problem.outstanding[:, item], limit)
         stuck[:, item] &= most < problem.deliverable[item]
-    tariff.check_movable(stuck)
-    return routes
+    trip_costs.check_movable(stuck)
+    return arcs
 
 
 class Lanes:
-    """The lanes of a subproblem's free routes, with what the fixed routes put on them."""
+    """The lanes of a subproblem's free arcs, with what the fixed arcs put on them."""
 
     def __init__(self, sub: Subproblem) -> None:
         sites = sub.plan.shape[1]
-        flat, self.of_route = np.unique(sub.depot * sites + sub.site, return_inverse=True)
+        flat, self.of_arc = np.unique(sub.depot * sites + sub.site, return_inverse=True)
         self.at = self.depot, self.site = np.divmod(flat, sites)
-        self._routes = self.of_route, sub.item
+        self._arcs = self.of_arc, sub.item
         self.fixed = sub.plan[self.at]
-        self.fixed[self._routes] = 0
+        self.fixed[self._arcs] = 0
 
     def cargo(self, units: np.ndarray) -> np.ndarray:
-        """What the lanes carry if the free routes carry `units`: (lane, item)."""
+        """What the lanes carry if the free arcs carry `units`: (lane, item)."""
         cargo = self.fixed.astype(units.dtype)
-        cargo[self._routes] = units
+        cargo[self._arcs] = units
         return cargo
 
 
-class Misfits:
+class PackingFailures:
     """`times` (depot, site) counts how often a lane took more haulage than a model claimed."""
 
     def __init__(self, shape: tuple[int, ...]) -> None:
         self.times = np.zeros(shape, np.int64)
         self._tables: dict[tuple[int, int, bytes], Ints] = {}
 
-    def trips(self, tariff: Tariff, depot: int, site: int, cargoes: Ints) -> Ints:
+    def trips(self, trip_costs: TripCosts, depot: int, site: int, cargoes: Ints) -> Ints:
         """The trips (cargo, vehicle) of a lane's cargoes, which are packed only once."""
         if (key := (depot, site, cargoes.tobytes())) not in self._tables:
             each = np.ones(len(cargoes), np.int64)
-            self._tables[key] = tariff.trips(depot * each, site * each, cargoes)
+            self._tables[key] = trip_costs.trips(depot * each, site * each, cargoes)
         return self._tables[key]
 
 
@@ -75,28 +75,30 @@ class TripModel:
     has proved wrong has all its cargoes listed or, if they are too many, keeps spare room.
     """
 
-    def __init__(self, sub: Subproblem, tariff: Tariff, misfits: Misfits, room: Room) -> None:
-        self.sub, self.tariff, self.lanes = sub, tariff, (lanes := Lanes(sub))
-        self._misfits, self._is_relaxation = misfits, room == "all"
+    def __init__(
+        self, sub: Subproblem, trip_costs: TripCosts, packing_failures: PackingFailures, room: Room
+    ) -> None:
+        self.sub, self.trip_costs, self.lanes = sub, trip_costs, (lanes := Lanes(sub))
+        self._packing_failures, self._is_relaxation = packing_failures, room == "all"
         milp, limit = sub.milp, sub.milp.upper[sub.ship]
         self._most = most = lanes.cargo(limit)
-        shares = (most @ tariff.size)[:, None, :] / (tariff.room[lanes.depot] * ROUNDING)
+        shares = (most @ trip_costs.size)[:, None, :] / (trip_costs.room[lanes.depot] * ROUNDING)
         # First fit leaves at most one vehicle less than half full in both measures.
         enough = np.where(shares.max(axis=2) <= 1, 1, np.floor(2 * shares.sum(axis=2)) + 1)
-        enough = np.minimum(enough, most.sum(axis=1)[:, None]) * tariff.stationed[lanes.depot]
+        enough = np.minimum(enough, most.sum(axis=1)[:, None]) * trip_costs.stationed[lanes.depot]
         self.trips = milp.add_columns(0, enough, integer=True)
 
         each, loaded = np.arange(len(limit)), np.flatnonzero(lanes.fixed.any(axis=1))
-        holds = np.minimum(tariff.fit[sub.depot, :, sub.item], limit[:, None])
-        links = (each, sub.ship, 1), (each[:, None], self.trips[lanes.of_route], -holds)
+        holds = np.minimum(trip_costs.fit[sub.depot, :, sub.item], limit[:, None])
+        links = (each, sub.ship, 1), (each[:, None], self.trips[lanes.of_arc], -holds)
         milp.add_rows(*links, upper=np.zeros(len(each)))
         in_use = np.arange(len(loaded))[:, None], self.trips[loaded], 1
         milp.add_rows(in_use, lower=np.ones(len(loaded)))
 
-        cargoes = np.bincount(lanes.of_route, np.log1p(limit.clip(0)))
+        cargoes = np.bincount(lanes.of_arc, np.log1p(limit.clip(0)))
         is_listed = cargoes <= np.log(MOST_CARGOES_IF_TINY if sub.model.is_tiny else MOST_CARGOES)
-        times = misfits.times[lanes.at]
-        if tariff.scenario.vehicles:
+        times = packing_failures.times[lanes.at]
+        if trip_costs.scenario.vehicles:
             for depot in np.unique(lanes.depot):
                 self._define_room(
                     depot, times * ~is_listed * SPARE_ROOM * (room != "all"), room == "spare"
@@ -105,11 +107,11 @@ class TripModel:
                 self._define_table(lane)
 
     def haulage(self) -> Floats:
-        """The objective, less what the fixed routes and the other lanes add."""
-        sub, tariff = self.sub, self.tariff
-        cost = sub.milp.costs((self.trips, tariff.trip_price[self.lanes.at]))
-        if tariff.unit_price is not None:
-            cost[sub.ship] = tariff.unit_price[sub.depot, sub.site, sub.item]
+        """The objective, less what the fixed arcs and the other lanes add."""
+        sub, trip_costs = self.sub, self.trip_costs
+        cost = sub.milp.costs((self.trips, trip_costs.trip_price[self.lanes.at]))
+        if trip_costs.unit_price is not None:
+            cost[sub.ship] = trip_costs.unit_price[sub.depot, sub.site, sub.item]
         return cost
 
     def trips_in(self, values: Floats) -> Ints:
@@ -125,17 +127,19 @@ class TripModel:
         So its vehicles together hold more than one trip fewer of the depot's largest would. Whole
         units and volumes can make exceptions, which a relaxation must allow for.
         """
-        tariff, depot, milp = self.tariff, self.lanes.depot, self.sub.milp
-        if self.trips.shape[1] == 1 or tariff.unit_price is not None:
+        trip_costs, depot, milp = self.trip_costs, self.lanes.depot, self.sub.milp
+        if self.trips.shape[1] == 1 or trip_costs.unit_price is not None:
             return
-        largest = tariff.room[depot, tariff.largest[depot]]
+        largest = trip_costs.room[depot, trip_costs.largest[depot]]
         with np.errstate(invalid="ignore"):
-            shares = np.nan_to_num(tariff.room[depot] / largest[:, None], nan=0.0, posinf=np.inf)
+            shares = np.nan_to_num(
+                trip_costs.room[depot] / largest[:, None], nan=0.0, posinf=np.inf
+            )
         size, filled = shares[..., 0], np.ones(len(depot))
         if self._is_relaxation:
             # Rounding a split of divisible cargo overfills a vehicle by at most a unit a measure.
-            unit = (tariff.size / largest[:, None]).max(axis=2) * (self._most > 0)
-            filled -= unit.max(axis=1) * (1 + tariff.size[:, 1].any())
+            unit = (trip_costs.size / largest[:, None]).max(axis=2) * (self._most > 0)
+            filled -= unit.max(axis=1) * (1 + trip_costs.size[:, 1].any())
             size = shares.max(axis=2).clip(max=1e3)
         is_open = (milp.lower[self.trips] < milp.upper[self.trips]).any(axis=1)
         lanes = np.flatnonzero(is_open & (filled > 0))
@@ -146,11 +150,15 @@ class TripModel:
 
     def _define_room(self, depot: int, spare: Floats, rounds: bool) -> None:
         """A row for each measure of each of a depot's lanes, unless one vehicle must suffice."""
-        sub, lanes, vehicles = self.sub, self.lanes, np.flatnonzero(self.tariff.stationed[depot])
+        sub, lanes, vehicles = (
+            self.sub,
+            self.lanes,
+            np.flatnonzero(self.trip_costs.stationed[depot]),
+        )
         if not vehicles.size:
             return
-        of_unit, of_vehicle = measures(self.tariff.size, self.tariff.room[depot, vehicles])
-        own, routes = np.flatnonzero(lanes.depot == depot), np.flatnonzero(sub.depot == depot)
+        of_unit, of_vehicle = measures(self.trip_costs.size, self.trip_costs.room[depot, vehicles])
+        own, arcs = np.flatnonzero(lanes.depot == depot), np.flatnonzero(sub.depot == depot)
         most = self._most[own] @ of_unit.T
         for measure, (unit, holds) in enumerate(zip(of_unit, of_vehicle * ROUNDING, strict=True)):
             is_tight = most[:, measure] > holds.min()
@@ -161,25 +169,27 @@ class TripModel:
             kept = np.minimum(spare[tight] * largest, holds.min() / 2)
             lost = kept + rounds * np.minimum(SPARE_ROOM * largest, holds.min() / 20)
             holds = np.minimum(holds - lost[:, None], most[is_tight, measure, None])
-            on = routes[np.isin(lanes.of_route[routes], tight)]
+            on = arcs[np.isin(lanes.of_arc[arcs], tight)]
             sub.milp.add_rows(
-                (np.searchsorted(tight, lanes.of_route[on]), sub.ship[on], unit[sub.item[on]]),
+                (np.searchsorted(tight, lanes.of_arc[on]), sub.ship[on], unit[sub.item[on]]),
                 (np.arange(len(tight))[:, None], self.trips[tight][:, vehicles], -holds),
                 upper=kept - lanes.fixed[tight] @ unit,
             )
 
     def _define_table(self, lane: int) -> None:
         """Choose one of all the cargoes of a lane, each with its trips by the definition."""
-        sub, lanes, items = self.sub, self.lanes, len(self.tariff.size)
-        routes = np.flatnonzero(lanes.of_route == lane)
-        counts = sub.milp.upper[sub.ship[routes]].astype(np.int64) + 1
+        sub, lanes, items = self.sub, self.lanes, len(self.trip_costs.size)
+        arcs = np.flatnonzero(lanes.of_arc == lane)
+        counts = sub.milp.upper[sub.ship[arcs]].astype(np.int64) + 1
         units = np.array(list(itertools.product(*map(range, counts))))
         cargo = np.broadcast_to(lanes.fixed[lane], (len(units), items)).copy()
-        cargo[:, sub.item[routes]] = units
-        trips = self._misfits.trips(self.tariff, lanes.depot[lane], lanes.site[lane], cargo)
+        cargo[:, sub.item[arcs]] = units
+        trips = self._packing_failures.trips(
+            self.trip_costs, lanes.depot[lane], lanes.site[lane], cargo
+        )
         chosen = sub.milp.add_columns(0, np.ones(len(units)), integer=True)
         sub.milp.add_rows((0, chosen, 1), lower=[1], upper=1)
-        columns = np.concatenate([sub.ship[routes], self.trips[lane]])
+        columns = np.concatenate([sub.ship[arcs], self.trips[lane]])
         each = np.arange(len(columns))
         table = each, chosen[:, None], np.hstack([units, trips])
         sub.milp.add_rows(table, (each, columns, -1), lower=0.0 * each, upper=0)

@@ -78,7 +78,7 @@ def _batches(total: int, size: int) -> Iterator[Ints]:
 
 
 def _plans_of(problem: Problem, item: int) -> Ints:
-    """Fill the routes one by one, each with every amount that leaves the delivery within reach."""
+    """Fill the arcs one by one, each with every amount that leaves the delivery within reach."""
     stock, demand = problem.stock[:, item], problem.outstanding[:, item]
     later = problem.usable[:, :, item].copy()
     plans = np.zeros((1, *later.shape), np.int64)
@@ -87,8 +87,8 @@ def _plans_of(problem: Problem, item: int) -> Ints:
         held, needed = stock - plans.sum(axis=2), demand - plans.sum(axis=1)
         due = problem.deliverable[item] - plans.sum(axis=(1, 2))
         most = np.minimum(np.minimum(held[:, depot], needed[:, site]), due)
-        most = np.minimum(most, problem.route_limit[depot, site, item])
-        to_come = problem.route_limit[later[:, site], site, item].sum()
+        most = np.minimum(most, problem.arc_limit[depot, site, item])
+        to_come = problem.arc_limit[later[:, site], site, item].sum()
         least = np.maximum(needed[:, site] - problem.shortage_limits[1][site, item] - to_come, 0)
         if not later[depot].any():
             least = np.maximum(least, due - held @ later.any(axis=1))

@@ -80,7 +80,7 @@ def _searched(
     from aidfront.models.exact.milp.matrix import Matrix
     from aidfront.models.exact.resolution import final_front
     from aidfront.models.exact.search import MOST_PENDING, Search
-    from aidfront.models.exact.solver_threads import SolverThreads, Stopped
+    from aidfront.models.solver.threads import SolverThreads, Stopped
 
     _check_columns(problem)
     threads = SolverThreads(min(workers, MOST_PENDING), control)
@@ -168,6 +168,6 @@ def _solver_failed(why: str) -> SolverError:
 
 
 def _nothing_proven(control: RunControl) -> SolverError:
-    if control.interrupted:
+    if control.cancelled:
         return SolverError("The search was interrupted before it had proven a plan.")
     return SolverError("No plan was proven within the time limit. Allow more time, or use solve.")

@@ -108,7 +108,7 @@ def _payoff_table(matrix: Matrix, must_stop: Callable[[], bool]) -> Floats:
             if (best := lp.solve(whole)) is None:
                 raise matrix.no_plan()
             table.append(matrix.scores(best.columns.clip(*whole)))
-            # Ties are broken well, or a prohibitive route that no good plan uses could set a range.
+            # Ties are broken well, or a prohibitive arc that no good plan uses could set a range.
             held = np.abs(lp.bound(best, whole).reduced) > NO_COST
             tied = Box(*np.where(held, best.columns.clip(*whole), whole))
             lp.pose(rate + TIE_BREAK * rates.sum(axis=0), no_limits, tied)

@@ -17,10 +17,10 @@ from aidfront.models.exact.milp.highs import NumericalFailure
 from aidfront.models.exact.milp.matrix import Matrix
 from aidfront.models.exact.scales import Scales
 from aidfront.models.exact.search_region import SearchRegion
-from aidfront.models.exact.solver_threads import SolverThreads, Stopped
 from aidfront.models.exact.subproblems import Answer, SubproblemSolver
 from aidfront.models.exact.two_phase import can_rank
 from aidfront.models.run_control import RunControl
+from aidfront.models.solver.threads import SolverThreads, Stopped
 
 # Subproblems under way at once, and so the most workers that help.
 MOST_PENDING = 8

@@ -42,7 +42,7 @@ def points_below(
     problem, weights = matrix.problem, support.weights
     rounding = SLACK * float(weights @ scales.steps)
     budget = float(support.depth(np.minimum(limits, scales.ceiling))) + 3 * rounding
-    # The stock's rows come first, and there is one wherever a route leaves.
+    # The stock's rows come first, and there is one wherever an arc leaves.
     has_row = problem.scenario.route_open.any(axis=1)
     stock_prices = np.zeros(has_row.shape)
     stock_prices[has_row] = np.maximum(-multipliers[: has_row.sum()], 0.0)

@@ -43,8 +43,8 @@ def lack_spacing(problem: Problem) -> Floats:
 
 def score_spacing(problem: Problem, objective: str) -> float:
     """Any two plans' scores differ by a multiple of this. 0 means that no such number is known."""
-    if objective in problem.route_rates:
-        return common_measure(problem.route_rates[objective][problem.usable])
+    if objective in problem.arc_rates:
+        return common_measure(problem.arc_rates[objective][problem.usable])
     if objective in problem.shortage_rates:
         return common_measure(problem.shortage_rates[objective])
     power = problem.settings.theta if objective == "loss" else 1.0

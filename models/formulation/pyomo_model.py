@@ -15,11 +15,11 @@ from aidfront.models.problem import Problem
 
 
 def build_model(
-    problem: Problem, routes: Bools | None = None, extend: Extension | None = None
+    problem: Problem, arcs: Bools | None = None, extend: Extension | None = None
 ) -> ReliefModel:
     """The model of a problem's linearizable objectives. It counts in whole parts, as plans do.
 
-    `routes` (depot, site, item) keeps only some of the open routes. The other limits stay those of
+    `arcs` (depot, site, item) keeps only some of the open arcs. The other limits stay those of
     the whole problem, so they must hold a feasible plan. `extend` is called last.
 
     Raises:
@@ -27,7 +27,7 @@ def build_model(
     """
     model = ReliefModel(name="aidfront")
     is_open = problem.scenario.route_open
-    model.cells = np.flatnonzero(is_open if routes is None else is_open & routes)
+    model.cells = np.flatnonzero(is_open if arcs is None else is_open & arcs)
     _define_variables(model, problem)
     _define_constraints(model, problem)
     define_scores(model, problem)
@@ -49,7 +49,7 @@ def _define_variables(model: ReliefModel, problem: Problem) -> None:
 
     # Nothing moves on a closed route, because it has no variable. A capacity is an upper bound.
     axes = scenario.depots, scenario.sites, scenario.items
-    limit = by_label(problem.route_limit, *axes, cells=model.cells)
+    limit = by_label(problem.arc_limit, *axes, cells=model.cells)
     model.routes = pyo.Set(dimen=3, initialize=list(limit))
     ship = pyo.Var(model.routes, domain=pyo.Integers, bounds=lambda _, *route: (0, limit[route]))
     model.add_component(f"{prefix}ship", ship)

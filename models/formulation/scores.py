@@ -38,8 +38,8 @@ def define_scores(model: ReliefModel, problem: Problem) -> None:
 
 def _score(model: ReliefModel, problem: Problem, name: str) -> tuple[Any, Floats]:
     """An objective's expression, and roughly what moving one part can do to it."""
-    if name in problem.route_rates:
-        rates = problem.route_rates[name].flat[model.cells]
+    if name in problem.arc_rates:
+        rates = problem.arc_rates[name].flat[model.cells]
         return _weighted(rates, model.ship_parts.values()), rates
     if name in problem.shortage_rates:
         rates = problem.shortage_rates[name].ravel()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aidfront.heuristics.scheduling.schedule import Schedule, Stop, Trip
+from aidfront.heuristics.routing.schedule import Schedule, Stop, Trip
 from aidfront.instances.scenario import Scenario
 from aidfront.models.problem import Problem
 from aidfront.models.settings import Settings

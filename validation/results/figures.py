@@ -7,9 +7,9 @@ import numpy as np
 from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.errors import InputError
 from aidfront.models.definition.floors import reachable
-from aidfront.models.definition.haulage import haulage_of
 from aidfront.models.definition.objectives import share_met
 from aidfront.models.problem import Problem
+from aidfront.models.transport.haulage import haulage_of
 
 # A site, or its need of one item, is starved below this share of what an even split would give it.
 STARVED = 0.1

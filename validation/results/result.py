@@ -11,7 +11,7 @@ from aidfront.instances.files.lazy_plans import plans_variable
 from aidfront.instances.plans import Plans, Shipments, SparsePlans
 from aidfront.instances.quantities import to_parts
 from aidfront.instances.scenario import Scenario
-from aidfront.instances.schema import ROUTE
+from aidfront.instances.schema import ARC_DIMS
 from aidfront.instances.version import FORMAT_VERSION, VERSION
 from aidfront.models.definition.objectives import share_met
 from aidfront.models.problem import Problem
@@ -19,7 +19,7 @@ from aidfront.models.settings import Settings
 
 # name: (dimensions, long_name)
 RESULT_DATA = {
-    "allocation": (("plan", *ROUTE), "units shipped"),
+    "allocation": (("plan", *ARC_DIMS), "units shipped"),
     "score": (("plan", "objective"), "score, lower is better"),
     "optimized": (("objective",), "whether the objective was optimised"),
 }
@@ -53,7 +53,7 @@ def build_result(
         "seed": seed,
         **asdict(problem.settings),
         **(work or {}),
-        "stop_reason": stop_reason,
+        "stop_reason": str(stop_reason),
         "complete": int(complete),
     }
     return result

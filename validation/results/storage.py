@@ -11,7 +11,7 @@ from aidfront.instances.files.lazy_plans import DIMS
 from aidfront.instances.files.netcdf import read_netcdf
 from aidfront.instances.files.safe_write import PathLike
 from aidfront.instances.scenario import Scenario
-from aidfront.instances.schema import DATA, ROUTE
+from aidfront.instances.schema import ARC_DIMS, DATA
 from aidfront.instances.size_limits import MOST_UNITS, check_size
 from aidfront.instances.version import check_format_version
 from aidfront.models.objective_names import OBJECTIVES
@@ -47,7 +47,7 @@ def load_result(source: ResultSource) -> xr.Dataset:
         raise InputError(f"A result is a path or an xarray Dataset, not {type(source).__name__}.")
     _check_whole(dataset, subject)
     try:
-        return _standard(restore_axes(dataset, ("plan", "objective", *ROUTE)))
+        return _standard(restore_axes(dataset, ("plan", "objective", *ARC_DIMS)))
     except InputError as error:
         faults = error.faults or [error.message]
         raise InputError(f"Cannot use {subject} as a result:", faults) from None
@@ -79,7 +79,7 @@ def _standard(dataset: xr.Dataset) -> xr.Dataset:
             raise InputError(f"{name} lacks the dimension {lacking[0]}. {_HOW_TO_FILTER}")
         if dataset[name].dtype.kind not in ("biufO" if name == "optimized" else "iuf"):
             raise InputError(f"{name} holds no numbers.")
-    check_size([dataset.sizes[axis] for axis in ROUTE], dataset.sizes["plan"])
+    check_size([dataset.sizes[axis] for axis in ARC_DIMS], dataset.sizes["plan"])
     dataset = _without_masked_plans(dataset)
     scenario = Scenario.from_dataset(dataset)
     dataset = _in_objective_order(dataset, scenario)

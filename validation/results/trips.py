@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from aidfront.heuristics.scheduling.schedule import Schedule, Stop, Trip, vehicle_label
+from aidfront.heuristics.routing.schedule import Schedule, Stop, Trip, vehicle_label
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.datasets import along, restore_axes
 from aidfront.instances.schema import FLEET
@@ -82,7 +82,7 @@ def with_trips(result: xr.Dataset, problem: Problem, schedule: Schedule) -> xr.D
         long_name = "share of the weighted arrival time that one more vehicle would save"
         result[_GAIN] = FLEET, schedule.extra_vehicle_gain, {"long_name": long_name}
     if schedule.stop_reason:
-        result.attrs[_STOP_REASON] = schedule.stop_reason
+        result.attrs[_STOP_REASON] = str(schedule.stop_reason)
     return result
 
 

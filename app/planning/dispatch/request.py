@@ -9,13 +9,13 @@ from numbers import Real
 import numpy as np
 import xarray as xr
 
-from aidfront.heuristics.scheduling.schedule import Schedule, Trip
+from aidfront.heuristics.routing.schedule import Schedule, Trip
 from aidfront.instances.errors import InputError, InputWarning, SolverError
-from aidfront.models.definition.haulage import Tariff
 from aidfront.models.dispatch.dispatcher import Dispatched, Dispatcher, LimitsOutOfReach, Request
 from aidfront.models.formulation.extension import Extension
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import RunControl
+from aidfront.models.transport.haulage import TripCosts
 from aidfront.planning.dispatch.source import StoredPlans
 from aidfront.planning.ranking import check_fit_to_send, plain_number, preferred_row, rows_numbered
 from aidfront.planning.score_limits import UnmetLimitsError, within_limits
@@ -105,11 +105,11 @@ def consolidated(
 
 def light_trips(problem: Problem, schedule: Schedule) -> list[str]:
     """A note on the trips that drive somewhere almost empty, if there are any."""
-    scenario, tariff = problem.scenario, Tariff.of(problem.scenario)
+    scenario, trip_costs = problem.scenario, TripCosts.of(problem.scenario)
 
     def fullness(trip: Trip) -> float:
         units = sum(stop.units for stop in trip.stops)
-        return float((units @ tariff.size / tariff.room[trip.depot, trip.vehicle]).max())
+        return float((units @ trip_costs.size / trip_costs.room[trip.depot, trip.vehicle]).max())
 
     light = [trip for trip in schedule.trips if trip.cost and fullness(trip) < _LIGHT]
     if not light:
@@ -126,8 +126,8 @@ def dispatch_result(
     problem: Problem, dispatched: Dispatched, seed: int, work: Mapping[str, int | float | str]
 ) -> xr.Dataset:
     """A result of one plan, with its aim, its haulage and the bound on that."""
-    tariff = Tariff.of(problem.scenario)
-    end, start = tariff.haulage(dispatched.plan), tariff.haulage(dispatched.start)
+    trip_costs = TripCosts.of(problem.scenario)
+    end, start = trip_costs.haulage(dispatched.plan), trip_costs.haulage(dispatched.start)
     figures = {
         **{name: getattr(end, name) for name in ("haulage", "lanes", "trips")},
         "haulage_bound": min(float(dispatched.bound), end.haulage),

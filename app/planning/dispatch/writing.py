@@ -6,16 +6,16 @@ from pathlib import Path
 
 import xarray as xr
 
-from aidfront.heuristics.scheduling.schedule import Schedule
+from aidfront.heuristics.routing.schedule import Schedule
 from aidfront.instances.arrays import Ints
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.netcdf import NETCDF_SUFFIXES, write_netcdf
 from aidfront.instances.files.safe_write import PathLike, check_writable
 from aidfront.instances.scenario import Scenario
 from aidfront.models.problem import Problem
+from aidfront.outputs.dispatch_list import write_dispatch
+from aidfront.outputs.geojson import check_mappable, write_geojson
 from aidfront.planning.outputs import check_not_an_input
-from aidfront.planning.writers.dispatch_list import write_dispatch
-from aidfront.planning.writers.geojson import check_mappable, write_geojson
 
 Outputs = PathLike | Iterable[PathLike] | None
 

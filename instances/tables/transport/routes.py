@@ -14,7 +14,7 @@ from aidfront.instances.layout.forms import MEASURES, Context
 from aidfront.instances.layout.header import has_columns
 from aidfront.instances.layout.reading import read_records
 from aidfront.instances.layout.records import NO_LABEL, Axes, Records
-from aidfront.instances.schema import LANE, ROUTE
+from aidfront.instances.schema import ARC_DIMS, LANE
 from aidfront.instances.sheets.sheet import Sheet
 from aidfront.instances.tables.columns import FORMS
 from aidfront.instances.tables.transport.measures import (
@@ -115,7 +115,7 @@ def doubt_margins(tables: list[Records], axes: Axes, arrays: Mapping[str, Any]) 
 
 def _spread(records: Records, values: Floats, axes: Axes, load: Floats) -> tuple[Floats, Floats]:
     """A figure for every route and item, and for every lane. NaN where none is given."""
-    own, lanes = records.scatter(values, axes, *ROUTE)
+    own, lanes = records.scatter(values, axes, *ARC_DIMS)
     general = lanes[..., None] * np.where(np.isinf(lanes[..., None]), 1, load)
     return np.where(np.isnan(own), general, own), lanes
 
@@ -142,7 +142,7 @@ def _trip_costs(records: Records, axes: Axes, is_open: Bools) -> Floats | None:
     """A trip carries every item, so a lane has one cost: its general row's, or else the dearest."""
     if (values := records.given("trip_cost")) is None:
         return None
-    own, general = records.scatter(np.where(np.isfinite(values), values, np.nan), axes, *ROUTE)
+    own, general = records.scatter(np.where(np.isfinite(values), values, np.nan), axes, *ARC_DIMS)
     costs = np.where(np.isnan(general), np.fmax.reduce(own, axis=2), general)
     lanes = records.places(axes, *LANE)
     is_placed, at = (lanes >= 0).all(axis=0), tuple(lanes.clip(0))
@@ -172,7 +172,7 @@ def _refuse_halves(
     tables: Mapping[str, Records], given: str, lacking: str, halves: Bools, axes: Axes
 ) -> None:
     records = tables[given]
-    places = records.places(axes, *ROUTE)
+    places = records.places(axes, *ARC_DIMS)
     # A general row has the item -1, and so finds whether any item lacks the figure.
     is_half = np.dstack([halves, halves.any(axis=2)])[tuple(places.clip(NO_LABEL))]
     at = np.flatnonzero(

@@ -8,7 +8,7 @@ import numpy as np
 
 from aidfront.instances.arrays import Bools, Floats
 from aidfront.models.exact.milp.rows import Rows
-from aidfront.models.exact.solver_threads import Stopped
+from aidfront.models.solver.threads import Stopped
 
 Status = highspy.HighsModelStatus
 

@@ -155,8 +155,8 @@ def _unit_of(step: float, lack_rate: Floats) -> tuple[float, bool]:
 
 
 def _least_shipments(problem: Problem) -> Ints:
-    """What no other depot could send in a route's place. Vast needs may leave few units in play."""
-    elsewhere = problem.route_limit.sum(axis=0) - problem.route_limit
+    """What no other depot could send in an arc's place. Vast needs may leave few units in play."""
+    elsewhere = problem.arc_limit.sum(axis=0) - problem.arc_limit
     return np.asarray(problem.outstanding - problem.shortage_limits[1] - elsewhere)
 
 
@@ -179,23 +179,23 @@ def _take_out_certain(problem: Problem, cells: Ints, rate: Floats) -> float:
     """
     stock, needs, deliverable = problem.stock, problem.outstanding, problem.deliverable
     ship, short = rate[: len(cells)], rate[len(cells) : len(cells) + needs.size]
-    by_route = np.full(problem.scenario.shape, np.inf)
-    by_route.ravel()[cells] = ship
-    by_route[~problem.usable] = np.inf
+    by_arc = np.full(problem.scenario.shape, np.inf)
+    by_arc.ravel()[cells] = ship
+    by_arc[~problem.usable] = np.inf
     by_need = np.where(needs > 0, short.reshape(needs.shape), np.inf)
     all_sent, all_met = (held * (deliverable == held.sum(axis=0)) for held in (stock, needs))
     certain = 0.0
     for table, axis, units in (
-        (by_route, (0, 1), deliverable),
-        (by_route, 1, all_sent[:, None]),
-        (by_route, 0, all_met),
+        (by_arc, (0, 1), deliverable),
+        (by_arc, 1, all_sent[:, None]),
+        (by_arc, 0, all_met),
         (by_need, 0, needs.sum(axis=0) - deliverable),
     ):
         least = table.min(axis=axis, keepdims=True)
         least = np.where(np.isfinite(least) & (units > 0), least, 0.0)
         table -= least
         certain += (least * units).sum()
-    for rates, left in ((ship, by_route.ravel()[cells]), (short, by_need.ravel())):
+    for rates, left in ((ship, by_arc.ravel()[cells]), (short, by_need.ravel())):
         # What rounding alone leaves is nothing, so that a constant objective has no rates.
         rates[:] = np.where(np.isfinite(left) & (left > ROUNDING * rates), left, 0.0)
     return certain

@@ -1,6 +1,6 @@
 """Every plan whose weighted sum is near the least, listed by reduced cost and with no more LPs.
 
-This is the ranking step of two-phase methods. Here a decision diagram does it: routes are filled
+This is the ranking step of two-phase methods. Here a decision diagram does it: arcs are filled
 one by one, and part plans that leave the same stock and needs share a node. A pass back through
 the diagram gives each node's cheapest completion, so no path that is followed leads nowhere.
 """

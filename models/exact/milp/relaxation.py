@@ -105,7 +105,7 @@ class Relaxation:
         """Promise that all solves until the next `pose` are within this box."""
         self._outer, self._safe = box, None
         unit = self._costs[box.lower < box.upper].max(initial=0.0) / LARGEST_COST or 1.0
-        # Once a prohibitive route is ruled out, the other costs can rise above the tolerance.
+        # Once a prohibitive arc is ruled out, the other costs can rise above the tolerance.
         if unit * NEAR_ONE < self._cost_unit:
             self._cost_unit = unit
             scaled = np.where(box.upper > 0, self._costs / unit, 0.0)[self._held]

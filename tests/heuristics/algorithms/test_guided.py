@@ -169,7 +169,7 @@ def least_by_lp(problem, rates):
         b_ub=np.r_[problem.stock.ravel(), problem.outstanding.ravel(), -problem.floor.ravel()],
         A_eq=cells.sum(axis=(0, 1)),
         b_eq=problem.deliverable,
-        bounds=[(0, limit) for limit in problem.route_limit.ravel()],
+        bounds=[(0, limit) for limit in problem.arc_limit.ravel()],
     ).fun
 
 
@@ -178,7 +178,7 @@ def least_by_lp(problem, rates):
 def test_linear_extremes_are_minimum_cost_flows(problem):
     # The first plan, and one descent for each objective.
     best = scores_of(problem, evaluations=4).min(axis=0)
-    for name, rates in problem.route_rates.items():
+    for name, rates in problem.arc_rates.items():
         assert best[problem.scored.index(name)] == pytest.approx(least_by_lp(problem, rates))
 
 
@@ -193,7 +193,7 @@ def test_one_objective_alone_is_solved_to_the_last_unit(problem):
 def test_ties_at_an_extreme_go_to_the_other_objectives():
     scenario = generate_scenario("en1", depots=6, sites=6, items=2)
     problem = Problem.build(replace(scenario, unit_time=scenario.unit_time // 30), "time,cost")
-    time, cost = problem.route_rates.values()
+    time, cost = problem.arc_rates.values()
     fastest = min(scores_of(problem, evaluations=3)[:, problem.columns].tolist())
     assert 1e6 * fastest[0] + fastest[1] == pytest.approx(
         least_by_lp(problem, 1e6 * time + cost), abs=0.5

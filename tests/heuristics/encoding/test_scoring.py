@@ -20,7 +20,7 @@ UNUSUAL = Settings(alpha=0.5, beta=0.7, gamma=1.5, theta=3, delta_star=2)
 
 
 def random_plan(problem, share):
-    most = (problem.route_limit * share).astype(int)
+    most = (problem.arc_limit * share).astype(int)
     return np.random.default_rng(0).integers(0, most, endpoint=True)
 
 

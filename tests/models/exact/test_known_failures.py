@@ -9,11 +9,12 @@ import pytest
 
 from aidfront.instances.errors import SolverError
 from aidfront.instances.scenario import Scenario
-from aidfront.models.exact import search, solver_threads
+from aidfront.models.exact import search
 from aidfront.models.exact.front import exact_front
 from aidfront.models.exact.milp import branch_and_bound, highs, relaxation
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import RunControl
+from aidfront.models.solver import threads
 from support.fronts import (
     assert_on_front,
     assert_whole_front,
@@ -201,7 +202,9 @@ def test_a_stop_inside_a_solve_keeps_what_is_proven(mock_highs, reason):
     def stop_midway(number, _):
         if number < 60:
             return None
-        control.interrupted, control.time_limit = reason == "interrupted", 0.001
+        control.time_limit = 0.001
+        if reason == "interrupted":
+            control.cancel()
         return Status.kInterrupt
 
     mock_highs(stop_midway)
@@ -212,12 +215,12 @@ def test_a_stop_inside_a_solve_keeps_what_is_proven(mock_highs, reason):
 
 
 def test_a_solver_deaf_to_ctrl_c_is_left_behind(mock_highs, monkeypatch):
-    monkeypatch.setattr(solver_threads, "GRACE", 0.01)
+    monkeypatch.setattr(threads, "GRACE", 0.01)
     control, released, ended = RunControl(), threading.Event(), []
 
     def hang(number, _):
         if number == 60:
-            control.interrupted = True
+            control.cancel()
             ended.append(released.wait(60))
 
     mock_highs(hang)

@@ -13,7 +13,7 @@ from support.scenarios import problems, worked_plan, worked_scenario
 def test_its_rows_and_scores_agree_with_the_numpy_definition(problem):
     model = build_model(problem)
     form = LinearForm.of(model, model.score)
-    limits = np.minimum(problem.route_limit + 1, 2) * problem.scenario.route_open
+    limits = np.minimum(problem.arc_limit + 1, 2) * problem.scenario.route_open
     for plan in np.random.default_rng(0).integers(0, limits + 1, (25, *limits.shape)):
         values = np.r_[plan.ravel()[model.cells], problem.shortage(plan).ravel()]
         rows = form.matrix @ values

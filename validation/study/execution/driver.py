@@ -57,7 +57,7 @@ class Driver:
             return
         with open_cluster(scheduler, min(workers, len(self._waiting))) as cluster:
             try:
-                while (self._waiting or cluster.busy) and not control.interrupted:
+                while (self._waiting or cluster.busy) and not control.cancelled:
                     self._fill(cluster)
                     for finished in cluster.finished():
                         self._take(finished)

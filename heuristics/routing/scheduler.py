@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from aidfront.heuristics.scheduling import tours
-from aidfront.heuristics.scheduling.itinerary import Itinerary, Yard
-from aidfront.heuristics.scheduling.loading import without_scraps
-from aidfront.heuristics.scheduling.schedule import Schedule, Stop, Trip
-from aidfront.heuristics.scheduling.timetabling import (
+from aidfront.heuristics.routing import tours
+from aidfront.heuristics.routing.itinerary import Itinerary, Yard
+from aidfront.heuristics.routing.loading import without_scraps
+from aidfront.heuristics.routing.schedule import Schedule, Stop, Trip
+from aidfront.heuristics.routing.timetabling import (
     Slot,
     savings_of_one_more,
     timetable,
@@ -19,9 +19,9 @@ from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.errors import InputError
 from aidfront.instances.labels import quoted
 from aidfront.instances.roads import legs
-from aidfront.models.definition.haulage import Tariff, lane_rates
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import RunControl
+from aidfront.models.transport.haulage import TripCosts, lane_rates
 
 MOST_TRIPS = 200_000
 # Of routing, in all the depots together.
@@ -40,15 +40,15 @@ def schedule_trips(
     short. It is then the best so far, and still valid.
     """
     scenario, run = problem.scenario, _Run(control or RunControl())
-    tariff, lanes = Tariff.of(scenario), np.array(lane_rates(scenario))
-    if (count := tariff.haulage(plan).trips) > MOST_TRIPS:
+    trip_costs, lanes = TripCosts.of(scenario), np.array(lane_rates(scenario))
+    if (count := trip_costs.haulage(plan).trips) > MOST_TRIPS:
         raise InputError(
             f"The plan takes {count:,} trips, and a timetable holds at most {MOST_TRIPS:,}. "
             "Check that the vehicles' capacity is in the unit of the items' load."
         )
     depots = np.flatnonzero(plan.any(axis=(1, 2))).tolist()
-    yards = {depot: _yard(tariff, depot, plan[depot], lanes[:, depot]) for depot in depots}
-    loads = {depot: _loads(tariff, depot, yards[depot], plan[depot]) for depot in depots}
+    yards = {depot: _yard(trip_costs, depot, plan[depot], lanes[:, depot]) for depot in depots}
+    loads = {depot: _loads(trip_costs, depot, yards[depot], plan[depot]) for depot in depots}
     wanted = sum(tours.iterations_for(len(parts)) for _, parts in loads.values())
     share = min(1.0, _MOST_ITERATIONS / max(1, wanted))
     run.iterations = wanted * share
@@ -60,7 +60,7 @@ def schedule_trips(
             direct += tours.join(yards[depot], parts, int(rng.integers(2**31)), limit)
 
     scheduled: list[Trip] = []
-    saved, total = np.zeros(tariff.stationed.shape), 0.0
+    saved, total = np.zeros(trip_costs.stationed.shape), 0.0
     for done, (depot, (trips, _)) in enumerate(loads.items()):
         run.control.report(done / len(loads), "making the timetable")
         yard = yards[depot]
@@ -102,8 +102,8 @@ class _Run:
         return is_reached
 
 
-def _yard(tariff: Tariff, depot: int, sent: Ints, lanes: Floats) -> Yard:
-    scenario, sites = tariff.scenario, np.flatnonzero(sent.any(axis=1))
+def _yard(trip_costs: TripCosts, depot: int, sent: Ints, lanes: Floats) -> Yard:
+    scenario, sites = trip_costs.scenario, np.flatnonzero(sent.any(axis=1))
     known = legs(scenario, np.append(depot, len(scenario.depots) + sites))
     if known is not None and len(trapped := sites[np.isinf(known.time[1:, 0] + known.time[0, 1:])]):
         home = quoted(scenario.depots[depot])
@@ -115,8 +115,8 @@ def _yard(tariff: Tariff, depot: int, sent: Ints, lanes: Floats) -> Yard:
         sites,
         np.append(0.0, scenario.severity[sites]),
         scenario.importance,
-        tariff.size,
-        tariff.room[depot],
+        trip_costs.size,
+        trip_costs.room[depot],
         np.asarray(scenario.vehicle_count)[depot],
         np.asarray(scenario.vehicle_handling)[depot],
         np.pad(lanes[:, sites], ((0, 0), (1, 0))),
@@ -125,15 +125,17 @@ def _yard(tariff: Tariff, depot: int, sent: Ints, lanes: Floats) -> Yard:
 
 
 def _loads(
-    tariff: Tariff, depot: int, yard: Yard, sent: Ints
+    trip_costs: TripCosts, depot: int, yard: Yard, sent: Ints
 ) -> tuple[list[Itinerary], list[Itinerary]]:
     """The trips that go direct, and the part loads that may be joined into tours."""
     lanes = []
     for place, site in enumerate(yard.sites.tolist(), 1):
-        loads = tariff.loads(depot, site, sent[site])
+        loads = trip_costs.loads(depot, site, sent[site])
         if yard.legs is not None and len(loads) > 1 and np.count_nonzero(yard.count) > 1:
             # Tours count the distance driven, whatever the vehicle's size.
-            by_trips = replace(tariff, trip_price=np.broadcast_to(1.0, tariff.trip_price.shape))
+            by_trips = replace(
+                trip_costs, trip_price=np.broadcast_to(1.0, trip_costs.trip_price.shape)
+            )
             loads = min(loads, by_trips.loads(depot, site, sent[site]), key=len)
         lane = [Itinerary(kind, np.array([place]), units[None]) for kind, units in loads]
         lanes.append(without_scraps(yard, lane))

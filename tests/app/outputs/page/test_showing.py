@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import aidfront
-from aidfront.page import packing
+from aidfront.outputs.page import packing
 from support.page import download, rows, select_plan, tiles, traces
 from support.planning import (
     AWKWARD_DEPOTS,

@@ -3,7 +3,7 @@ import pytest
 
 from aidfront.instances.errors import InputError
 from aidfront.instances.scenario import Scenario
-from aidfront.models.definition.haulage import haulage_of, lane_rates, pack_lane
+from aidfront.models.transport.haulage import haulage_of, lane_rates, pack_lane
 from support.loading import fleet_scenario, lane_haulage, plan_haulage
 
 

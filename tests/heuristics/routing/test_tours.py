@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 import pytest
 
-from aidfront.heuristics.scheduling import tours
-from aidfront.heuristics.scheduling.scheduler import schedule_trips
+from aidfront.heuristics.routing import tours
+from aidfront.heuristics.routing.scheduler import schedule_trips
 from aidfront.instances.errors import InputError
 from aidfront.instances.sources import load_scenario
 from aidfront.models.problem import Problem

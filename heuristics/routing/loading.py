@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aidfront.heuristics.scheduling.itinerary import Itinerary, Yard
+from aidfront.heuristics.routing.itinerary import Itinerary, Yard
 from aidfront.instances.arrays import Bools, Floats, Ints
-from aidfront.models.definition.packing import ROUNDING
+from aidfront.models.transport.packing import ROUNDING
 
 # Nobody opens a bale to fill this share of a vehicle, if the rest of the item follows anyway.
 _SCRAP = 0.01

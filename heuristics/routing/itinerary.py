@@ -10,7 +10,7 @@ import numpy as np
 
 from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.instances.roads import Legs
-from aidfront.models.definition.packing import ROUNDING
+from aidfront.models.transport.packing import ROUNDING
 
 
 class Itinerary(NamedTuple):

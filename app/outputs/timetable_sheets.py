@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from aidfront.heuristics.scheduling.schedule import Schedule, Trip
+from aidfront.heuristics.routing.schedule import Schedule, Trip
 from aidfront.instances.files.table_writer import Banner, Rounded, Table
 from aidfront.instances.scenario import Scenario
 from aidfront.models.problem import Problem

@@ -6,7 +6,7 @@ import pytest
 
 from aidfront import InputError, InputWarning, Scenario
 from aidfront.models.problem import Problem
-from aidfront.planning.writers.geojson import check_mappable, write_geojson
+from aidfront.outputs.geojson import check_mappable, write_geojson
 from support.scenarios import worked_scenario
 
 

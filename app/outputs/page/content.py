@@ -7,16 +7,16 @@ import xarray as xr
 
 from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.scenario import Scenario
-from aidfront.instances.schema import ROUTE
+from aidfront.instances.schema import ARC_DIMS
 from aidfront.instances.sheets.guarding import guard
 from aidfront.instances.version import VERSION
 from aidfront.models.dominance import SCORE_TOLERANCE
 from aidfront.models.problem import Problem
-from aidfront.page.dispatch_content import dispatch_content, timetable_content
-from aidfront.page.packing import PlanPacker
-from aidfront.page.wording import haulage_meaning, objective_meaning, verdict_of
+from aidfront.outputs.geojson import positions
+from aidfront.outputs.page.dispatch_content import dispatch_content, timetable_content
+from aidfront.outputs.page.packing import PlanPacker
+from aidfront.outputs.page.wording import haulage_meaning, objective_meaning, verdict_of
 from aidfront.planning.ranking import TIE, balance_ranks
-from aidfront.planning.writers.geojson import positions
 from aidfront.validation.results.figures import cautions, plan_figures
 from aidfront.validation.results.result import plan_at, scored_objectives
 from aidfront.validation.results.situation import shortages, unreachable_sites
@@ -78,7 +78,7 @@ def reference_content(reference: xr.Dataset, theirs: Problem, ours: Problem) -> 
 
 
 def _scenario(scenario: Scenario, given: Scenario) -> dict[str, Any]:
-    labels = {axis: scenario.labels[axis] for axis in ROUTE}
+    labels = {axis: scenario.labels[axis] for axis in ARC_DIMS}
     in_list = labels | ({"unit": given.unit} if given.unit else {})
     return {
         "labels": labels,

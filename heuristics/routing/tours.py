@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from aidfront.heuristics.scheduling.itinerary import Itinerary, Yard
+from aidfront.heuristics.routing.itinerary import Itinerary, Yard
 from aidfront.instances.arrays import Floats, Ints
-from aidfront.models.definition.packing import ROUNDING
+from aidfront.models.transport.packing import ROUNDING
 
 # PyVRP counts in integers. The longest leg and the largest vehicle get about this many digits.
 _DIGITS = 7

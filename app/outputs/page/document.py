@@ -48,4 +48,4 @@ def _security_policy(*scripts: str) -> str:
 
 
 def _read(name: str) -> str:
-    return files("aidfront.page").joinpath(name).read_text(encoding="utf-8")
+    return files("aidfront.outputs.page").joinpath(name).read_text(encoding="utf-8")

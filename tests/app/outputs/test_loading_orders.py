@@ -5,12 +5,12 @@ import warnings
 import openpyxl
 import pytest
 
-from aidfront.heuristics.scheduling.scheduler import schedule_trips
+from aidfront.heuristics.routing.scheduler import schedule_trips
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.netcdf import write_netcdf
 from aidfront.instances.tables.dispatch import read_dispatch
+from aidfront.outputs.dispatch_list import write_dispatch
 from aidfront.planning.timetable import say_timetable, timetable_figures
-from aidfront.planning.writers.dispatch_list import write_dispatch
 from aidfront.validation.results.result import build_result
 from aidfront.validation.results.storage import load_result
 from aidfront.validation.results.trips import schedule_of, with_trips, without_trips

@@ -14,9 +14,9 @@ from aidfront.instances.files.safe_write import PathLike, replacing
 from aidfront.instances.labels import quoted
 from aidfront.instances.scenario import Scenario
 from aidfront.instances.sheets.findings import listed
-from aidfront.models.definition.haulage import lane_rates
 from aidfront.models.definition.objectives import share_met
 from aidfront.models.problem import Problem
+from aidfront.models.transport.haulage import lane_rates
 
 # Longitude, then latitude.
 Position = tuple[float, float]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from aidfront.heuristics.scheduling.schedule import vehicle_label
+from aidfront.heuristics.routing.schedule import vehicle_label
 from aidfront.models.problem import Problem
 from aidfront.planning.timetable import timetable_figures
 from aidfront.validation.results.trips import schedule_of

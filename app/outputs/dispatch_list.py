@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from aidfront.heuristics.scheduling.schedule import Schedule
+from aidfront.heuristics.routing.schedule import Schedule
 from aidfront.instances.arrays import Ints
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.safe_write import PathLike
 from aidfront.instances.files.table_writer import Table, sheet_titles, write_csv, write_workbook
 from aidfront.instances.quantities import to_units
 from aidfront.instances.scenario import Scenario
-from aidfront.instances.schema import ROUTE
+from aidfront.instances.schema import ARC_DIMS
 from aidfront.instances.tables.dispatch import MAIN_SHEET
 from aidfront.models.problem import Problem
-from aidfront.planning.writers.timetable_sheets import loading_orders, trips_table
+from aidfront.outputs.timetable_sheets import loading_orders, trips_table
 
 TRIPS_SHEET, LACKING_SHEET = "trips", "still lacking"
 
@@ -35,7 +35,7 @@ def write_dispatch(
 
     With a schedule, the workbook also has the trips, and the loading sheets go trip by trip.
     """
-    header, rows = _table(problem.given, ROUTE, plan != 0, {"quantity": plan})
+    header, rows = _table(problem.given, ARC_DIMS, plan != 0, {"quantity": plan})
     if Path(path).suffix.lower() == ".csv":
         write_csv(path, header, rows)
         return

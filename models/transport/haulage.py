@@ -14,7 +14,7 @@ import numpy as np
 from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.instances.errors import InputError
 from aidfront.instances.scenario import Scenario
-from aidfront.models.definition.packing import ROUNDING, Batch, pack, units_that_fit
+from aidfront.models.transport.packing import ROUNDING, Batch, pack, units_that_fit
 
 
 class Load(NamedTuple):
@@ -54,17 +54,17 @@ def lane_rates(scenario: Scenario) -> tuple[Floats, Floats]:
 
 
 def pack_lane(scenario: Scenario, depot: int, site: int, units: Ints) -> list[Load]:
-    """A lane's `units` (item) as loads: see `Tariff.loads`. For many lanes, keep one `Tariff`."""
-    return Tariff.of(scenario).loads(depot, site, units)
+    """A lane's `units` (item) as loads: see `TripCosts.loads`."""
+    return TripCosts.of(scenario).loads(depot, site, units)
 
 
 def haulage_of(scenario: Scenario, plan: Ints) -> Haulage:
     """The lanes, trips and haulage of one plan (depot, site, item)."""
-    return Tariff.of(scenario).haulage(plan)
+    return TripCosts.of(scenario).haulage(plan)
 
 
 @dataclass(frozen=True, eq=False)
-class Tariff:
+class TripCosts:
     """What trips hold and cost. A scenario without vehicles has one, which holds everything."""
 
     scenario: Scenario
@@ -75,7 +75,7 @@ class Tariff:
     unit_price: Floats | None  # (depot, site, item): the haulage that each unit adds
 
     @classmethod
-    def of(cls, scenario: Scenario) -> Tariff:
+    def of(cls, scenario: Scenario) -> TripCosts:
         depots, _, items = scenario.shape
         volume = np.zeros(items) if scenario.volume is None else scenario.volume
         size = np.column_stack([scenario.unit_load, volume])

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aidfront.heuristics.scheduling.assignment import Jobs, Roster, assign
-from aidfront.heuristics.scheduling.itinerary import Itinerary, Yard
-from aidfront.heuristics.scheduling.loading import Call, reload_lane
+from aidfront.heuristics.routing.assignment import Jobs, Roster, assign
+from aidfront.heuristics.routing.itinerary import Itinerary, Yard
+from aidfront.heuristics.routing.loading import Call, reload_lane
 from aidfront.instances.arrays import Floats, Ints
-from aidfront.models.definition.packing import ROUNDING
+from aidfront.models.transport.packing import ROUNDING
 
 _MOST_ROUNDS = 4
 _MOST_STOPS_PERMUTED, _MOST_STOPS_REARRANGED = 6, 40

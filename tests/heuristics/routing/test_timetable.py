@@ -5,11 +5,11 @@ import itertools
 import numpy as np
 import pytest
 
-from aidfront.heuristics.scheduling import scheduler
-from aidfront.heuristics.scheduling.scheduler import schedule_trips
+from aidfront.heuristics.routing import scheduler
+from aidfront.heuristics.routing.scheduler import schedule_trips
 from aidfront.instances.errors import InputError
-from aidfront.models.definition.haulage import haulage_of
 from aidfront.models.run_control import RunControl
+from aidfront.models.transport.haulage import haulage_of
 from support.schedules import (
     check_schedule,
     holds,
@@ -134,7 +134,7 @@ def test_an_ample_fleet_uses_the_smallest_vehicles_and_only_those_that_help():
 def test_a_stopped_run_is_valid_and_says_so():
     problem, plan = random_case(3, sites=12, roads=True)
     interrupted = RunControl()
-    interrupted.interrupted = True
+    interrupted.cancel()
     for control, reason in (interrupted, "interrupted"), (RunControl(1e-9), "time_limit"):
         schedule = schedule_trips(problem, plan, control)
         check_schedule(problem, plan, schedule)

@@ -5,8 +5,8 @@ from typing import Any
 import xarray as xr
 
 from aidfront.instances.scenario import Scenario
-from aidfront.models.definition.haulage import lane_rates
 from aidfront.models.objective_names import MEANING
+from aidfront.models.transport.haulage import lane_rates
 
 _MEANING_BY_SHARE = {
     "unmet": "share of all need left unmet, weighted by how hard each site is hit (0 to 1)",

@@ -1,0 +1,53 @@
+"""Notices: what a call assumed or left aside, as data and as warnings."""
+
+import contextlib
+import inspect
+import warnings
+from collections.abc import Iterator
+from contextvars import ContextVar
+from typing import NamedTuple
+
+from aidfront.instances.errors import InputWarning
+
+
+class Notice(NamedTuple):
+    """`table` names the file or sheet, and `column` is a heading as the user typed it."""
+
+    text: str
+    table: str | None = None
+    row: int | None = None
+    column: str | None = None
+
+    def __str__(self) -> str:
+        where = self.table if self.row is None else f"{self.table}, row {self.row}"
+        return f"{where}: {self.text}" if self.table else self.text
+
+
+_collectors: ContextVar[tuple[list[Notice], ...]] = ContextVar("notices", default=())
+
+
+@contextlib.contextmanager
+def collected_notices() -> Iterator[list[Notice]]:
+    """A list that gathers the notices of this thread, until the block ends."""
+    notices: list[Notice] = []
+    token = _collectors.set((*_collectors.get(), notices))
+    try:
+        yield notices
+    finally:
+        _collectors.reset(token)
+
+
+def notify(notice: Notice | str) -> None:
+    """Give a notice to every collector, and raise it as a warning at the caller's own line."""
+    notice = Notice(notice) if isinstance(notice, str) else notice
+    for notices in _collectors.get():
+        notices.append(notice)
+    frame = inspect.currentframe()
+    assert frame is not None
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "aidfront":
+        frame = frame.f_back
+    warning = InputWarning(str(notice))
+    warning.text, warning.table, warning.row, warning.column = notice
+    # Unlike `warn`, this keeps no record of what it has shown, so a second read warns as well.
+    where = frame.f_code.co_filename, frame.f_lineno, frame.f_globals.get("__name__", "")
+    warnings.warn_explicit(warning, InputWarning, *where)

@@ -1,0 +1,1 @@
+"""HiGHS, and the threads that it runs in."""

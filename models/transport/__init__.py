@@ -1,0 +1,1 @@
+"""Moving goods, in plain NumPy: packing, haulage, trips and their replay."""
