@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from aidfront.instances.errors import AidfrontError, InputError, InputWarning, SolverError
 from aidfront.instances.version import VERSION as __version__
+from aidfront.models.run_control import RunControl, StopReason
 
 if TYPE_CHECKING:
     from aidfront.functions.dispatch import dispatch
@@ -25,28 +26,14 @@ if TYPE_CHECKING:
     from aidfront.functions.validate import validate
     from aidfront.instances.scenario import Scenario
 
-_HOMES = {
-    "pymoo_problem": "functions.pymoo_problem",
-    "generate": "functions.generate",
-    "solve": "functions.solve",
-    "exact": "functions.exact",
-    "pyomo_model": "functions.pyomo_model",
-    "validate": "functions.validate",
-    "result_from_plans": "functions.result_from_plans",
-    "report": "functions.report",
-    "pick": "functions.pick",
-    "dispatch": "functions.dispatch",
-    "evaluate": "functions.evaluate",
-    "study": "functions.study",
-    "Scenario": "instances.scenario",
-}
-
 __all__ = [
     "AidfrontError",
     "InputError",
     "InputWarning",
+    "RunControl",
     "Scenario",
     "SolverError",
+    "StopReason",
     "__version__",
     "dispatch",
     "evaluate",
@@ -64,9 +51,10 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in __all__:
         raise AttributeError(f"module 'aidfront' has no attribute {name!r}")
-    return getattr(import_module(f"aidfront.{_HOMES[name]}"), name)
+    home = "instances.scenario" if name == "Scenario" else f"functions.{name}"
+    return getattr(import_module(f"aidfront.{home}"), name)
 
 
 def __dir__() -> list[str]:

@@ -7,12 +7,15 @@ import math
 import os
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TextIO
 
 from aidfront.instances.errors import InputError
+from aidfront.summary.document import Summary
 
+# More rows than this would scroll the rest of a summary off the screen.
+MOST_ROWS = 15
 # Control codes, and the marks that reorder the rest of a line.
 _ACTS_ON_TERMINAL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 # What a pipe with no reader gives, on POSIX and on Windows.
@@ -39,8 +42,28 @@ def say_json(summary: Mapping[str, Any]) -> None:
     _print(json.dumps(_jsonable(summary), allow_nan=False), sys.stdout)
 
 
-def say_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
-    """Print aligned columns, never cut short: the first `text_columns` left, the others right."""
+def say_summary(summary: Summary, as_json: bool) -> None:
+    """Print a summary's data, or its sections. A long table is cut, since `--json` has it all."""
+    if as_json:
+        return say_json(summary.data)
+    for at, section in enumerate(filter(any, summary.sections.values())):
+        for line in [""] * bool(at) + [section.lead] * bool(section.lead):
+            say(line)
+        if figures := [(name, value, why) for name, value, why in section.figures if value]:
+            say_table(figures[0], figures[1:], text_columns=(0, 2))
+        if section.table:
+            say_table(section.table.header, section.table.rows[:MOST_ROWS])
+            if (more := len(section.table.rows) - MOST_ROWS) > 0:
+                say(f"  and {more:,} more; --json lists them all")
+        for note in section.notes:
+            say(note)
+    return None
+
+
+def say_table(
+    header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: Container[int] = (0,)
+) -> None:
+    """Print aligned columns, never cut short: the `text_columns` left, the others right."""
     from rich.cells import cell_len
 
     lines = [[plain(cell) for cell in row] for row in (header, *rows)]
@@ -48,33 +71,10 @@ def say_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns
     for line in lines:
         gaps = [" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True)]
         cells = [
-            cell + gap if column < text_columns else gap + cell
+            cell + gap if column in text_columns else gap + cell
             for column, (cell, gap) in enumerate(zip(line, gaps, strict=True))
         ]
         _print(("  " + "  ".join(cells)).rstrip(), sys.stdout)
-
-
-def number(value: float) -> str:
-    """A score for people: whole with separators where large, else five significant digits."""
-    return f"{value:,.0f}" if 10_000 <= abs(value) < 1e15 else f"{value:,.5g}"
-
-
-def quantity(units: float) -> str:
-    """An amount of an item, with its decimals if it has any."""
-    return f"{round(units, 3):,}".removesuffix(".0")
-
-
-def percent(share: float, decimals: int = 1) -> str:
-    """Rounded down, so that a need which is not met in full never shows 100%."""
-    steps = 10 ** (2 + decimals)
-    # The allowance is for rounding error: 0.29 is a little less as a float.
-    shown = math.floor(share * steps * (1 + 1e-14)) / steps
-    return f"<{1 / steps:.{decimals}%}" if share and not shown else f"{shown:.{decimals}%}"
-
-
-def counted(count: int, noun: str) -> str:
-    """`1 plan`, `2,000 plans`."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 @contextlib.contextmanager

@@ -2,10 +2,11 @@
 
 import contextlib
 import inspect
+import json
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextvars import ContextVar
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from aidfront.instances.errors import InputWarning
 
@@ -28,13 +29,28 @@ _collectors: ContextVar[tuple[list[Notice], ...]] = ContextVar("notices", defaul
 
 @contextlib.contextmanager
 def collected_notices() -> Iterator[list[Notice]]:
-    """A list that gathers the notices of this thread, until the block ends."""
+    """A list that gathers the notices of this thread, until the block or the call ends."""
     notices: list[Notice] = []
     token = _collectors.set((*_collectors.get(), notices))
     try:
         yield notices
     finally:
         _collectors.reset(token)
+
+
+def notices_attribute(earlier: Mapping[str, Any]) -> dict[str, str]:
+    """The attribute that holds this call's notices, after any among the `earlier` attributes."""
+    own = _collectors.get()[-1] if _collectors.get() else []
+    notices = [notice._asdict() for notice in dict.fromkeys(stored_notices(earlier) + own)]
+    return {"notices": json.dumps(notices, ensure_ascii=False)} if notices else {}
+
+
+def stored_notices(attributes: Mapping[str, Any]) -> list[Notice]:
+    """The notices among a result's attributes. Text that is not ours counts as one."""
+    try:
+        return [Notice(**fields) for fields in json.loads(attributes.get("notices", "[]"))]
+    except (ValueError, TypeError):
+        return [Notice(str(attributes["notices"]))]
 
 
 def notify(notice: Notice | str) -> None:

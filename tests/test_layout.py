@@ -11,6 +11,7 @@ import aidfront
 from support.docs import ROOT
 
 LAYERS = ["instances", "models", "heuristics", "validation"]
+APP_LAYERS = ["summary", "outputs", "planning", "functions", "commands"]
 
 
 def imports_in(path):
@@ -35,6 +36,12 @@ def modules_loaded_by(code):
 def test_imports_run_one_way(layer):
     own = {name.removeprefix("aidfront.") for name in imports_of(layer) if "aidfront" in name}
     assert {name.split(".")[0] for name in own} <= set(LAYERS[: LAYERS.index(layer) + 1])
+
+
+@pytest.mark.parametrize("layer", APP_LAYERS)
+def test_imports_run_one_way_within_the_app(layer):
+    used = {name.split(".")[1] for name in imports_of(f"app/{layer}") if "aidfront." in name}
+    assert not used & set(APP_LAYERS[APP_LAYERS.index(layer) + 1 :])
 
 
 def test_the_default_search_loads_no_solver():

@@ -1,16 +1,12 @@
 """The `exact` command."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
+import aidfront
 from aidfront.commands import options
-from aidfront.terminal import progress_bar, say, say_json
-
-_HOW_IT_ENDED = {
-    "complete": "The front is complete.",
-    "plan_limit": "The front has more; --plans sets how many.",
-}
+from aidfront.terminal import progress_bar, say_summary
 
 
 def exact(
@@ -38,39 +34,9 @@ def exact(
     as_json: options.AsJson = False,
 ) -> None:
     """Find plans that are proven to be on the front."""
-    import aidfront
-    from aidfront.summary import say_summary, summarize
+    keywords = options.keywords(locals())
+    from aidfront.summary.front import front_summary
 
     with progress_bar() as progress:
-        result = aidfront.exact(
-            scenario,
-            output,
-            objectives=options.joined(objectives),
-            plans=plans,
-            time_limit=time_limit,
-            min_share=min_share,
-            settings=options.named_numbers("--settings", settings),
-            workers=workers,
-            encoding=encoding,
-            fairness=str(fairness),
-            columns=options.named_headings(columns),
-            sent=sent,
-            progress=progress,
-        )
-    summary = summarize(result)
-    if as_json:
-        say_json({**summary, "output": str(output)})
-    else:
-        say_summary(summary)
-        say()
-        _say_proof(summary)
-        say()
-        say(f"Saved to {output}.")
-
-
-def _say_proof(summary: dict[str, Any]) -> None:
-    ending = _HOW_IT_ENDED.get(summary["stop_reason"], "The front may have more.")
-    say(f"Each plan is proven non-dominated. {ending}")
-    steps = {name: summary[f"resolution_{name}"] for name in summary["objectives"]}
-    if coarse := [f"{step:.2g} in {name}" for name, step in steps.items() if step]:
-        say(f"The proof ignores differences below {', '.join(coarse)}.")
+        result = aidfront.exact(**keywords, progress=progress)
+    say_summary(front_summary(result, str(output)), as_json)

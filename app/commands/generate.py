@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from aidfront.commands.options import AsJson, Seed
-from aidfront.terminal import counted, say, say_json
+from aidfront.summary.formats import counted
+from aidfront.terminal import say, say_json
 
 Size = Annotated[int | None, typer.Option(help="How many.", show_default="the preset's own")]
 

@@ -2,8 +2,10 @@
 
 import math
 import re
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -116,3 +118,18 @@ def named_headings(uses: list[str] | None) -> dict[str, str]:
             raise InputError(f"--columns names {name} twice.")
         headings[name.lower()] = heading
     return headings
+
+
+_PARSERS: dict[str, Callable[[Any], Any]] = {
+    "objectives": joined,
+    "columns": named_headings,
+    "settings": partial(named_numbers, "--settings"),
+    "weights": partial(named_numbers, "--weights"),
+    "at_most": partial(named_numbers, "--at-most"),
+}
+
+
+def keywords(given: Mapping[str, Any]) -> dict[str, Any]:
+    """A command's parameters, as the keywords of the function of the same name."""
+    parsed = {name: parse(given[name]) for name, parse in _PARSERS.items() if name in given}
+    return {name: value for name, value in given.items() if name != "as_json"} | parsed

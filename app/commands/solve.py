@@ -4,9 +4,10 @@ from typing import Annotated
 
 import typer
 
+import aidfront
 from aidfront.commands import options
 from aidfront.heuristics.names import ALGORITHMS
-from aidfront.terminal import progress_bar, say, say_json
+from aidfront.terminal import progress_bar, say_summary
 
 
 def solve(
@@ -36,32 +37,9 @@ def solve(
     as_json: options.AsJson = False,
 ) -> None:
     """Find plans that trade the objectives against each other."""
-    import aidfront
-    from aidfront.summary import say_summary, summarize
+    keywords = options.keywords(locals())
+    from aidfront.summary.front import front_summary
 
     with progress_bar() as progress:
-        result = aidfront.solve(
-            scenario,
-            output,
-            algorithm=algorithm,
-            objectives=options.joined(objectives),
-            plans=plans,
-            evaluations=evaluations,
-            time_limit=time_limit,
-            min_share=min_share,
-            settings=options.named_numbers("--settings", settings),
-            seed=seed,
-            workers=workers,
-            encoding=encoding,
-            fairness=str(fairness),
-            columns=options.named_headings(columns),
-            sent=sent,
-            progress=progress,
-        )
-    summary = summarize(result)
-    if as_json:
-        say_json({**summary, "output": str(output)})
-    else:
-        say_summary(summary)
-        say()
-        say(f"Saved to {output}.")
+        result = aidfront.solve(**keywords, progress=progress)
+    say_summary(front_summary(result, str(output)), as_json)

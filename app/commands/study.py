@@ -142,7 +142,7 @@ def _say_tables(outcome: "xr.Dataset", output: Path) -> None:
     say(headline(outcome))
     for table in main_tables(outcome):
         _say_paragraph(f"{table.title}.")
-        say_table(list(table.columns), table.shown(), table.text_columns)
+        say_table(list(table.columns), table.shown(), range(table.text_columns))
     for note in notes(outcome):
         _say_paragraph(note)
     say()

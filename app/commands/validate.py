@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from aidfront.commands import options
-from aidfront.terminal import counted, number, progress_bar, say, say_json, say_table, warn
+from aidfront.summary.formats import counted, number
+from aidfront.terminal import progress_bar, say, say_json, say_table, warn
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -1,44 +1,31 @@
 """Make the plan to drive: aim, consolidate, and schedule the trips."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
-from typing import Any
 
 import pandas as pd
 import xarray as xr
 
-from aidfront.heuristics.names import choose_algorithm
 from aidfront.instances.files.safe_write import PathLike
+from aidfront.instances.notices import collected_notices
 from aidfront.instances.sources import ScenarioSource, with_vehicles
-from aidfront.models.dispatch.trip_model import drivable_arcs
 from aidfront.models.formulation.extension import Extension
 from aidfront.models.objective_names import LINEARIZABLE
 from aidfront.models.problem import Problem
-from aidfront.models.run_control import Progress, RunControl, Stage, whole_number, worker_count
-from aidfront.models.transport.haulage import TripCosts
-from aidfront.planning.dispatch.request import (
-    Choice,
-    checked_tolerance,
-    consolidated,
-    dispatch_result,
-    light_trips,
-)
-from aidfront.planning.dispatch.source import is_result, open_result, solve_first
-from aidfront.planning.dispatch.writing import (
+from aidfront.models.run_control import Progress, RunControl
+from aidfront.outputs.dispatch_files import (
     Outputs,
     check_scenario_suits,
     checked_outputs,
     write_outputs,
 )
-from aidfront.planning.question import Sent, check_search_fits, load_problem
+from aidfront.planning.dispatch.request import Choice, checked_tolerance
+from aidfront.planning.dispatch.source import is_result, open_result
+from aidfront.planning.dispatch.stages import run_dispatch
+from aidfront.planning.question import Question, SearchOptions, Sent
 from aidfront.planning.ranking import by_objective, check_weights, plan_number
-from aidfront.validation.results.trips import with_trips
-
-# Of the time that is left of a limit, the shares for solving a scenario, for the aim with its
-# consolidation where trips are then scheduled, and for the last stage before the writing.
-SOLVING, BEFORE_TRIPS, LAST = 0.4, 0.6, 0.8
 
 
+@collected_notices()
 def dispatch(
     source: ScenarioSource,
     output: Outputs = None,
@@ -63,6 +50,7 @@ def dispatch(
     seed: int = 0,
     workers: int | None = None,
     progress: Progress | None = None,
+    control: RunControl | None = None,
 ) -> xr.Dataset:
     """Find the best plan for some priorities, then the least haulage that stays near its scores.
 
@@ -84,6 +72,7 @@ def dispatch(
             encoding, seed, workers: As for `solve`, for a scenario. The defaults here are "share"
             fairness and the five objectives other than panic.
         progress: Called with the share of the work done and a few words.
+        control: Call its `cancel` from another thread to end the run as Ctrl-C does.
 
     Returns:
         A result of one plan, with the scores of its `aim`, its trips where there are vehicles, and
@@ -94,70 +83,36 @@ def dispatch(
         AidfrontError: No plan meets the limits.
     """
     plan, tolerance = plan_number(plan, weights, at_most), checked_tolerance(tolerance)
-    seed, workers = whole_number("seed", seed, least=0), worker_count(workers)
-    control = RunControl(time_limit, progress)
+    control = RunControl(time_limit, progress, within=control)
     lists = sent if isinstance(sent, list | tuple) else [sent]
     paths = checked_outputs(output, source, vehicles, *lists)
-    question: dict[str, Any] = {"objectives": objectives, "settings": settings, "columns": columns}
-    question |= {"min_share": min_share, "fairness": fairness, "sent": sent}
-    search: dict[str, Any] = {"plans": plans, "evaluations": evaluations}
-    for name, count in search.items():
-        search[name] = count if count is None else whole_number(name, count, least=1)
-
+    options = SearchOptions.of(
+        "guided" if algorithm is None else algorithm,
+        100 if plans is None else plans,
+        evaluations,
+        seed,
+        workers,
+    )
+    question = Question(objectives, min_share, settings, encoding, fairness, columns, sent)  # type: ignore[arg-type]
     if is_result(source):
-        options = question | search | {"algorithm": algorithm}
-        problem, stored = open_result(source, options, extend is not None)  # type: ignore[arg-type]
+        asked = {"algorithm": algorithm, "plans": plans, "evaluations": evaluations}
+        asked |= question._replace(encoding=None)._asdict()
+        problem, stored = open_result(source, asked, extend is not None)  # type: ignore[arg-type]
     else:
-        algorithm, stored = choose_algorithm("guided" if algorithm is None else algorithm), None
-        question["fairness"] = "share" if fairness is None else fairness
-        question["min_share"] = 0.0 if min_share is None else min_share
-        problem = load_problem(source, default=LINEARIZABLE, encoding=encoding, **question)
-        search["plans"] = search["plans"] or 100
-        check_search_fits(problem, algorithm, search["plans"], workers)
+        fairness = "share" if fairness is None else fairness
+        question = question._replace(fairness=fairness, min_share=min_share or 0.0)
+        problem, stored = question.problem(source, LINEARIZABLE), None
+        options.check_fits(problem)
     if vehicles is not None:
         fleet = with_vehicles(problem.given, vehicles, encoding=encoding)
         problem = Problem.build(fleet, problem.objectives, problem.settings, problem.scored)
     weights = by_objective("weights", weights, problem.scored)
     check_weights(weights)
     limits = by_objective("at_most", at_most, problem.scored)
-    choice = Choice(plan, weights, limits, tolerance, spares_small_sites=stored is None)
+    choice = Choice(plan, weights, limits, tolerance, stored is None, extend)
     check_scenario_suits(paths, problem.given)
-    drivable_arcs(problem, TripCosts.of(problem.scenario))
-    # Slow reading must not leave the work no time at all.
-    control.time_limit = max(control.time_limit, control.elapsed + control.time_limit / 2)
 
     with control.catching_interrupt():
-        endings, has_fleet = [], bool(problem.scenario.vehicles)
-        if stored is None:
-            stage = Stage(control, SOLVING, (0, 0.1))
-            stored, ending = solve_first(
-                problem, str(algorithm), stage, seed=seed, workers=workers, **search
-            )
-            endings.append(ending)
-        stage = Stage(control, BEFORE_TRIPS if has_fleet else LAST, (0.1, 0.8 if has_fleet else 1))
-        dispatched, number = consolidated(problem, stored, choice, extend, seed, stage)
-        schedule = None
-        if has_fleet:
-            from aidfront.heuristics.routing.scheduler import schedule_trips
-
-            schedule = schedule_trips(
-                problem, dispatched.plan, Stage(control, LAST, (0.8, 1)), seed
-            )
-            endings.append(str(schedule.stop_reason))
-            dispatched.notes.extend(light_trips(problem, schedule))
-        cuts = [reason for reason in ("interrupted", "time_limit") if reason in endings]
-        if cuts and dispatched.stop_reason != "interrupted":
-            dispatched = replace(dispatched, stop_reason=cuts[0])
-        work: dict[str, Any] = {
-            "tolerance": tolerance,
-            "chosen_by": choice.chosen_by,
-            "seconds": control.elapsed,
-            **({} if number is None else {"aim_plan": number}),
-            **({} if time_limit is None else {"time_limit": float(time_limit)}),
-            **({} if extend is None else {"extended": 1}),
-        }
-        result = dispatch_result(problem, dispatched, seed, work)
-        if schedule is not None:
-            result = with_trips(result, problem, schedule)
-        write_outputs(paths, result, problem, dispatched.plan, schedule)
+        result, timetable = run_dispatch(problem, stored, choice, options, control)
+        write_outputs(paths, result, problem, timetable)
     return result

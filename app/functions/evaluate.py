@@ -14,6 +14,7 @@ import xarray as xr
 
 from aidfront.instances.files.netcdf import is_netcdf, read_netcdf
 from aidfront.instances.files.safe_write import PathLike
+from aidfront.instances.notices import collected_notices
 from aidfront.instances.quantities import to_parts
 from aidfront.instances.schema import ARC_DIMS
 from aidfront.instances.sources import ScenarioSource, load_scenario
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+@collected_notices()
 def evaluate(
     scenario: ScenarioSource,
     dispatch: PathLike | pd.DataFrame,

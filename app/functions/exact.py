@@ -1,27 +1,28 @@
 """Prove plans to be on the front."""
 
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import xarray as xr
 
-from aidfront.instances.errors import InputError, InputWarning
+from aidfront.instances.errors import InputError
 from aidfront.instances.files.netcdf import check_netcdf_output, write_netcdf
 from aidfront.instances.files.safe_write import PathLike
+from aidfront.instances.notices import collected_notices, notify
 from aidfront.instances.size_limits import check_size
 from aidfront.instances.sources import ScenarioSource
 from aidfront.models.exact.front import exact_front
 from aidfront.models.objective_names import LINEARIZABLE
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import Progress, RunControl, whole_number, worker_count
-from aidfront.planning.question import Sent, load_problem
+from aidfront.planning.question import Question, Sent
 from aidfront.validation.results.result import build_result
 
 # With more units than this to share out, a front often has more points than anyone waits for.
 MANY_UNITS = 1_000
 
 
+@collected_notices()
 def exact(
     scenario: ScenarioSource,
     output: PathLike | None = None,
@@ -38,6 +39,7 @@ def exact(
     sent: Sent = None,
     extend: Callable[[Any], object] | None = None,
     progress: Progress | None = None,
+    control: RunControl | None = None,
 ) -> xr.Dataset:
     """Find plans that are proven non-dominated, and return them as a result dataset.
 
@@ -61,6 +63,7 @@ def exact(
         sent: Dispatch lists that have gone out. They come off the stock, and count as received.
         extend: Called with the Pyomo model, to add variables and linear constraints to it.
         progress: Called with the share of the work done and a few words.
+        control: Call its `cancel` from another thread to end the run as Ctrl-C does.
 
     Raises:
         InputError: The scenario, an option or the output path is at fault, the scenario is too
@@ -69,27 +72,16 @@ def exact(
     """
     most_plans = _most_plans(plans)
     workers = worker_count(workers)
-    control = RunControl(time_limit, progress)
+    control = RunControl(time_limit, progress, within=control)
     if output is not None:
         check_netcdf_output(output)
-    problem = load_problem(
-        scenario,
-        objectives=objectives,
-        default=LINEARIZABLE,
-        min_share=min_share,
-        fairness=fairness,
-        settings=settings,
-        encoding=encoding,
-        columns=columns,
-        sent=sent,
-    )
+    question = Question(objectives, min_share, settings, encoding, fairness, columns, sent)
+    problem = question.problem(scenario, LINEARIZABLE)
     check_size(problem.scenario.shape, most_plans or 1)
     if most_plans is None and time_limit is None and _may_be_vast(problem):
-        warnings.warn(
+        notify(
             "With so many units to share out, the complete front may have millions of plans. "
-            "Ctrl-C or a time limit ends the search and keeps what is proven.",
-            InputWarning,
-            stacklevel=2,
+            "Ctrl-C or a time limit ends the search and keeps what is proven."
         )
 
     control.restart_clock()

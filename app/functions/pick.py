@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import xarray as xr
 
 from aidfront.instances.files.safe_write import PathLike, check_writable
+from aidfront.instances.notices import collected_notices, notices_attribute
 from aidfront.outputs.dispatch_list import check_list_name, write_dispatch
-from aidfront.planning.outputs import check_not_an_input
 from aidfront.planning.ranking import (
     by_objective,
     check_fit_to_send,
@@ -21,6 +21,7 @@ from aidfront.validation.results.result import plan_at
 from aidfront.validation.results.storage import ResultSource
 
 
+@collected_notices()
 def pick(
     result: ResultSource,
     output: PathLike | None = None,
@@ -51,9 +52,8 @@ def pick(
     """
     plan = plan_number(plan, weights, at_most)
     if output is not None:
-        check_not_an_input(output, result)
+        check_writable(output, result)
         check_list_name(output)
-        check_writable(output)
     loaded, problem = load_rescored(result)
     weights = by_objective("weights", weights, problem.scored)
     limits = by_objective("at_most", at_most, problem.scored)
@@ -77,7 +77,7 @@ def pick(
         ("best_plan", numbers[scores.argmin(axis=0)], "a plan that has the least score"),
     ):
         chosen[name] = ("objective", values, {"long_name": long_name})
-    chosen.attrs["candidates"] = int(allowed.sum())
+    chosen.attrs |= {"candidates": int(allowed.sum()), **notices_attribute(chosen.attrs)}
     if len(numbers) > 1:
         chosen.attrs["complete"] = 0
     return chosen

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from aidfront.heuristics.pymoo_problem import ReliefProblem
 from aidfront.instances.sources import ScenarioSource
-from aidfront.planning.question import Sent, load_problem
+from aidfront.planning.question import Question, Sent
 
 
 def pymoo_problem(
@@ -23,15 +23,5 @@ def pymoo_problem(
     Its objectives keep the standard order. Give `problem.repair` to the algorithm, and turn its
     outcome into feasible plans (plan, depot, site, item) with `problem.plans(outcome.X)`.
     """
-    return ReliefProblem(
-        load_problem(
-            scenario,
-            objectives=objectives,
-            min_share=min_share,
-            fairness=fairness,
-            settings=settings,
-            encoding=encoding,
-            columns=columns,
-            sent=sent,
-        )
-    )
+    question = Question(objectives, min_share, settings, encoding, fairness, columns, sent)
+    return ReliefProblem(question.problem(scenario))

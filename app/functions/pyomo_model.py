@@ -9,7 +9,7 @@ from aidfront.models.formulation.extension import define_own_units
 from aidfront.models.formulation.pyomo_model import build_model
 from aidfront.models.formulation.relief_model import ReliefModel
 from aidfront.models.objective_names import LINEARIZABLE
-from aidfront.planning.question import Sent, load_problem
+from aidfront.planning.question import Question, Sent
 
 
 def pyomo_model(
@@ -46,17 +46,8 @@ def pyomo_model(
     Raises:
         InputError: The scenario or an option is at fault, or the extension is not linear.
     """
-    problem = load_problem(
-        scenario,
-        objectives=objectives,
-        default=LINEARIZABLE,
-        min_share=min_share,
-        fairness=fairness,
-        settings=settings,
-        encoding=encoding,
-        columns=columns,
-        sent=sent,
-    )
+    question = Question(objectives, min_share, settings, encoding, fairness, columns, sent)
+    problem = question.problem(scenario, LINEARIZABLE)
     if "panic" in problem.objectives:
         raise InputError("panic is not convex, so it has no place in a linear model.")
     model = build_model(problem, extend=extend)

@@ -4,11 +4,10 @@ import os
 from pathlib import Path
 
 from aidfront.instances.errors import InputError
-from aidfront.instances.files.safe_write import PathLike, check_writable, replacing
+from aidfront.instances.files.safe_write import PathLike, check_writable
 from aidfront.outputs.page.content import page_content, reference_content
-from aidfront.outputs.page.document import page_html
+from aidfront.outputs.page.document import PAGE_SUFFIXES, write_page
 from aidfront.planning.matching import check_same_scenario, check_same_settings
-from aidfront.planning.outputs import check_not_an_input
 from aidfront.planning.rescoring import load_rescored
 from aidfront.validation.results.storage import ResultSource
 
@@ -30,10 +29,9 @@ def report(
         InputError: A result or the output path is at fault, or the two results do not match.
     """
     if output is not None:
-        check_not_an_input(output, result, against)
-        if Path(output).suffix.lower() not in (".html", ".htm"):
+        check_writable(output, result, against)
+        if Path(output).suffix.lower() not in PAGE_SUFFIXES:
             raise InputError(f"Cannot write {output}: a browser needs the name to end in .html.")
-        check_writable(output)
     loaded, problem = load_rescored(result)
     content = page_content(loaded, problem)
     content["file"] = Path(result).name if isinstance(result, str | os.PathLike) else None
@@ -42,8 +40,4 @@ def report(
         check_same_scenario(problem.scenario, their_problem.scenario)
         check_same_settings(problem.settings, their_problem.settings)
         content["reference"] = reference_content(reference, their_problem, problem)
-    html = page_html(content)
-    if output is not None:
-        with replacing(output) as draft:
-            draft.write_bytes(html.encode())
-    return html
+    return write_page(content, output)

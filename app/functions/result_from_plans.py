@@ -10,16 +10,18 @@ from aidfront.instances.arrays import Ints
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.netcdf import check_netcdf_output, write_netcdf
 from aidfront.instances.files.safe_write import PathLike
+from aidfront.instances.notices import collected_notices
 from aidfront.instances.quantities import to_parts
 from aidfront.instances.scenario import Scenario
 from aidfront.instances.schema import ARC_DIMS
 from aidfront.instances.size_limits import MOST_UNITS, check_size
 from aidfront.instances.sources import ScenarioSource
 from aidfront.models.run_control import whole_number
-from aidfront.planning.question import Sent, load_problem
+from aidfront.planning.question import Question, Sent
 from aidfront.validation.results.result import build_result
 
 
+@collected_notices()
 def result_from_plans(
     scenario: ScenarioSource,
     plans: ArrayLike,
@@ -63,16 +65,8 @@ def result_from_plans(
     seed = whole_number("seed", seed, least=0)
     if output is not None:
         check_netcdf_output(output)
-    problem = load_problem(
-        scenario,
-        objectives=objectives,
-        min_share=min_share,
-        fairness=fairness,
-        settings=settings,
-        encoding=encoding,
-        columns=columns,
-        sent=sent,
-    )
+    question = Question(objectives, min_share, settings, encoding, fairness, columns, sent)
+    problem = question.problem(scenario)
     loaded = problem.given
     if isinstance(plans, xr.DataArray) and set(ARC_DIMS) <= set(plans.dims):
         plans = _by_label(plans, loaded)

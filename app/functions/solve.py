@@ -4,16 +4,17 @@ from collections.abc import Iterable, Mapping
 
 import xarray as xr
 
-from aidfront.heuristics.names import choose_algorithm
 from aidfront.heuristics.search import search
 from aidfront.instances.files.netcdf import check_netcdf_output, write_netcdf
 from aidfront.instances.files.safe_write import PathLike
+from aidfront.instances.notices import collected_notices
 from aidfront.instances.sources import ScenarioSource
-from aidfront.models.run_control import Progress, RunControl, whole_number, worker_count
-from aidfront.planning.question import Sent, check_search_fits, load_problem
+from aidfront.models.run_control import Progress, RunControl
+from aidfront.planning.question import Question, SearchOptions, Sent
 from aidfront.validation.results.result import build_result
 
 
+@collected_notices()
 def solve(
     scenario: ScenarioSource,
     output: PathLike | None = None,
@@ -32,6 +33,7 @@ def solve(
     columns: Mapping[str, str] | None = None,
     sent: Sent = None,
     progress: Progress | None = None,
+    control: RunControl | None = None,
 ) -> xr.Dataset:
     """Find feasible, distinct, non-dominated plans, and return them as a result dataset.
 
@@ -56,54 +58,34 @@ def solve(
         columns: Your own headings by what they hold, such as `{"quantity": "Counted QOH"}`.
         sent: Dispatch lists that have gone out. They come off the stock, and count as received.
         progress: Called with the share of the work done and a few words.
+        control: Call its `cancel` from another thread to end the run as Ctrl-C does.
 
     Raises:
         InputError: The scenario, an option or the output path is at fault, or the run
             cannot fit in this machine's memory.
         SolverError: An algorithm without repair found no feasible plan.
     """
-    algorithm = choose_algorithm(algorithm)
-    plans = whole_number("plans", plans, least=1)
-    seed = whole_number("seed", seed, least=0)
-    if evaluations is not None:
-        evaluations = whole_number("evaluations", evaluations, least=1)
-    workers = worker_count(workers)
-    control = RunControl(time_limit, progress)
+    options = SearchOptions.of(algorithm, plans, evaluations, seed, workers)
+    control = RunControl(time_limit, progress, within=control)
     if output is not None:
         check_netcdf_output(output)
-    problem = load_problem(
-        scenario,
-        objectives=objectives,
-        min_share=min_share,
-        fairness=fairness,
-        settings=settings,
-        encoding=encoding,
-        columns=columns,
-        sent=sent,
-    )
-    check_search_fits(problem, algorithm, plans, workers)
+    question = Question(objectives, min_share, settings, encoding, fairness, columns, sent)
+    problem = question.problem(scenario)
+    options.check_fits(problem)
 
     with control.catching_interrupt():
-        outcome = search(
-            problem,
-            algorithm,
-            plans=plans,
-            evaluations=evaluations,
-            seed=seed,
-            workers=workers,
-            control=control,
-        )
+        outcome = search(problem, **vars(options), control=control)
         result = build_result(
             problem,
             outcome.plans,
-            method=algorithm,
-            seed=seed,
+            method=options.algorithm,
+            seed=options.seed,
             stop_reason=outcome.stop_reason,
             work={
-                "max_plans": plans,
+                "max_plans": options.plans,
                 "evaluations": outcome.evaluations,
                 "seconds": control.elapsed,
-                "workers": workers,
+                "workers": options.workers,
                 **({} if time_limit is None else {"time_limit": control.time_limit}),
             },
         )

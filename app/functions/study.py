@@ -11,7 +11,7 @@ from aidfront.instances.files.safe_write import PathLike
 from aidfront.models.objective_names import OBJECTIVES, choose_objectives, objective_list
 from aidfront.models.run_control import Progress, RunControl, whole_number, worker_count
 from aidfront.models.settings import Settings
-from aidfront.planning.question import load_problem
+from aidfront.planning.question import Question
 from aidfront.validation.study.design import (
     EQUAL_TIME_ONLY,
     EXPERIMENTS,
@@ -94,7 +94,7 @@ def study(
         size.environments if environments is None else environments,
         _count("instances", instances, size.instances),
         names,
-        lambda at: load_problem(at, objectives=names, encoding=encoding, columns=columns).given,
+        lambda at: Question(names, 0.0, None, encoding, "amount", columns, None).problem(at).given,
     )
     design = Design(
         environments=loaded,

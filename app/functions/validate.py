@@ -7,11 +7,10 @@ import xarray as xr
 
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.netcdf import check_netcdf_output, write_netcdf
-from aidfront.instances.files.safe_write import PathLike
+from aidfront.instances.files.safe_write import PathLike, check_writable
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import Progress, worker_count
 from aidfront.planning.matching import check_same_scenario, check_same_settings
-from aidfront.planning.outputs import check_not_an_input
 from aidfront.validation.results.result import problem_of
 from aidfront.validation.results.storage import ResultSource, load_result
 from aidfront.validation.verdict.judgement import judge
@@ -55,7 +54,7 @@ def validate(
             raise InputError(f"The regret limit is a share such as 0.02, not {max_regret!r}.")
         max_regret = float(max_regret)
     if output is not None:
-        check_not_an_input(output, against)
+        check_writable(output, against)
         check_netcdf_output(output)
     loaded = load_result(result)
     problem = problem_of(loaded)

@@ -1,1 +1,1 @@
-"""A plan as the files that people work from: lists, loading orders and GeoJSON."""
+"""A plan as the files that people work from: lists, workbooks, GeoJSON and the page."""

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from aidfront.heuristics.routing.schedule import Schedule
 from aidfront.instances.arrays import Ints
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.safe_write import PathLike
@@ -15,25 +14,32 @@ from aidfront.instances.files.table_writer import Table, sheet_titles, write_csv
 from aidfront.instances.quantities import to_units
 from aidfront.instances.scenario import Scenario
 from aidfront.instances.schema import ARC_DIMS
-from aidfront.instances.tables.dispatch import MAIN_SHEET
+from aidfront.instances.tables.dispatch import LACKING_SHEET, MAIN_SHEET, TRIPS_SHEET
 from aidfront.models.problem import Problem
+from aidfront.models.transport.trips import Timetable
+from aidfront.outputs.summary_sheet import summary_sheet
 from aidfront.outputs.timetable_sheets import loading_orders, trips_table
+from aidfront.summary.document import Summary
 
-TRIPS_SHEET, LACKING_SHEET = "trips", "still lacking"
+LIST_SUFFIXES = (".csv", ".xlsx")
 
 
 def check_list_name(path: PathLike) -> None:
     """Refuse a name under which a spreadsheet program would not open the list."""
-    if Path(path).suffix.lower() not in (".csv", ".xlsx"):
+    if Path(path).suffix.lower() not in LIST_SUFFIXES:
         raise InputError(f"Cannot write {path}: a dispatch list ends in .csv or .xlsx.")
 
 
 def write_dispatch(
-    path: PathLike, problem: Problem, plan: Ints, schedule: Schedule | None = None
+    path: PathLike,
+    problem: Problem,
+    plan: Ints,
+    timetable: Timetable | None = None,
+    summary: Summary | None = None,
 ) -> None:
     """Write a CSV file, or a workbook that adds loading sheets and what is still lacking.
 
-    With a schedule, the workbook also has the trips, and the loading sheets go trip by trip.
+    With a timetable, the workbook also has the trips, and the loading sheets go trip by trip.
     """
     header, rows = _table(problem.given, ARC_DIMS, plan != 0, {"quantity": plan})
     if Path(path).suffix.lower() == ".csv":
@@ -41,17 +47,19 @@ def write_dispatch(
         return
     sheets: dict[str, Table] = {MAIN_SHEET: (header, rows)}
     by_depot: dict[str, Table]
-    if schedule is None:
+    if timetable is None:
         by_depot = {depot: (header, list(load)) for depot, load in groupby(rows, itemgetter(0))}
     else:
-        sheets[TRIPS_SHEET] = trips_table(problem, schedule)
-        by_depot = loading_orders(problem, schedule)
+        sheets[TRIPS_SHEET] = trips_table(problem, timetable)
+        by_depot = loading_orders(problem, timetable)
     # Our names go first, so that a depot of the same name is the one to be renamed.
     ours = [MAIN_SHEET, TRIPS_SHEET, LACKING_SHEET]
     titles = sheet_titles([*ours, *by_depot])[len(ours) :]
     sheets |= dict(zip(titles, by_depot.values(), strict=True))
     sheets[LACKING_SHEET] = _lacking(problem, plan)
-    write_workbook(path, sheets)
+    # Depots had their sheets' names first, and keep them.
+    more = [("summary", summary_sheet(summary))] if summary else []
+    write_workbook(path, [*sheets.items(), *more])
 
 
 def _lacking(problem: Problem, plan: Ints) -> Table:

@@ -2,16 +2,16 @@
 
 import json
 import math
-import warnings
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from aidfront.instances.arrays import Ints
-from aidfront.instances.errors import InputError, InputWarning
+from aidfront.instances.errors import InputError
 from aidfront.instances.files.safe_write import PathLike, replacing
 from aidfront.instances.labels import quoted
+from aidfront.instances.notices import notify
 from aidfront.instances.scenario import Scenario
 from aidfront.instances.sheets.findings import listed
 from aidfront.models.definition.objectives import share_met
@@ -58,8 +58,7 @@ def write_geojson(path: PathLike, problem: Problem, plan: Ints) -> None:
         for name, position in zip(given.labels[axis], known, strict=True)
         if position is None
     ]:
-        message = f"{path} cannot draw {listed(unplaced)} or their flows, without coordinates."
-        warnings.warn(message, InputWarning, stacklevel=2)
+        notify(f"{path} cannot draw {listed(unplaced)} or their flows, without coordinates.")
     features = (json.dumps(each, allow_nan=False) for each in _features(problem, plan, places))
     text = '{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n"
     with replacing(path) as draft:

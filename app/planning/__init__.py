@@ -1,1 +1,1 @@
-"""From a result to a dispatch list: choosing a plan, writing it out, and comparing with it."""
+"""From arguments to answers: the question, the choice of a plan, and comparing results."""

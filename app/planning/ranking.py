@@ -12,10 +12,8 @@ from aidfront.instances.errors import AidfrontError, InputError
 from aidfront.models.objective_names import choose_objectives
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import whole_number
-from aidfront.validation.results.balance import share_of_range
+from aidfront.validation.results.balance import TIE, balance_ranks, share_of_range
 
-# Weighted sums lie in [0, 1]. Closer than this they differ by rounding, and balance decides.
-TIE = 1e-9
 _MOST_NUMBERS_LISTED = 20
 
 
@@ -52,12 +50,6 @@ def check_weights(weights: Mapping[str, float]) -> None:
             raise InputError(f"A weight cannot be negative, as {name}={weight:g} is.")
     if weights and not any(weights.values()):
         raise InputError("At least one weight must be above 0.")
-
-
-def balance_ranks(scores: Floats) -> Ints:
-    """Each row's place in the order whose first is `balanced_row`."""
-    scaled = share_of_range(scores)
-    return np.argsort(np.lexsort((scaled.sum(axis=1), scaled.max(axis=1))))
 
 
 def preferred_row(

@@ -1,11 +1,10 @@
 """Opening a result for a planner, who must never be shown scores that its plans do not have."""
 
-import warnings
-
 import numpy as np
 import xarray as xr
 
-from aidfront.instances.errors import AidfrontError, InputWarning
+from aidfront.instances.errors import AidfrontError
+from aidfront.instances.notices import notify
 from aidfront.instances.plans import SparsePlans
 from aidfront.models.problem import Problem
 from aidfront.validation.results.recheck import recheck
@@ -24,12 +23,10 @@ def load_rescored(source: ResultSource) -> tuple[xr.Dataset, Problem]:
     problem = problem_of(result)
     checked = recheck(result, problem)
     if checked.misscored:
-        warnings.warn(
+        notify(
             f"The stored scores of {len(checked.misscored):,} of {len(checked.scores):,} plans do "
             "not match their shipments, so the result was edited. The scores were worked out "
-            "again.",
-            InputWarning,
-            stacklevel=3,
+            "again."
         )
     if checked.faults:
         for row in np.flatnonzero(np.isin(result["plan"], checked.infeasible)).tolist():

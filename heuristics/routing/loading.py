@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aidfront.heuristics.routing.itinerary import Itinerary, Yard
+from aidfront.heuristics.routing.depot_problem import DepotProblem, sites_of, units_of
 from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.models.transport.packing import ROUNDING
+from aidfront.models.transport.trips import Trip
 
 # Nobody opens a bale to fill this share of a vehicle, if the rest of the item follows anyway.
 _SCRAP = 0.01
@@ -24,30 +25,33 @@ class Call(NamedTuple):
     vehicle: int
 
 
-def without_scraps(yard: Yard, lane: list[Itinerary]) -> list[Itinerary]:
+def without_scraps(depot: DepotProblem, lane: list[Trip]) -> list[Trip]:
     """A lane's direct trips, with each scrap of an item put with more of it on a later trip."""
     if len(lane) == 1:
         return lane
     earlier, lane = lane[:-_MOST_LOADS_TIDIED], lane[-_MOST_LOADS_TIDIED:]
-    loads = np.concatenate([trip.units for trip in lane])
-    room = yard.room[[trip.vehicle for trip in lane]]
+    loads = np.concatenate([units_of(trip) for trip in lane])
+    room = depot.room[[trip.vehicle.kind for trip in lane]]
     for at in range(len(lane) - 1):
-        for item in np.flatnonzero((loads[at] > 0) & _is_scrap(loads[at], yard.size, room[at])):
+        for item in np.flatnonzero((loads[at] > 0) & _is_scrap(loads[at], depot.size, room[at])):
             tidied = loads.copy()
             if _defer(tidied[at:], int(item), loads[at, item]) and all(
-                _make_room(yard, tidied[later:], room[later]) for later in range(at + 1, len(lane))
+                _make_room(depot, tidied[later:], room[later]) for later in range(at + 1, len(lane))
             ):
                 loads = tidied if tidied.any(axis=1).all() else loads
-    return earlier + [trip._replace(units=loads[at, None]) for at, trip in enumerate(lane)]
+    return earlier + [_reloaded(depot, trip, loads[at, None]) for at, trip in enumerate(lane)]
 
 
-def reload_lane(yard: Yard, trips: list[Itinerary], calls: list[Call]) -> bool:
+def reload_lane(depot: DepotProblem, trips: list[Trip], calls: list[Call]) -> bool:
     """Load a lane's `calls` anew, in place, if that brings relief sooner with the same stops."""
-    refilled = _refilled(yard, {call.trip: trips[call.trip] for call in calls}, calls)
-    if not refilled or not all(trip.units.any(axis=1).all() for trip in refilled.values()):
+    refilled = _refilled(depot, {call.trip: trips[call.trip] for call in calls}, calls)
+    if not refilled or not all(units_of(trip).any(axis=1).all() for trip in refilled.values()):
         return False
     before, after = (
-        sum(call.arrive * (of[call.trip].units[call.stop] @ yard.importance) for call in calls)
+        sum(
+            call.arrive * (of[call.trip].drops[call.stop].units @ depot.scenario.importance)
+            for call in calls
+        )
         for of in (trips, refilled)
     )
     if is_sooner := bool(after < before * (1 - _LEAST_GAIN)):
@@ -56,26 +60,30 @@ def reload_lane(yard: Yard, trips: list[Itinerary], calls: list[Call]) -> bool:
     return is_sooner
 
 
-def _refilled(yard: Yard, trips: dict[int, Itinerary], calls: list[Call]) -> dict[int, Itinerary]:
+def _refilled(depot: DepotProblem, trips: dict[int, Trip], calls: list[Call]) -> dict[int, Trip]:
     """The trips, each call in turn filled with what matters most. Empty if goods are left."""
-    left = np.sum([trips[call.trip].units[call.stop] for call in calls], axis=0)
+    left = np.sum([trips[call.trip].drops[call.stop].units for call in calls], axis=0)
     refilled = {}
     for _, at, stop, vehicle in calls:
-        units = trips[at].units.copy()
+        units = units_of(trips[at])
         units[stop] = 0
-        room = np.minimum(yard.room[vehicle], yard.room[trips[at].vehicle])
-        units[stop] = _first_fit(yard, left, room, units.sum(axis=0) @ yard.size)
+        room = np.minimum(depot.room[vehicle], depot.room[trips[at].vehicle.kind])
+        units[stop] = _first_fit(depot, left, room, units.sum(axis=0) @ depot.size)
         left -= units[stop]
-        refilled[at] = trips[at]._replace(units=units)
-        if not yard.holds(yard.cargo(refilled[at]))[vehicle]:
+        refilled[at] = _reloaded(depot, trips[at], units)
+        if not depot.holds(refilled[at].load @ depot.size)[vehicle]:
             return {}
     return {} if left.any() else refilled
 
 
-def _first_fit(yard: Yard, left: Ints, room: Floats, taken: Floats) -> Ints:
+def _reloaded(depot: DepotProblem, trip: Trip, units: Ints) -> Trip:
+    return depot.trip(trip.vehicle.kind, sites_of(trip), units)
+
+
+def _first_fit(depot: DepotProblem, left: Ints, room: Floats, taken: Floats) -> Ints:
     load, free = np.zeros_like(left), room * ROUNDING - taken
-    for item in yard.by_worth[left[yard.by_worth] > 0].tolist():
-        size = yard.size[item]
+    for item in depot.by_worth[left[depot.by_worth] > 0].tolist():
+        size = depot.size[item]
         fits = min((left[item], *np.floor(free[size > 0] / size[size > 0])))
         if fits == left[item] or not _is_scrap(fits, size, room):
             load[item] = fits
@@ -96,12 +104,12 @@ def _defer(loads: Ints, item: int, units: int) -> bool:
     return True
 
 
-def _make_room(yard: Yard, loads: Ints, room: Floats) -> bool:
+def _make_room(depot: DepotProblem, loads: Ints, room: Floats) -> bool:
     """Defer what matters least until the first of the `loads` fits."""
-    excess = loads[0] @ yard.size - room * ROUNDING
-    for item in yard.by_worth[loads[0, yard.by_worth] > 0][::-1].tolist():
-        if (helps := (excess > 0) & (yard.size[item] > 0)).any():
-            units = np.ceil((excess[helps] / yard.size[item, helps]).max())
+    excess = loads[0] @ depot.size - room * ROUNDING
+    for item in depot.by_worth[loads[0, depot.by_worth] > 0][::-1].tolist():
+        if (helps := (excess > 0) & (depot.size[item] > 0)).any():
+            units = np.ceil((excess[helps] / depot.size[item, helps]).max())
             _defer(loads, item, int(min(units, loads[0, item])))
-            excess = loads[0] @ yard.size - room * ROUNDING
+            excess = loads[0] @ depot.size - room * ROUNDING
     return bool((excess <= 0).all())

@@ -6,11 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from aidfront.heuristics.routing import tours
-from aidfront.heuristics.routing.itinerary import Itinerary, Yard
+from aidfront.heuristics.routing.depot_problem import DepotProblem
 from aidfront.heuristics.routing.loading import without_scraps
-from aidfront.heuristics.routing.schedule import Schedule, Stop, Trip
 from aidfront.heuristics.routing.timetabling import (
-    Slot,
     savings_of_one_more,
     timetable,
     weighted_arrival,
@@ -20,8 +18,9 @@ from aidfront.instances.errors import InputError
 from aidfront.instances.labels import quoted
 from aidfront.instances.roads import legs
 from aidfront.models.problem import Problem
-from aidfront.models.run_control import RunControl
+from aidfront.models.run_control import RunControl, StopReason
 from aidfront.models.transport.haulage import TripCosts, lane_rates
+from aidfront.models.transport.trips import Timetable, Trip
 
 MOST_TRIPS = 200_000
 # Of routing, in all the depots together.
@@ -33,7 +32,7 @@ _ITERATIONS_BETWEEN_REPORTS = 200
 
 def schedule_trips(
     problem: Problem, plan: Ints, control: RunControl | None = None, seed: int = 0
-) -> Schedule:
+) -> Timetable:
     """The trips that carry a plan, in a scenario with vehicles.
 
     Every search ends by work done, so a seed gives the same schedule unless `control` cuts it
@@ -47,8 +46,8 @@ def schedule_trips(
             "Check that the vehicles' capacity is in the unit of the items' load."
         )
     depots = np.flatnonzero(plan.any(axis=(1, 2))).tolist()
-    yards = {depot: _yard(trip_costs, depot, plan[depot], lanes[:, depot]) for depot in depots}
-    loads = {depot: _loads(trip_costs, depot, yards[depot], plan[depot]) for depot in depots}
+    problems = {at: _depot_problem(trip_costs, at, plan[at], lanes[:, at]) for at in depots}
+    loads = {at: _loads(trip_costs, problems[at], plan[at]) for at in depots}
     wanted = sum(tours.iterations_for(len(parts)) for _, parts in loads.values())
     share = min(1.0, _MOST_ITERATIONS / max(1, wanted))
     run.iterations = wanted * share
@@ -57,19 +56,17 @@ def schedule_trips(
     for depot, (direct, parts) in loads.items():
         if parts:
             limit = run.routing_limit(share * tours.iterations_for(len(parts)))
-            direct += tours.join(yards[depot], parts, int(rng.integers(2**31)), limit)
+            direct += tours.join(problems[depot], parts, int(rng.integers(2**31)), limit)
 
     scheduled: list[Trip] = []
     saved, total = np.zeros(trip_costs.stationed.shape), 0.0
     for done, (depot, (trips, _)) in enumerate(loads.items()):
         run.control.report(done / len(loads), "making the timetable")
-        yard = yards[depot]
-        slots = timetable(yard, trips, rng, run.should_stop)
-        saved[depot] = savings_of_one_more(yard, trips, slots, run.should_stop)
-        total += weighted_arrival(yard, trips, slots)
-        timed = [_timed(depot, yard, trips[slot.trip], slot) for slot in slots]
-        scheduled += sorted(timed, key=lambda trip: trip.depart)
-    return Schedule(tuple(scheduled), saved / (total or 1), run.stop_reason)
+        timed = timetable(problems[depot], trips, rng, run.should_stop)
+        saved[depot] = savings_of_one_more(problems[depot], timed, run.should_stop)
+        total += weighted_arrival(problems[depot], timed)
+        scheduled += sorted(timed, key=lambda trip: (trip.depart, trip.vehicle))
+    return Timetable(tuple(scheduled), saved / (total or 1), run.stop_reason)
 
 
 class _Run:
@@ -78,7 +75,7 @@ class _Run:
     def __init__(self, control: RunControl) -> None:
         self.control = control
         self.iterations = self.iterations_given = 0.0
-        self.stop_reason: str | None = None
+        self.stop_reason: StopReason | None = None
 
     def should_stop(self) -> bool:
         self.stop_reason = self.control.stop_reason or self.stop_reason
@@ -96,13 +93,13 @@ class _Run:
             if done % _ITERATIONS_BETWEEN_REPORTS == 0:
                 control.report((before + done) / self.iterations, "joining part loads into tours")
             if control.elapsed >= deadline:
-                self.stop_reason = "time_limit"
+                self.stop_reason = StopReason.TIME_LIMIT
             return self.should_stop() or control.elapsed >= deadline
 
         return is_reached
 
 
-def _yard(trip_costs: TripCosts, depot: int, sent: Ints, lanes: Floats) -> Yard:
+def _depot_problem(trip_costs: TripCosts, depot: int, sent: Ints, lanes: Floats) -> DepotProblem:
     scenario, sites = trip_costs.scenario, np.flatnonzero(sent.any(axis=1))
     known = legs(scenario, np.append(depot, len(scenario.depots) + sites))
     if known is not None and len(trapped := sites[np.isinf(known.time[1:, 0] + known.time[0, 1:])]):
@@ -111,10 +108,10 @@ def _yard(trip_costs: TripCosts, depot: int, sent: Ints, lanes: Floats) -> Yard:
             f"no road leads from {quoted(scenario.sites[j])} back to {home}." for j in trapped
         ]
         raise InputError("A vehicle could not return. Check the network's one_way column:", faults)
-    return Yard(
+    return DepotProblem(
+        scenario,
+        depot,
         sites,
-        np.append(0.0, scenario.severity[sites]),
-        scenario.importance,
         trip_costs.size,
         trip_costs.room[depot],
         np.asarray(scenario.vehicle_count)[depot],
@@ -124,29 +121,18 @@ def _yard(trip_costs: TripCosts, depot: int, sent: Ints, lanes: Floats) -> Yard:
     )
 
 
-def _loads(
-    trip_costs: TripCosts, depot: int, yard: Yard, sent: Ints
-) -> tuple[list[Itinerary], list[Itinerary]]:
+def _loads(trip_costs: TripCosts, depot: DepotProblem, sent: Ints) -> tuple[list[Trip], list[Trip]]:
     """The trips that go direct, and the part loads that may be joined into tours."""
     lanes = []
-    for place, site in enumerate(yard.sites.tolist(), 1):
-        loads = trip_costs.loads(depot, site, sent[site])
-        if yard.legs is not None and len(loads) > 1 and np.count_nonzero(yard.count) > 1:
+    for site in depot.sites.tolist():
+        kinds, loads = trip_costs.loads(depot.depot, site, sent[site])
+        if depot.legs is not None and len(loads) > 1 and np.count_nonzero(depot.count) > 1:
             # Tours count the distance driven, whatever the vehicle's size.
-            by_trips = replace(
-                trip_costs, trip_price=np.broadcast_to(1.0, trip_costs.trip_price.shape)
-            )
-            loads = min(loads, by_trips.loads(depot, site, sent[site]), key=len)
-        lane = [Itinerary(kind, np.array([place]), units[None]) for kind, units in loads]
-        lanes.append(without_scraps(yard, lane))
-    if yard.legs is None:
+            even = np.broadcast_to(1.0, trip_costs.trip_price.shape)
+            fewer = replace(trip_costs, trip_price=even).loads(depot.depot, site, sent[site])
+            kinds, loads = fewer if len(fewer[0]) < len(kinds) else (kinds, loads)
+        lane = list(map(depot.trip, kinds.tolist(), np.full((len(kinds), 1), site), loads[:, None]))
+        lanes.append(without_scraps(depot, lane))
+    if depot.legs is None:
         return [trip for lane in lanes for trip in lane], []
-    return tours.split_off_part_loads(yard, lanes)
-
-
-def _timed(depot: int, yard: Yard, trip: Itinerary, slot: Slot) -> Trip:
-    *arrivals, back = slot.clock.tolist()
-    stops = tuple(map(Stop, yard.sites[trip.places - 1].tolist(), trip.units, arrivals))
-    depart = slot.start + float(yard.handling[slot.vehicle])
-    cost = float(yard.drive(trip.places)[1].sum())
-    return Trip(depot, slot.vehicle, slot.number, stops, depart, back, cost)
+    return tours.split_off_part_loads(depot, lanes)

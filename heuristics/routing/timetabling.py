@@ -1,18 +1,18 @@
 """One depot's timetable: vehicles for its trips, then stops and loads put in the best order."""
 
 import itertools
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from functools import cache
-from typing import NamedTuple
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from functools import cache, partial
 
 import numpy as np
 
 from aidfront.heuristics.routing.assignment import Jobs, Roster, assign
-from aidfront.heuristics.routing.itinerary import Itinerary, Yard
+from aidfront.heuristics.routing.depot_problem import DepotProblem, sites_of
 from aidfront.heuristics.routing.loading import Call, reload_lane
 from aidfront.instances.arrays import Floats, Ints
 from aidfront.models.transport.packing import ROUNDING
+from aidfront.models.transport.trips import Stop, Trip, Vehicle
 
 _MOST_ROUNDS = 4
 _MOST_STOPS_PERMUTED, _MOST_STOPS_REARRANGED = 6, 40
@@ -20,90 +20,94 @@ _MOST_STOPS_PERMUTED, _MOST_STOPS_REARRANGED = 6, 40
 _TIE = 1e-9
 
 
-class Slot(NamedTuple):
-    """A trip's place in the timetable. `behind` is the urgency of the vehicle's later trips."""
-
-    trip: int
-    vehicle: int
-    number: int
-    start: float
-    clock: Floats  # (stop + 1): each arrival, and then the return
-    behind: float
-
-
 def timetable(
-    yard: Yard, trips: list[Itinerary], rng: np.random.Generator, should_stop: Callable[[], bool]
-) -> list[Slot]:
-    """Give each trip a vehicle and a time. `trips` are reordered and reloaded in place."""
-    roster = assign(_jobs(yard, trips), yard.count, rng, should_stop)
+    depot: DepotProblem,
+    trips: list[Trip],
+    rng: np.random.Generator,
+    should_stop: Callable[[], bool],
+) -> list[Trip]:
+    """The trips, each with a vehicle and times, and with its stops and loads in the best order."""
+    roster, trips = assign(_jobs(depot, trips), depot.count, rng, should_stop), list(trips)
     for _ in range(_MOST_ROUNDS):
-        reordered = [_reorder(yard, trips, slot) for slot in _slots(yard, trips, roster)]
-        lanes = _lanes(trips, _slots(yard, trips, roster))
-        if not any(reordered + [reload_lane(yard, trips, lane) for lane in lanes]):
+        reordered: list[bool] = []
+        for kind, queue in roster.duties:
+            behind = np.cumsum([0, *(depot.urgency(trips[at]).sum() for at in queue[:0:-1])])[::-1]
+            reordered += map(partial(_reorder, depot, trips, kind), queue, behind)
+        lanes = _lanes(_timed(depot, trips, roster))
+        if not any(reordered + [reload_lane(depot, trips, lane) for lane in lanes]):
             break
-        roster = assign(_jobs(yard, trips), yard.count, rng, should_stop, start=roster)
-    return list(_slots(yard, trips, roster))
+        roster = assign(_jobs(depot, trips), depot.count, rng, should_stop, start=roster)
+    return _timed(depot, trips, roster)
 
 
 def savings_of_one_more(
-    yard: Yard, trips: list[Itinerary], slots: list[Slot], should_stop: Callable[[], bool]
+    depot: DepotProblem, trips: list[Trip], should_stop: Callable[[], bool]
 ) -> Floats:
     """The weighted arrival time that one more vehicle of each type would save: (vehicle)."""
-    jobs, now = _jobs(yard, trips), weighted_arrival(yard, trips, slots)
-    saved = np.zeros(len(yard.count))
-    for vehicle in np.flatnonzero((yard.count > 0) & (yard.count < len(trips))):
-        more = yard.count + (np.arange(len(saved)) == vehicle)
-        then = _slots(yard, trips, assign(jobs, more, None, should_stop))
-        saved[vehicle] = now - weighted_arrival(yard, trips, list(then))
+    jobs, now = _jobs(depot, trips), weighted_arrival(depot, trips)
+    saved = np.zeros(len(depot.count))
+    for vehicle in np.flatnonzero((depot.count > 0) & (depot.count < len(trips))):
+        more = depot.count + (np.arange(len(saved)) == vehicle)
+        then = _timed(depot, trips, assign(jobs, more, None, should_stop))
+        saved[vehicle] = now - weighted_arrival(depot, then)
     return np.where(saved > _TIE * now, saved, 0.0)
 
 
-def weighted_arrival(yard: Yard, trips: list[Itinerary], slots: list[Slot]) -> float:
+def weighted_arrival(depot: DepotProblem, trips: list[Trip]) -> float:
     """The sum of severity × importance × units × arrival time."""
-    return float(sum(yard.urgency(trips[slot.trip]) @ slot.clock[:-1] for slot in slots))
+    return float(sum(depot.urgency(trip) @ [drop.arrive for drop in trip.drops] for trip in trips))
 
 
-def _jobs(yard: Yard, trips: list[Itinerary]) -> Jobs:
+def _jobs(depot: DepotProblem, trips: list[Trip]) -> Jobs:
     weight = np.zeros(len(trips))
-    duration, own = np.zeros((2, len(trips), len(yard.count)))
+    duration, own = np.zeros((2, len(trips), len(depot.count)))
     for at, trip in enumerate(trips):
-        urgency, clock = yard.urgency(trip), yard.clock(trip.places, yard.handling[:, None])
+        urgency, clock = depot.urgency(trip), depot.clock(sites_of(trip), depot.handling[:, None])
         weight[at], duration[at], own[at] = urgency.sum(), clock[:, -1], clock[:, :-1] @ urgency
     weight = np.maximum(weight, _TIE * (weight.mean() or 1))
-    size_rank = np.lexsort(yard.room.T[::-1]).argsort()
+    size_rank = np.lexsort(depot.room.T[::-1]).argsort()
     own += _TIE * (duration.mean() or 1) * weight[:, None] * size_rank
-    fits = yard.holds(np.array([yard.cargo(trip) for trip in trips]))
+    fits = depot.holds(np.array([trip.load @ depot.size for trip in trips]))
     return Jobs(weight, duration, np.where(fits, own, np.inf))
 
 
-def _slots(yard: Yard, trips: list[Itinerary], roster: Roster) -> Iterator[Slot]:
-    numbers: dict[int, int] = defaultdict(int)
-    for vehicle, queue in roster.duties:
-        numbers[vehicle] += 1
-        urgency = [yard.urgency(trips[trip]).sum() for trip in queue]
-        start = 0.0
-        for trip, behind in zip(queue, sum(urgency) - np.cumsum(urgency), strict=True):
-            clock = start + yard.clock(trips[trip].places, yard.handling[vehicle])
-            yield Slot(trip, vehicle, numbers[vehicle], start, clock, max(0.0, behind))
-            start = float(clock[-1])
+def _timed(depot: DepotProblem, trips: list[Trip], roster: Roster) -> list[Trip]:
+    timed, numbers = list(trips), Counter[int]()
+    for kind, queue in roster.duties:
+        numbers[kind] += 1
+        vehicle, start, stay = (
+            Vehicle(depot.depot, kind, numbers[kind]),
+            0.0,
+            float(depot.handling[kind]),
+        )
+        for at in queue:
+            sites = sites_of(trips[at])
+            *arrivals, back = (start + depot.clock(sites, stay)).tolist()
+            calls = zip(trips[at].stops, (start, *arrivals), strict=True)
+            stops = tuple(Stop(*stop[:2], time, time + stay) for stop, time in calls)
+            timed[at], start = Trip(vehicle, stops, back, float(depot.drive(sites)[1].sum())), back
+    return timed
 
 
-def _reorder(yard: Yard, trips: list[Itinerary], slot: Slot) -> bool:
-    """Among the orders of a tour's stops that cost no more, such as its reverse, take the best."""
-    first = trip = trips[slot.trip]
-    if len(trip.places) == 1:
+def _reorder(depot: DepotProblem, trips: list[Trip], kind: int, at: int, behind: float) -> bool:
+    """Among the orders of a tour's stops that cost no more, such as its reverse, take the best.
+
+    `behind` is the urgency of the vehicle's later trips.
+    """
+    first = trip = trips[at]
+    if len(sites_of(trip)) == 1:
         return False
-    orders = _rearrangements(len(trip.places))
-    most = yard.drive(trip.places)[1].sum() * ROUNDING
+    orders = _rearrangements(len(sites_of(trip)))
+    most = depot.drive(sites_of(trip))[1].sum() * ROUNDING
     while True:
-        allowed = orders[yard.drive(trip.places[orders])[1].sum(axis=1) <= most]
-        clock = yard.clock(trip.places[allowed], yard.handling[slot.vehicle])
-        late = (clock[:, :-1] * yard.urgency(trip)[allowed]).sum(axis=1)
-        late += clock[:, -1] * slot.behind
+        allowed = orders[depot.drive(sites_of(trip)[orders])[1].sum(axis=1) <= most]
+        clock = depot.clock(sites_of(trip)[allowed], depot.handling[kind])
+        late = (clock[:, :-1] * depot.urgency(trip)[allowed]).sum(axis=1)
+        late += clock[:, -1] * behind
         if late.min() >= late[0] * (1 - _TIE):
             return trip is not first
         best = allowed[late.argmin()]
-        trips[slot.trip] = trip = trip._replace(places=trip.places[best], units=trip.units[best])
+        trips[at] = trip = trip._replace(stops=(trip.stops[0], *(trip.drops[n] for n in best)))
 
 
 @cache
@@ -121,10 +125,10 @@ def _rearrangements(stops: int) -> Ints:
     return np.array(orders)
 
 
-def _lanes(trips: list[Itinerary], slots: Iterable[Slot]) -> list[list[Call]]:
+def _lanes(trips: list[Trip]) -> list[list[Call]]:
     """For each place with several calls, those calls in order of arrival."""
     calls = defaultdict(list)
-    for slot in slots:
-        for stop, place in enumerate(trips[slot.trip].places.tolist()):
-            calls[place].append(Call(float(slot.clock[stop]), slot.trip, stop, slot.vehicle))
+    for at, trip in enumerate(trips):
+        for stop, drop in enumerate(trip.drops):
+            calls[drop.place].append(Call(drop.arrive, at, stop, trip.vehicle.kind))
     return [sorted(lane) for lane in calls.values() if len(lane) > 1]

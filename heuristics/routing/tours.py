@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from aidfront.heuristics.routing.itinerary import Itinerary, Yard
+from aidfront.heuristics.routing.depot_problem import DepotProblem, sites_of
 from aidfront.instances.arrays import Floats, Ints
 from aidfront.models.transport.packing import ROUNDING
+from aidfront.models.transport.trips import Trip
 
 # PyVRP counts in integers. The longest leg and the largest vehicle get about this many digits.
 _DIGITS = 7
@@ -25,56 +26,56 @@ def iterations_for(loads: int) -> int:
 
 
 def split_off_part_loads(
-    yard: Yard, lanes: list[list[Itinerary]]
-) -> tuple[list[Itinerary], list[Itinerary]]:
+    depot: DepotProblem, lanes: list[list[Trip]]
+) -> tuple[list[Trip], list[Trip]]:
     """The loads that go direct, and those that have room for another lane's.
 
     PyVRP cannot split a delivery, so a lane's full loads go first. Its last two may be partial.
     """
     direct = [trip for lane in lanes for trip in lane[:-2]]
     last = [trip for lane in lanes for trip in lane[-2:]]
-    cargo = np.array([yard.cargo(trip) for trip in last])
-    places = np.array([trip.places[0] for trip in last])
-    parts: list[Itinerary] = []
+    cargo = np.array([trip.load @ depot.size for trip in last])
+    places = np.array([sites_of(trip)[0] for trip in last])
+    parts: list[Trip] = []
     for trip, own in zip(last, cargo, strict=True):
-        can_share = yard.holds(cargo[places != trip.places[0]] + own).any()
+        can_share = depot.holds(cargo[places != sites_of(trip)[0]] + own).any()
         (parts if can_share else direct).append(trip)
     return direct, parts
 
 
 def join(
-    yard: Yard, loads: list[Itinerary], seed: int, should_stop: Callable[[int], bool]
-) -> list[Itinerary]:
+    depot: DepotProblem, loads: list[Trip], seed: int, should_stop: Callable[[int], bool]
+) -> list[Trip]:
     """Tours that carry the one-stop `loads`, at no more cost than driving each alone.
 
     `should_stop` is asked before each iteration, with the number done.
     """
-    assert yard.legs is not None
-    places = np.array([0, *(load.places[0] for load in loads)])
-    cost = yard.legs.cost[np.ix_(places, places)]
+    assert depot.legs is not None
+    places = np.append(0, np.searchsorted(depot.sites, [load.drops[0].place for load in loads]) + 1)
+    cost = depot.legs.cost[np.ix_(places, places)]
     if not cost.any():
-        cost = yard.legs.time[np.ix_(places, places)]
-    cargo = np.array([yard.cargo(load) for load in loads])
-    vehicles = _largest_vehicles(yard)
-    tours: list[Itinerary] = []
-    for kind, visits in _route(cost, cargo, yard.room[vehicles], seed, should_stop):
+        cost = depot.legs.time[np.ix_(places, places)]
+    cargo = np.array([load.load @ depot.size for load in loads])
+    vehicles = _largest_vehicles(depot)
+    tours: list[Trip] = []
+    for kind, visits in _route(cost, cargo, depot.room[vehicles], seed, should_stop):
         for stretch in _stretches(cost, visits):
             alone = [loads[visit - 1] for visit in stretch]
-            tour = _joined(vehicles[kind], alone)
+            tour = _joined(depot, vehicles[kind], alone)
             # PyVRP saw rounded figures, and a search that was cut short may have done harm.
-            fits = yard.holds(yard.cargo(tour))[tour.vehicle]
-            saves = yard.drive(tour.places)[1].sum() <= sum(
-                yard.drive(load.places)[1].sum() for load in alone
+            fits = depot.holds(tour.load @ depot.size)[tour.vehicle.kind]
+            saves = depot.drive(sites_of(tour))[1].sum() <= sum(
+                depot.drive(sites_of(load))[1].sum() for load in alone
             )
             tours += [tour] if fits and saves and len(alone) > 1 else alone
     return tours
 
 
-def _largest_vehicles(yard: Yard) -> list[int]:
+def _largest_vehicles(depot: DepotProblem) -> list[int]:
     """The types that no other exceeds in both weight and volume."""
     kept: list[int] = []
-    for vehicle in np.lexsort(-yard.room.T[::-1]).tolist():
-        if yard.count[vehicle] and not (yard.room[kept] >= yard.room[vehicle]).all(axis=1).any():
+    for vehicle in np.lexsort(-depot.room.T[::-1]).tolist():
+        if depot.count[vehicle] and not (depot.room[kept] >= depot.room[vehicle]).all(axis=1).any():
             kept.append(vehicle)
     return kept
 
@@ -86,11 +87,11 @@ def _stretches(cost: Floats, visits: Ints) -> list[Ints]:
     return np.split(visits, np.flatnonzero(is_free) + 1)
 
 
-def _joined(vehicle: int, loads: list[Itinerary]) -> Itinerary:
+def _joined(depot: DepotProblem, kind: int, loads: list[Trip]) -> Trip:
     stops: dict[int, Ints] = {}
-    for _, (place,), (units,) in loads:
-        stops[place] = stops.get(place, 0) + units
-    return Itinerary(vehicle, np.array(list(stops)), np.array(list(stops.values())))
+    for load in loads:
+        stops[load.drops[0].place] = stops.get(load.drops[0].place, 0) + load.load
+    return depot.trip(kind, np.array(list(stops)), np.array(list(stops.values())))
 
 
 def _route(

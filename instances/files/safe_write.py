@@ -12,8 +12,13 @@ from aidfront.instances.errors import InputError
 PathLike = str | os.PathLike[str]
 
 
-def check_writable(path: PathLike) -> None:
-    """Refuse an output path now, before the work whose outcome it is to hold."""
+def check_writable(path: PathLike, *inputs: object) -> None:
+    """Refuse now, before the work, an output that would fail or that is one of the input files."""
+    for source in inputs:
+        if isinstance(source, str | os.PathLike):
+            with contextlib.suppress(OSError):
+                if Path(path).expanduser().samefile(Path(source).expanduser()):
+                    raise InputError(f"Cannot write {path}: it is the input. Give another name.")
     with _explained(path):
         _create_draft(_target(path)).unlink()
 

@@ -17,13 +17,6 @@ from aidfront.instances.scenario import Scenario
 from aidfront.models.transport.packing import ROUNDING, Batch, pack, units_that_fit
 
 
-class Load(NamedTuple):
-    """What one trip carries: `units` (item), in the vehicle of this position in `vehicles`."""
-
-    vehicle: int
-    units: Ints
-
-
 class Haulage(NamedTuple):
     """`lane_trips` and `lane_haulage` are (depot, site)."""
 
@@ -51,11 +44,6 @@ def lane_rates(scenario: Scenario) -> tuple[Floats, Floats]:
         rate(scenario.lane_time, scenario.unit_time),
         rate(scenario.lane_cost, scenario.transport_cost),
     )
-
-
-def pack_lane(scenario: Scenario, depot: int, site: int, units: Ints) -> list[Load]:
-    """A lane's `units` (item) as loads: see `TripCosts.loads`."""
-    return TripCosts.of(scenario).loads(depot, site, units)
 
 
 def haulage_of(scenario: Scenario, plan: Ints) -> Haulage:
@@ -127,18 +115,15 @@ class TripCosts:
         if faults:
             raise InputError("The vehicles cannot carry the plan:", faults)
 
-    def loads(self, depot: int, site: int, units: Ints) -> list[Load]:
-        """Whole units that fit by weight and volume, in the fewest loads, then the cheapest.
+    def loads(self, depot: int, site: int, units: Ints) -> tuple[Ints, Ints]:
+        """The fewest loads, then the cheapest: their vehicles (load), and their units (load, item).
 
         As far as those loads allow, the earlier ones hold what matters most for its weight.
         """
-        items = np.flatnonzero(units)
-        loads = []
-        for vehicle, some, repeats in self._batches(depot, site, units) if items.size else ():
-            load = np.zeros(len(units), np.int64)
-            load[items] = some
-            loads += [Load(vehicle, load.copy()) for _ in range(repeats)]
-        return loads
+        vehicles, some, repeats = zip(*self._batches(depot, site, units), strict=True)
+        loads = np.zeros((len(some), len(units)), np.int64)
+        loads[:, units > 0] = some
+        return np.repeat(vehicles, repeats), np.repeat(loads, repeats, axis=0)
 
     def trips(self, depots: Ints, sites: Ints, units: Ints) -> Ints:
         """The trips (lane, vehicle) that carry `units` (lane, item) on the lanes listed."""

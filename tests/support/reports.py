@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from aidfront.heuristics.routing.schedule import Schedule, Stop, Trip
 from aidfront.instances.scenario import Scenario
 from aidfront.models.problem import Problem
 from aidfront.models.settings import Settings
+from aidfront.models.transport.trips import Stop, Timetable, Trip, Vehicle, plan_carried
 from aidfront.validation.results.result import build_result
 from aidfront.validation.results.trips import with_trips
 from support.planning import result_of
@@ -14,13 +14,10 @@ OWN_NAMES = ("<b>risk</b>", "driver's $HOME", "CO2 kg")
 
 
 def dispatch_of(problem, trips):
-    plan = np.zeros(problem.scenario.shape, int)
-    for trip in trips:
-        for stop in trip.stops:
-            plan[trip.depot, stop.site] += stop.units
+    plan = plan_carried(problem.scenario, trips)
     result = build_result(problem, plan[None], method="dispatch", stop_reason="optimal")
     gain = np.zeros(problem.scenario.vehicle_count.shape)
-    return with_trips(result, problem, Schedule(tuple(trips), gain))
+    return with_trips(result, problem, Timetable(tuple(trips), gain))
 
 
 def island_dispatch():
@@ -49,8 +46,12 @@ def island_dispatch():
         vehicle_handling=[[0.5]],
     )
     tour = Stop(0, np.array([10, 0]), 1.0), Stop(1, np.array([15, 0]), 3.0)
-    trips = [Trip(0, 0, 1, tour, 0.5, 5.0, 20.0)]
-    trips += [Trip(0, 0, 1, (Stop(1, np.array([0, 2]), 8.0),), 5.5, 10.0, 20.0)]
+    trips = [Trip.delivering(scenario, Vehicle(0, 0), tour, (0, 0.5), 5.0, 20.0)]
+    trips += [
+        Trip.delivering(
+            scenario, Vehicle(0, 0), [Stop(1, np.array([0, 2]), 8.0)], (5, 5.5), 10.0, 20.0
+        )
+    ]
     return dispatch_of(Problem.build(scenario, settings=Settings(fairness="share")), trips)
 
 
@@ -74,7 +75,9 @@ def fleet_dispatch(depots=20, trucks=15):
     for site in range(sites):
         depot, number = divmod(site, trucks)
         stops, back = (Stop(site, np.array([1]), times[depot, site]),), 2 * times[depot, site]
-        trips.append(Trip(depot, 0, number + 1, stops, 0.0, back, back))
+        trips.append(
+            Trip.delivering(scenario, Vehicle(depot, 0, number + 1), stops, (0, 0), back, back)
+        )
     return dispatch_of(Problem.build(scenario), trips)
 
 

@@ -8,6 +8,7 @@ import pytest
 
 from aidfront.instances.scenario import Scenario
 from aidfront.models.problem import Problem
+from aidfront.models.transport.replay import replay
 
 
 def problem_for(plan, time, cost=None, **more):
@@ -100,24 +101,24 @@ def legs_of(scenario):
 
 
 def path_of(scenario, trip):
-    home = scenario.depots[trip.depot]
-    return [home, *(scenario.sites[stop.site] for stop in trip.stops), home]
+    home = scenario.depots[trip.vehicle.depot]
+    return [home, *(scenario.sites[stop.place] for stop in trip.drops), home]
 
 
 def holds(scenario, trip, vehicle):
-    units = sum(stop.units for stop in trip.stops)
+    units = sum(stop.units for stop in trip.drops)
     volume = 0 if scenario.volume is None else units @ scenario.volume
     return (
-        units @ scenario.unit_load <= scenario.vehicle_capacity[trip.depot, vehicle] + 1e-9
-        and volume <= scenario.vehicle_volume[trip.depot, vehicle] + 1e-9
+        units @ scenario.unit_load <= scenario.vehicle_capacity[trip.vehicle.depot, vehicle] + 1e-9
+        and volume <= scenario.vehicle_volume[trip.vehicle.depot, vehicle] + 1e-9
     )
 
 
 def weighted_arrival(scenario, trips):
     return sum(
-        scenario.severity[stop.site] * (stop.units @ scenario.importance) * stop.arrive
+        scenario.severity[stop.place] * (stop.units @ scenario.importance) * stop.arrive
         for trip in trips
-        for stop in trip.stops
+        for stop in trip.drops
     )
 
 
@@ -126,22 +127,23 @@ def check_schedule(problem, plan, schedule):
     scenario, legs = problem.scenario, legs_of(problem.scenario)
     carried, free = np.zeros_like(plan), defaultdict(float)
     for trip in schedule.trips:
-        assert holds(scenario, trip, trip.vehicle)
-        assert 1 <= trip.number <= scenario.vehicle_count[trip.depot, trip.vehicle]
+        assert holds(scenario, trip, trip.vehicle.kind)
+        assert 1 <= trip.vehicle.number <= scenario.vehicle_count[trip.vehicle[:2]]
         handling, path = (
-            scenario.vehicle_handling[trip.depot, trip.vehicle],
+            scenario.vehicle_handling[trip.vehicle[:2]],
             path_of(scenario, trip),
         )
         assert len(set(path)) == len(path) - 1
         times, costs = np.array([legs[leg] for leg in pairwise(path)]).T
-        vehicle = trip.depot, trip.vehicle, trip.number
+        vehicle = trip.vehicle
         assert trip.depart == pytest.approx(free[vehicle] + handling)
         clock = free[vehicle] + np.cumsum(times + handling)
-        assert [*(stop.arrive for stop in trip.stops), trip.back] == pytest.approx(clock)
+        assert [*(stop.arrive for stop in trip.drops), trip.back] == pytest.approx(clock)
         assert trip.cost == pytest.approx(costs.sum())
         free[vehicle] = trip.back
-        for stop in trip.stops:
+        for stop in trip.drops:
             assert stop.units.dtype.kind == "i"
             assert stop.units.min() >= 0 < stop.units.sum()
-            carried[trip.depot, stop.site] += stop.units
+            carried[trip.vehicle.depot, stop.place] += stop.units
     assert np.array_equal(carried, plan)
+    assert replay(scenario, schedule.trips) == []

@@ -2,8 +2,11 @@
 
 import numpy as np
 
-from aidfront.instances.arrays import Floats
+from aidfront.instances.arrays import Floats, Ints
 from aidfront.models.dominance import no_worse
+
+# Weighted sums lie in [0, 1]. Closer than this they differ by rounding, and balance decides.
+TIE = 1e-9
 
 
 def share_of_range(scores: Floats) -> Floats:
@@ -14,7 +17,7 @@ def share_of_range(scores: Floats) -> Floats:
     )
 
 
-def balanced_row(scores: Floats) -> int:
-    """The row whose worst scaled score is least, and among those, whose sum is least."""
+def balance_ranks(scores: Floats) -> Ints:
+    """Each row's place, from 0, by its worst scaled score and then by their sum."""
     scaled = share_of_range(scores)
-    return int(np.lexsort((scaled.sum(axis=1), scaled.max(axis=1)))[0])
+    return np.argsort(np.lexsort((scaled.sum(axis=1), scaled.max(axis=1))))

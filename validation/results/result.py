@@ -8,6 +8,7 @@ import xarray as xr
 
 from aidfront.instances.arrays import Ints
 from aidfront.instances.files.lazy_plans import plans_variable
+from aidfront.instances.notices import notices_attribute
 from aidfront.instances.plans import Plans, Shipments, SparsePlans
 from aidfront.instances.quantities import to_parts
 from aidfront.instances.scenario import Scenario
@@ -55,6 +56,7 @@ def build_result(
         **(work or {}),
         "stop_reason": str(stop_reason),
         "complete": int(complete),
+        **notices_attribute({}),
     }
     return result
 

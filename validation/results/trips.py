@@ -1,39 +1,22 @@
-"""A schedule as labelled data: one `delivery` for each item at each stop of each trip."""
+"""A timetable as labelled data: one `delivery` for each item at each stop of each trip."""
 
-from collections.abc import Iterator
 from itertools import groupby
-from operator import attrgetter
-from typing import NamedTuple
+from operator import itemgetter
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from aidfront.heuristics.routing.schedule import Schedule, Stop, Trip, vehicle_label
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.datasets import along, restore_axes
 from aidfront.instances.schema import FLEET
 from aidfront.models.problem import Problem
+from aidfront.models.run_control import StopReason
+from aidfront.models.transport.trips import Stop, Timetable, Trip, Vehicle, plan_carried
 from aidfront.validation.results.result import plan_at
 
-
-class Delivery(NamedTuple):
-    """In the user's own labels and units. A result holds each field as `delivery_FIELD`."""
-
-    trip: int
-    vehicle: str
-    depot: str
-    stop: int
-    site: str
-    item: str
-    quantity: float
-    depart: float
-    arrive: float
-    back: float
-    trip_cost: float
-    vehicle_type: str
-
-
-_LONG_NAMES = {
+# A result holds each as `delivery_NAME`, in the user's own labels and units.
+_COLUMNS = {
     "trip": "trip number",
     "vehicle": "vehicle, unique within its depot",
     "depot": "depot that the trip leaves",
@@ -47,94 +30,102 @@ _LONG_NAMES = {
     "trip_cost": "cost driven on the whole trip, the way back included",
     "vehicle_type": "type of the vehicle",
 }
-_GAIN = "extra_vehicle_gain"
-_STOP_REASON = "schedule_stop_reason"
-TRIP_DATA = (*(f"delivery_{field}" for field in Delivery._fields), _GAIN)
+_GAIN, _STOP_REASON = "extra_vehicle_gain", "schedule_stop_reason"
 
 
-def deliveries(problem: Problem, schedule: Schedule) -> Iterator[Delivery]:
-    """By trip, then stop, then item."""
-    given = problem.given
+def deliveries(problem: Problem, timetable: Timetable) -> dict[str, tuple[Any, ...]]:
+    """The columns of a table with a row for each item at each stop, in the trips' order."""
+    given, rows = problem.given, []
     parts = given.parts.tolist()
-    for number, trip in enumerate(schedule.trips, 1):
-        who = number, vehicle_label(given, trip), given.depots[trip.depot]
-        ending = trip.back, trip.cost, given.vehicles[trip.vehicle]
-        for order, (site, units, arrive) in enumerate(trip.stops, 1):
+    for number, trip in enumerate(timetable.trips, 1):
+        who = number, trip.vehicle.label(given), given.depots[trip.vehicle.depot]
+        ending = trip.back, trip.cost, given.vehicles[trip.vehicle.kind]
+        for order, (site, units, arrive, _) in enumerate(trip.drops, 1):
             for item in np.flatnonzero(units).tolist():
                 quantity = int(units[item]) if parts[item] == 1 else int(units[item]) / parts[item]
                 what = given.sites[site], given.items[item], quantity
-                yield Delivery(*who, order, *what, trip.depart, arrive, *ending)
+                rows.append((*who, order, *what, trip.depart, arrive, *ending))
+    return dict(zip(_COLUMNS, zip(*rows, strict=True), strict=False))
 
 
-def with_trips(result: xr.Dataset, problem: Problem, schedule: Schedule) -> xr.Dataset:
-    """A result of one plan, with that plan's schedule in place of any that it had."""
+def with_trips(result: xr.Dataset, problem: Problem, timetable: Timetable) -> xr.Dataset:
+    """A result of one plan, with that plan's timetable in place of any that it had."""
     result = without_trips(result)
-    columns = zip(*deliveries(problem, schedule), strict=True)
-    for field, values in zip(Delivery._fields, columns, strict=False):
+    for name, values in deliveries(problem, timetable).items():
         is_text = isinstance(values[0], str)
         # Texts are coordinates, which xarray's `where` spares.
-        (result.coords if is_text else result)[f"delivery_{field}"] = (
+        (result.coords if is_text else result)[f"delivery_{name}"] = (
             "delivery",
             np.array(values, object if is_text else None),
-            {"long_name": _LONG_NAMES[field]},
+            {"long_name": _COLUMNS[name]},
         )
-    if schedule.trips:
+    if timetable.trips:
         long_name = "share of the weighted arrival time that one more vehicle would save"
-        result[_GAIN] = FLEET, schedule.extra_vehicle_gain, {"long_name": long_name}
-    if schedule.stop_reason:
-        result.attrs[_STOP_REASON] = str(schedule.stop_reason)
+        result[_GAIN] = FLEET, timetable.extra_vehicle_gain, {"long_name": long_name}
+    if timetable.stop_reason:
+        result.attrs[_STOP_REASON] = str(timetable.stop_reason)
     return result
 
 
 def without_trips(result: xr.Dataset) -> xr.Dataset:
-    """The result less its schedule, which holds only for the plan that it was made for."""
-    result = result.drop_vars(TRIP_DATA, errors="ignore")
+    """The result less its timetable, which holds only for the plan that it was made for."""
+    result = result.drop_vars([_GAIN, *(f"delivery_{name}" for name in _COLUMNS)], errors="ignore")
     result.attrs = {name: value for name, value in result.attrs.items() if name != _STOP_REASON}
     return result
 
 
-def schedule_of(result: xr.Dataset, problem: Problem) -> Schedule | None:
-    """The schedule that a result holds, or None. It must carry exactly the result's one plan."""
+def timetable_of(result: xr.Dataset, problem: Problem) -> Timetable | None:
+    """The timetable that a result holds, or None. It must carry exactly the result's one plan."""
     if "delivery" not in result.dims:
         return None
-    try:
-        columns = [_column(result[f"delivery_{field}"]) for field in Delivery._fields]
-        rows = sorted(map(Delivery._make, zip(*columns, strict=True)))
-        trips = [_trip(problem, list(trip)) for _, trip in groupby(rows, attrgetter("trip"))]
-        gain = along(restore_axes(result, FLEET)[_GAIN], FLEET)
-        is_whole = _carry_the_plan(trips, result, problem)
-    except (KeyError, ValueError, TypeError, InputError):
-        is_whole = False
-    if not is_whole:
-        raise InputError(
-            "The result's trips do not carry its plan: one of them was filtered or edited. Run "
-            'dispatch on it again, or leave the trips out with result.drop_dims("delivery").'
-        )
-    return Schedule(tuple(trips), gain, result.attrs.get(_STOP_REASON))
-
-
-def _column(variable: xr.DataArray) -> list[object]:
-    return list(along(variable, ("delivery",)).tolist())
-
-
-def _trip(problem: Problem, rows: list[Delivery]) -> Trip:
-    given, first = problem.given, rows[0]
-    stops = []
-    for (_, site, arrive), lines in groupby(rows, attrgetter("stop", "site", "arrive")):
-        units = np.zeros(len(given.items), np.int64)
-        for line in lines:
-            item = given.items.index(line.item)
-            units[item] += round(line.quantity * given.parts[item])
-        stops.append(Stop(given.sites.index(site), units, arrive))
-    depot, vehicle = given.depots.index(first.depot), given.vehicles.index(first.vehicle_type)
-    number = int(first.vehicle.rpartition(" ")[2])
-    return Trip(depot, vehicle, number, tuple(stops), first.depart, first.back, first.trip_cost)
-
-
-def _carry_the_plan(trips: list[Trip], result: xr.Dataset, problem: Problem) -> bool:
-    carried = np.zeros(problem.given.shape, np.int64)
-    for trip in trips:
-        for stop in trip.stops:
-            carried[trip.depot, stop.site] += stop.units
     plans = result if "plan" in result.dims else result.expand_dims("plan")
-    return plans.sizes["plan"] == 1 and np.array_equal(carried, plan_at(plans, problem, 0))
+    try:
+        trips = _stored_trips(result, problem)
+        gain = along(restore_axes(result, FLEET)[_GAIN], FLEET)
+        reason = StopReason(result.attrs[_STOP_REASON]) if _STOP_REASON in result.attrs else None
+        carried = plan_carried(problem.given, trips)
+        if plans.sizes["plan"] == 1 and np.array_equal(carried, plan_at(plans, problem, 0)):
+            return Timetable(trips, gain, reason)
+    except (KeyError, ValueError, TypeError):
+        pass
+    raise InputError(
+        "The result's trips do not carry its plan: one of them was filtered or edited. Run "
+        'dispatch on it again, or leave the trips out with result.drop_dims("delivery").'
+    )
+
+
+def _stored_trips(result: xr.Dataset, problem: Problem) -> tuple[Trip, ...]:
+    given, handling = problem.given, np.asarray(problem.given.vehicle_handling)
+    at = {axis: {name: at for at, name in enumerate(names)} for axis, names in given.labels.items()}
+    columns = (along(result[f"delivery_{name}"], ("delivery",)).tolist() for name in _COLUMNS)
+    rows = [dict(zip(_COLUMNS, row, strict=True)) for row in sorted(zip(*columns, strict=True))]
+    vehicles = _vehicles({(row["depot"], row["vehicle_type"], row["vehicle"]) for row in rows}, at)
+    trips = []
+    for _, (first, *others) in groupby(rows, itemgetter("trip")):
+        vehicle, drops = vehicles[first["depot"], first["vehicle"]], []
+        stay = float(handling[vehicle.depot, vehicle.kind])
+        for (_, site, arrive), lines in groupby(
+            (first, *others), itemgetter("stop", "site", "arrive")
+        ):
+            units = np.zeros(len(given.items), np.int64)
+            for line in lines:
+                item = at["item"][line["item"]]
+                units[item] += round(line["quantity"] * given.parts[item])
+            drops.append(Stop(at["site"][site], units, arrive, arrive + stay))
+        loading = max(0.0, first["depart"] - stay), first["depart"]
+        trips.append(
+            Trip.delivering(given, vehicle, drops, loading, first["back"], first["trip_cost"])
+        )
+    return tuple(trips)
+
+
+def _vehicles(
+    named: set[tuple[str, str, str]], at: dict[str, dict[str, int]]
+) -> dict[tuple[str, str], Vehicle]:
+    """By depot and label. Those of one type are numbered from 1, in the order of their labels."""
+    ordered = sorted(named, key=lambda name: (*name[:2], len(name[2]), name[2]))
+    return {
+        (depot, label): Vehicle(at["depot"][depot], at["vehicle"][kind], number)
+        for _, alike in groupby(ordered, itemgetter(0, 1))
+        for number, (depot, kind, label) in enumerate(alike, 1)
+    }

@@ -12,28 +12,27 @@ from aidfront.instances.sheets.guarding import guard
 from aidfront.instances.version import VERSION
 from aidfront.models.dominance import SCORE_TOLERANCE
 from aidfront.models.problem import Problem
+from aidfront.models.transport.trips import Trip
 from aidfront.outputs.geojson import positions
-from aidfront.outputs.page.dispatch_content import dispatch_content, timetable_content
 from aidfront.outputs.page.packing import PlanPacker
-from aidfront.outputs.page.wording import haulage_meaning, objective_meaning, verdict_of
-from aidfront.planning.ranking import TIE, balance_ranks
-from aidfront.validation.results.figures import cautions, plan_figures
+from aidfront.outputs.page.wording import objective_meaning, verdict_of
+from aidfront.summary.dispatch import dispatch_summary
+from aidfront.summary.figures import figures_section, plan_figures
+from aidfront.summary.situation import shortages, unreachable_sites
+from aidfront.validation.results.balance import TIE, balance_ranks
 from aidfront.validation.results.result import plan_at, scored_objectives
-from aidfront.validation.results.situation import shortages, unreachable_sites
+from aidfront.validation.results.trips import timetable_of
 
 
 def page_content(result: xr.Dataset, problem: Problem) -> dict[str, Any]:
     """Everything but the reference. Lists by plan are in the order of the result's rows."""
     scores, attributes = result["score"].values, result.attrs
     ranks = balance_ranks(scores[:, problem.columns])
-    plans = _plans(result, problem, ranks)
     return {
         **_scenario(problem.scenario, problem.given),
-        **plans,
+        **_plans(result, problem, ranks),
         "version": VERSION,
-        "formatVersion": int(attributes["format_version"]),
         "method": str(attributes["method"]),
-        "stopReason": str(attributes["stop_reason"]),
         "isExtended": bool(attributes.get("extended")),
         "minShare": problem.settings.min_share,
         "fairness": problem.settings.fairness,
@@ -55,8 +54,9 @@ def page_content(result: xr.Dataset, problem: Problem) -> dict[str, Any]:
         "balanceRanks": ranks.tolist(),
         "bounded": str(attributes.get("bounded_objectives", "")).replace(",", ", "),
         "gaps": _finite(result["gap"].values) if "gap" in result else None,
-        "dispatch": dispatch_content(result, plans["figures"][0]),
-        "timetable": timetable_content(result, problem),
+        **_dispatch(result, problem),
+        "file": None,
+        "reference": None,
         "reference": None,
     }
 
@@ -90,8 +90,6 @@ def _scenario(scenario: Scenario, given: Scenario) -> dict[str, Any]:
         "importance": scenario.importance.tolist(),
         "load": scenario.unit_load.tolist(),
         "hasLoads": given.load is not None,
-        "hasVehicles": bool(given.vehicles),
-        "haulageMeaning": haulage_meaning(given),
         "positions": positions(given),
     }
 
@@ -109,12 +107,39 @@ def _plans(result: xr.Dataset, problem: Problem, ranks: Ints) -> dict[str, list[
             faults[row] = str(broken[0])
         # Loads cannot be made of the negative quantities that a faulty plan may hold.
         found = plan_figures(problem, np.maximum(plan, 0) if broken else plan)
-        if result.attrs["method"] == "dispatch":
-            # Their remedy is the command that made this plan.
-            found["tiny_lanes"] = 0
-        figures[row] = found | {"cautions": cautions(found, problem.settings.fairness)}
-        del figures[row]["starved_sites"]
+        figures[row] = {name: found[name] for name in ("least_share_met", "lanes")}
+        figures[row] |= figures_section("", problem, found, result.attrs)._asdict()
     return {"faults": faults, "figures": figures, "packed": packer.finish()}
+
+
+def _dispatch(result: xr.Dataset, problem: Problem) -> dict[str, Any]:
+    """A dispatch's own sections, and its trips in the order in which the workbook numbers them."""
+    timetable = timetable_of(result, problem)
+    if result.attrs["method"] != "dispatch" or result.sizes["plan"] > 1:
+        return {"sections": {}, "aim": None, "trips": []}
+    data, sections = dispatch_summary(result, problem, timetable)
+    return {
+        "sections": {name: section._asdict() for name, section in sections.items()},
+        "aim": list(data["aim"].values()) if "proof" in sections else None,
+        "timesAreDistances": bool(problem.given.great_circle),
+        "trips": [_trip(problem.given, trip) for trip in timetable.trips] if timetable else [],
+    }
+
+
+def _trip(given: Scenario, trip: Trip) -> dict[str, Any]:
+    return {
+        "depot": int(trip.vehicle.depot),
+        "vehicle": trip.vehicle.label(given),
+        **{name: float(getattr(trip, name)) for name in ("start", "depart", "back")},
+        "stops": [
+            {
+                "site": int(site),
+                "arrive": float(arrive),
+                "goods": [[item, int(units[item])] for item in np.flatnonzero(units).tolist()],
+            }
+            for site, units, arrive, _ in trip.drops
+        ],
+    }
 
 
 def _finite(values: Floats) -> list[float | None]:

@@ -8,8 +8,9 @@ from importlib.resources import files
 from string import Template
 from typing import Any
 
-from plotly.offline import get_plotlyjs
+from aidfront.instances.files.safe_write import PathLike, replacing
 
+PAGE_SUFFIXES = (".html", ".htm")
 _STYLES = ("base", "choice", "plan", "map", "timetable", "print")
 # They share one scope, and each uses only those before it.
 _SCRIPTS = (
@@ -24,17 +25,23 @@ _SCRIPTS = (
 )
 
 
-def page_html(content: Mapping[str, Any]) -> str:
-    """The whole page. Users' text enters it only as JSON, which the scripts show as text."""
+def write_page(content: Mapping[str, Any], path: PathLike | None) -> str:
+    """The whole page, saved if there is a path. Users' text enters it only as JSON."""
+    from plotly.offline import get_plotlyjs
+
     own = "\n".join(_read(f"scripts/{name}.js") for name in _SCRIPTS)
     scripts = {"library": get_plotlyjs(), "script": f'(() => {{\n"use strict";\n{own}}})();'}
     data = json.dumps(content, separators=(",", ":"), allow_nan=False)
-    return Template(_read("page.html")).substitute(
+    html = Template(_read("page.html")).substitute(
         policy=_security_policy(*scripts.values()),
         style="\n".join(_read(f"styles/{name}.css") for name in _STYLES),
         data=data.replace("<", "\\u003c"),
         **scripts,
     )
+    if path is not None:
+        with replacing(path) as draft:
+            draft.write_bytes(html.encode())
+    return html
 
 
 def _security_policy(*scripts: str) -> str:

@@ -2,13 +2,12 @@
 
 import base64
 import json
-import warnings
 import zlib
 
 import numpy as np
 
 from aidfront.instances.arrays import Ints
-from aidfront.instances.errors import InputWarning
+from aidfront.instances.notices import notify
 
 # With the charting library this keeps a page small enough to send by e-mail and open on a phone.
 MOST_PACKED_BYTES = 12_000_000
@@ -32,11 +31,9 @@ class PlanPacker:
         """By row, each plan packed, or None."""
         count = len(self._packed)
         if left_out := self._packed.count(None):
-            warnings.warn(
+            notify(
                 f"The page has room for the shipments of {count - left_out:,} of the {count:,} "
-                "plans. It shows the scores and figures of all, and pick writes the list of any.",
-                InputWarning,
-                stacklevel=5,
+                "plans. It shows the scores and figures of all, and pick writes the list of any."
             )
         return self._packed
 

@@ -4,9 +4,7 @@ from typing import Any
 
 import xarray as xr
 
-from aidfront.instances.scenario import Scenario
 from aidfront.models.objective_names import MEANING
-from aidfront.models.transport.haulage import lane_rates
 
 _MEANING_BY_SHARE = {
     "unmet": "share of all need left unmet, weighted by how hard each site is hit (0 to 1)",
@@ -18,15 +16,6 @@ _MEANING_BY_SHARE = {
 def objective_meaning(name: str, fairness: str) -> str:
     meanings = MEANING | (_MEANING_BY_SHARE if fairness == "share" else {})
     return meanings.get(name, "your own rate on each route, summed over every load moved")
-
-
-def haulage_meaning(scenario: Scenario) -> str:
-    if scenario.trip_cost is not None:
-        return "cost of trips and transport"
-    if scenario.vehicles:
-        return "direct trips, paid for as if full"
-    has_costs = lane_rates(scenario)[1][scenario.route_open.any(axis=2)].any()
-    return "summed cost of those lanes" if has_costs else "lanes, since none has a cost"
 
 
 def verdict_of(result: xr.Dataset) -> dict[str, Any]:

@@ -1,1 +1,1 @@
-"""The steps of `dispatch` around its search: the source, the request and the writing."""
+"""The steps of `dispatch`: its source, its request, and the run."""

@@ -1,25 +1,21 @@
 """A planner's choice, put to the models of the aim and of consolidation."""
 
 import math
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Real
 
 import numpy as np
-import xarray as xr
 
-from aidfront.heuristics.routing.schedule import Schedule, Trip
-from aidfront.instances.errors import InputError, InputWarning, SolverError
+from aidfront.instances.errors import InputError, SolverError
+from aidfront.instances.notices import notify
 from aidfront.models.dispatch.dispatcher import Dispatched, Dispatcher, LimitsOutOfReach, Request
 from aidfront.models.formulation.extension import Extension
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import RunControl
-from aidfront.models.transport.haulage import TripCosts
 from aidfront.planning.dispatch.source import StoredPlans
 from aidfront.planning.ranking import check_fit_to_send, plain_number, preferred_row, rows_numbered
 from aidfront.planning.score_limits import UnmetLimitsError, within_limits
-from aidfront.validation.results.result import build_result
 
 # Enough for the routes of the preferred plans to fill the model of a large scenario.
 _MOST_RANKED = 100
@@ -37,6 +33,7 @@ class Choice:
     limits: Mapping[str, float]
     tolerance: float
     spares_small_sites: bool
+    extend: Extension | None
 
     @property
     def turns_on_panic(self) -> bool:
@@ -57,12 +54,7 @@ def checked_tolerance(given: object) -> float:
 
 
 def consolidated(
-    problem: Problem,
-    stored: StoredPlans,
-    choice: Choice,
-    extend: Extension | None,
-    seed: int,
-    control: RunControl,
+    problem: Problem, stored: StoredPlans, choice: Choice, seed: int, control: RunControl
 ) -> tuple[Dispatched, int | None]:
     """The plan to drive and, where the aim is a stored plan's scores, that plan's number."""
     as_stored = choice.plan is not None or choice.turns_on_panic or not problem.linearizable
@@ -80,14 +72,14 @@ def consolidated(
         np.array([choice.limits.get(name, np.inf) for name in problem.scored]),
         choice.tolerance,
         _least_share(problem) if choice.spares_small_sites else 0.0,
-        extend,
+        choice.extend,
         seed,
     )
     try:
         dispatched = (dispatcher := Dispatcher(problem, request)).run(control)
     except LimitsOutOfReach as error:
         for note in dispatcher.notes:
-            warnings.warn(note, InputWarning, stacklevel=3)
+            notify(note)
         within_limits(error.scores, problem.scored, choice.limits)
         raise SolverError("The solver found no feasible plan within the limits.") from None
     if as_stored and choice.plan is None:
@@ -101,53 +93,6 @@ def consolidated(
             "haulage is for plans that keep to this."
         )
     return dispatched, number if as_stored else None
-
-
-def light_trips(problem: Problem, schedule: Schedule) -> list[str]:
-    """A note on the trips that drive somewhere almost empty, if there are any."""
-    scenario, trip_costs = problem.scenario, TripCosts.of(problem.scenario)
-
-    def fullness(trip: Trip) -> float:
-        units = sum(stop.units for stop in trip.stops)
-        return float((units @ trip_costs.size / trip_costs.room[trip.depot, trip.vehicle]).max())
-
-    light = [trip for trip in schedule.trips if trip.cost and fullness(trip) < _LIGHT]
-    if not light:
-        return []
-    worst = max(light, key=lambda trip: trip.cost)
-    return [
-        f"Trips that fill under {_LIGHT:.0%} of the vehicle: {len(light):,}, such as "
-        f"{scenario.depots[worst.depot]} to {scenario.sites[worst.stops[-1].site]}. "
-        "All that can be delivered goes out: to hold such goods back, take them off the stock."
-    ]
-
-
-def dispatch_result(
-    problem: Problem, dispatched: Dispatched, seed: int, work: Mapping[str, int | float | str]
-) -> xr.Dataset:
-    """A result of one plan, with its aim, its haulage and the bound on that."""
-    trip_costs = TripCosts.of(problem.scenario)
-    end, start = trip_costs.haulage(dispatched.plan), trip_costs.haulage(dispatched.start)
-    figures = {
-        **{name: getattr(end, name) for name in ("haulage", "lanes", "trips")},
-        "haulage_bound": min(float(dispatched.bound), end.haulage),
-        **{f"start_{name}": getattr(start, name) for name in ("haulage", "lanes", "trips")},
-        **({"notes": "\n".join(dispatched.notes)} if dispatched.notes else {}),
-    }
-    result = build_result(
-        problem,
-        dispatched.plan[None],
-        method="dispatch",
-        seed=seed,
-        stop_reason=dispatched.stop_reason,
-        work={**figures, **work},
-    )
-    for name, values, long_name in (
-        ("aim", dispatched.aim, "score aimed for"),
-        ("allowed", dispatched.ceilings, "greatest score that the tolerance and limits allow"),
-    ):
-        result[name] = "objective", values, {"long_name": long_name}
-    return result
 
 
 def _least_share(problem: Problem) -> float:

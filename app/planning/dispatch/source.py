@@ -1,7 +1,6 @@
 """What `dispatch` starts from: the plans of a result, or those of a scenario once it is solved."""
 
 import os
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from pathlib import Path
@@ -11,11 +10,13 @@ import numpy as np
 import xarray as xr
 
 from aidfront.instances.arrays import Floats, Ints
-from aidfront.instances.errors import InputError, InputWarning
+from aidfront.instances.errors import InputError
 from aidfront.instances.files.netcdf import is_netcdf, read_netcdf
+from aidfront.instances.notices import notify
 from aidfront.models.problem import Problem, known_objectives
 from aidfront.models.run_control import RunControl
 from aidfront.models.settings import Settings
+from aidfront.planning.question import SearchOptions
 from aidfront.planning.rescoring import load_rescored
 from aidfront.validation.results.result import plan_at
 from aidfront.validation.results.storage import ResultSource
@@ -27,6 +28,7 @@ class StoredPlans(NamedTuple):
     numbers: Ints
     scores: Floats
     plan_at: Callable[[int], Ints]
+    attributes: Mapping[str, Any]
 
 
 def is_result(source: object) -> bool:
@@ -45,29 +47,28 @@ def open_result(
     result, problem = load_rescored(source)
     _check_options(problem, {name: value for name, value in options.items() if value is not None})
     if result.attrs["format_version"] == 1:
-        _warn(
+        notify(
             "This result is of format version 1, which holds no loads, volumes or vehicles, so "
             "each unit counts as a load of 1. For true tonnes and trips, dispatch the scenario."
         )
     if result.attrs.get("extended") and not is_extended:
-        _warn(
+        notify(
             "This result was made with extend, whose constraints no file holds. Pass the same "
             "extend to dispatch, or the list may break them."
         )
     numbers, scores = result["plan"].values, result["score"].values
-    return problem, StoredPlans(numbers, scores, lambda row: plan_at(result, problem, row))
+    return problem, StoredPlans(
+        numbers, scores, lambda row: plan_at(result, problem, row), result.attrs
+    )
 
 
-def solve_first(
-    problem: Problem, algorithm: str, control: RunControl, **options: Any
-) -> tuple[StoredPlans, str]:
-    """The plans that `solve` would store, and why the search ended."""
+def solve_first(problem: Problem, options: SearchOptions, control: RunControl) -> StoredPlans:
+    """The plans that `solve` would store."""
     from aidfront.heuristics.search import search
 
-    outcome = search(problem, algorithm, control=control, **options)
-    plans = outcome.plans
-    stored = StoredPlans(np.arange(len(plans)), problem.score(plans), plans.__getitem__)
-    return stored, outcome.stop_reason
+    outcome = search(problem, **vars(options), control=control)
+    plans, attributes = outcome.plans, {"stop_reason": outcome.stop_reason}
+    return StoredPlans(np.arange(len(plans)), problem.score(plans), plans.__getitem__, attributes)
 
 
 def _check_options(problem: Problem, given: dict[str, Any]) -> None:
@@ -96,7 +97,3 @@ def _check_options(problem: Problem, given: dict[str, Any]) -> None:
             "scenario.",
             faults,
         )
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=4)

@@ -1,3 +1,4 @@
+import functools
 import json
 import signal
 from pathlib import Path
@@ -9,7 +10,6 @@ import pytest
 import xarray as xr
 
 import aidfront
-from aidfront.models.dispatch import consolidation
 from support.docs import ROOT
 
 SCENARIO = {
@@ -68,7 +68,7 @@ def test_the_aim_need_not_be_a_stored_plan(cli, path):
         36,
     ]
     said = cli("dispatch", path, "--weights", "cost=1", "--at-most", "time=16").out
-    assert said.index("need met") < said.index("the best plan for the weights within the limits")
+    assert said.index("Need met") < said.index("the best plan for the weights within the limits")
 
 
 def test_panic_chooses_among_the_stored_plans(cli, path):
@@ -146,9 +146,9 @@ def test_extensions_that_no_plan_meets_or_that_are_left_out_are_named():
 @pytest.mark.parametrize("reason", ["interrupted", "time_limit", "solver_failure"])
 def test_a_run_that_is_cut_short_gives_a_valid_plan_and_says_so(cli, path, monkeypatch, reason):
     if reason == "interrupted":
-        monkeypatch.setattr(
-            consolidation, "scale_slopes", lambda *_, **__: signal.raise_signal(signal.SIGINT)
-        )
+        run = highspy.Highs.run
+        monkeypatch.setattr(highspy.Highs, "run", lambda it: (interrupt_once(), run(it))[1])
+        interrupt_once = functools.cache(lambda: signal.raise_signal(signal.SIGINT))
     if reason == "solver_failure":
         failed = highspy.HighsModelStatus.kSolveError
         monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda _: failed)
@@ -159,3 +159,19 @@ def test_a_run_that_is_cut_short_gives_a_valid_plan_and_says_so(cli, path, monke
     assert "best valid plan so far" in done.out
     assert found.attrs["haulage"] <= found.attrs["start_haulage"]
     assert np.array_equal(found["allocation"].sum("depot").values.ravel(), [6, 6])
+
+
+def test_every_output_has_the_same_summary_and_validate_keeps_its_notes(cli, path):
+    Path("trucks.csv").write_text("vehicle,capacity,colour\ntruck,6,red", "utf-8")
+    files = "-o", "out.xlsx", "-o", "out.nc", "-o", "out.html"
+    options = "--weights", "panic=1", "--vehicles", "trucks.csv", *files
+    said, data = cli("dispatch", path, *options).out, cli("dispatch", path, *options, "--json").out
+    (note,), (notice,) = json.loads(data)["notes"], json.loads(data)["notices"]
+    assert '"colour"' in notice["text"]
+    sheet = pd.read_excel("out.xlsx", sheet_name="summary", dtype=str).fillna("")
+    assert ["Haulage", "48", "direct trips, paid for as if full"] in sheet.values[:, :3].tolist()
+    assert cli("validate", "out.nc", "-o", "checked.nc").status == 0
+    texts = said, " ".join(sheet.values[:, 0]), Path("out.html").read_text("utf-8")
+    for text in (*texts, aidfront.report("checked.nc")):
+        assert note in text
+        assert "Proven: no plan within the allowed scores has less haulage." in text

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import aidfront
 from aidfront.planning.score_limits import UnmetLimitsError
-from aidfront.summary import summarize
+from aidfront.summary.front import front_summary
 from support.planning import (
     AWKWARD_DEPOTS,
     awkward_result,
@@ -56,7 +56,7 @@ def test_choice(options, expected):
 @given(points)
 def test_default_is_the_balanced_plan_of_the_summary(points):
     result = one_unit_result(*zip(*points, strict=True))
-    assert aidfront.pick(result)["plan"] == summarize(result)["balanced"]["plan"]
+    assert aidfront.pick(result)["plan"] == front_summary(result, "").data["balanced"]["plan"]
 
 
 def test_says_what_the_choice_gives_up(cli, saved):

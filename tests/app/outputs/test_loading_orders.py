@@ -10,10 +10,10 @@ from aidfront.instances.errors import InputError
 from aidfront.instances.files.netcdf import write_netcdf
 from aidfront.instances.tables.dispatch import read_dispatch
 from aidfront.outputs.dispatch_list import write_dispatch
-from aidfront.planning.timetable import say_timetable, timetable_figures
+from aidfront.summary.timetable import timetable_figures, timetable_section
 from aidfront.validation.results.result import build_result
 from aidfront.validation.results.storage import load_result
-from aidfront.validation.results.trips import schedule_of, with_trips, without_trips
+from aidfront.validation.results.trips import timetable_of, with_trips, without_trips
 from support.schedules import problem_for
 
 
@@ -94,10 +94,10 @@ def test_a_result_holds_the_trips(case, tmp_path):
     assert result["delivery_quantity"].values.tolist() == [9, 2, 3.5, 1.5]
     assert result["delivery_site"].values.tolist() == ["=Ash"] * 3 + ["Birch"]
     for same in result, result.isel(plan=0), load_result(result.where(result["plan"] == 0)):
-        assert repr(schedule_of(same, problem)) == repr(schedule)
-    assert schedule_of(without_trips(result), problem) is None
+        assert repr(timetable_of(same, problem)) == repr(schedule)
+    assert timetable_of(without_trips(result), problem) is None
     with pytest.raises(InputError, match="do not carry its plan"):
-        schedule_of(result.isel(delivery=[0, 1]), problem)
+        timetable_of(result.isel(delivery=[0, 1]), problem)
 
 
 def test_the_summary(case):
@@ -130,9 +130,9 @@ def test_the_summary(case):
         ],
         "stop_reason": None,
     }
-    said = "\n".join(say_timetable(timetable_figures(problem, schedule)))
-    assert "3 trips by 1 vehicle." in said
-    assert "=Ash: 2.5 to 7.5" in said
+    section = timetable_section(timetable_figures(problem, schedule))
+    assert section.figures[0] == ("Vehicles", "1", "for 3 trips")
+    assert section.table.rows == [["Birch", "15.5", "15.5"], ["=Ash", "2.5", "7.5"]]
 
 
 def test_a_plan_that_sends_nothing(tmp_path):
@@ -140,6 +140,6 @@ def test_a_plan_that_sends_nothing(tmp_path):
     schedule = schedule_trips(problem, plan)
     write_dispatch(tmp_path / "a.xlsx", problem, plan, schedule)
     assert not read_dispatch(tmp_path / "a.xlsx", problem.given).any()
-    assert "no trips" in say_timetable(timetable_figures(problem, schedule))[0]
+    assert "no trips" in timetable_section(timetable_figures(problem, schedule)).lead
     result = build_result(problem, plan[None], method="dispatch", stop_reason="done")
     assert with_trips(result, problem, schedule).identical(result)

@@ -26,8 +26,8 @@ def least_by_enumeration(scenario, trips):
     legs = legs_of(scenario)
 
     def ways(trip, handling):
-        urgency = [scenario.severity[s.site] * (s.units @ scenario.importance) for s in trip.stops]
-        for step in (1, -1)[: len(trip.stops)]:
+        urgency = [scenario.severity[s.place] * (s.units @ scenario.importance) for s in trip.drops]
+        for step in (1, -1)[: len(trip.drops)]:
             path = path_of(scenario, trip)[::step]
             times, costs = np.array([legs[leg] for leg in itertools.pairwise(path)]).T
             if costs.sum() <= trip.cost + 1e-9:
@@ -101,7 +101,7 @@ def test_times_by_hand():
     # Urgency for each hour of the round trip: 10/6 at the near site, and 30/12 at the far one.
     problem, plan = one_truck([[[10], [10]]], [[2, 5]], severity=[1, 3], vehicle_handling=1)
     schedule = schedule_trips(problem, plan)
-    times = [(t.stops[0].site, t.depart, t.stops[0].arrive, t.back) for t in schedule.trips]
+    times = [(t.drops[0].place, t.depart, t.drops[0].arrive, t.back) for t in schedule.trips]
     assert times == [(1, 1, 6, 12), (0, 13, 15, 18)]
     # A second truck brings the near site's 10 units 12 hours sooner.
     assert schedule.extra_vehicle_gain[0, 0] == pytest.approx(10 * 12 / (30 * 6 + 10 * 15))
@@ -116,8 +116,8 @@ def test_the_first_to_arrive_carries_what_matters_most_for_its_weight():
         vehicle_capacity=[[10, 2]],
         vehicle_handling=[[1, 0]],
     )
-    by_arrival = sorted(schedule_trips(problem, plan).trips, key=lambda trip: trip.stops[0].arrive)
-    assert [(t.vehicle, t.stops[0].units.tolist()) for t in by_arrival] == [
+    by_arrival = sorted(schedule_trips(problem, plan).trips, key=lambda trip: trip.drops[0].arrive)
+    assert [(t.vehicle.kind, t.drops[0].units.tolist()) for t in by_arrival] == [
         (1, [0, 2]),
         (0, [10, 0]),
     ]
@@ -126,7 +126,7 @@ def test_the_first_to_arrive_carries_what_matters_most_for_its_weight():
 def test_an_ample_fleet_uses_the_smallest_vehicles_and_only_those_that_help():
     problem, plan = problem_for([[[30], [10], [2]]], [[0, 4, 4]], vehicle_capacity=[[10, 3]])
     schedule = schedule_trips(problem, plan)
-    assert {(trip.vehicle, trip.number) for trip in schedule.trips} == {(0, 1), (1, 1)}
+    assert {trip.vehicle[1:] for trip in schedule.trips} == {(0, 1), (1, 1)}
     assert {trip.depart for trip in schedule.trips} == {0}
     assert not schedule.extra_vehicle_gain.any()
 
@@ -158,7 +158,7 @@ def test_what_cannot_be_driven_is_named(change, words, monkeypatch):
 def test_no_truck_is_topped_up_with_a_scrap():
     # Three tanks leave room for one blanket. The next truck is full, and passes one on.
     problem, plan = one_truck([[[3, 1500]]], [[1]], load=[3.33, 0.01], importance=[900, 1])
-    loads = [trip.stops[0].units.tolist() for trip in schedule_trips(problem, plan).trips]
+    loads = [trip.drops[0].units.tolist() for trip in schedule_trips(problem, plan).trips]
     assert loads == [[3, 0], [0, 1000], [0, 500]]
 
 

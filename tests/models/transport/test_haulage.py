@@ -3,7 +3,7 @@ import pytest
 
 from aidfront.instances.errors import InputError
 from aidfront.instances.scenario import Scenario
-from aidfront.models.transport.haulage import haulage_of, lane_rates, pack_lane
+from aidfront.models.transport.haulage import TripCosts, haulage_of, lane_rates
 from support.loading import fleet_scenario, lane_haulage, plan_haulage
 
 
@@ -22,8 +22,12 @@ def one_lane(load, capacity, **more):
     )
 
 
+def pack_lane(scenario, *lane):
+    return list(zip(*TripCosts.of(scenario).loads(*lane), strict=True))
+
+
 def assert_carried(scenario, loads, units):
-    assert (sum(load.units for load in loads) == units).all()
+    assert (sum(some for _, some in loads) == units).all()
     for vehicle, some in loads:
         assert some @ scenario.load <= scenario.vehicle_capacity[0, vehicle] * (1 + 1e-9)
         assert some @ scenario.volume <= scenario.vehicle_volume[0, vehicle] * (1 + 1e-9)
@@ -68,7 +72,7 @@ def test_a_mixed_fleet_takes_the_fewest_trips_and_then_the_least_room():
 def test_the_first_load_holds_what_matters_most_for_its_weight():
     scenario = one_lane([1, 2], [10], importance=[1, 5])
     loads = pack_lane(scenario, 0, 0, np.array([10, 5]))
-    assert [load.units.tolist() for load in loads] == [[0, 5], [10, 0]]
+    assert [some.tolist() for _, some in loads] == [[0, 5], [10, 0]]
 
 
 def test_lanes_without_a_general_row_take_their_routes_rates():

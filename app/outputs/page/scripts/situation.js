@@ -80,23 +80,15 @@ function showVerdict() {
     add("notice", `A constraint is broken by ${counted(broken, "plan")}, not to be sent out.`);
   }
   if (DATA.numbers.length === 1) byId("verdict-title").textContent = "How good the plan is";
-  if (DATA.dispatch) {
-    const { bound, start, notes } = DATA.dispatch;
-    const less =
-      bound < DATA.figures[0].haulage ? `a haulage under ${scoreText(bound)}` : "less haulage";
-    add("verdict", `Proven: no plan within the tolerance and limits has ${less}.`);
-    for (const note of notes) add("", note);
-    const lanes = counted(start.lanes, "lane");
-    add(
-      "quiet small",
-      `Before consolidation: ${lanes}, and a haulage of ${scoreText(start.haulage)}.`,
-    );
-  }
-  if (DATA.timetable)
+  const { proof, notices } = DATA.sections;
+  if (proof) add("verdict", proof.lead);
+  for (const note of proof?.notes ?? []) add("", note);
+  for (const note of notices ? [notices.lead, ...notices.notes] : []) add("quiet small", note);
+  if (DATA.trips.length)
     add("quiet small", "Nothing is proven of the tours or of the order of trips.");
   const { holds, text, faults = [], notes = [] } = DATA.verdict;
   add(holds ? "verdict" : "", text);
   if (faults.length) add("notice", `The check failed: ${faults[0]}.`);
   if (holds && DATA.bounded) add("quiet small", RANGE_MEANING);
-  for (const note of notes) add("quiet small", note);
+  for (const note of notes) if (!proof?.notes.includes(note)) add("quiet small", note);
 }

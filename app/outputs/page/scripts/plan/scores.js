@@ -6,7 +6,7 @@ function showScores(row) {
 }
 
 function soleScores() {
-  const aims = DATA.dispatch ? [numeric("Aim")] : [];
+  const aims = DATA.aim ? [numeric("Aim")] : [];
   return table(
     [
       { title: "Objective" },
@@ -17,7 +17,7 @@ function soleScores() {
     OBJECTIVES.map(({ name, meaning, optimized }, column) => [
       label(name),
       scoreText(DATA.scores[0][column]),
-      ...aims.map(() => scoreText(DATA.dispatch.aim[column])),
+      ...aims.map(() => scoreText(DATA.aim[column])),
       meaning + (optimized ? "" : " (not optimised)"),
     ]),
   );

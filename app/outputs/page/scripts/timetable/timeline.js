@@ -1,6 +1,6 @@
 // Tables whose rows are drawn along the time axis. They page, print and wrap as other tables do.
 
-const TRIPS = DATA.timetable?.trips.map((trip, at) => ({ ...trip, number: at + 1 })) ?? [];
+const TRIPS = DATA.trips.map((trip, at) => ({ ...trip, number: at + 1 }));
 const TIMELINE_ROWS = 30;
 
 const timeText = new Intl.NumberFormat("en", { maximumSignificantDigits: 4 }).format;

@@ -47,7 +47,11 @@ function setUpVehicles() {
     const bar = target.closest("button");
     if (bar) showTrip(TRIPS[bar.value - 1]);
   };
-  showTimetableFigures(DATA.timetable.figures);
+  const { figures, notes } = DATA.sections.timetable;
+  byId("timetable-tiles").append(...figures.map(tile));
+  byId("timetable-notes").append(...notes.map((note) => element("p", {}, note)));
+  if (DATA.timesAreDistances)
+    byId("time-unit").textContent = "Times stand for kilometres in a straight line.";
 }
 
 function tripBar({ number, start, depart, back, stops }) {
@@ -92,32 +96,4 @@ function showTrip(trip) {
     ),
   );
   byId("trip").scrollIntoView({ block: "nearest" });
-}
-
-function showTimetableFigures(figures) {
-  const driven = figures.driven_unit ?? "in route cost or distance";
-  byId("timetable-tiles").append(
-    tile(whole(figures.vehicles_used), "Vehicles", `make ${counted(figures.trips, "trip")}`),
-    tile(scoreText(figures.driven), "Driven", `${driven}, out and back`),
-    tile(timeText(figures.half_arrived), "Half has arrived", "at this time"),
-    tile(timeText(figures.nine_tenths_arrived), "Nine tenths", "at this time"),
-    tile(timeText(figures.last_arrival), "Last delivery", "at this time"),
-  );
-  if (figures.driven_unit)
-    byId("time-unit").textContent = "Times stand for kilometres in a straight line.";
-  if (figures.instant_trips) {
-    byId("time-unit").append(
-      ` No time is counted for ${counted(figures.instant_trips, "trip")}, since the route's time is 0.`,
-    );
-  }
-  if (figures.extra_vehicle) {
-    const { depot, vehicle, gain } = figures.extra_vehicle;
-    byId("extra-vehicle").append(
-      "One more vehicle would help most at ",
-      label(depot),
-      ": another ",
-      label(vehicle),
-      ` would cut the mean wait for relief by ${gain < 0.001 ? "under 0.1" : (100 * gain).toFixed(1)}%.`,
-    );
-  }
 }

@@ -1,15 +1,23 @@
 """One plan in figures that a planner can read, and what they would object to in it."""
 
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
 
 from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.errors import InputError
+from aidfront.instances.notices import stored_notices
+from aidfront.instances.scenario import Scenario
 from aidfront.models.definition.floors import reachable
 from aidfront.models.definition.objectives import share_met
 from aidfront.models.problem import Problem
-from aidfront.models.transport.haulage import haulage_of
+from aidfront.models.run_control import StopReason
+from aidfront.models.transport.haulage import haulage_of, lane_rates
+from aidfront.summary.document import Figure, Section
+from aidfront.summary.formats import number, percent
 
 # A site, or its need of one item, is starved below this share of what an even split would give it.
 STARVED = 0.1
@@ -18,6 +26,11 @@ TINY = 0.05
 # Tiny lanes are worth a word from this many on, if they are also this share of all lanes.
 MANY_LANES, MANY_LANES_SHARE = 3, 0.1
 _MOST_SITES_NAMED = 5
+_CUT_SHORT = {
+    StopReason.TIME_LIMIT: "The run stopped at its time limit",
+    StopReason.INTERRUPTED: "The run was interrupted",
+    StopReason.SOLVER_FAILURE: "The solver failed on part of the work",
+}
 
 
 def plan_figures(problem: Problem, plan: Ints) -> dict[str, Any]:
@@ -45,7 +58,64 @@ def plan_figures(problem: Problem, plan: Ints) -> dict[str, Any]:
     }
 
 
-def cautions(figures: dict[str, Any], fairness: str) -> list[str]:
+def figures_section(
+    lead: str, problem: Problem, figures: dict[str, Any], attributes: Mapping[str, Any]
+) -> Section:
+    """The head of every summary, from `plan_figures` and the attributes of the plan's result."""
+    given, timetable = problem.given, figures.get("timetable") or {}
+
+    def shown(name: str, key: str, show: Callable[[float], str], detail: str) -> Figure:
+        value = timetable.get(key, figures[key])
+        return Figure(name, None if value is None else show(value), detail)
+
+    holder = "version 1 result" if attributes["format_version"] == 1 else "scenario"
+    loads = f"the {holder} holds no loads" if given.load is None else "or your unit of load"
+    trips = "each to one site" if given.vehicles else "one on each lane, with no vehicles given"
+    if timetable.get("tours"):
+        trips = f"{timetable['tours']:,} with several stops"
+    elif figures["trips"] is None:
+        trips = "some goods fit no vehicle"
+    overall = "with what came before" if given.received.any() else "overall"
+    tiles = [
+        shown("Need met", "share_met", percent, overall),
+        shown("Least served", "least_share_met", percent, figures["least_served_site"] or ""),
+        shown("Tonnes", "tonnes", number, loads),
+        shown("Lanes", "lanes", number, "from a depot to a site"),
+        shown("Trips", "trips", number, trips),
+        shown("Haulage", "haulage", number, _haulage_meaning(given)),
+    ]
+    # The remedy for tiny lanes is the command that made a dispatch.
+    tiny = {"tiny_lanes": 0} if attributes["method"] == "dispatch" else {}
+    notes = _cautions(figures | tiny, problem.settings.fairness)
+    if why := _CUT_SHORT.get(attributes["stop_reason"]):
+        best = "this is the best valid plan" if tiny else "its plans are the best"
+        notes.insert(0, f"{why}; {best} so far.")
+    return Section(lead, tiles, notes=notes)
+
+
+def objective_label(problem: Problem, name: str) -> str:
+    return name if name in problem.objectives else f"{name} (not optimised)"
+
+
+def by_objective(problem: Problem, values: ArrayLike) -> dict[str, Any]:
+    return dict(zip(problem.scored, np.ravel(values).tolist(), strict=True))
+
+
+def attributes_of(result: xr.Dataset) -> dict[str, Any]:
+    """A result's attributes, with its notices as records."""
+    return result.attrs | {"notices": [notice._asdict() for notice in stored_notices(result.attrs)]}
+
+
+def _haulage_meaning(scenario: Scenario) -> str:
+    if scenario.trip_cost is not None:
+        return "cost of trips and transport"
+    if scenario.vehicles:
+        return "direct trips, paid for as if full"
+    has_costs = lane_rates(scenario)[1][scenario.route_open.any(axis=2)].any()
+    return "summed cost of those lanes" if has_costs else "lanes, since none has a cost"
+
+
+def _cautions(figures: dict[str, Any], fairness: str) -> list[str]:
     """What a planner would object to in a plan with these figures, each with its remedy."""
     said = []
     if starved := figures["starved_sites"]:

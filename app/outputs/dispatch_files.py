@@ -6,20 +6,22 @@ from pathlib import Path
 
 import xarray as xr
 
-from aidfront.heuristics.routing.schedule import Schedule
-from aidfront.instances.arrays import Ints
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.netcdf import NETCDF_SUFFIXES, write_netcdf
 from aidfront.instances.files.safe_write import PathLike, check_writable
 from aidfront.instances.scenario import Scenario
 from aidfront.models.problem import Problem
-from aidfront.outputs.dispatch_list import write_dispatch
+from aidfront.models.transport.trips import Timetable
+from aidfront.outputs.dispatch_list import LIST_SUFFIXES, write_dispatch
 from aidfront.outputs.geojson import check_mappable, write_geojson
-from aidfront.planning.outputs import check_not_an_input
+from aidfront.outputs.page.content import page_content
+from aidfront.outputs.page.document import PAGE_SUFFIXES, write_page
+from aidfront.summary.dispatch import dispatch_summary
+from aidfront.validation.results.result import plan_at
 
 Outputs = PathLike | Iterable[PathLike] | None
 
-_LISTS, _PAGES, _MAP = (".csv", ".xlsx"), (".html", ".htm"), ".geojson"
+_MAP = ".geojson"
 
 
 def checked_outputs(output: Outputs, *inputs: object) -> list[PathLike]:
@@ -30,13 +32,12 @@ def checked_outputs(output: Outputs, *inputs: object) -> list[PathLike]:
     for path in paths:
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"output is one path or several, not {type(path).__name__}.")
-        if _suffix(path) not in (*_LISTS, *_PAGES, _MAP, *NETCDF_SUFFIXES):
+        if _suffix(path) not in (*LIST_SUFFIXES, *PAGE_SUFFIXES, _MAP, *NETCDF_SUFFIXES):
             raise InputError(
                 f"Cannot write {path}: end its name with .csv or .xlsx for the list, .html for the "
                 "report, .geojson for the flows, or .nc for a result."
             )
-        check_not_an_input(path, *inputs)
-        check_writable(path)
+        check_writable(path, *inputs)
     return list(dict.fromkeys(paths))
 
 
@@ -46,19 +47,15 @@ def check_scenario_suits(paths: list[PathLike], scenario: Scenario) -> None:
 
 
 def write_outputs(
-    paths: list[PathLike],
-    result: xr.Dataset,
-    problem: Problem,
-    plan: Ints,
-    schedule: Schedule | None,
+    paths: list[PathLike], result: xr.Dataset, problem: Problem, timetable: Timetable | None
 ) -> None:
+    plan = plan_at(result, problem, 0)
     for path in paths:
-        if _suffix(path) in _LISTS:
-            write_dispatch(path, problem, plan, schedule)
-        elif _suffix(path) in _PAGES:
-            from aidfront.functions.report import report
-
-            report(result, path)
+        if _suffix(path) in LIST_SUFFIXES:
+            summary = dispatch_summary(result, problem, timetable)
+            write_dispatch(path, problem, plan, timetable, summary)
+        elif _suffix(path) in PAGE_SUFFIXES:
+            write_page(page_content(result, problem), path)
         elif _suffix(path) == _MAP:
             write_geojson(path, problem, plan)
         else:

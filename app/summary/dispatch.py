@@ -1,0 +1,89 @@
+"""The summary of `dispatch`: the plan to drive, what is proven of it, and its timetable."""
+
+import json
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from aidfront.instances.notices import stored_notices
+from aidfront.models.problem import Problem
+from aidfront.models.transport.trips import Timetable
+from aidfront.summary.document import Section, Summary, Table
+from aidfront.summary.figures import (
+    attributes_of,
+    by_objective,
+    figures_section,
+    objective_label,
+    plan_figures,
+)
+from aidfront.summary.formats import counted, number
+from aidfront.summary.timetable import timetable_figures, timetable_section
+from aidfront.validation.results.result import plan_at
+
+
+def dispatch_summary(
+    result: xr.Dataset, problem: Problem, timetable: Timetable | None, output: Sequence[str] = ()
+) -> Summary:
+    """It has no proof or aim where an edit has outdated the stored haulage and its bound."""
+    plan, stored = plan_at(result, problem, 0), attributes_of(result)
+    # A result of 0.2.0 has only `notes`, which `validate` replaced with its own.
+    notes = stored.pop("dispatch_notes", "" if "verdict" in stored else stored.get("notes", ""))
+    data = {
+        **stored,
+        **plan_figures(problem, np.maximum(plan, 0)),
+        "notes": notes.splitlines(),
+        "objectives": list(problem.objectives),
+        **{name: json.loads(stored.get(name, "{}")) for name in ("weights", "at_most")},
+        **{
+            name: by_objective(problem, result[name])
+            for name in ("score", "aim", "allowed")
+            if name in result
+        },
+        "shipments": int(np.count_nonzero(plan)),
+        "timetable": timetable and timetable_figures(problem, timetable),
+        "output": list(output),
+    }
+    sections = {"figures": figures_section("The plan to drive:", problem, data, data)}
+    if "aim" in data and math.isclose(data["haulage"] or 0, stored["haulage"]):
+        sections |= {"proof": _proof(data), "scores": _scores(problem, data)}
+    if data["timetable"]:
+        sections["timetable"] = timetable_section(data["timetable"])
+    if notices := list(map(str, stored_notices(result.attrs))):
+        sections["notices"] = Section("Assumed in reading the input:", notes=notices)
+    shipments = counted(data["shipments"], "shipment")
+    sections["saved"] = Section(
+        f"Saved {shipments} in {', '.join(output)}."
+        if output
+        else f"It has {shipments}. Add -o orders.xlsx or -o orders.csv to save the list."
+    )
+    return Summary(data, sections)
+
+
+def _proof(data: dict[str, Any]) -> Section:
+    bound = data["haulage_bound"]
+    less = "less haulage" if bound >= data["haulage"] else f"a haulage under {number(bound)}"
+    before = (
+        f"Before consolidation: {counted(data['start_lanes'], 'lane')}, "
+        f"{counted(data['start_trips'], 'trip')} and a haulage of {number(data['start_haulage'])}."
+    )
+    lead = f"Proven: no plan within the allowed scores has {less}."
+    return Section(lead, notes=[*data["notes"], before])
+
+
+def _scores(problem: Problem, data: dict[str, Any]) -> Section:
+    aim = "the best plan for the weights" if data["weights"] else "the most balanced plan"
+    aim += " within the limits" if data["at_most"] else ""
+    aim = f"stored plan {data['aim_plan']}" if "aim_plan" in data else aim
+    rows = [
+        [
+            objective_label(problem, name),
+            *(number(data[column][name]) for column in ("score", "aim")),
+            number(allowed) if allowed < math.inf else "any",
+        ]
+        for name, allowed in data["allowed"].items()
+    ]
+    table = Table(["objective", "this plan", "aim", "allowed"], rows)
+    return Section(f"Scores, lower is better. The aim is {aim}.", table=table)

@@ -1,0 +1,79 @@
+"""The summary of `evaluate`: what a list breaks, how it scores, and which plans beat it."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+import xarray as xr
+
+from aidfront.instances.quantities import to_parts
+from aidfront.models.definition.constraints import Violation
+from aidfront.models.settings import SETTING_NAMES
+from aidfront.summary.document import Section, Summary, Table
+from aidfront.summary.figures import attributes_of, by_objective, figures_section, plan_figures
+from aidfront.summary.formats import counted, number
+from aidfront.validation.results.result import problem_of
+
+_VIOLATION = ("constraint", "amount", "violation_item", "violation_depot", "violation_site")
+
+
+def evaluation_summary(outcome: xr.Dataset) -> Summary:
+    problem = problem_of(outcome)
+    rows = zip(*(outcome[name].values.tolist() for name in _VIOLATION), strict=True)
+    broken = [Violation(*(cell or None for cell in row)) for row in rows]  # type: ignore[arg-type]
+    data = {
+        "feasible": not broken,
+        **plan_figures(problem, to_parts(outcome["allocation"].values, problem.given.parts)),
+        "score": by_objective(problem, outcome["score"]),
+        "violations": list(map(asdict, broken)),
+        "shipments": int((outcome["allocation"] > 0).sum()),
+        "settings": {name: outcome.attrs[name] for name in SETTING_NAMES},
+        "notices": attributes_of(outcome)["notices"],
+    }
+    verdict = (
+        f"breaks {counted(len(broken), 'constraint')}:" if broken else "meets every constraint."
+    )
+    scores = [[name, number(score)] for name, score in data["score"].items()]
+    caution = "A list that breaks a constraint can score better than any that could be carried out."
+    sections = {
+        "check": Section(
+            f"The list of {counted(data['shipments'], 'shipment')} {verdict}",
+            notes=[f"  {violation}" for violation in broken],
+        ),
+        "figures": figures_section("", problem, data, outcome.attrs)._replace(notes=()),
+        "scores": Section(
+            "Scores, lower is better:",
+            table=Table(["objective", "score"], scores),
+            notes=[caution] if broken else [],
+        ),
+    }
+    if "gain" in outcome:
+        data["plans_compared"] = outcome.attrs["plans_compared"]
+        data["objectives"] = problem.objectives
+        data["beaten_by"] = [
+            {"plan": plan, "gain": by_objective(problem, gains)}
+            for plan, gains in zip(outcome["plan"].values, outcome["gain"].values, strict=True)
+        ]
+        sections["rivals"] = _better_plans(data)
+    return Summary(data, sections)
+
+
+def _better_plans(data: dict[str, Any]) -> Section:
+    better, compared = data["beaten_by"], data["objectives"]
+    among = f"Of {counted(data['plans_compared'], 'plan')} in the result"
+    scope = "every objective" if compared == tuple(data["score"]) else ", ".join(compared)
+    if not better:
+        return Section(f"{among}, none beats the list (as good in {scope}, and better in one).")
+    verb = "beats" if len(better) == 1 else "beat"
+    rows = [[str(rival["plan"]), *map(_change, rival["gain"].values())] for rival in better]
+    return Section(
+        f"{among}, {len(better):,} {verb} the list: as good in {scope}, and better in one. "
+        "How each score would change:",
+        table=Table(["plan", *data["score"]], rows),
+    )
+
+
+def _change(gain: float) -> str:
+    if math.isnan(gain):
+        return "unknown"
+    return f"{'-' if gain > 0 else '+'}{number(abs(gain))}" if gain else "same"
