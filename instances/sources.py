@@ -13,7 +13,7 @@ from aidfront.instances.examples.presets import PRESETS, generate_scenario
 from aidfront.instances.files.netcdf import NETCDF_SUFFIXES, is_netcdf, read_netcdf
 from aidfront.instances.files.safe_write import PathLike
 from aidfront.instances.labels import Lookalikes, quoted
-from aidfront.instances.layout.forms import Choices, Context
+from aidfront.instances.layout.context import Choices, Context
 from aidfront.instances.layout.vocabulary import table_rank
 from aidfront.instances.scenario import Scenario
 from aidfront.instances.schema import ALL_DATA

@@ -4,7 +4,7 @@ import numpy as np
 
 from aidfront.instances.labels import fold, quoted
 from aidfront.instances.layout import vocabulary
-from aidfront.instances.layout.forms import MEASURES, Context, Form, Layout, TopRows
+from aidfront.instances.layout.context import MEASURES, Context, Layout, TableSpec, TopRows
 from aidfront.instances.layout.roles import Named, name_columns
 from aidfront.instances.layout.rows import totalled
 from aidfront.instances.sheets.findings import listed
@@ -19,39 +19,39 @@ _LIST_VALUES = ("quantity", *MEASURES)
 
 
 def as_grid(
-    sheet: Sheet, form: Form, context: Context, top: TopRows, header: int | None, named: Named
+    sheet: Sheet, spec: TableSpec, context: Context, top: TopRows, header: int | None, named: Named
 ) -> Layout | None:
     """The table as a grid, if it has that shape and other tables know its headings as labels."""
-    keys = {role: named[role].columns[0] for role in form.keys if role in named}
+    keys = {role: named[role].columns[0] for role in spec.keys if role in named}
     if header is None:
         if (corner := unnamed_corner(top)) is None:
             return None
-        header, keys = corner[0], {form.keys[0]: corner[1]}
+        header, keys = corner[0], {spec.keys[0]: corner[1]}
     elif (side := _under_banner(top, header, keys)) and (
-        layout := _grid(sheet, form, context, header + 1, side)
+        layout := _grid(sheet, spec, context, header + 1, side)
     ):
         return layout
     elif any(named[role].rank < vocabulary.LOOSE for role in named.keys() & _LIST_VALUES):
         return None
-    elif len(keys) == len(form.keys) and named["item"].rank >= vocabulary.LOOSE:
+    elif len(keys) == len(spec.keys) and named["item"].rank >= vocabulary.LOOSE:
         del keys["item"]
-    return _grid(sheet, form, context, header, keys)
+    return _grid(sheet, spec, context, header, keys)
 
 
 def _grid(
-    sheet: Sheet, form: Form, context: Context, header: int, keys: dict[str, int]
+    sheet: Sheet, spec: TableSpec, context: Context, header: int, keys: dict[str, int]
 ) -> Layout | None:
-    missing = [role for role in form.keys if role not in keys]
-    if not missing or len([role for role in missing if role != form.general]) > 1:
+    missing = [role for role in spec.keys if role not in keys]
+    if not missing or len([role for role in missing if role != spec.general]) > 1:
         return None
     headings = {column: text_of(cell) for column, cell in sheet.row(header).items()}
-    layout = Layout(form, header, headings, dict(keys), across=missing[0])
-    named, across = name_columns(sheet, header, form, context), context.known.get(missing[0])
+    layout = Layout(spec, header, headings, dict(keys), across=missing[0])
+    named, across = name_columns(sheet, header, spec, context), context.known.get(missing[0])
     for role in named.keys() & _SIDE_ROLES:
         column = named[role].columns[0]
         if column not in keys.values() and not _is_sure(headings[column], context):
             layout.columns[role] = column
-    if form.is_of_routes and margin_role(headings[max(headings)], context):
+    if spec.is_of_routes and margin_role(headings[max(headings)], context):
         layout.margin = max(headings)
         if list(keys) == ["depot"] and vocabulary.margin_role(headings[layout.margin]) == "site":
             layout.columns, layout.across = {"site": keys["depot"]}, "depot"
@@ -70,7 +70,7 @@ def _grid(
         else:
             layout.grid_columns.append(column)
 
-    familiar = sum(_is_label(headings[column], form, context) for column in layout.grid_columns)
+    familiar = sum(_is_label(headings[column], spec, context) for column in layout.grid_columns)
     rows = sheet.rows_below(header)
     labels = np.stack([sheet.codes(rows, column) for column in keys.values()])
     # Repeated places beside a column of text: a list whose headings are not understood.
@@ -78,7 +78,7 @@ def _grid(
         return None
     if not familiar:
         is_one_item = len(layout.grid_columns) == 1 and not (across and across.labels)
-        if named.keys() & form.values or not (across is None or is_one_item):
+        if named.keys() & spec.values or not (across is None or is_one_item):
             return None
     if "received" in layout.columns and len(layout.grid_columns) > 1:
         del layout.columns["received"]
@@ -94,9 +94,9 @@ def _is_sure(heading: str, context: Context) -> bool:
     return any(fold(heading) in known.labels for known in context.known.values())
 
 
-def _is_label(heading: str, form: Form, context: Context) -> bool:
+def _is_label(heading: str, spec: TableSpec, context: Context) -> bool:
     spellings = unguard(heading), vocabulary.without_brackets(heading)
-    known = [context.known[role] for role in form.keys if role in context.known]
+    known = [context.known[role] for role in spec.keys if role in context.known]
     if any(labels.has(text) for labels in known for text in spellings if text):
         return True
     # `rice (sacks)` is no other item than `rice (kg)`, and their units are compared later.
@@ -133,21 +133,22 @@ def unnamed_corner(top: TopRows) -> tuple[int, int] | None:
 
 def settle_grid(sheet: Sheet, layout: Layout, top: TopRows) -> bool:
     """Find what a grid's cells hold. False after a fault that leaves it unknown."""
-    header, form = layout.header, layout.form
+    header, spec = layout.header, layout.spec
     rows = sheet.rows_below(header)
     for column, holds in layout.left_out.items():
-        heading = quoted(layout.headings[column])
-        sheet.doubt(f"the column {heading} holds {holds}, and is not read.", [header])
+        heading = layout.headings[column]
+        text = f"the column {quoted(heading)} holds {holds}, and is not read."
+        sheet.warn(text, [header], heading)
     for column in sheet.filled_columns(header + 1):
         if column not in layout.headings and column > max(layout.keys.values()):
             figures = rows[sheet.where(sheet.codes(rows, column), is_number)]
             if len(figures):
                 sheet.fault(f"column {column + 1} has a number but no heading.", figures[0])
 
-    candidates = set(form.grid_of)
+    candidates = set(spec.grid_of)
     titles = [text_of(cell) for row in top if row < header for cell in top[row].values()]
     titles += [layout.headings.get(column, "") for column in layout.keys.values()]
-    said = vocabulary.measures_named(titles) if form.is_of_routes else set()
+    said = vocabulary.measures_named(titles) if spec.is_of_routes else set()
     if said != {"distance"} or len(candidates) == 1:
         said.discard("distance")
     if len(said) == 1:

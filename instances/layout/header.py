@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from aidfront.instances.labels import fold, quoted
-from aidfront.instances.layout.forms import Context, Form, Known, Layout, TopRows
+from aidfront.instances.layout.context import Context, Known, Layout, TableSpec, TopRows
 from aidfront.instances.layout.grid import as_grid, settle_grid, unnamed_corner
 from aidfront.instances.layout.roles import (
     Named,
@@ -25,9 +25,9 @@ MOST_HEADINGS_SHOWN = 40
 _INTERCHANGEABLE = ("unit", "expiry", "distance", "lat", "lon")
 
 
-def has_columns(sheet: Sheet, form: Form, context: Context) -> bool:
+def has_columns(sheet: Sheet, spec: TableSpec, context: Context) -> bool:
     """Whether the sheet is a list with the columns that it needs."""
-    return not form.lacks(find_header(sheet, _top_rows(sheet), form, context)[1])
+    return not spec.lacks(find_header(sheet, _top_rows(sheet), spec, context)[1])
 
 
 def has_margins(sheet: Sheet) -> bool:
@@ -36,33 +36,33 @@ def has_margins(sheet: Sheet) -> bool:
     return any(margin_role(text_of(row[end(row)])) for row in rows for end in (min, max))
 
 
-def find_layout(sheet: Sheet, form: Form, context: Context) -> Layout | None:
+def find_layout(sheet: Sheet, spec: TableSpec, context: Context) -> Layout | None:
     """The layout, or None after recording why there is none."""
     top = _top_rows(sheet)
     if not top:
-        wanted = listed(form.lacks((), in_full=True))
+        wanted = listed(spec.lacks((), in_full=True))
         sheet.fault(f"the table is empty. It needs the columns {wanted}.")
         return None
-    header, named = find_header(sheet, top, form, context)
+    header, named = find_header(sheet, top, spec, context)
     grid = None
-    if form.grid_of and form.lacks(named, in_full=True):
+    if spec.grid_of and spec.lacks(named, in_full=True):
         grid = as_grid(
-            sheet, form, context, top, *find_header(sheet, top, form, context, guess=False)
+            sheet, spec, context, top, *find_header(sheet, top, spec, context, guess=False)
         )
-        if grid is None and form.lacks(named) and header is not None:
-            grid = as_grid(sheet, form, context, top, header, named)
+        if grid is None and spec.lacks(named) and header is not None:
+            grid = as_grid(sheet, spec, context, top, header, named)
     if grid is not None:
-        context.choices.saw(form, grid.headings.values())
+        context.choices.saw(spec, grid.headings.values())
         return grid if settle_grid(sheet, grid, top) else None
     if header is None:
         header = max(top, key=lambda row: len(top[row]))
-        named = name_columns(sheet, header, form, context)
+        named = name_columns(sheet, header, spec, context)
     headings = {column: text_of(cell) for column, cell in top[header].items()}
-    context.choices.saw(form, headings.values())
-    columns = {role: named[role].columns[0] for role in form.roles if role in named}
-    waived = [role for role, heading in context.choices.of(form).items() if not heading]
-    layout = Layout(form, header, headings, columns, waived=waived)
-    if lacking := form.lacks(named):
+    context.choices.saw(spec, headings.values())
+    columns = {role: named[role].columns[0] for role in spec.roles if role in named}
+    waived = [role for role, heading in context.choices.of(spec).items() if not heading]
+    layout = Layout(spec, header, headings, columns, waived=waived)
+    if lacking := spec.lacks(named):
         refuse_missing(sheet, layout, lacking, context)
     return layout if _refuse_ties(sheet, layout, named) and not lacking else None
 
@@ -71,8 +71,8 @@ def refuse_missing(
     sheet: Sheet, layout: Layout, roles: Sequence[str], context: Context, otherwise: str = ""
 ) -> None:
     """One fault that names the missing headings, those found, and how to match them."""
-    form, found = layout.form, [quoted(text) for text in layout.headings.values() if text]
-    any_of = {form.values[0]: form.values} if form.is_of_routes else {}
+    spec, found = layout.spec, [quoted(text) for text in layout.headings.values() if text]
+    any_of = {spec.values[0]: spec.values} if spec.is_of_routes else {}
     names = [listed(map(quoted, any_of.get(role, [role])), "or") for role in roles]
     what = f"column {names[0]} is" if len(roles) == 1 else f"columns {listed(names)} are"
     below = {text: sheet.below(layout.header, column) for column, text in layout.spare.items()}
@@ -83,12 +83,12 @@ def refuse_missing(
             for heading, cells in below.items()
             if (
                 share_known(cells, context.known.get(role)) > 0
-                if role in form.keys
+                if role in spec.keys
                 else cells and all(map(is_number, cells)) and not is_reference(heading)
             )
         ]
         heading = likely[0] if len(likely) == 1 else "HEADING"
-        return f'--columns {form.table}.{role}="{heading}"'
+        return f'--columns {spec.table}.{role}="{heading}"'
 
     sheet.fault(
         f"the {what} missing. The row has {listed(found, most=MOST_HEADINGS_SHOWN)}. Rename the "
@@ -105,7 +105,7 @@ def _refuse_ties(sheet: Sheet, layout: Layout, named: Named) -> bool:
         if len(claim.columns) > 1 and role not in _INTERCHANGEABLE
     }
     for role, headings in ties.items():
-        option = f'--columns {layout.form.table}.{role}="{headings[0]}"'
+        option = f'--columns {layout.spec.table}.{role}="{headings[0]}"'
         remedy = f"Name the one that is meant, as in {option}"
         if len(set(map(fold, headings))) < len(headings):
             remedy = "Rename the one that is not meant, or give each table here a sheet of its own"
@@ -115,20 +115,20 @@ def _refuse_ties(sheet: Sheet, layout: Layout, named: Named) -> bool:
     return not ties
 
 
-def labels_in(tables: Iterable[tuple[Sheet, Form]], role: str, context: Context) -> Known:
+def labels_in(tables: Iterable[tuple[Sheet, TableSpec]], role: str, context: Context) -> Known:
     """What sheets that are not yet read seem to have as labels of a role."""
     labels: list[Cell] = []
     hints: list[Cell] = []
-    for sheet, form in tables:
+    for sheet, spec in tables:
         top = _top_rows(sheet)
-        header, named = find_header(sheet, top, form, context, guess=False)
+        header, named = find_header(sheet, top, spec, context, guess=False)
         if header is not None and role in named:
             for column, cell in top[header].items():
-                if role in ranks_of(cell, form, context):
+                if role in ranks_of(cell, spec, context):
                     below = sheet.below(header, column)
                     is_sure = named[role].rank < LOOSE or not all(map(is_number, below))
                     (labels if is_sure else hints).extend(below)
-        if top and (form.lacks(named, in_full=True) or role not in named):
+        if top and (spec.lacks(named, in_full=True) or role not in named):
             header = (unnamed_corner(top) or (min(top),))[0] if header is None else header
             hints += [*top[header].values(), *sheet.below(header, min(map(min, top.values())))]
             hints += [cell for row in top.values() for cell in row.values() if not is_number(cell)]

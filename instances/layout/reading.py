@@ -9,7 +9,7 @@ from aidfront.instances import size_limits
 from aidfront.instances.arrays import Ints
 from aidfront.instances.labels import fold, quoted, tidy
 from aidfront.instances.layout import units, vocabulary
-from aidfront.instances.layout.forms import MEASURES, TEXT_ROLES, Context, Form, Layout
+from aidfront.instances.layout.context import MEASURES, TEXT_ROLES, Context, Layout, TableSpec
 from aidfront.instances.layout.grid import margin_role
 from aidfront.instances.layout.header import find_layout
 from aidfront.instances.layout.records import Labels, Records, read_labels
@@ -22,13 +22,13 @@ _NO_TEXT = ("-", "null", "n/a", "na", "none")
 
 
 def read_records(
-    sheet: Sheet, form: Form, context: Context, only: Container[str] | None = None
+    sheet: Sheet, spec: TableSpec, context: Context, only: Container[str] | None = None
 ) -> Records | None:
     """The records of a sheet, with the faults of single cells recorded. None if it has no layout.
 
     With `only`, the rows whose first label is not among these are set aside unread.
     """
-    if (layout := find_layout(sheet, form, context)) is None:
+    if (layout := find_layout(sheet, spec, context)) is None:
         return None
     _settle_measures(sheet, layout)
     margin_row = _margin_row(sheet, layout, context)
@@ -46,7 +46,7 @@ def read_records(
         records, codes = Records(sheet, layout, rows, {}, set_aside=set_aside), {}
     rows = records.rows
     records.labels = {
-        role: read_labels(sheet, role, rows, sheet.codes(rows, column), role != form.general)
+        role: read_labels(sheet, role, rows, sheet.codes(rows, column), role != spec.general)
         for role, column in layout.keys.items()
     } | records.labels
     for role in layout.columns.keys() & TEXT_ROLES:
@@ -54,12 +54,14 @@ def read_records(
     _add_units_of_headings(records)
 
     numbers = _read_figures(records, codes, context)
-    has_rates = form.is_of_routes and not layout.across
+    has_rates = spec.is_of_routes and not layout.across
     in_use = read_rates(records, numbers, context.objectives) if has_rates else set()
     for role in layout.columns:
         if taken := vocabulary.caution(layout.heading(role), role):
-            sheet.doubt(f"{quoted(layout.heading(role))} is read as {taken}.", [layout.header])
-    if form.table != "dispatch":
+            records.warn(
+                role, f"{quoted(layout.heading(role))} is read as {taken}.", [layout.header]
+            )
+    if spec.table != "dispatch":
         note_unread(records, in_use)
     return records
 
@@ -67,10 +69,10 @@ def read_records(
 def _read_figures(records: Records, codes: dict[str, Ints], context: Context) -> Numbers:
     sheet, layout = records.sheet, records.layout
     codes |= {role: sheet.codes(records.rows, column) for role, column in layout.values.items()}
-    lenient = {role: codes.pop(role) for role in layout.form.lenient if role in codes}
+    lenient = {role: codes.pop(role) for role in layout.spec.lenient if role in codes}
     is_bulk = {"t", "m3"} & set(map(units.standard, set(records.texts.get("unit", ()))))
     has_fractions = context.has_fractions or bool(is_bulk)
-    numbers = Numbers(sheet, records.rows, codes, has_fractions=has_fractions)
+    numbers = Numbers(sheet, records.rows, codes, layout.heading, has_fractions=has_fractions)
     records.values = numbers.values
     for role, column in lenient.items():
         if (values := numbers.attempt(role, column)) is None:
@@ -90,7 +92,7 @@ def _settle_measures(sheet: Sheet, layout: Layout) -> None:
     if any(is_number(cell) for column in cells.values() for cell in column):
         layout.columns = {role: at for role, at in layout.columns.items() if cells.get(role, True)}
     if "distance" in layout.columns and (
-        "cost" in layout.columns or ("time" in layout.columns and "cost" not in layout.form.values)
+        "cost" in layout.columns or ("time" in layout.columns and "cost" not in layout.spec.values)
     ):
         del layout.columns["distance"]
 
@@ -106,7 +108,7 @@ def _add_units_of_headings(records: Records) -> None:
     """A unit in the heading of the quantities, or in a row under it, wins over a unit column."""
     sheet, layout = records.sheet, records.layout
     columns = layout.grid_columns or [layout.columns.get("quantity", -1)]
-    if "unit" not in layout.form.optional or columns == [-1] or not len(records.rows):
+    if "unit" not in layout.spec.optional or columns == [-1] or not len(records.rows):
         return
     under = [sheet.row(row) for row in range(layout.header + 1, records.rows[0])[:2]]
     found = []
@@ -131,7 +133,7 @@ def _grid_records(
     size_limits.check_grid_size(sheet.name, len(rows), len(columns))
     top = _top_labels(sheet, layout, across)
     for position in np.flatnonzero(np.bincount(top.index[top.index >= 0]) > 1):
-        remedy = "Keep the right one" if layout.form.is_of_routes else "Add them up in one"
+        remedy = "Keep the right one" if layout.spec.is_of_routes else "Add them up in one"
         sheet.fault(
             f"duplicate columns for {across} {quoted(top.names[position])}. {remedy}.",
             layout.header,
@@ -154,7 +156,7 @@ def _top_labels(sheet: Sheet, layout: Layout, role: str) -> Labels:
 
 def _margin_row(sheet: Sheet, layout: Layout, context: Context) -> int | None:
     """The row, such as `Demand`, that ends a transportation tableau."""
-    if not (layout.across and layout.form.is_of_routes and len(layout.keys) == 1):
+    if not (layout.across and layout.spec.is_of_routes and len(layout.keys) == 1):
         return None
     rows = sheet.rows_below(layout.header)
     codes = sheet.codes(rows, *layout.keys.values())
@@ -178,14 +180,18 @@ def _margins(
         cell_rows = np.full(len(layout.grid_columns), margin_row)
         codes = sheet.codes(cell_rows, np.array(layout.grid_columns))
         found.append((role, cell_rows, _top_labels(sheet.on_trial(), layout, role), codes))
-        sheet.doubt(
+        sheet.warn(
             "the rows from here on stand under the tableau, and are not read.",
             sheet.rows_below(margin_row)[:1],
         )
     plain = replace(layout, headings={}, columns={})
     return {
         role: Records(
-            sheet, plain, at, {role: places}, Numbers(sheet, at, {"quantity": codes}).values
+            sheet,
+            plain,
+            at,
+            {role: places},
+            Numbers(sheet, at, {"quantity": codes}, plain.heading).values,
         )
         for role, at, places, codes in found
     }

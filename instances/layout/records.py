@@ -1,6 +1,6 @@
 """A table as labelled values, the same whether it was typed as a list or as a grid."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,7 +8,7 @@ import pandas as pd
 
 from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.labels import fold, quoted, tidy
-from aidfront.instances.layout.forms import Layout
+from aidfront.instances.layout.context import Layout
 from aidfront.instances.sheets.guarding import ERROR_VALUE, unguard
 from aidfront.instances.sheets.sheet import Cell, Sheet, Unreadable, text_of
 
@@ -96,13 +96,17 @@ class Records:
         array = self.scatter(values, axes, *keys)[0]
         return np.where(np.isfinite(array), array, default)
 
-    def doubt_empty(self, defaults: Mapping[str, object]) -> None:
+    def warn(self, role: str, text: str, rows: Ints | Sequence[int] | None = None) -> None:
+        """Record an assumption about one column, as `Sheet.warn` does."""
+        self.sheet.warn(text, rows, self.layout.heading(role))
+
+    def warn_of_empty(self, defaults: Mapping[str, object]) -> None:
         """Say what the empty cells of a list are read as, by role."""
         for role, default in defaults.items():
-            values = self.values.get(role) if role in self.layout.form.values else self.given(role)
+            values = self.values.get(role) if role in self.layout.spec.values else self.given(role)
             if values is not None and not self.is_grid:
                 text = f"{role} is empty, and read as {default}."
-                self.sheet.doubt(text, self.rows[np.isnan(values)])
+                self.warn(role, text, self.rows[np.isnan(values)])
 
     def imply(self, role: str, name: str) -> None:
         """Give every record the one label that the table leaves out."""

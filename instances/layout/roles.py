@@ -4,7 +4,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from aidfront.instances.labels import fold
-from aidfront.instances.layout.forms import Context, Form, Known, TopRows
+from aidfront.instances.layout.context import Context, Known, TableSpec, TopRows
 from aidfront.instances.layout.vocabulary import (
     CHOSEN,
     GUESS,
@@ -33,31 +33,31 @@ class Claim(NamedTuple):
 Named = dict[str, Claim]
 
 
-def ranks_of(cell: Cell, form: Form, context: Context) -> dict[str, int]:
+def ranks_of(cell: Cell, spec: TableSpec, context: Context) -> dict[str, int]:
     """The roles that a heading may name. The user's choice overrules the vocabulary."""
-    chosen, text = context.choices.of(form), text_of(cell)
+    chosen, text = context.choices.of(spec), text_of(cell)
     if mine := [role for role, heading in chosen.items() if heading and heading == fold(text)]:
         return dict.fromkeys(mine, CHOSEN)
     if not isinstance(cell, str) or text[:1].isdigit():
         return {}
-    ranks = column_roles(text, form.table, form.roles)
+    ranks = column_roles(text, spec.table, spec.roles)
     return {role: rank for role, rank in ranks.items() if chosen.get(role) != ""}
 
 
 def name_columns(
-    sheet: Sheet, row: int, form: Form, context: Context, *, guess: bool = True
+    sheet: Sheet, row: int, spec: TableSpec, context: Context, *, guess: bool = True
 ) -> Named:
     """The columns by role if this row is the header. No column has two roles."""
 
     def is_borne_out(role: str, column: int, rank: int) -> bool:
-        if role in form.keys:
-            return _may_label(sheet, row, column, role, rank, form, context)
+        if role in spec.keys:
+            return _may_label(sheet, row, column, role, rank, spec, context)
         return rank == CHOSEN or _may_hold(sheet, row, column, role, rank)
 
     fits = [
         (role, column, rank)
         for column, cell in sheet.row(row).items()
-        for role, rank in ranks_of(cell, form, context).items()
+        for role, rank in ranks_of(cell, spec, context).items()
         if (guess or rank < GUESS) and is_borne_out(role, column, rank)
     ]
     rivals, senses = Counter(fit[0] for fit in fits), Counter(fit[1] for fit in fits)
@@ -65,7 +65,7 @@ def name_columns(
     def order(role: str, column: int, rank: int) -> tuple[bool, bool, int, bool]:
         # Of a name and a code, the one that the other tables use is the label.
         is_empty = is_strange = False
-        if role in form.keys and rivals[role] > 1 and rank != CHOSEN:
+        if role in spec.keys and rivals[role] > 1 and rank != CHOSEN:
             below = sheet.below(row, column)
             is_empty, is_strange = not below, not share_known(below, context.known.get(role))
         return is_empty, is_strange, rank, senses[column] > 1
@@ -107,10 +107,10 @@ def _may_hold(sheet: Sheet, row: int, column: int, role: str, rank: int) -> bool
 
 
 def _may_label(
-    sheet: Sheet, row: int, column: int, role: str, rank: int, form: Form, context: Context
+    sheet: Sheet, row: int, column: int, role: str, rank: int, spec: TableSpec, context: Context
 ) -> bool:
     """Whether a column that is only loosely named holds the labels that other tables have."""
-    may_be_absent = role in (*form.implied, form.general)
+    may_be_absent = role in (*spec.implied, spec.general)
     if rank < LOOSE or (rank < GUESS and not may_be_absent):
         return True
     below, known = sheet.below(row, column), context.known.get(role, Known(()))
@@ -123,16 +123,16 @@ def _may_label(
     if rank >= GUESS:
         return shared > (0.5 if is_figures else 0)
     # `Supply` may be the quantity, and `Location` in one warehouse's export is a shelf.
-    others = [ranks_of(cell, form, context) for at, cell in sheet.row(row).items() if at != column]
+    others = [ranks_of(cell, spec, context) for at, cell in sheet.row(row).items() if at != column]
     has_value = any(
-        ranks.get(value, LAST_RESORT) < LAST_RESORT for ranks in others for value in form.values
+        ranks.get(value, LAST_RESORT) < LAST_RESORT for ranks in others for value in spec.values
     )
-    is_shelf = (form.table, role, len(known.labels)) == ("stock", "depot", 1)
+    is_shelf = (spec.table, role, len(known.labels)) == ("stock", "depot", 1)
     return shared > 0 or not below or not (is_shelf or (is_figures and not has_value))
 
 
 def find_header(
-    sheet: Sheet, top: TopRows, form: Form, context: Context, *, guess: bool = True
+    sheet: Sheet, top: TopRows, spec: TableSpec, context: Context, *, guess: bool = True
 ) -> tuple[int | None, Named]:
     """The first row that names all the columns, else the one that names most.
 
@@ -142,14 +142,14 @@ def find_header(
     widest_above = 0
     for row, cells in top.items():
         if len(cells) > 1 or len(top) == 1:
-            named = name_columns(sheet, row, form, context, guess=guess)
+            named = name_columns(sheet, row, spec, context, guess=guess)
             has_figures = any(map(is_number, cells.values()))
             is_guessed = any(claim.rank >= GUESS for claim in named.values())
-            if not form.lacks(named, in_full=True) and not is_guessed:
+            if not spec.lacks(named, in_full=True) and not is_guessed:
                 return row, named
             # Under a grid's header, a row of figures whose label is `Warehouse` is data.
             is_data = (len(named) == 1 or is_guessed) and widest_above >= max(2, len(cells) - 1)
-            if named.keys() & form.keys and not (is_data and has_figures):
+            if named.keys() & spec.keys and not (is_data and has_figures):
                 found[row] = named
         widest_above = max(widest_above, len(cells))
     header = max(found, key=lambda row: (len(found[row]), len(top[row])), default=None)

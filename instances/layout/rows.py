@@ -6,7 +6,7 @@ import numpy as np
 
 from aidfront.instances.arrays import Bools, Ints
 from aidfront.instances.labels import fold, words
-from aidfront.instances.layout.forms import MEASURES, Context, Layout
+from aidfront.instances.layout.context import MEASURES, Context, Layout
 from aidfront.instances.layout.vocabulary import HASHTAG
 from aidfront.instances.sheets.guarding import ERROR_VALUE, TOTAL_WORDS, is_guarded, unguard
 from aidfront.instances.sheets.numbers import is_number, is_words, says_closed
@@ -32,7 +32,7 @@ def data_rows(sheet: Sheet, layout: Layout, context: Context, end: int | None) -
     rows = sheet.rows_below(layout.header)
     rows = rows if end is None else rows[rows < end]
     rows = rows[~_headings(sheet, layout, rows)]
-    if layout.form.table == "dispatch" and "site" in layout.keys:
+    if layout.spec.table == "dispatch" and "site" in layout.keys:
         # Loading orders have a banner over each trip, and lines to sign.
         figures = sheet.codes(rows[:, None], np.array(_value_columns(layout)))
         has_figure = sheet.where(figures, is_number).any(axis=1)
@@ -40,7 +40,7 @@ def data_rows(sheet: Sheet, layout: Layout, context: Context, end: int | None) -
     rows = rows[~_notes(sheet, layout, rows)]
     is_total = _totals(sheet, layout, rows)
     # The scenario of a dispatch list tells whether `Total` is a name.
-    for at in np.flatnonzero(is_total) if layout.form.table == "dispatch" else ():
+    for at in np.flatnonzero(is_total) if layout.spec.table == "dispatch" else ():
         cells = sheet.row(rows[at])
         is_total[at] = not all(
             context.known[role].has(unguard(text_of(cells.get(column, ""))))
@@ -49,7 +49,7 @@ def data_rows(sheet: Sheet, layout: Layout, context: Context, end: int | None) -
     rows = rows[~is_total]
     if "quantity" in layout.columns:
         rows = rows[~_subtotals(sheet, layout, rows)]
-    if layout.form.is_of_routes and not layout.across:
+    if layout.spec.is_of_routes and not layout.across:
         _refuse_closed_elsewhere(sheet, layout, rows)
     if sheet.delimiter == ",":
         _refuse_split_numbers(sheet, layout, rows)
@@ -116,12 +116,12 @@ def _totals(sheet: Sheet, layout: Layout, rows: Ints) -> Bools:
         found[at] = any(totalled(cell) is not None for cell in sheet.row(rows[at]).values())
         if not found[at] and at == len(rows) - 1 and at > 1:
             found[at] = True
-            sheet.doubt("the last row has no label, so it is taken for a total.", rows[at:])
+            sheet.warn("the last row has no label, so it is taken for a total.", rows[at:])
     if not says_total.any():
         return found
 
     names = {" ".join(words(text_of(sheet.cells[code]))) for code in np.unique(labels).tolist()}
-    doubtful = []
+    taken = []
     for at in np.flatnonzero(says_total.any(axis=0)):
         cells = [sheet.cells[code] for code in labels[:, at]]
         rests = [rest for cell in cells if (rest := totalled(cell)) is not None]
@@ -134,10 +134,10 @@ def _totals(sheet: Sheet, layout: Layout, rows: Ints) -> Bools:
             set(rest) <= _WHAT_IS_TOTALLED or " ".join(rest).removeprefix("for ") in names
             for rest in rests
         )
-        is_route = layout.form.is_of_routes and not layout.across
+        is_route = layout.spec.is_of_routes and not layout.across
         if found[at] and "" not in needed and len(rests) < len(needed) and is_route:
-            doubtful.append(rows[at])
-    sheet.doubt("taken for a total and not read. If it is a name, type it as 'Total.", doubtful)
+            taken.append(rows[at])
+    sheet.warn("taken for a total and not read. If it is a name, type it as 'Total.", taken)
     return found
 
 

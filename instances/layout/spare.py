@@ -4,7 +4,7 @@ import numpy as np
 
 from aidfront.instances.labels import Lookalikes, fold, quoted, tidy
 from aidfront.instances.layout import synonyms, units, vocabulary
-from aidfront.instances.layout.forms import Layout
+from aidfront.instances.layout.context import Layout
 from aidfront.instances.layout.records import Records
 from aidfront.instances.sheets.dates import is_date
 from aidfront.instances.sheets.findings import listed
@@ -64,7 +64,7 @@ def _as_distance(heading: str) -> str:
 def note_unread(records: Records, in_use: set[int]) -> None:
     """Record each column that could bear on the plan, apart from those `in_use` as objectives."""
     sheet, layout = records.sheet, records.layout
-    absent = [role for role in layout.form.optional if role not in layout.columns]
+    absent = [role for role in layout.spec.optional if role not in layout.columns]
     lookalikes = Lookalikes(role for role in absent if len(role) >= _SHORTEST_GUARDED)
     for column, heading in layout.spare.items():
         if column in in_use or column in layout.left_out:
@@ -85,13 +85,13 @@ def note_unread(records: Records, in_use: set[int]) -> None:
 
 
 def _on_words(heading: str, cells: list[Cell], records: Records) -> str | None:
-    form, table = records.layout.form, records.layout.form.table
+    spec, table = records.layout.spec, records.layout.spec.table
     if (home := _HOMES.get(vocabulary.key_of(heading), table)) != table and cells:
         return f"{quoted(heading)} counts only in the {home} table."
-    if form.is_of_routes and vocabulary.is_among(heading, synonyms.ROUTE_STATES):
+    if spec.is_of_routes and vocabulary.is_among(heading, synonyms.ROUTE_STATES):
         one_way = ' A column "one_way" says which roads run one way.' * (table == "network")
         return f'To close a route, write "closed" in place of its figures.{one_way}'
-    meanings = vocabulary.column_roles(heading, table, form.roles).keys()
+    meanings = vocabulary.column_roles(heading, table, spec.roles).keys()
     has_quantities = any(map(is_number, cells)) and not vocabulary.is_share(heading)
     if cells and meanings & {"received", "capacity"} and not has_quantities:
         return f"{quoted(heading)} counts only if it holds quantities."
@@ -100,7 +100,7 @@ def _on_words(heading: str, cells: list[Cell], records: Records) -> str | None:
     texts = [text_of(cell) for cell in cells if isinstance(cell, str) and not cell.isdigit()]
     if state := next((text for text in texts if vocabulary.is_among(text, synonyms.STATES)), None):
         return f"Rows marked {quoted(state)} count like the rest: delete those that should not."
-    is_label = meanings & {*form.keys} or vocabulary.is_reference(heading)
+    is_label = meanings & {*spec.keys} or vocabulary.is_reference(heading)
     if texts and "unit" not in records.texts and not is_label and all(map(units.is_unit, texts)):
         return f"If quantities are counted in these, say --columns {table}.unit={quoted(heading)}."
     return None
@@ -116,17 +116,17 @@ def _may_bear(column: int, cells: list[Cell], layout: Layout) -> bool:
 
 
 def _on_figures(heading: str, records: Records) -> str:
-    layout, form = records.layout, records.layout.form
+    layout, spec = records.layout, records.layout.spec
     if layout.across:
         return f"If {quoted(heading)} is one of the {layout.across}s, give it another name."
-    meanings = vocabulary.column_roles(heading, form.table, form.roles)
-    for role in (role for role in form.values if role in layout.columns):
+    meanings = vocabulary.column_roles(heading, spec.table, spec.roles)
+    for role in (role for role in spec.values if role in layout.columns):
         source = layout.heading(role)
-        rank = vocabulary.column_roles(source, form.table, form.roles).get(role, 0)
+        rank = vocabulary.column_roles(source, spec.table, spec.roles).get(role, 0)
         if (role in meanings and rank > vocabulary.EXACT) or rank >= vocabulary.LAST_RESORT:
-            return f"In {form.table}, {quoted(source)} is read as the {role}."
+            return f"In {spec.table}, {quoted(source)} is read as the {role}."
     if tidy(unguard(heading)) in records.rates and not vocabulary.mentions(heading, "max, limit"):
         return "A column of the routes becomes an objective when --objectives names it."
-    roles = [role for role in form.optional if role in _HINTED and role not in layout.columns]
-    option = f'--columns {form.table}.{roles[0]}="HEADING"' if roles else ""
+    roles = [role for role in spec.optional if role in _HINTED and role not in layout.columns]
+    option = f'--columns {spec.table}.{roles[0]}="HEADING"' if roles else ""
     return option and f"If one is {listed(map(quoted, roles), 'or')}, name it as in {option}."

@@ -89,11 +89,11 @@ def _readings(heading: str, meanings: dict[str, Ranks]) -> Iterator[tuple[str, i
                 others = {*parts[:start], *parts[end:]}
                 if others and not start and is_qualified:
                     yield role, rank + (1 if parts[end] == "name" else PLAIN + 1)
-                elif (doubt := _doubt_of(others, role, rank)) is not None:
-                    yield role, rank + doubt + others.isdisjoint(("name", "total"))
+                elif (penalty := _penalty_of(others, role, rank)) is not None:
+                    yield role, rank + penalty + others.isdisjoint(("name", "total"))
 
 
-def _doubt_of(others: set[str], role: str, rank: int) -> int | None:
+def _penalty_of(others: set[str], role: str, rank: int) -> int | None:
     """What these words around a role's name add to its rank. None if they change its meaning."""
     others = others - _names(synonyms.FILLERS.get(role, ""))
     # A guess at a column of labels is checked against its cells, so any words will do.
@@ -116,9 +116,9 @@ def _hashtag_readings(heading: str, meanings: dict[str, Ranks]) -> Iterator[tupl
     if meant[0] not in meanings and attributes == ["num"]:
         meant = attributes
     level = sum(map(int, re.findall(r"^#adm(\d)", heading)))
-    doubt = 2 * len(set(telling) - set(meant)) + ("code" in attributes) - 2 * level
+    penalty = 2 * len(set(telling) - set(meant)) + ("code" in attributes) - 2 * level
     for role in meanings.get(meant[0], {}):
-        yield role, LAST_RESORT + doubt
+        yield role, LAST_RESORT + penalty
 
 
 def caution(heading: str, role: str) -> str | None:

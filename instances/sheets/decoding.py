@@ -53,7 +53,7 @@ def choose_encoding(data: bytes, name: str, given: str | None, findings: Finding
     for guess in _guesses(data):
         if (text := _decoded(data, guess)) is not None:
             if guess != "utf-8":
-                findings.doubt(name, _announcement(guess, text))
+                findings.warn(name, _announcement(guess, text))
             return guess
     findings.fault(name, f"its text encoding is unknown or mixed. To read it, {_HOW_TO_MEND}.")
     return None

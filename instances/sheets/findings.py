@@ -1,10 +1,10 @@
-"""Everything wrong or doubtful in one input, gathered so that it can be mended in one pass."""
+"""The faults and notices of one input, gathered so that all can be mended in one pass."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 
-from aidfront.instances.errors import InputError, InputWarning
+from aidfront.instances.errors import InputError
 from aidfront.instances.labels import quoted
+from aidfront.instances.notices import Notice, notify
 
 # Of one kind in one column. A column that is wrong throughout must not bury the other faults.
 MOST_LISTED = 200
@@ -12,11 +12,11 @@ MOST_NAMED = 5
 
 
 class Findings:
-    """Faults stop the reading once it is through. Doubts are assumptions to be told of."""
+    """Faults and notices, held back until `conclude` raises them."""
 
     def __init__(self) -> None:
-        self._faults: dict[str, list[tuple[int, str]]] = {}
-        self._doubts: list[str] = []
+        self._faults: dict[str, list[Notice]] = {}
+        self._notices: list[Notice] = []
         self._unread: dict[str, dict[str, str]] = {}
 
     def __bool__(self) -> bool:
@@ -24,33 +24,35 @@ class Findings:
 
     def fault(self, source: str, text: str, row: int | None = None) -> None:
         """Record a fault of a file or sheet, or of one of its rows."""
-        self._faults.setdefault(source, []).append((row or 0, _line(source, text, row)))
+        self._faults.setdefault(source, []).append(Notice(text, source, row))
 
-    def doubt(self, source: str, text: str, row: int | None = None) -> None:
-        """Record an assumption."""
-        self._doubts.append(_line(source, text, row))
+    def warn(self, source: str, text: str, row: int | None = None, column: str = "") -> None:
+        """Record an assumption, with the heading of the column that it is about."""
+        self._notices.append(Notice(text, source, row, column or None))
 
     def unread(self, source: str, heading: str, advice: str = "") -> None:
         """Record a column that is not read. One warning names them all."""
         self._unread.setdefault(source, {})[heading] = advice
 
     def conclude(self, subject: str) -> None:
-        """Warn of each doubt, then raise the faults in the order of their files and rows."""
-        for doubt in dict.fromkeys(self._doubts + self._unread_columns()):
-            warnings.warn(doubt, InputWarning, stacklevel=2)
+        """Give each notice, then raise the faults in the order of their files and rows."""
+        for notice in dict.fromkeys(self._notices + self._unread_columns()):
+            notify(notice)
         if self._faults:
-            found = [sorted(faults, key=lambda fault: fault[0]) for faults in self._faults.values()]
-            lines = dict.fromkeys(line for faults in found for _, line in faults)
+            found = [sorted(faults, key=lambda it: it.row or 0) for faults in self._faults.values()]
+            lines = dict.fromkeys(str(fault) for faults in found for fault in faults)
             raise InputError(f"Cannot use {subject}:", lines)
 
-    def _unread_columns(self) -> list[str]:
+    def _unread_columns(self) -> list[Notice]:
         places = "; ".join(
             f"{listed(map(quoted, columns), most=MOST_LISTED)} in {source}"
             for source, columns in self._unread.items()
         )
         advice = dict.fromkeys(text for part in self._unread.values() for text in part.values())
         text = f"Columns that are not read, so the plan takes no account of them: {places}."
-        return [" ".join(filter(None, (text, *advice)))] if places else []
+        headings = [heading for columns in self._unread.values() for heading in columns]
+        column = headings[0] if len(headings) == 1 else None
+        return [Notice(" ".join(filter(None, (text, *advice))), column=column)] if places else []
 
 
 def listed(things: Iterable[object], link: str = "and", most: int = MOST_NAMED) -> str:
@@ -67,8 +69,3 @@ def also(later_rows: Sequence[int]) -> str:
     if not len(later_rows):
         return ""
     return f" The same in row{'s' * (len(later_rows) > 1)} {listed(later_rows)}."
-
-
-def _line(source: str, text: str, row: int | None) -> str:
-    # The header of a data frame stands above its row 0.
-    return f"{source}: {text}" if row is None or row < 0 else f"{source}, row {row}: {text}"

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -87,14 +87,20 @@ class Numbers:
     """
 
     def __init__(
-        self, sheet: Sheet, rows: Ints, columns: Mapping[str, Ints], *, has_fractions: bool = False
+        self,
+        sheet: Sheet,
+        rows: Ints,
+        columns: Mapping[str, Ints],
+        heading: Callable[[str], str],
+        *,
+        has_fractions: bool = False,
     ) -> None:
         self._sheet, self._rows = sheet, rows
         parsed = [_Column(sheet, role, role, rows, codes) for role, codes in columns.items()]
         self._marks = set().union(*(column.marks for column in parsed))
         for column in parsed:
             if not self._marks and column.role in _COUNTS:
-                self._marks = column.marks_of_counts(has_fractions)
+                self._marks = column.marks_of_counts(has_fractions, heading(column.role))
         self.values = {column.role: column.values(self._marks) for column in parsed}
 
     def read(self, name: str, role: str, codes: Ints) -> Floats:
@@ -126,7 +132,7 @@ class _Column:
         self.shows = {".": has_point & ~has_comma, ",": has_comma & ~has_point}
         self.marks = {mark for mark, shown in self.shows.items() if shown.any()}
 
-    def marks_of_counts(self, has_fractions: bool) -> set[str]:
+    def marks_of_counts(self, has_fractions: bool, heading: str) -> set[str]:
         """The decimal mark of quantities such as 1,200 or 6.125, where it is safe to say."""
         grouped = np.flatnonzero(self.ambiguous)
         separators = {"," if self.point[at] > self.comma[at] else "." for at in grouped}
@@ -141,20 +147,21 @@ class _Column:
         texts = [text_of(self.cells[at]) for at in grouped]
         # Thousands are mostly round, and a fraction is seldom written with a last 0.
         if (delimiter, separator) == (",", ".") and not any(text.endswith("0") for text in texts):
-            return self._assume(separator, grouped[0], "a fraction")
+            return self._assume(separator, grouped[0], "a fraction", heading)
         fractions = np.count_nonzero(np.minimum(self.point, self.comma)[grouped] % 1)
         has_bare_numbers = any(text_of(cell).isdigit() for cell in self.cells)
         is_local_custom = (delimiter, separator) == (";", ".")
         if fractions >= GROUPED_QUANTITIES or (is_local_custom and (fractions or has_bare_numbers)):
             meant = np.maximum(self.point, self.comma)[grouped[0]]
-            return self._assume(mark, grouped[0], f"{meant:.0f}")
+            return self._assume(mark, grouped[0], f"{meant:.0f}", heading)
         return set()
 
-    def _assume(self, mark: str, at: int, meant: str) -> set[str]:
-        self.sheet.doubt(
+    def _assume(self, mark: str, at: int, meant: str, heading: str) -> set[str]:
+        self.sheet.warn(
             f"{self.name} {quoted(text_of(self.cells[at]))} is read as {meant}, and so are others "
             "like it. Write thousands without a separator, and fractions with four decimals.",
             self.rows[self.index == at][:1],
+            heading,
         )
         return {mark}
 

@@ -120,7 +120,7 @@ class Sheet:
 
     def fault(self, text: str, row: int | None = None) -> None:
         """Record a fault of the sheet or of one row."""
-        self.findings.fault(self.name, text, None if row is None else self.number_of(row))
+        self.findings.fault(self.name, text, self._shown(row))
 
     def faults(self, rows: Ints, describe: str | Callable[[int], str]) -> None:
         """Record a fault of each row. A function `describe` takes the position in `rows`."""
@@ -130,13 +130,18 @@ class Sheet:
             rest = len(rows) - MOST_LISTED
             self.fault(f"{rest:,} more faults of this kind start here.", rows[MOST_LISTED])
 
-    def doubt(self, text: str, rows: Ints | Sequence[int] | None = None) -> None:
+    def warn(self, text: str, rows: Ints | Sequence[int] | None = None, column: str = "") -> None:
         """Record an assumption about the sheet, or one about all these rows if there are any."""
         if rows is None:
-            self.findings.doubt(self.name, text)
+            self.findings.warn(self.name, text, column=column)
         elif len(rows):
-            numbers = (np.unique(rows) + self.first_row_number).tolist()
-            self.findings.doubt(self.name, text + also(numbers[1:]), numbers[0])
+            first, *later = np.unique(rows).tolist()
+            text += also([row + self.first_row_number for row in later])
+            self.findings.warn(self.name, text, self._shown(first), column)
+
+    def _shown(self, row: int | None) -> int | None:
+        # The header of a data frame stands above its row 0.
+        return None if row is None or self.number_of(row) < 0 else self.number_of(row)
 
 
 def text_of(cell: Cell) -> str:

@@ -62,7 +62,7 @@ class Workbook:
             name = f"{self._path.name}, sheet {quoted(title)}"
             features = self._scan(title)
             if features.has_hidden:
-                findings.doubt(name, "hidden or filtered rows and columns are read like the rest.")
+                findings.warn(name, "hidden or filtered rows and columns are read like the rest.")
             return Sheet(name, self._rows(title, features), findings)
 
     def _load(self, *, data_only: bool) -> Any:

@@ -24,16 +24,16 @@ def check_amounts(records: Records) -> None:
     """Say what was made of empty cells, repeated rows and old lots."""
     role = "quantity" if "quantity" in records.values else "people"
     amounts = records.values[role]
-    records.doubt_empty({role: 0})
+    records.warn_of_empty({role: 0})
     if (price := records.given("unit_cost")) is not None:
         unpriced = np.isnan(price) & (amounts > 0)
-        records.sheet.doubt("unit_cost is empty, and read as 0.", records.rows[unpriced])
-    doubt_double_rows(records, amounts)
+        records.warn("unit_cost", "unit_cost is empty, and read as 0.", records.rows[unpriced])
+    warn_of_double_rows(records, amounts)
     if "expiry" in records.texts:
-        _doubt_expired(records, amounts)
+        _warn_of_expired(records, amounts)
 
 
-def doubt_double_rows(records: Records, amounts: Floats) -> None:
+def warn_of_double_rows(records: Records, amounts: Floats) -> None:
     """Rows with the same labels add up, but those that nothing tells apart may be a slip."""
     sheet, layout = records.sheet, records.layout
     rows = np.intersect1d(records.rows[np.append(*records.repeats())], records.rows[amounts > 0])
@@ -45,29 +45,29 @@ def doubt_double_rows(records: Records, amounts: Floats) -> None:
     figures = {*layout.grid_columns, layout.columns.get("quantity"), layout.columns.get("people")}
     for column in set(sheet.filled_columns(rows[0])) - {*layout.keys.values()}:
         cells[column] = codes = sheet.codes(rows, column)
-        if layout.form.table == "stock" and column in layout.spare:
+        if layout.spec.table == "stock" and column in layout.spare:
             # Stock that differs only by a date may be the same goods, counted on two days.
             marks[column] = np.where(sheet.where(codes, is_date), 0, codes)
         elif column not in figures:
             marks[column] = codes
     if (is_copy := cells.duplicated()).any():
         original = rows[(cells == cells[is_copy].iloc[0]).all(axis=1)][0]
-        sheet.doubt(
+        sheet.warn(
             f"a duplicate of row {sheet.number_of(original)}, the same in every column. Both "
             "are counted: if it was pasted twice, delete it.",
             rows[is_copy],
         )
     text = f"an earlier row has the same {listed(layout.keys)}. The quantities are added."
-    sheet.doubt(text, rows[marks.duplicated() & ~is_copy])
+    sheet.warn(text, rows[marks.duplicated() & ~is_copy])
 
 
-def _doubt_expired(records: Records, amounts: Floats) -> None:
+def _warn_of_expired(records: Records, amounts: Floats) -> None:
     texts, today = records.texts["expiry"], datetime.date.today()
     dates = read_dates(texts)
     held = np.flatnonzero((amounts > 0) & (texts != "")).tolist()
     unknown = [at for at in held if not dates[texts[at]] and any(map(str.isdigit, texts[at]))]
-    records.sheet.doubt(
-        "the expiry date cannot be read. Write it as 2030-01-31.", records.rows[unknown]
+    records.warn(
+        "expiry", "the expiry date cannot be read. Write it as 2030-01-31.", records.rows[unknown]
     )
     if expired := [at for at in held if min(dates[texts[at]], default=today) < today]:
         lots = [
@@ -75,7 +75,8 @@ def _doubt_expired(records: Records, amounts: Floats) -> None:
             f"{records.describe(at)}, {min(dates[texts[at]])})"
             for at in expired
         ]
-        records.sheet.doubt(
+        records.warn(
+            "expiry",
             f"stock past its expiry date is counted like the rest: {listed(lots, most=20)}. Delete "
             "the rows that must not be sent.",
         )
@@ -93,7 +94,8 @@ def stock_arrays(stock: Records, axes: Axes) -> dict[str, Any]:
         )
         mixed = tuple(places[:, differs])
         price[mixed] = _totals(stock, prices * amounts.clip(0), axes, _STOCK)[mixed] / held[mixed]
-        stock.sheet.doubt(
+        stock.warn(
+            "unit_cost",
             "lots of one item at one depot have different prices, so unit_cost is their weighted "
             "mean.",
             stock.rows[differs],
@@ -119,7 +121,8 @@ def demand_arrays(
         return {"demand": needed}
     received = _totals(demand, received, axes, _DEMAND)
     if vocabulary.mentions(heading := layout.heading("quantity"), synonyms.NET_NEEDS):
-        sheet.doubt(f"{quoted(heading)} is read as the need that is left after what was received.")
+        text = f"{quoted(heading)} is read as the need that is left after what was received."
+        demand.warn("quantity", text)
         needed += received
     return {"demand": rounded(needed), "received": rounded(received)}
 
@@ -140,8 +143,9 @@ def _needs_of_people(
         )
         return people * np.zeros(len(names))
     if role == "importance":
-        items.sheet.doubt(
-            "the need is given as people, so importance is read as the persons that a unit serves."
+        items.warn(
+            role,
+            "the need is given as people, so importance is read as the persons that a unit serves.",
         )
     ration = items.array(role, axes, "item")
     if role != "per_person":
@@ -156,7 +160,7 @@ def _needs_of_people(
 
 
 def check_totals(stock: Records, demand: Records, axes: Axes, arrays: Mapping[str, Any]) -> None:
-    """Refuse totals that cannot be counted exactly, and doubt fractions such as half a tent."""
+    """Refuse totals that cannot be counted exactly, and warn of fractions such as half a tent."""
     homes = {"stock": stock, "demand": demand, "received": demand}
     given = {name: arrays[name] for name in homes if name in arrays}
     parts, items, unit = parts_of(*given.values()), arrays["items"], arrays["unit"]
@@ -171,7 +175,7 @@ def check_totals(stock: Records, demand: Records, axes: Axes, arrays: Mapping[st
         split = np.flatnonzero(~is_whole(values).all(axis=0))
         if odd := [quoted(items[at]) for at in split if not (unit and units.is_measure(unit[at]))]:
             text = f"some quantities of {listed(odd)} are not whole, so plans may split a unit."
-            records.sheet.doubt(text)
+            records.warn("received" if name == "received" else "quantity", text)
 
 
 def _totals(records: Records, values: Floats, axes: Axes, keys: Sequence[str]) -> Floats:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from aidfront.instances.layout.forms import Context
+from aidfront.instances.layout.context import Context
 from aidfront.instances.layout.records import Axes
 from aidfront.instances.schema import ARC_DIMS, LANE
 from aidfront.instances.sheets.findings import Findings
@@ -81,8 +81,8 @@ def _arrays(tables: TableSet, found: Mapping[str, Mentions]) -> dict[str, Any]:
     load = arrays.get("load", np.ones(len(found["item"])))
     if tables.routes:
         arrays |= routes.route_arrays(tables.routes, at, load, tables.context)
-        routes.doubt_margins(tables.routes, at, arrays)
-        network.doubt_chains(tables.routes[0], found, arrays)
+        routes.warn_of_margins(tables.routes, at, arrays)
+        network.warn_of_chains(tables.routes[0], found, arrays)
     elif tables.network:
         arrays |= network.network_arrays(tables.network, found, load, tables.context)
     elif not tables.has_roads:

@@ -12,7 +12,7 @@ import numpy as np
 
 from aidfront.instances.labels import Lookalikes, fold, quoted
 from aidfront.instances.layout import units, vocabulary
-from aidfront.instances.layout.forms import Context, Known
+from aidfront.instances.layout.context import Context, Known
 from aidfront.instances.layout.header import refuse_missing
 from aidfront.instances.layout.records import Records, axis_of
 from aidfront.instances.layout.rows import may_be_no_name
@@ -99,17 +99,17 @@ def imply(records: Records, role: str, labels: Sequence[str]) -> bool:
         if cells and not holding and not vocabulary.is_reference(heading)
     ]
     # One warehouse has many shelves, so there the words may differ from lot to lot.
-    if suspects and (role == "item" or layout.form.is_of_routes) and len(records.repeats()[0]):
+    if suspects and (role == "item" or layout.spec.is_of_routes) and len(records.repeats()[0]):
         holding = [texts[heading] for heading in suspects]
     if len(labels) > 1 or any(len(cells) > 1 for cells in holding):
-        otherwise = f'say --columns {layout.form.table}.{role}=""'
+        otherwise = f'say --columns {layout.spec.table}.{role}=""'
         if len(labels) > 1:
             otherwise = f"add it: each row could be for {listed(map(quoted, labels), 'or')}"
         context = Context(known={role: known})
         refuse_missing(sheet, layout, [role], context, f" If there is none, {otherwise}.")
         return False
     if suspects:
-        sheet.doubt(
+        sheet.warn(
             f"there is no column {quoted(role)}, so every row is taken to be for "
             f"{quoted(labels[0])}, whatever stands under {listed(map(quoted, suspects))}."
         )
@@ -130,7 +130,7 @@ def check_places(
     unrouted = [mention for mention in unrouted if fold(mention.name) not in declared]
     meant = refuse_slips(unrouted, "has no route", _names(routed, declared), remedy) + vouched
     outcome = "nothing can be sent from there" if role == "depot" else "taken to be cut off"
-    doubt(meant, f"no route is given, so {outcome}", _names(routed))
+    warn(meant, f"no route is given, so {outcome}", _names(routed))
 
     strangers = _without(routed, at_home, declared)
     lookalikes = Lookalikes(_names(at_home) if strangers else [])
@@ -150,7 +150,7 @@ def check_places(
         f"{role} with no {table}, add it to {table} with a 0.",
     )
     idle = [mention for mention in strangers if is_idle.get(mention.name)]
-    doubt(idle, f"in the routes but not in {table}, so taken to have none", _names(at_home))
+    warn(idle, f"in the routes but not in {table}, so taken to have none", _names(at_home))
 
 
 def check_severities(demand: Records, routes: Sequence[Records], listing: Records) -> None:
@@ -190,14 +190,14 @@ def check_items(
             continue
         meant = refuse_slips(lone, f"is not in {lacking}", _names(other, declared), remedy)
         outcome = "needed by no one" if lacking == "demand" else "held by no one"
-        doubt(meant, f"not in {lacking}, so taken to be {outcome}", _names(other))
+        warn(meant, f"not in {lacking}, so taken to be {outcome}", _names(other))
     if listing is not None and listing.values:
         why, remedy = f"is not in {listing.sheet.name}", "If it is another, give it a row there."
         unlisted = _without(held | needed, declared)
         if listing.set_aside:
             unlisted = refuse_slips(unlisted, why, listing.set_aside, remedy)
         defaults = listed(f"{role} {int(role != 'volume')}" for role in listing.values)
-        doubt(unlisted, f"not in {listing.sheet.name}, so given {defaults}", listing.set_aside)
+        warn(unlisted, f"not in {listing.sheet.name}, so given {defaults}", listing.set_aside)
 
 
 def _refuse_two_units(needed: list[Mention], held: list[Mention]) -> bool:
@@ -246,7 +246,7 @@ def refuse_slips(lone: list[Mention], why: str, known: list[str], remedy: str) -
     return [mention for mention in lone if mention.name not in slips]
 
 
-def doubt(lone: list[Mention], assumption: str, known: list[str]) -> None:
+def warn(lone: list[Mention], assumption: str, known: list[str]) -> None:
     """Record one assumption about some labels."""
     if lone:
         first = lone[0]
@@ -254,4 +254,4 @@ def doubt(lone: list[Mention], assumption: str, known: list[str]) -> None:
         names = listed(quoted(mention.name) for mention in lone)
         hint = Lookalikes(known).hint(first.name) if len(lone) == 1 else ""
         text = f"{kind}{'s' * (len(lone) > 1)} {names}: {assumption}.{hint}"
-        first.records.sheet.doubt(text, first.rows()[:1])
+        first.records.warn(first.role, text, first.rows()[:1])

@@ -1,6 +1,6 @@
 """The columns of every table, by role."""
 
-from aidfront.instances.layout.forms import MEASURES, Form
+from aidfront.instances.layout.context import MEASURES, TableSpec
 from aidfront.instances.schema import ARC_DIMS
 
 DEGREES = ("lat", "lon")
@@ -8,7 +8,7 @@ DEGREES = ("lat", "lon")
 ROUTE_TABLES = ("routes", *MEASURES)
 ROAD_TABLES = (*ROUTE_TABLES, "network")
 
-_ROUTES = Form(
+_ROUTES = TableSpec(
     "routes",
     ARC_DIMS,
     MEASURES,
@@ -17,8 +17,8 @@ _ROUTES = Form(
     general="item",
     grid_of=("time", "cost"),
 )
-FORMS = {
-    "stock": Form(
+TABLES = {
+    "stock": TableSpec(
         "stock",
         ("depot", "item"),
         ("quantity",),
@@ -26,7 +26,7 @@ FORMS = {
         implied=("depot", "item"),
         grid_of=("quantity",),
     ),
-    "demand": Form(
+    "demand": TableSpec(
         "demand",
         ("site", "item"),
         ("quantity", "people"),
@@ -35,23 +35,23 @@ FORMS = {
         grid_of=("quantity",),
     ),
     **dict.fromkeys(ROUTE_TABLES, _ROUTES),
-    "network": Form("network", ("from", "to"), MEASURES, ("one_way", "trip_cost")),
-    "sites": Form("sites", ("site",), ("severity", *DEGREES)),
-    "depots": Form("depots", ("depot",), DEGREES),
-    "places": Form("places", ("place",), DEGREES),
-    "items": Form(
+    "network": TableSpec("network", ("from", "to"), MEASURES, ("one_way", "trip_cost")),
+    "sites": TableSpec("sites", ("site",), ("severity", *DEGREES)),
+    "depots": TableSpec("depots", ("depot",), DEGREES),
+    "places": TableSpec("places", ("place",), DEGREES),
+    "items": TableSpec(
         "items",
         ("item",),
         optional=("load", "importance", "volume", "unit", "persons_served", "per_person"),
     ),
-    "vehicles": Form(
+    "vehicles": TableSpec(
         "vehicles",
         ("vehicle", "depot"),
         ("capacity",),
         ("volume", "count", "handling"),
         general="depot",
     ),
-    "dispatch": Form(
+    "dispatch": TableSpec(
         "dispatch",
         ARC_DIMS,
         ("quantity",),

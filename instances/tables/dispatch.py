@@ -12,7 +12,7 @@ import numpy as np
 from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.files.safe_write import PathLike
 from aidfront.instances.labels import fold, quoted
-from aidfront.instances.layout.forms import Choices, Context, Form, Known
+from aidfront.instances.layout.context import Choices, Context, Known, TableSpec
 from aidfront.instances.layout.header import has_columns
 from aidfront.instances.layout.reading import read_records
 from aidfront.instances.layout.records import axis_of
@@ -23,9 +23,9 @@ from aidfront.instances.sheets.decoding import check_encoding
 from aidfront.instances.sheets.findings import MOST_LISTED, Findings, listed
 from aidfront.instances.sheets.sheet import Sheet
 from aidfront.instances.size_limits import MOST_UNITS
-from aidfront.instances.tables.amounts import doubt_double_rows
+from aidfront.instances.tables.amounts import warn_of_double_rows
 from aidfront.instances.tables.axes import imply, refuse_unknown
-from aidfront.instances.tables.columns import FORMS
+from aidfront.instances.tables.columns import TABLES
 from aidfront.instances.tables.scenario_files import open_sheets
 from aidfront.instances.tables.unit_checks import item_units
 
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MAIN_SHEET, TRIPS_SHEET, LACKING_SHEET = "dispatch", "trips", "still lacking"
-_FORM = FORMS["dispatch"]
+_SPEC = TABLES["dispatch"]
 
 
 class ListedRows:
@@ -48,7 +48,7 @@ class ListedRows:
         self.plan = np.zeros(np.prod(scenario.shape))
         for sheet, rows, cells, quantities in self.parts:
             text = "an earlier sheet has the same depot, site and item. The quantities are added."
-            sheet.doubt(text, rows[self.plan[cells] > 0])
+            sheet.warn(text, rows[self.plan[cells] > 0])
             np.add.at(self.plan, cells, quantities)
             self.plan[cells] = rounded(self.plan[cells])
 
@@ -112,7 +112,7 @@ def read_shipments(
                 f"{quoted(MAIN_SHEET)} or all the depots' sheets."
             )
     if trips and not findings and (add_up([trips.on_trial()]).plan != shipments.plan).any():
-        findings.doubt(trips.name, "the trips do not add up to the list, and are not read.")
+        findings.warn(trips.name, "the trips do not add up to the list, and are not read.")
     if vast := shipments.source_of(np.flatnonzero(shipments.plan >= MOST_UNITS)):
         vast[0].fault("the quantities of repeated rows add up to too much.", vast[1])
     return shipments
@@ -124,8 +124,8 @@ def _sort_sheets(
     """The sheets that hold the list, those that must say the same, and the sheet of trips."""
     if len(sheets) < 2:
         return list(sheets.values()), [], None
-    form = replace(
-        _FORM, implied=tuple(role for role in _FORM.implied if len(scenario.labels[role]) == 1)
+    spec = replace(
+        _SPEC, implied=tuple(role for role in _SPEC.implied if len(scenario.labels[role]) == 1)
     )
     by_title = {fold(title): sheet for title, sheet in sheets.items()}
     main = by_title.pop(MAIN_SHEET, None)
@@ -133,14 +133,14 @@ def _sort_sheets(
     by_title.pop(fold(LACKING_SHEET), None)
     is_depot = TRIPS_SHEET in context.known["depot"].labels and "trips(2)" not in by_title
     trips = None if is_depot else by_title.pop(TRIPS_SHEET, None)
-    lists = [sheet for sheet in by_title.values() if has_columns(sheet, form, context)]
+    lists = [sheet for sheet in by_title.values() if has_columns(sheet, spec, context)]
     for sheet in by_title.values():
         if (
             sheet not in lists
             and (main or lists)
-            and has_columns(sheet, Form("dispatch", ARC_DIMS), context)
+            and has_columns(sheet, TableSpec("dispatch", ARC_DIMS), context)
         ):
-            sheet.doubt('not read, since it has no column "quantity".')
+            sheet.warn('not read, since it has no column "quantity".')
     if main is not None:
         return [main], lists, trips
     return (lists, [], trips) if lists or not trips else ([trips], [], None)
@@ -152,15 +152,15 @@ def _read_rows(
     """The sound rows of a sheet that send anything: their row, place in the plan and quantity."""
     labels = {role: scenario.labels[role] for role in ARC_DIMS}
     axes = {role: axis_of(names) for role, names in labels.items()}
-    records = read_records(sheet, _FORM, context)
-    if records is None or not all(imply(records, role, labels[role]) for role in _FORM.implied):
+    records = read_records(sheet, _SPEC, context)
+    if records is None or not all(imply(records, role, labels[role]) for role in _SPEC.implied):
         return np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0)
     for role, names in labels.items():
         refuse_unknown(records, role, names, "not in the scenario")
     item_units([records], axes, scenario.items, scenario.unit)
     quantity, places = records.values["quantity"], records.places(axes, *ARC_DIMS)
-    records.doubt_empty({"quantity": 0})
-    doubt_double_rows(records, quantity)
+    records.warn_of_empty({"quantity": 0})
+    warn_of_double_rows(records, quantity)
     sound = (places >= 0).all(axis=0) & (quantity > 0)
     rows, places, quantity = records.rows[sound], places[:, sound], quantity[sound]
     if not any_fractions:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from aidfront.instances.labels import quoted
-from aidfront.instances.layout.forms import Context, Form
+from aidfront.instances.layout.context import Context, TableSpec
 from aidfront.instances.layout.header import has_columns
 from aidfront.instances.layout.reading import read_records
 from aidfront.instances.layout.records import Axes, Records
@@ -16,31 +16,31 @@ from aidfront.instances.tables.columns import DEGREES
 
 
 def read_listing(
-    sheet: Sheet, form: Form, context: Context, only: Container[str] | None
+    sheet: Sheet, spec: TableSpec, context: Context, only: Container[str] | None
 ) -> Records | None:
     """The rows of an optional table that speak of the scenario's own labels."""
-    if form.values == DEGREES and not has_columns(sheet, form, context):
-        sheet.doubt(f"not read, since it lacks the columns {listed(form.roles)}.")
+    if spec.values == DEGREES and not has_columns(sheet, spec, context):
+        sheet.warn(f"not read, since it lacks the columns {listed(spec.roles)}.")
         return None
     if len(sheet.filled_rows()):
-        if (records := read_records(sheet, form, context, only)) is None:
+        if (records := read_records(sheet, spec, context, only)) is None:
             return None
         if records.set_aside and not len(records.rows):
             if "severity" in records.values:
                 sheet.fault(left_over("site", records.set_aside))
                 return None
-            sheet.doubt(left_over(form.keys[0], records.set_aside))
-        elif records.set_aside and form.table != "places":
+            records.warn(spec.keys[0], left_over(spec.keys[0], records.set_aside))
+        elif records.set_aside and spec.table != "places":
             names = listed(map(quoted, records.set_aside))
-            sheet.doubt(f"set aside, since no other table has them: {names}.")
+            records.warn(spec.keys[0], f"set aside, since no other table has them: {names}.")
         if len(records.rows) or records.set_aside:
             records.refuse_repeats()
             _settle_empty_cells(records)
             return records
     outcome = (
-        "it gives no coordinates" if form.values == DEGREES else f"all {form.table} count alike"
+        "it gives no coordinates" if spec.values == DEGREES else f"all {spec.table} count alike"
     )
-    sheet.doubt(f"the table has no rows, so {outcome}.")
+    sheet.warn(f"the table has no rows, so {outcome}.")
     return None
 
 
@@ -55,13 +55,13 @@ def left_over(role: str, names: list[str]) -> str:
 def _settle_empty_cells(records: Records) -> None:
     sheet, values = records.sheet, records.values
     if len(lacking := set(DEGREES) - values.keys()) == 1:
-        tell = sheet.doubt if "severity" in values else sheet.fault
+        tell = sheet.warn if "severity" in values else sheet.fault
         tell(f'the column "{lacking.pop()}" is missing, so it gives no coordinates.')
     if "severity" in values and "lat" in values and records.given("severity") is None:
         del values["severity"]
     if "severity" in values:
         check_severity(records)
-    records.doubt_empty({_importance(records): 1, "load": 1, "volume": 0})
+    records.warn_of_empty({_importance(records): 1, "load": 1, "volume": 0})
 
 
 def check_severity(records: Records) -> None:

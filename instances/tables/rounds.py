@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from aidfront.instances.labels import quoted
-from aidfront.instances.layout.forms import Choices
+from aidfront.instances.layout.context import Choices
 from aidfront.instances.quantities import parts_of, rounded, to_parts, to_units
 from aidfront.instances.scenario import Scenario
 from aidfront.instances.sheets.findings import Findings
@@ -33,7 +33,7 @@ def after_sending(
         plan = shipments.plan.reshape(scenario.shape)
         taken, brought = rounded(plan.sum(axis=1)), rounded(plan.sum(axis=0))
         if plan.any() and any(np.array_equal(plan, other) for other in earlier):
-            findings.doubt(
+            findings.warn(
                 shipments.parts[0][0].name, "an earlier sent list is the same. Both are counted."
             )
         for depot, item in np.argwhere(taken > stock):

@@ -9,7 +9,7 @@ from typing import Any
 from aidfront.instances.errors import InputError
 from aidfront.instances.labels import Lookalikes, quoted
 from aidfront.instances.layout import synonyms, vocabulary
-from aidfront.instances.layout.forms import Choices, Context
+from aidfront.instances.layout.context import Choices, Context
 from aidfront.instances.layout.header import has_columns, has_margins
 from aidfront.instances.layout.vocabulary import EXACT, GUESS, LOOSE
 from aidfront.instances.sheets.csv_file import read_csv
@@ -18,7 +18,7 @@ from aidfront.instances.sheets.frame import read_frame
 from aidfront.instances.sheets.sheet import Sheet
 from aidfront.instances.sheets.workbook import WORKBOOK_SUFFIXES, Workbook
 from aidfront.instances.tables.assembly import assemble
-from aidfront.instances.tables.columns import FORMS, ROAD_TABLES
+from aidfront.instances.tables.columns import ROAD_TABLES, TABLES
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 _OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
@@ -118,7 +118,7 @@ def _find_tables(
             table == "vehicles"
             and sheet
             and fits[best[0]] > EXACT
-            and not has_columns(sheet, FORMS[table], context)
+            and not has_columns(sheet, TABLES[table], context)
         ):
             continue
         sheets[table], spare = sheet, {name: spare[name] for name in spare if name not in fits}
@@ -128,20 +128,20 @@ def _find_tables(
                 "of it, put all their rows in one. Otherwise remove all but one."
             )
         elif others := listed(quoted(name) for name in fits if name not in best):
-            home.doubt(f"{table} is read from {quoted(best[0])}, not from {others}.")
+            home.warn(f"{table} is read from {quoted(best[0])}, not from {others}.")
         elif fits[best[0]] >= LOOSE:
-            home.doubt(f"the {kind} {quoted(best[0])} is read as the {table} table.")
+            home.warn(f"the {kind} {quoted(best[0])} is read as the {table} table.")
     # A list of warehouses with their stock, or of sites with their needs, serves as both tables.
     for table, listing in (("stock", "depots"), ("demand", "sites")):
         sheet = sheets.get(listing)
-        if table not in sheets and sheet and has_columns(sheet, FORMS[table], context):
+        if table not in sheets and sheet and has_columns(sheet, TABLES[table], context):
             sheets[table] = sheet
     sheets |= dict.fromkeys(_refuse_missing(sheets, names, spare, home, kind))
     if unread := [
         name for name in spare if not vocabulary.is_among(spare[name], synonyms.PAPERWORK)
     ]:
         absent = listed(table for table in ("sites", "items") if table not in sheets)
-        home.doubt(
+        home.warn(
             f"not read: {listed(map(quoted, unread))}."
             + f" Without a table for them, all {absent} count alike." * bool(absent)
         )

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from aidfront.instances.layout.forms import Context, Known
+from aidfront.instances.layout.context import Context, Known
 from aidfront.instances.layout.header import labels_in
 from aidfront.instances.layout.reading import read_records
 from aidfront.instances.layout.records import Records
@@ -11,7 +11,7 @@ from aidfront.instances.schema import ARC_DIMS
 from aidfront.instances.sheets.findings import Findings
 from aidfront.instances.sheets.sheet import Sheet
 from aidfront.instances.tables.axes import Mentions, imply, mentions, turn_grids
-from aidfront.instances.tables.columns import DEGREES, FORMS, ROAD_TABLES, ROUTE_TABLES
+from aidfront.instances.tables.columns import DEGREES, ROAD_TABLES, ROUTE_TABLES, TABLES
 from aidfront.instances.tables.listings import check_severity, read_listing
 from aidfront.instances.tables.transport import network, routes
 
@@ -69,7 +69,7 @@ class TableSet:
         own = self._sheets.get({"depot": "stock", "site": "demand"}.get(role, ""))
         sheets = {name: self._sheets.get(name) for name in names}
         others = [
-            (sheet, FORMS[name]) for name, sheet in sheets.items() if sheet and sheet is not own
+            (sheet, TABLES[name]) for name, sheet in sheets.items() if sheet and sheet is not own
         ]
         return {role: labels_in(others, role, self.context)} if others else {}
 
@@ -86,28 +86,28 @@ class TableSet:
     def _read_amounts(self, name: str, known: dict[str, Known]) -> Records | None:
         if (sheet := self._sheets.get(name)) is None:
             return None
-        form = replace(FORMS[name], lenient=DEGREES if self.has_roads else ())
+        spec = replace(TABLES[name], lenient=DEGREES if self.has_roads else ())
         if name == "demand" and sheet is self._sheets.get("sites"):
-            form = replace(form, optional=(*form.optional, "severity"))
-        return read_records(sheet, form, replace(self.context, known=known))
+            spec = replace(spec, optional=(*spec.optional, "severity"))
+        return read_records(sheet, spec, replace(self.context, known=known))
 
     def _read_listing(self, name: str, labels: Mentions) -> Records | None:
         sheet = self._sheets.get(name)
         if sheet is None or sheet in (self._sheets.get("stock"), self._sheets.get("demand")):
             return None
-        context = self._knowing(**{FORMS[name].keys[0]: labels})
-        return read_listing(sheet, FORMS[name], context, labels if context.known else None)
+        context = self._knowing(**{TABLES[name].keys[0]: labels})
+        return read_listing(sheet, TABLES[name], context, labels if context.known else None)
 
     def _read_roads(self) -> None:
         sheet = self._sheets.get("network")
         if not self._sheets.keys().isdisjoint(ROUTE_TABLES):
             self._read_routes()
             if sheet:
-                sheet.doubt("not read, since there are routes. Remove them to have it read.")
+                sheet.warn("not read, since there are routes. Remove them to have it read.")
         elif sheet:
             places = self.labels("depot") | self.labels("site")
             context = self._knowing(**dict.fromkeys(network.ENDS, places))
-            self.network = read_records(sheet, FORMS["network"], context)
+            self.network = read_records(sheet, TABLES["network"], context)
 
     def _read_routes(self) -> None:
         known = {role: self._known(role) for role in ARC_DIMS if self.stock and self.demand}

@@ -8,13 +8,13 @@ import numpy as np
 
 from aidfront.instances.labels import quoted
 from aidfront.instances.layout import units
-from aidfront.instances.layout.forms import Context, Known
+from aidfront.instances.layout.context import Context, Known
 from aidfront.instances.layout.reading import read_records
 from aidfront.instances.layout.records import Records, axis_of
 from aidfront.instances.quantities import is_whole
 from aidfront.instances.sheets.sheet import Sheet
 from aidfront.instances.tables.axes import mentions, refuse_unknown
-from aidfront.instances.tables.columns import FORMS
+from aidfront.instances.tables.columns import TABLES
 from aidfront.instances.tables.listings import left_over
 
 _DEFAULTS = {"capacity": 1.0, "volume": np.inf, "count": np.inf, "handling": 0.0}
@@ -26,7 +26,7 @@ def read_vehicles(
     """The arguments of `Scenario.from_arrays` that a vehicles table gives."""
     axes = {"depot": axis_of(depots)}
     context = replace(context, known={"depot": Known(axes["depot"])})
-    if (records := read_records(sheet, FORMS["vehicles"], context)) is None:
+    if (records := read_records(sheet, TABLES["vehicles"], context)) is None:
         return {}
     bases = mentions("depot", [records])
     if len(bases) > 1 and bases.keys().isdisjoint(axes["depot"]):
@@ -58,7 +58,7 @@ def read_vehicles(
 def _check_figures(records: Records) -> None:
     sheet, rows, values = records.sheet, records.rows, records.values
     if not len(rows):
-        sheet.doubt("the table has no rows, so there are no vehicles.")
+        sheet.warn("the table has no rows, so there are no vehicles.")
     capacity = values["capacity"]
     message = "capacity must be a number above 0, in the unit of the items' load."
     sheet.faults(rows[np.isnan(capacity) | (capacity == 0) | (capacity == np.inf)], message)
@@ -67,7 +67,7 @@ def _check_figures(records: Records) -> None:
     if "count" in values:
         count = values["count"]
         sheet.faults(rows[np.isfinite(count) & ~is_whole(count)], "count is not a whole number.")
-    records.doubt_empty({"volume": "no limit", "count": "no limit", "handling": 0})
+    records.warn_of_empty({"volume": "no limit", "count": "no limit", "handling": 0})
 
 
 def _refuse_other_units(vehicles: Records, items: Records) -> None:

@@ -86,7 +86,7 @@ def rewrite_part(path, part, change):
 
 
 def quietly(source, **options):
-    """Load a scenario that must raise no doubt."""
+    """Load a scenario that must raise no warning."""
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         return load_scenario(source, **options)

@@ -46,7 +46,7 @@ def great_circles(
         why = "has no lat and lon, which every place needs where there are no routes"
         refuse([place for place, lat in lats if np.isnan(lat)], why, [], _OTHER_HEADINGS)
     if not findings:
-        findings.doubt(
+        findings.warn(
             "routes",
             "none are given, so time and cost are great-circle kilometres between the coordinates.",
         )

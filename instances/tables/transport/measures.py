@@ -7,7 +7,7 @@ import numpy as np
 
 from aidfront.instances.arrays import Bools, Floats
 from aidfront.instances.labels import fold
-from aidfront.instances.layout.forms import MEASURES, Context
+from aidfront.instances.layout.context import MEASURES, Context
 from aidfront.instances.layout.records import Records
 from aidfront.instances.sheets.findings import listed
 from aidfront.instances.sheets.numbers import CLOSED, FAULTY
@@ -29,7 +29,7 @@ def stand_ins(given: Collection[str], sheet: Sheet) -> dict[str, str | None]:
         ("distance", "distance"): "no time or cost is given, so the distance stands in for both.",
     }
     if (time, cost) in assumptions:
-        sheet.doubt(assumptions[time, cost])
+        sheet.warn(assumptions[time, cost])
     return {"time": time, "cost": cost}
 
 
@@ -49,7 +49,7 @@ def settle_empty_cells(records: Records) -> None:
         limits_only = (
             blank & (records.labels["item"].index >= 0) & ~np.isnan(records.values["capacity"])
         )
-    records.sheet.doubt(
+    records.sheet.warn(
         f"no {listed(measures, 'or')} is given, so the route is taken to be closed.",
         records.rows[blank & ~limits_only],
     )

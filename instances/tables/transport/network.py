@@ -9,11 +9,11 @@ import numpy as np
 
 from aidfront.instances.arrays import Bools, Floats
 from aidfront.instances.labels import Lookalikes, fold, quoted
-from aidfront.instances.layout.forms import Context
+from aidfront.instances.layout.context import Context
 from aidfront.instances.layout.records import Records
 from aidfront.instances.sheets.findings import listed
-from aidfront.instances.tables.axes import Mentions, doubt, mentions, refuse_slips
-from aidfront.instances.tables.columns import FORMS
+from aidfront.instances.tables.axes import Mentions, mentions, refuse_slips, warn
+from aidfront.instances.tables.columns import TABLES
 from aidfront.instances.tables.transport.measures import (
     lane_arrays,
     open_rows,
@@ -23,7 +23,7 @@ from aidfront.instances.tables.transport.measures import (
 )
 from aidfront.instances.tables.transport.paths import quickest_paths
 
-ENDS = FORMS["network"].keys
+ENDS = TABLES["network"].keys
 # OpenStreetMap writes -1 for a road that runs one way, against the order of its ends.
 _DIRECTIONS = {
     **dict.fromkeys(("", "no", "n", "false", "0", "non", "both", "two-way", "twoway"), 0),
@@ -65,7 +65,7 @@ def as_network(routes: Records, depots: Mentions, sites: Mentions) -> Records | 
     if not (junctions := _junctions(routes, depots, sites)):
         return None
     sheet = routes.sheet
-    sheet.doubt(
+    sheet.warn(
         f"read as a network, whose roads meet at {listed(map(quoted, junctions))} and run "
         'both ways unless a column "one_way" says yes. Name the table "network" to say so.'
     )
@@ -83,14 +83,14 @@ def check_network(network: Records, places: Mapping[str, Mentions]) -> None:
         absent = [place for key, place in found.items() if key not in joined]
         remedy = 'If it is meant, give it a road that is marked "closed".'
         meant = refuse_slips(absent, f"is not in {network.sheet.name}", junctions, remedy)
-        doubt(meant, f"not in {network.sheet.name}, so taken to be cut off", junctions)
+        warn(meant, f"not in {network.sheet.name}, so taken to be cut off", junctions)
     # A junction that is misspelt once breaks its road, and leaves a dead end.
     roads = Counter(_ends(network, "keys").ravel())
     if dead_ends := [node for key, node in joined.items() if roads[key] == 1 and key not in ours]:
         names = [node.name for node in joined.values()]
         lookalikes = Lookalikes(names)
         slips = [node for node in dead_ends if lookalikes.slip_for(node.name)]
-        doubt(slips, "only one road ends there, and another place has nearly that name", names)
+        warn(slips, "only one road ends there, and another place has nearly that name", names)
     if joined.keys().isdisjoint(places["depot"]) or joined.keys().isdisjoint(places["site"]):
         network.sheet.fault(
             "it joins no depot to any site. Name its places as stock and demand do."
@@ -105,7 +105,7 @@ def network_arrays(
     ways = _ends(network, "names"), _ends(network, "keys")
     names, keys = (np.where(direction < 0, way[::-1], way) for way in ways)
     is_used, one_way = open_rows(network), direction != 0
-    _doubt_half_closed(network, keys, one_way, is_used)
+    _warn_if_reopened(network, keys, one_way, is_used)
 
     meant = stand_ins(network.values, network.sheet).values()
     rates = whole_rates(network, context, len(places["depot"]) * len(places["site"]) * len(load))
@@ -120,7 +120,7 @@ def network_arrays(
     is_open, joined = np.isfinite(time), nodes(network)
     sites = zip(places["site"].items(), is_open.any(axis=0), strict=True)
     cut_off = [site for (key, site), is_reached in sites if key in joined and not is_reached]
-    doubt(cut_off, "no open road leads there from a depot", [])
+    warn(cut_off, "no open road leads there from a depot", [])
     others = [np.where(is_open, sums, 0) for sums in others]
     arrays = lane_arrays(time, cost, load)
     arrays["trip_cost"] = None if trip_cost is None else others.pop()
@@ -153,18 +153,18 @@ def _directions(network: Records) -> np.ndarray:
     return np.nan_to_num(directions)
 
 
-def _doubt_half_closed(network: Records, keys: np.ndarray, one_way: Bools, is_used: Bools) -> None:
+def _warn_if_reopened(network: Records, keys: np.ndarray, one_way: Bools, is_used: Bools) -> None:
     """A bridge that is closed in one row stays open if another row has it too."""
     if not is_used.all():
         arcs = {*map(tuple, keys.T[is_used]), *map(tuple, keys[::-1].T[is_used & ~one_way])}
-        network.sheet.doubt(
+        network.sheet.warn(
             "this road is closed, but another row joins the same places and is used. If it is the "
             "same road, close it there too.",
             [network.rows[at] for at in np.flatnonzero(~is_used) if tuple(keys[:, at]) in arcs],
         )
 
 
-def doubt_chains(
+def warn_of_chains(
     routes: Records, places: Mapping[str, Mentions], arrays: Mapping[str, Any]
 ) -> None:
     """Warn of a junction that was listed as a depot and a site, so that roads would meet there."""
@@ -179,7 +179,7 @@ def doubt_chains(
         and not is_open[holds & is_open[:, site_at[key]]][:, needs & is_open[depot]].all()
     ]
     if junctions and not routes.sheet.findings:
-        routes.sheet.doubt(
+        routes.sheet.warn(
             f"routes are not chained, so nothing passes through {listed(map(quoted, junctions))}. "
             'The roads of a network are: if these are road segments, name the table "network".',
         )

@@ -10,20 +10,20 @@ import numpy as np
 from aidfront.instances.arrays import Bools, Floats
 from aidfront.instances.labels import fold, quoted
 from aidfront.instances.layout import units
-from aidfront.instances.layout.forms import MEASURES, Context
+from aidfront.instances.layout.context import MEASURES, Context
 from aidfront.instances.layout.header import has_columns
 from aidfront.instances.layout.reading import read_records
 from aidfront.instances.layout.records import NO_LABEL, Axes, Records
 from aidfront.instances.schema import ARC_DIMS, LANE
 from aidfront.instances.sheets.sheet import Sheet
-from aidfront.instances.tables.columns import FORMS
+from aidfront.instances.tables.columns import TABLES
 from aidfront.instances.tables.transport.measures import (
     HOW_TO_CLOSE,
     stand_ins,
     whole_rates,
 )
 
-_FORM = FORMS["routes"]
+_SPEC = TABLES["routes"]
 _ARRAYS = {"time": ("unit_time", "lane_time"), "cost": ("transport_cost", "lane_cost")}
 
 
@@ -34,27 +34,27 @@ def read_routes(sheets: Mapping[str, Sheet | None], context: Context) -> list[Re
     in_routes = [
         measure
         for measure in MEASURES
-        if routes and apart and has_columns(routes, replace(_FORM, values=(measure,)), context)
+        if routes and apart and has_columns(routes, replace(_SPEC, values=(measure,)), context)
     ]
     for measure in in_routes:
         if routes and (unused := apart.pop(measure, None)):
-            unused.doubt(f"not read, since {routes.name} gives the {measure}.")
+            unused.warn(f"not read, since {routes.name} gives the {measure}.")
     is_spare = "cost" in (*apart, *in_routes) and "distance" not in map(fold, context.objectives)
     if is_spare and (unused := apart.pop("distance", None)):
-        unused.doubt("not read, unless --objectives names distance.")
+        unused.warn("not read, unless --objectives names distance.")
 
     rest = tuple(measure for measure in MEASURES if measure not in apart)
     # (sheet, what its columns may hold, what its cells may hold as a grid)
     wanted: list[tuple[Sheet | None, tuple[str, ...], tuple[str, ...]]]
     wanted = [(sheet, (measure,), (measure,)) for measure, sheet in apart.items()]
-    if "routes" in sheets and (grid_of := tuple(name for name in _FORM.grid_of if name in rest)):
+    if "routes" in sheets and (grid_of := tuple(name for name in _SPEC.grid_of if name in rest)):
         wanted.insert(0, (routes, rest, grid_of))
     elif routes:
-        routes.doubt("not read, since time and cost have tables of their own.")
+        routes.warn("not read, since time and cost have tables of their own.")
     elif len(wanted) == 1:
         wanted = [(wanted[0][0], (*apart, *rest), (*apart,))]
     tables = [
-        read_records(sheet, replace(_FORM, values=values, grid_of=cells), context)
+        read_records(sheet, replace(_SPEC, values=values, grid_of=cells), context)
         for sheet, values, cells in wanted
         if sheet
     ]
@@ -77,7 +77,7 @@ def route_arrays(
     meant = stand_ins(given, tables[0].sheet)
     lanes = {role: lanes[role] for role in meant.values() if role}
     first = next(iter(lanes))
-    _doubt_local_routes(given[first].sheet, spread[first], axes)
+    _warn_of_local_routes(given[first].sheet, spread[first], axes)
     is_open = np.logical_and.reduce([np.isfinite(spread[role]) for role in lanes])
     is_lane = np.isfinite(list(lanes.values())).all(axis=0)
 
@@ -104,13 +104,13 @@ def route_arrays(
     return arrays
 
 
-def doubt_margins(tables: list[Records], axes: Axes, arrays: Mapping[str, Any]) -> None:
+def warn_of_margins(tables: list[Records], axes: Axes, arrays: Mapping[str, Any]) -> None:
     """Warn where a tableau's margins say otherwise than the stock or demand table."""
     for role, name in (("depot", "stock"), ("site", "demand")):
         for margin in filter(None, (table.margins.get(role) for table in tables)):
             stated = margin.array("quantity", axes, role, default=0)
             if not np.allclose(stated, arrays[name].sum(axis=1), rtol=1e-12):
-                margin.sheet.doubt(f"its margin differs from the {name} table, and is not read.")
+                margin.sheet.warn(f"its margin differs from the {name} table, and is not read.")
 
 
 def _spread(records: Records, values: Floats, axes: Axes, load: Floats) -> tuple[Floats, Floats]:
@@ -124,10 +124,12 @@ def _capacities(records: Records, axes: Axes, load: Floats) -> Floats | None:
     values, items = records.values["capacity"].copy(), len(axes["item"])
     heading = records.layout.heading("capacity")
     if "/" in heading or (units.is_measure(units.unit_in(heading)) and (load != 1).any()):
-        records.sheet.doubt(f"{quoted(heading)} is read as units of the item, for the whole plan.")
+        text = f"{quoted(heading)} is read as units of the item, for the whole plan."
+        records.warn("capacity", text)
     if items > 1:
         shared = (records.places(axes, "item")[0] == NO_LABEL) & np.isfinite(values)
-        records.sheet.doubt(
+        records.warn(
+            "capacity",
             "the capacity is not applied, since all items would share it. Give rows with an item "
             "their own capacities, or add the shared limit in Python with `extend` "
             "(docs/exact.md).",
@@ -147,22 +149,22 @@ def _trip_costs(records: Records, axes: Axes, is_open: Bools) -> Floats | None:
     lanes = records.places(axes, *LANE)
     is_placed, at = (lanes >= 0).all(axis=0), tuple(lanes.clip(0))
     is_empty = is_placed & is_open[at].any(axis=1) & np.isnan(costs[at])
-    records.sheet.doubt("trip_cost is empty, and read as 0.", records.rows[is_empty])
+    records.warn("trip_cost", "trip_cost is empty, and read as 0.", records.rows[is_empty])
     differs = is_placed & np.isfinite(values) & (values != costs[at])
-    records.sheet.doubt(
-        "trip_cost is not used: another row has this lane's.", records.rows[differs]
+    records.warn(
+        "trip_cost", "trip_cost is not used: another row has this lane's.", records.rows[differs]
     )
     return np.nan_to_num(costs)
 
 
-def _doubt_local_routes(sheet: Sheet, figures: Floats, axes: Axes) -> None:
+def _warn_of_local_routes(sheet: Sheet, figures: Floats, axes: Axes) -> None:
     """Distance tables leave their diagonal blank for zero, which here closes the best routes."""
     sites = axes["site"]
     if not sheet.findings and any(
         key in sites and np.isnan(figures[depot, sites[key]]).all()
         for key, depot in axes["depot"].items()
     ):
-        sheet.doubt(
+        sheet.warn(
             "a depot has no route to the site of the same name, so it cannot serve it. Give that "
             'route its figures, which may be 0, or write "closed".',
         )

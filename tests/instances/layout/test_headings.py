@@ -95,9 +95,9 @@ def test_items_under_an_unknown_heading_are_not_added_up(tmp_path):
 def test_one_warehouse_needs_no_depot_column(tmp_path):
     stock = "Product code,Product name,Location,Counted QOH|R1,rice,A-01,5|R1,rice,B-07,2"
     routes = "depot,site,time,cost|North,Ash,2,7|North,Birch,8,3"
-    read, doubts = told(save_plain(tmp_path, stock=stock, routes=routes))
+    read, notices = told(save_plain(tmp_path, stock=stock, routes=routes))
     assert (read.depots, read.stock.tolist()) == (("North",), [[7]])
-    assert 'taken to be for "North"' in doubts
+    assert 'taken to be for "North"' in notices
     (fault,) = faults_of(save_plain(tmp_path, stock="item,qty|rice,7"))
     assert 'the column "depot" is missing' in fault
 
@@ -108,12 +108,12 @@ def test_one_warning_names_every_unread_column(tmp_path):
         "demand": "site,item,quantity,Needed by,Received|Ash,rice,3,2031-01-05,yes|Birch,rice,10",
         "routes": PLAIN["routes"].replace("cost", "cost,Max load").replace("2,7", "2,7,5"),
     }
-    read, doubts = told(save_plain(tmp_path, **tables))
+    read, notices = told(save_plain(tmp_path, **tables))
     assert_plain(read)
-    assert "\n" not in doubts
-    assert "Lot no" not in doubts
+    assert "\n" not in notices
+    assert "Lot no" not in notices
     for name in ("Reserved", "Status", "Needed by", "Received", "Max load"):
-        assert f'"{name}"' in doubts
+        assert f'"{name}"' in notices
 
 
 def test_no_column_can_take_the_name_of_a_built_in_objective():

@@ -90,9 +90,9 @@ def test_units_under_an_unknown_heading_are_told(tmp_path):
 
 def test_a_percentage_is_not_what_was_received(tmp_path):
     demand = "site,item,qty,Received (%)|Ash,rice,3,100|Birch,rice,10,20"
-    read, doubts = told(save_plain(tmp_path, demand=demand))
+    read, notices = told(save_plain(tmp_path, demand=demand))
     assert not read.received.any()
-    assert '"Received (%)" counts only if it holds quantities' in doubts
+    assert '"Received (%)" counts only if it holds quantities' in notices
 
 
 @pytest.mark.parametrize(("first", "second"), [(2**53 - 1, 1), (2**50, 0.5)])
@@ -104,9 +104,9 @@ def test_a_total_that_cannot_be_counted_names_its_row(first, second, tmp_path):
 
 def test_wards_are_no_units(tmp_path):
     demand = "site,Unit,item,qty|Ash,Surgery,rice,3|Birch,Maternity,rice,10"
-    read, doubts = told(save_plain(tmp_path, demand=demand))
+    read, notices = told(save_plain(tmp_path, demand=demand))
     assert read.unit is None
-    assert '"Unit" in demand.csv' in doubts
+    assert '"Unit" in demand.csv' in notices
 
 
 def test_lots_and_requests_add_up(tmp_path):
@@ -117,15 +117,15 @@ def test_lots_and_requests_add_up(tmp_path):
 
 def test_different_prices_give_the_weighted_mean(tmp_path):
     stock = "depot,item,qty,price|North,rice,6,1|North,rice,0,99|North,rice,2,5|South,rice,4,3"
-    read, doubts = told(save_plain(tmp_path, stock=stock))
+    read, notices = told(save_plain(tmp_path, stock=stock))
     assert read.unit_cost.tolist() == [[2], [3]]
-    assert "weighted mean" in doubts
+    assert "weighted mean" in notices
 
 
 def test_a_double_paste_is_counted_and_told(tmp_path):
-    read, doubts = told(save_plain(tmp_path, stock=PLAIN["stock"] + "|South,rice,4"))
+    read, notices = told(save_plain(tmp_path, stock=PLAIN["stock"] + "|South,rice,4"))
     assert read.stock.tolist() == [[7], [8]]
-    assert doubts.startswith("stock.csv, row 4: a duplicate of row 3")
+    assert notices.startswith("stock.csv, row 4: a duplicate of row 3")
 
 
 def test_stock_that_only_a_date_tells_apart_is_told(tmp_path):
@@ -147,10 +147,10 @@ def test_stock_that_only_a_date_tells_apart_is_told(tmp_path):
 )
 def test_expired_lots_are_counted_and_told(good, past, tmp_path):
     stock = f"depot,item,quantity,Best before|North,rice,7,{good}|South,rice,4,{past}"
-    read, doubts = told(save_plain(tmp_path, stock=stock))
+    read, notices = told(save_plain(tmp_path, stock=stock))
     assert_plain(read)
-    assert "row 3 (quantity 4" in doubts
-    assert "row 2" not in doubts
+    assert "row 3 (quantity 4" in notices
+    assert "row 2" not in notices
 
 
 def test_a_workbook_has_real_dates(tmp_path):
@@ -171,11 +171,11 @@ def test_fractions_are_planned_in_parts(tmp_path):
     ("heading", "typed", "doubt"), [("tonnes", "6.250", ""), ("qty", "6.125", "as a fraction")]
 )
 def test_three_decimals_need_not_be_thousands(heading, typed, doubt, tmp_path):
-    read, doubts = told(
+    read, notices = told(
         save_plain(tmp_path, stock=f"depot,item,{heading}|North,rice,{typed}|South,rice,4")
     )
     assert read.stock[0, 0] == float(typed)
-    assert doubt in doubts if doubt else not doubts
+    assert doubt in notices if doubt else not notices
 
 
 @pytest.mark.parametrize(
@@ -216,7 +216,7 @@ def test_people_need_the_persons_served(items, tmp_path):
 
 def test_the_rest_of_a_national_table_or_a_catalogue_is_set_aside(tmp_path):
     sites = "Admin2,INFORM Severity|Oak,No data|Birch,5|Oak,2|Ash,3"
-    read, doubts = told(save_plain(tmp_path, sites=sites, items="item,load|soap,?|rice,1"))
+    read, notices = told(save_plain(tmp_path, sites=sites, items="item,load|soap,?|rice,1"))
     assert (read.severity.tolist(), read.items) == ([3, 5], ("rice",))
-    assert '"Oak"' in doubts
+    assert '"Oak"' in notices
     assert 'Did you mean "rcie"?' in faults_of(save_plain(tmp_path, items="item,load|rcie,2"))[0]

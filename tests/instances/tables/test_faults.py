@@ -110,9 +110,9 @@ def test_a_repeated_row_is_a_fault_where_it_cannot_add_up(table, tmp_path):
     ],
 )
 def test_assumptions_are_told(tables, doubt, name, values, tmp_path):
-    with pytest.warns(InputWarning) as doubts:
+    with pytest.warns(InputWarning) as notices:
         read = load_scenario(save_folder(tmp_path, **tables))
-    assert any(doubt in str(told.message) for told in doubts)
+    assert any(doubt in str(told.message) for told in notices)
     assert getattr(read, name).ravel()[:2].tolist() == values
 
 

@@ -50,16 +50,16 @@ def test_lanes_legs_and_rates(tmp_path):
 
 @pytest.mark.parametrize("roads", [ROADS, ROADS.replace("Fork,Birch", "Birch,Fork")])
 def test_routes_with_a_junction_are_a_network(roads, tmp_path):
-    read, doubts = told(save_plain(tmp_path, routes=roads))
+    read, notices = told(save_plain(tmp_path, routes=roads))
     assert (read.lane_time.tolist(), read.depots) == (TIMES, ("North", "South"))
-    assert "read as a network" in doubts
+    assert "read as a network" in notices
 
 
 def test_a_junction_listed_as_a_place_is_not_chained_until_the_table_is_renamed(tmp_path):
     places = {name: PLAIN[name] + "|Fork,rice,0" for name in ("stock", "demand")}
-    read, doubts = told(save_plain(tmp_path, **places, routes=ROADS))
+    read, notices = told(save_plain(tmp_path, **places, routes=ROADS))
     assert not read.route_open[:2, 1].any()
-    assert "routes are not chained" in doubts
+    assert "routes are not chained" in notices
     (tmp_path / "routes.csv").rename(tmp_path / "network.csv")
     assert quietly(tmp_path).lane_time[:2, :2].tolist() == TIMES
 

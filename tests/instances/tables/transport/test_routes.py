@@ -37,10 +37,10 @@ def named(header):
     ],
 )
 def test_a_missing_measure(tables, time, cost, doubt, tmp_path):
-    read, doubts = told(save_plain(tmp_path, **tables))
+    read, notices = told(save_plain(tmp_path, **tables))
     assert (read.unit_time[..., 0].tolist(), read.transport_cost[..., 0].tolist()) == (time, cost)
     assert (read.lane_time.tolist(), read.lane_cost.tolist()) == (time, cost)
-    assert doubt in doubts
+    assert doubt in notices
 
 
 @pytest.mark.parametrize(
@@ -57,28 +57,28 @@ def test_the_margins_of_a_tableau_are_stock_and_demand(tableau, tmp_path):
 
 def test_a_margin_that_differs_from_its_table_is_told(tmp_path):
     tableau = ",Ash,Birch,Supply|North,7,3,99|South,1,9,4|Demand,3,10,"
-    read, doubts = told(save_plain(tmp_path, routes=None, cost=tableau, time=GRID))
+    read, notices = told(save_plain(tmp_path, routes=None, cost=tableau, time=GRID))
     assert_plain(read)
-    assert doubts == "cost.csv: its margin differs from the stock table, and is not read."
+    assert notices == "cost.csv: its margin differs from the stock table, and is not read."
 
 
 def test_capacities_and_trip_costs(tmp_path):
     read = quietly(save_plain(tmp_path, routes=with_column("Max capacity", 3, "", 0, "unlimited")))
     assert read.route_capacity.ravel().tolist() == [3, np.inf, 0, np.inf]
-    read, doubts = told(save_plain(tmp_path, routes=with_column("Fixed cost", 50, 60, "", 80)))
+    read, notices = told(save_plain(tmp_path, routes=with_column("Fixed cost", 50, 60, "", 80)))
     assert read.trip_cost.tolist() == [[50, 60], [0, 80]]
-    assert "row 4: trip_cost is empty" in doubts
+    assert "row 4: trip_cost is empty" in notices
 
 
 def test_only_an_items_own_capacity_holds_among_several(tmp_path):
     routes = "depot,site,item,time,cost,capacity|North,Ash,,2,6,5|North,Ash,oil,,,1"
     routes += "|South,Birch,rice,3,4,2"
-    read, doubts = told(save_plain(tmp_path, **TWO_ITEMS, routes=routes))
+    read, notices = told(save_plain(tmp_path, **TWO_ITEMS, routes=routes))
     assert read.route_capacity[read.route_open].tolist() == [np.inf, 1, 2]
     assert read.unit_time[read.route_open].tolist() == [2, 1, 3]
     np.testing.assert_array_equal(read.lane_cost, [[6, np.nan], [np.nan, np.nan]])
-    assert "row 2: the capacity is not applied" in doubts
-    assert "`extend`" in doubts
+    assert "row 2: the capacity is not applied" in notices
+    assert "`extend`" in notices
 
 
 @pytest.mark.parametrize(("heading", "name"), [("Risk (0-5)", "risk"), ("DIST_KM", "distance")])
@@ -87,9 +87,9 @@ def test_an_own_rate_is_for_a_load(heading, name, tmp_path):
     read = quietly(folder, objectives=["time", name])
     assert read.rate_names == (name,)
     assert read.route_rate.ravel().tolist() == [1, 0.5, 2, 1, 0, 0, 4, 2]
-    read, doubts = told(folder)
+    read, notices = told(folder)
     assert read.rate_names == (heading,)
-    assert "--objectives" in doubts
+    assert "--objectives" in notices
 
 
 def test_only_a_named_rate_must_be_sound(tmp_path):
@@ -105,10 +105,10 @@ def test_coordinates_give_great_circles(tmp_path):
         "depots": "Name,Latitude,Longitude|North,90 N,0|South,0,179.5 W",
         "demand": "site,lat,lng,rice|Ash,0,179.5,3|Birch,-45,-179.5,10",
     }
-    read, doubts = told(save_plain(tmp_path, **tables))
+    read, notices = told(save_plain(tmp_path, **tables))
     np.testing.assert_allclose(read.lane_time / 111.195, [[90, 135], [1, 45]], rtol=1e-5)
     np.testing.assert_allclose(legs(read, [1, 0]).cost / 111.195, [[0, 90], [90, 0]], rtol=1e-5)
-    assert "great-circle" in doubts
+    assert "great-circle" in notices
     tables["depots"] = "depot,lat,lon|North,91,0"
     assert faults_of(save_plain(tmp_path, **tables))[0].startswith('depots.csv, row 2: lat "91"')
 

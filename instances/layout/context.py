@@ -18,7 +18,7 @@ TEXT_ROLES = ("unit", "expiry", "one_way")
 
 
 @dataclass(frozen=True)
-class Form:
+class TableSpec:
     """The columns of one kind of table, by role.
 
     Attributes:
@@ -74,19 +74,19 @@ class Choices:
         self.headings = {_parsed(str(role)): str(text) for role, text in (columns or {}).items()}
         self._seen: dict[tuple[str, str], set[str]] = {choice: set() for choice in self.headings}
 
-    def of(self, form: Form) -> dict[str, str]:
+    def of(self, spec: TableSpec) -> dict[str, str]:
         """The folded heading by role. An empty one says that the table has no such column."""
         return {
             role: fold(self.headings[table, role])
-            for table in ("", form.table)
-            for role in form.roles
+            for table in ("", spec.table)
+            for role in spec.roles
             if (table, role) in self.headings
         }
 
-    def saw(self, form: Form, headings: Iterable[str]) -> None:
+    def saw(self, spec: TableSpec, headings: Iterable[str]) -> None:
         """Note the headings among which a choice could have been found."""
         for (table, role), seen in self._seen.items():
-            if table in ("", form.table) and role in form.roles:
+            if table in ("", spec.table) and role in spec.roles:
                 seen.update(headings)
 
     def refuse_unmet(self, findings: Findings) -> None:
@@ -135,7 +135,7 @@ class Layout:
     The user has said that there is no column for the `waived` roles.
     """
 
-    form: Form
+    spec: TableSpec
     header: int
     headings: dict[int, str]
     columns: dict[str, int]
@@ -148,12 +148,12 @@ class Layout:
 
     @property
     def keys(self) -> dict[str, int]:
-        return {role: self.columns[role] for role in self.form.keys if role in self.columns}
+        return {role: self.columns[role] for role in self.spec.keys if role in self.columns}
 
     @property
     def values(self) -> dict[str, int]:
         """The columns of figures, apart from a grid's own."""
-        others = (*self.form.keys, *TEXT_ROLES)
+        others = (*self.spec.keys, *TEXT_ROLES)
         return {role: column for role, column in self.columns.items() if role not in others}
 
     @property
