@@ -11,11 +11,11 @@ from aidfront.instances.arrays import Bools, Floats
 from aidfront.instances.errors import InputError
 from aidfront.instances.labels import fold, quoted
 from aidfront.instances.quantities import PARTS, is_whole, parts_of
-from aidfront.instances.schema import ALL_DATA, ARC_DIMS, GROUPS, LANE, TEXT_DATA
+from aidfront.instances.schema import ALL_DATA, ARC_DIMS, GROUPS, LANE, TEXT_DATA, VARIABLES
 from aidfront.instances.size_limits import LARGEST_RATE, MOST_UNITS, check_size
+from aidfront.instances.specs import MOST_DEGREES, Kind
 
 _QUANTITIES = ("stock", "demand")
-_DEGREES = {"latitude": 90, "longitude": 180}
 _REFUSAL = "Cannot use the scenario:"
 
 Labels = dict[str, tuple[str, ...]]
@@ -67,30 +67,27 @@ def checked(
     if faults:
         raise InputError(_REFUSAL, faults)
 
-    quantities = _in_one_type(
-        {name: full.pop(name) for name in list(full) if _counts(name)}, labels
-    )
+    counted = {name: full.pop(name) for name in list(full) if ALL_DATA[name].kind == Kind.QUANTITY}
     rest = {
-        name: np.array(full.pop(name), bool if ALL_DATA[name].kind == "flag" else float, order="C")
+        name: np.array(
+            full.pop(name), bool if ALL_DATA[name].kind & Kind.FLAG else float, order="C"
+        )
         for name in list(full)
     }
-    return labels, quantities | rest | texts
-
-
-def _counts(name: str) -> bool:
-    return ALL_DATA[name].kind == "quantity"
+    return labels, _in_one_type(counted, labels) | rest | texts
 
 
 def _with_whole_groups(given: Mapping[str, Any], faults: list[str]) -> dict[str, Any]:
     filled = dict(given)
     for group in GROUPS:
         present = [name for name in group if name in given]
-        lacking = [name for name, usual in group.items() if usual is None and name not in given]
+        defaults = {name: VARIABLES[name].default for name in group if name not in given}
+        lacking = [name for name, default in defaults.items() if default is None]
         if present and lacking:
             faults.append(f"{present[0]} needs {lacking[0]} too.")
             filled = {name: values for name, values in filled.items() if name not in group}
         elif present:
-            filled = group | filled
+            filled |= defaults
     return filled
 
 
@@ -126,13 +123,15 @@ def _stacked_rates(
 
 
 def _texts(name: str, given: Any, sizes: Mapping[str, int], faults: list[str]) -> tuple[str, ...]:
-    axis = TEXT_DATA[name][0]
+    axis = TEXT_DATA[name].dims[0]
     if np.shape(given) != (sizes[axis],):
         faults.append(f"{name} must be a list of {sizes[axis]:,} texts, one for each {axis}.")
         return ()
-    return tuple(
-        text.decode(errors="replace") if isinstance(text, bytes) else str(text) for text in given
-    )
+    return tuple(map(_text, given))
+
+
+def _text(value: object) -> str:
+    return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
 
 
 def _numbers(name: str, values: ArrayLike, faults: list[str]) -> Floats | Bools | None:
@@ -201,10 +200,7 @@ def _labels(
     ):
         faults.append(f"{axis}s must be a list of {count} labels, one for each {axis}.")
         return numbered
-    labels = tuple(
-        label.decode(errors="replace") if isinstance(label, bytes) else str(label)
-        for label in given
-    )
+    labels = tuple(map(_text, given))
     keys = [fold(label) for label in labels]
     uses = Counter(keys)
     for position, (original, label, key) in enumerate(zip(given, labels, keys, strict=True)):
@@ -237,27 +233,27 @@ def _value_faults(name: str, array: np.ndarray, labels: Labels) -> list[str]:
     return faults
 
 
-def _rules(kind: str, array: np.ndarray) -> dict[str, Bools]:
+def _rules(kind: Kind, array: np.ndarray) -> dict[str, Bools]:
     """Where the values break each rule of their kind."""
-    if kind == "flag":
+    if kind & Kind.FLAG:
         return {"is neither true nor false": (array != 0) & (array != 1)}
-    if most := _DEGREES.get(kind):
+    if most := MOST_DEGREES.get(kind):
         return {f"is not from -{most} to {most}": np.abs(array) > most}
     finite = np.isfinite(array)
     unusable = ~finite
-    if kind in ("limit", "count"):
+    if kind & Kind.LIMIT:
         unusable &= array != np.inf
-    elif kind == "known_rate":
+    if kind & Kind.UNKNOWN:
         unusable &= ~np.isnan(array)
     rules = {
         "is not a finite number": unusable,
         "is negative": finite & (array < 0),
-        "is too large": finite & (array >= (MOST_UNITS if kind == "quantity" else LARGEST_RATE)),
+        "is too large": finite & (array >= (MOST_UNITS if Kind.QUANTITY in kind else LARGEST_RATE)),
     }
-    if kind == "quantity":
+    if kind & Kind.THOUSANDTHS:
         rules["has more than three decimals"] = finite & ~is_whole(array, PARTS[-1])
-    elif kind == "count":
+    if kind & Kind.WHOLE:
         rules["is not a whole number"] = finite & ~is_whole(array)
-    elif kind == "size":
+    if kind & Kind.POSITIVE:
         rules["must be above 0"] = array == 0
     return rules

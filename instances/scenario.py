@@ -14,7 +14,7 @@ from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.instances.checks import checked
 from aidfront.instances.errors import InputError
 from aidfront.instances.quantities import parts_of, to_parts
-from aidfront.instances.schema import ALL_DATA, ARC_DIMS, DATA, OPTIONAL_DATA, TEXT_DATA
+from aidfront.instances.schema import ALL_DATA, ARC_DIMS, DATA, TABLES, TEXT_DATA, VARIABLES
 from aidfront.instances.version import FORMAT_VERSION, VERSION, check_format_version
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _REQUIRED = ("stock", "demand", "unit_time", "transport_cost")
-_BY_KEYWORD = (OPTIONAL_DATA.keys() | TEXT_DATA.keys()) - {"route_rate"}
+_BY_KEYWORD = VARIABLES.keys() - {"route_rate"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,22 +113,13 @@ class Scenario:
         Raises:
             InputError: With every fault found.
         """
+        arguments = dict(locals())
         if unknown := sorted(optional.keys() - _BY_KEYWORD):
             raise TypeError(f"from_arrays() got an unexpected keyword argument {unknown[0]!r}")
         if not isinstance(rates or {}, Mapping):
             raise InputError("rates must map names to arrays, such as {'risk': risk}.")
-        given = {
-            "stock": stock,
-            "demand": demand,
-            "severity": severity,
-            "importance": importance,
-            "unit_cost": unit_cost,
-            "unit_time": unit_time,
-            "transport_cost": transport_cost,
-            "route_open": route_open,
-            "route_rate": list((rates or {}).values()),
-            **{name: values for name, values in optional.items() if values is not None},
-        }
+        given = {name: arguments[name] for name in DATA} | {"route_rate": [*(rates or {}).values()]}
+        given |= {name: values for name, values in optional.items() if values is not None}
         names = {"depot": depots, "site": sites, "item": items, "vehicle": vehicles}
         labels, arrays = checked(given, names | {"rate": list(rates or {})})
         return cls(
@@ -166,10 +157,9 @@ class Scenario:
         """
         from aidfront.instances.tables.scenario_files import read_frames
 
-        frames = {"routes": routes, "sites": sites, "items": items}
-        frames |= {"network": network, "depots": depots, "vehicles": vehicles}
-        given = {name: frame for name, frame in frames.items() if frame is not None}
-        return cls.from_arrays(**read_frames({"stock": stock, "demand": demand} | given, columns))
+        frames = {name: frame for name, frame in locals().items() if name in TABLES}
+        given = {name: frame for name, frame in frames.items() if frame is not None or name in DATA}
+        return cls.from_arrays(**read_frames(given, columns))
 
     @classmethod
     def from_dataset(cls, dataset: xr.Dataset) -> Scenario:
@@ -214,9 +204,9 @@ class Scenario:
         import xarray as xr
 
         texts = {axis: (axis, labels, axis) for axis, labels in self.labels.items() if labels}
-        for name, (axis, long_name) in TEXT_DATA.items():
+        for name, text in TEXT_DATA.items():
             if (values := getattr(self, name)) is not None:
-                texts[name] = axis, values, long_name
+                texts[name] = text.dims[0], values, text.long_name
         return xr.Dataset(
             {
                 name: (ALL_DATA[name].dims, array.copy(), {"long_name": ALL_DATA[name].long_name})

@@ -1,81 +1,249 @@
-"""What a scenario holds, as data: checking, storing and comparing all follow these tables."""
+"""The registry of tables and columns. Reading, checking, storing and writing all follow it."""
 
-from typing import Literal, NamedTuple
+from dataclasses import replace
+from math import inf
+
+from aidfront.instances.specs import Column, Kind, TableSpec, Variable
 
 ARC_DIMS = ("depot", "site", "item")
 LANE = ("depot", "site")
 FLEET = ("depot", "vehicle")
+MEASURES = ("time", "cost", "distance")
+DEGREES = ("lat", "lon")
 
-# quantity: whole, or to a thousandth. rate: finite, 0 or more. size: a rate above 0.
-# limit and count: a rate or a whole number, with infinity for none.
-# known_rate, latitude and longitude: NaN where unknown.
-Kind = Literal[
-    "quantity", "rate", "size", "limit", "count", "known_rate", "latitude", "longitude", "flag"
-]
+# Headings of demand from which what was received has been taken already.
+NET_NEEDS = "gap, outstanding, remaining, shortfall, unmet, balance, lacking, still needed"
+_PLACE = "location, place, town, city"
+_COUNTED = "total, of, in, num, qty, quantity, amount, metric"
+_TRAVELLED = "total, average, avg, estimated, est, road, route, network, travel, driving, drive, in"
+_LOCATED = "geo, gps, site, depot, warehouse, deg, dd"
+_RANKED = "{}, so a higher number counts for more".format
 
+# fmt: off
+# Columns that several tables have.
+_DEPOT = Column("depot", Kind.LABEL,
+    "depots, warehouse, warehouses, store, hub, from, from depot, from warehouse, origin, entrepôt,"
+    "almacén, lager, 仓库 | source, supplier, storage, supply point, stockpile, facility | wh,"
+    "whse, dc, plant, factory, base, magasin, bodega, orig, src, input, start, name, origen,"
+    "origine, origem, armazém")
+_SITE = Column("site", Kind.LABEL,
+    "sites, destination, to, to site, distribution site, distribution point, demand point, sitio,"
+    "灾区 | camp, village, district, region, community, settlement, area, shelter, recipient,"
+    f"{_PLACE} | name, customer, client, consignee, hospital, clinic, school, facility, centre,"
+    "center, zone, commune, locality, ward, municipality, county, province, market, dest, dst,"
+    "target, sink, loc, pcode, fdp, adm, admin, destino, end, localité, localidad, comunidad,"
+    "municipio, aldea")
+_ITEM = Column("item", Kind.LABEL,
+    "items, product, commodity, article, relief item, produit, artículo, artikel, 物资 | goods,"
+    "good, supply, supplies, material, resource, sku, item description, item type | name,"
+    "description, designation, part, nfi, producto")
+_QUANTITY = Column("quantity", Kind.QUANTITY,
+    "quantities, qty, quantité, cantidad, quantidade, menge, 数量, amount | units, count, number,"
+    "total quantity, total qty | qte, qnty, num | total, sum, tonnes, tons, mt, kg, litres, liters,"
+    "pieces, pcs, tonnage", default=0,
+    fillers=f"{_COUNTED}, counted, current, physical, actual, closing, on, hand, level, inventory,"
+    "ending, net, usable, estimated, stock, need, needs, needed, required, requested, available")
+_UNIT = Column("unit", Kind.TEXT,
+    "uom, unit of measure, unit of measurement, units of measure, unité, unidad, einheit | units,"
+    "measure, base unit, stock unit, unit type, measurement unit, um",
+    fillers="base, product, item, stock, stocking, inventory, issue, of, de, mesure, medida",
+    stored=Variable("unit", ("item",), "unit in which the item is counted"))
+_LAT = Column("lat", Kind.LATITUDE, "latitude, latitud", _LOCATED)
+_LON = Column("lon", Kind.LONGITUDE, "longitude, long, lng, longitud", _LOCATED)
+_TIME = Column("time", Kind.CLOSABLE,
+    "times, travel time, transit time, transport time, driving time, unit time, duration | hours,"
+    "hrs, minutes, days, travel hours, driving hours, lead time, temps, durée, tiempo | seconds,"
+    "secs, mins, traveltime, zeit, fahrzeit, tempo, duración",
+    fillers=f"{_TRAVELLED}, trip, transit, h, hr, hrs, hours, min, mins, minutes, s, sec, seconds")
+_COST = Column("cost", Kind.CLOSABLE | Kind.MONEY,
+    "costs, transport cost, shipping cost, travel cost, freight cost, freight, coût, costo | price,"
+    "unit cost, cost per unit, cost per tonne, cost per ton | rate, tariff, freight rate,"
+    "haulage rate, transport rate, tarif, tarifa, flete, kosten",
+    fillers=f"{_TRAVELLED}, transportation, variable, usd, eur, per")
+_DISTANCE = Column("distance", Kind.CLOSABLE,
+    "distances, dist, distancia, entfernung | km, kms, kilometres, kilometers, miles, mileage,"
+    "metres, meters, length",
+    fillers=f"{_TRAVELLED}, km, m, mi, miles, metres, meters, kilometres, kilometers")
+_TRIP_COST = Column("trip_cost", Kind.CLOSABLE | Kind.MONEY,
+    "cost per trip, price per trip, fixed cost, fixed charge, cost per truck, cost per vehicle",
+    fillers="usd, eur", stored=Variable("trip_cost", LANE, "cost of one trip"))
+_ONE_WAY = Column("one_way", Kind.FLAG, "is one way, one way only", default=False,
+    stored=Variable("road_one_way", ("road",), "whether the segment runs one way only"))
+_CAPACITY = Column("capacity", Kind.COUNTED | Kind.LIMIT, "capacities, capacité, capacidad, cap",
+    fillers=f"{_COUNTED}, route, lane, road, link, arc, max, maximum")
+_VOLUME = Column("volume", Kind.FIGURE,
+    "vol, unit volume, volume per unit, cubic metres, cubic meters, cbm, m3, cube",
+    fillers="m, 3, l, litres, cbm, in")
 
-class Datum(NamedTuple):
-    """`per_unit` is 1 for an amount of an item, and -1 for a figure that is for one unit of it."""
+_STOCK = TableSpec("stock",
+    "stocks, inventory, supply, supplies, stock levels | soh, suppliers, plants", (
+    _DEPOT.also(f"| {_PLACE} | site, loc"),
+    _ITEM.also("| description"),
+    _QUANTITY.also("| stock, in stock, on hand, available, held, inventory | qoh, soh, balance,"
+        "supply, availability, stock level, unrestricted, disponible, existencias, bestand,"
+        "estoque, saldo | capacity", stored=Variable("stock", ("depot", "item"), "units held", 1)),
+    Column("unit_cost", Kind.MONEY, "unit price, price, cost per unit, price per unit, cost/unit,"
+        "price each, cost each, prix | cost, unit value", default=0,
+        cautions={"cost": "the price of one unit, not of the whole row"},
+        stored=Variable("unit_cost", ("depot", "item"), "price of one unit of the goods", -1)),
+    Column("expiry", Kind.TEXT, "expires, expiration, exp, best before, bbd, use by, sled,"
+        "shelf life end, péremption, valid until, caducidad, vencimiento",
+        fillers="date, fecha, of, de, d, end, lot, batch, sled, bbd"),
+    _UNIT, _LAT, _LON,
+), values=("quantity",), implied=("depot", "item"), grid_of=("quantity",))
 
-    dims: tuple[str, ...]
-    long_name: str
-    kind: Kind = "rate"
-    per_unit: int = 0
+_DEMAND = TableSpec("demand",
+    "demands, need, needs, requirements, requests | customers, affected, people", (
+    _SITE, _ITEM.also("| description"),
+    _QUANTITY.also("| demand, need, needs, needed, required, requested | requirement, requirements,"
+        "request, ordered, besoin, besoins, demande, demanda, necesidad, necesidades, bedarf |"
+        f"{NET_NEEDS}, target, planned",
+        stored=Variable("demand", ("site", "item"), "units needed", 1)),
+    Column("people", Kind.COUNTED, "people affected, affected people, persons affected,"
+        "affected population, people in need, population affected, population in need,"
+        "persons in need | affected, persons, individuals, beneficiaries, idps, displaced, in need,"
+        "pin, personnes | population, pop, inhabitants, residents", default=0,
+        fillers="total, of, no, number, num, estimated, est, count, affected, displaced, idp"),
+    Column("received", Kind.QUANTITY, "distributed, delivered, supplied, provided, reçu, distribué,"
+        "livré, recibido, entregado | issued, dispatched, shipped, fulfilled, given, covered |"
+        "sent", fillers=f"{_COUNTED}, already, so, far, to, date, previously", default=0,
+        stored=Variable("received", ("site", "item"), "units that the site has had already", 1)),
+    _UNIT, _LAT, _LON,
+), values=("quantity", "people"), implied=("item",), grid_of=("quantity",))
 
+_ROUTES = TableSpec("routes", "route, roads, transport, links | lanes, od matrix, matrix", (
+    _DEPOT.also("| | node a, node 1, place a, place 1"),
+    _SITE.also("| | node b, node 2, place b, place 2"),
+    _TIME.also(stored=Variable("unit_time", ARC_DIMS, "time to move one unit", -1)),
+    _COST.also(stored=Variable("transport_cost", ARC_DIMS, "cost to move one unit", -1)),
+    _CAPACITY.also("limit, max, maximum, max flow, upper bound, throughput",
+        stored=Variable("route_capacity", ARC_DIMS, "most units that the route can take", 1)),
+    _ITEM, _DISTANCE, _TRIP_COST, _ONE_WAY,
+), values=MEASURES, implied=("depot",), general="item", grid_of=("time", "cost"))
 
-# Every scenario has these.
-DATA = {
-    "stock": Datum(("depot", "item"), "units held", "quantity", 1),
-    "demand": Datum(("site", "item"), "units needed", "quantity", 1),
-    "severity": Datum(("site",), "how hard the site is hit"),
-    "importance": Datum(("item",), "what one missing unit counts for", per_unit=-1),
-    "unit_cost": Datum(("depot", "item"), "price of one unit of the goods", per_unit=-1),
-    "unit_time": Datum(ARC_DIMS, "time to move one unit", per_unit=-1),
-    "transport_cost": Datum(ARC_DIMS, "cost to move one unit", per_unit=-1),
-    "route_open": Datum(ARC_DIMS, "whether the route can be used", "flag"),
+_NETWORK = TableSpec("network", "road network, segments, road segments, edges", (
+    Column("from", Kind.LABEL,
+        "origin, source, start, node a, node 1, place a, place 1 | u, a, tail | orig, src",
+        stored=Variable("road_from", ("road",), "place at which the road segment starts")),
+    Column("to", Kind.LABEL,
+        "destination, target, end, node b, node 2, place b, place 2 | v, b, head | dest, dst",
+        stored=Variable("road_to", ("road",), "place at which the road segment ends")),
+    _TIME.also(default=0, stored=Variable("road_time", ("road",), "time along the road segment")),
+    _COST.also(default=0,
+        stored=Variable("road_cost", ("road",), "cost along the road segment, for a load of 1")),
+    _DISTANCE, _ONE_WAY, _TRIP_COST,
+), values=MEASURES)
+
+_SITES = TableSpec("sites", "site, severity, severities", (
+    _SITE.also("| name"), _LAT, _LON,
+    Column("severity", Kind.PERCENT,
+        "severity score, severity index, sévérité, severidad | priority, urgency, weight",
+        cautions=dict.fromkeys(("priority", "urgency"), _RANKED("severity")), default=1,
+        stored=Variable("severity", ("site",), "how hard the site is hit")),
+), values=("severity", *DEGREES))
+
+_ITEMS = TableSpec("items", "item, products, commodities, importance", (
+    _ITEM.also("| name, description"),
+    Column("load", Kind.PERCENT,
+        "unit load, load per unit, unit weight, weight per unit | weight, tonnes per unit",
+        cautions={"weight": "load, not importance"}, default=1,
+        stored=Variable("load", ("item",), "weight of one unit", -1)),
+    Column("importance", Kind.PERCENT, "| priority", default=1,
+        cautions={"priority": _RANKED("importance")},
+        stored=Variable("importance", ("item",), "what one missing unit counts for", -1)),
+    _VOLUME.also(default=0, stored=Variable("volume", ("item",), "volume of one unit", -1)),
+    _UNIT,
+    Column("persons_served", Kind.FIGURE, "people served | | serves, persons per unit,"
+        "people per unit, persons per item, people per item, persons per kit, people per kit,"
+        "beneficiaries per unit, beneficiaries per kit",
+        fillers="no, number, of, per, by, one, each, unit, item, kit", default=1),
+    Column("per_person", Kind.FIGURE,
+        "units per person, quantity per person, need per person, per capita, ration"),
+))
+
+_DEPOTS = TableSpec("depots", "depot, warehouses, hubs", (
+    _DEPOT.also(f"| {_PLACE}, name, loc"), _LAT, _LON,
+), values=DEGREES)
+
+_PLACES = TableSpec("places", "coordinates, locations, nodes", (
+    Column("place", Kind.LABEL,
+        "places, location, name, node, town, city, site, depot, point | id, label"),
+    _LAT, _LON,
+), values=DEGREES)
+
+_VEHICLES = TableSpec("vehicles", "vehicle, fleet, trucks", (
+    Column("vehicle", Kind.LABEL,
+        "vehicles, vehicle type, truck, truck type | type, name, model, plate, mode, id"),
+    _DEPOT.also(f"base, based at | {_PLACE}"),
+    _CAPACITY.also("payload, load, max load, load capacity, weight capacity | weight, tonnes",
+        kind=Kind.COUNTED | Kind.POSITIVE, advice=", in the unit of the items' load",
+        stored=Variable("vehicle_capacity", FLEET, "load that the vehicle carries")),
+    _VOLUME.also("volume capacity, cargo volume, capacity m3", kind=Kind.LIMIT, default=inf,
+        stored=Variable("vehicle_volume", FLEET, "volume that the vehicle holds")),
+    Column("count", Kind.WHOLE | Kind.LIMIT, "number, quantity, qty, available, fleet size,"
+        "number of vehicles", fillers="of, no, vehicles, trucks", default=inf,
+        stored=Variable("vehicle_count", FLEET, "vehicles at the depot")),
+    Column("handling", Kind.FIGURE,
+        "handling time, service time, loading time, stop time, unloading time", default=0,
+        stored=Variable("vehicle_handling", FLEET, "time spent at each stop, and in loading")),
+), values=("capacity",), general="depot")
+
+# A dispatch list is read like a table, but is no part of a scenario.
+DISPATCH = TableSpec("dispatch", "", (
+    _DEPOT, _SITE, _ITEM.also("| description"),
+    _QUANTITY.also("| sent, shipped, send | delivered, dispatched, issued, distributed"), _UNIT,
+), values=("quantity",), implied=("depot", "item"), grid_of=("quantity",))
+
+# Each measure of the routes may have a table of its own.
+_MEASURE_TABLES = {
+    "time": "times, travel time, travel times, route time, route times, routes time, hours |"
+        "durations, time matrix, duration matrix",
+    "cost": "costs, transport cost, transport costs, route cost, route costs, routes cost |"
+        "cost matrix, shipping cost, shipping costs, tableau",
+    "distance": "distances, distance matrix, km",
 }
 
-# A scenario has each of these only where it was given.
-OPTIONAL_DATA = {
-    "received": Datum(("site", "item"), "units that the site has had already", "quantity", 1),
-    "route_capacity": Datum(ARC_DIMS, "most units that the route can take", "limit", 1),
-    "route_rate": Datum(("rate", *ARC_DIMS), "the user's own rate for one unit", per_unit=-1),
-    "load": Datum(("item",), "weight of one unit", per_unit=-1),
-    "volume": Datum(("item",), "volume of one unit", per_unit=-1),
-    "lane_time": Datum(LANE, "time from the depot to the site", "known_rate"),
-    "lane_cost": Datum(LANE, "cost from the depot to the site, for a load of 1", "known_rate"),
-    "trip_cost": Datum(LANE, "cost of one trip"),
-    "depot_lat": Datum(("depot",), "latitude", "latitude"),
-    "depot_lon": Datum(("depot",), "longitude", "longitude"),
-    "site_lat": Datum(("site",), "latitude", "latitude"),
-    "site_lon": Datum(("site",), "longitude", "longitude"),
-    "great_circle": Datum((), "whether lanes and legs are great-circle kilometres", "flag"),
-    "vehicle_capacity": Datum(FLEET, "load that the vehicle carries", "size"),
-    "vehicle_volume": Datum(FLEET, "volume that the vehicle holds", "limit"),
-    "vehicle_count": Datum(FLEET, "vehicles at the depot", "count"),
-    "vehicle_handling": Datum(FLEET, "time spent at each stop, and in loading"),
-    "road_time": Datum(("road",), "time along the road segment"),
-    "road_cost": Datum(("road",), "cost along the road segment, for a load of 1"),
-    "road_one_way": Datum(("road",), "whether the segment runs one way only", "flag"),
-}
-ALL_DATA = DATA | OPTIONAL_DATA
+# Variables that are worked out, or taken from several tables.
+_DERIVED = (
+    Variable("route_open", ARC_DIMS, "whether the route can be used", kind=Kind.FLAG),
+    Variable("route_rate", ("rate", *ARC_DIMS), "the user's own rate for one unit", -1),
+    Variable("lane_time", LANE, "time from the depot to the site", kind=Kind.UNKNOWN),
+    Variable("lane_cost", LANE, "cost from the depot to the site, for a load of 1",
+        kind=Kind.UNKNOWN),
+    *(Variable(f"{end}_lat", (end,), "latitude", kind=Kind.LATITUDE) for end in LANE),
+    *(Variable(f"{end}_lon", (end,), "longitude", kind=Kind.LONGITUDE) for end in LANE),
+    Variable("great_circle", (), "whether lanes and legs are great-circle kilometres",
+        kind=Kind.FLAG),
+)
 
-# name: (dimension, long_name). They are stored as coordinates, which xarray's `where` spares.
-TEXT_DATA = {
-    "unit": ("item", "unit in which the item is counted"),
-    "road_from": ("road", "place at which the road segment starts"),
-    "road_to": ("road", "place at which the road segment ends"),
-}
+# The positional arguments of `Scenario`, which also order a dataset. New variables follow them.
+REQUIRED = ("depots", "sites", "items", "stock", "demand", "severity", "importance", "unit_cost",
+    "unit_time", "transport_cost", "route_open")
+POSITIONAL = (*REQUIRED, "received", "unit", "route_capacity", "rate_names", "route_rate", "load",
+    "volume", "lane_time", "lane_cost", "trip_cost", "depot_lat", "depot_lon", "site_lat",
+    "site_lon", "great_circle", "vehicles", "vehicle_capacity", "vehicle_volume", "vehicle_count",
+    "vehicle_handling", "road_from", "road_to", "road_time", "road_cost", "road_one_way")
+# fmt: on
 
-# Where one of a group is given, the rest take these values. None means that it must be given too.
-GROUPS: tuple[dict[str, float | None], ...] = (
-    {"depot_lat": None, "depot_lon": None},
-    {"site_lat": None, "site_lon": None},
-    {
-        "vehicle_capacity": None,
-        "vehicle_volume": float("inf"),
-        "vehicle_count": float("inf"),
-        "vehicle_handling": 0.0,
-    },
-    {"road_from": None, "road_to": None, "road_time": 0.0, "road_cost": 0.0, "road_one_way": False},
+# A scenario's tables, in the order in which a workbook shows them.
+TABLES = {
+    spec.table: spec
+    for spec in (_STOCK, _DEMAND, _ROUTES, _NETWORK, _SITES, _ITEMS, _DEPOTS, _PLACES, _VEHICLES)
+} | {measure: replace(_ROUTES, synonyms=names) for measure, names in _MEASURE_TABLES.items()}
+ROUTE_TABLES = ("routes", *MEASURES)
+ROAD_TABLES = (*ROUTE_TABLES, "network")
+COLUMNS = tuple(column for spec in (*TABLES.values(), DISPATCH) for column in spec.columns)
+
+_STORED = [it.stored._replace(kind=it.kind, default=it.default) for it in COLUMNS if it.stored]
+_BY_NAME = {variable.name: variable for variable in (*_STORED, *_DERIVED)}
+VARIABLES = {name: _BY_NAME[name] for name in (*POSITIONAL, *_BY_NAME) if name in _BY_NAME}
+# Texts are stored as coordinates, which xarray's `where` spares.
+TEXT_DATA = {name: it for name, it in VARIABLES.items() if it.kind & (Kind.TEXT | Kind.LABEL)}
+ALL_DATA = {name: it for name, it in VARIABLES.items() if name not in TEXT_DATA}
+# Every scenario has these. It has the others only where they were given.
+DATA = {name: it for name, it in ALL_DATA.items() if name in REQUIRED}
+# Where one of a group is given, the rest take their defaults. One with none must be given too.
+GROUPS = (
+    *([f"{end}_{degrees}" for degrees in DEGREES] for end in LANE),
+    *([name for name, it in VARIABLES.items() if axis in it.dims] for axis in ("vehicle", "road")),
 )

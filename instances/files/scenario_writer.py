@@ -2,6 +2,7 @@
 
 import contextlib
 import csv
+import itertools
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -11,41 +12,37 @@ import numpy as np
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.safe_write import PathLike, check_writable, replacing
 from aidfront.instances.files.table_writer import Table, fill_csv
-from aidfront.instances.layout.synonyms import TABLES
 from aidfront.instances.layout.vocabulary import EXACT, table_rank
 from aidfront.instances.scenario import Scenario
+from aidfront.instances.schema import TABLES
 from aidfront.instances.sheets.findings import listed
 from aidfront.instances.sources import STORED_EXAMPLES, example_folder
+from aidfront.instances.specs import TableSpec
 from aidfront.instances.tables.scenario_files import table_files
 
-# In the order in which a workbook shows them.
-TABLE_NAMES = ("stock", "demand", "routes", "network", "sites", "items", "depots", "vehicles")
 PRESET_TABLES = ("stock", "demand", "routes", "sites", "items")
 
 
 def tables_of(scenario: Scenario) -> dict[str, Table]:
     """The five tables, which read back as the same scenario with its labels in the same order."""
-    depots, sites, items = scenario.depots, scenario.sites, scenario.items
-    stock = (
-        (depots[depot], items[item], held, scenario.unit_cost[depot, item])
-        for (depot, item), held in np.ndenumerate(scenario.stock)
-    )
-    demand = (
-        (sites[site], items[item], needed)
-        for (site, item), needed in np.ndenumerate(scenario.demand)
-    )
-    return {
-        "stock": (("depot", "item", "quantity", "unit_cost"), stock),
-        "demand": (("site", "item", "quantity"), demand),
-        "routes": (("depot", "site", "item", "time", "cost"), _route_rows(scenario)),
-        "sites": (("site", "severity"), zip(sites, scenario.severity, strict=True)),
-        "items": (("item", "importance"), zip(items, scenario.importance, strict=True)),
+    return {name: _table(TABLES[name], scenario) for name in PRESET_TABLES}
+
+
+def _table(spec: TableSpec, scenario: Scenario) -> Table:
+    if spec.is_of_routes:
+        return (*spec.keys, "time", "cost"), _route_rows(scenario)
+    held = scenario.arrays
+    arrays = {
+        it.role: it.stored.name for it in spec.columns if it.stored and it.stored.name in held
     }
+    labels = itertools.product(*(scenario.labels[key] for key in spec.keys))
+    rows = zip(labels, *(held[name].flat for name in arrays.values()), strict=True)
+    return (*spec.keys, *arrays), ((*keys, *figures) for keys, *figures in rows)
 
 
 def stored_tables(folder: Path) -> dict[str, Table]:
     """The tables of a stored example as they were typed, general routes and loads included."""
-    files = [folder / f"{name}.csv" for name in TABLE_NAMES]
+    files = [folder / f"{name}.csv" for name in TABLES]
     return {file.stem: _typed_table(file) for file in files if file.exists()}
 
 
@@ -94,7 +91,7 @@ def write_folder(path: PathLike, tables: Mapping[str, Table]) -> None:
             with contextlib.suppress(OSError):
                 folder.rmdir()
         raise
-    for file in (folder / f"{name}.csv" for name in TABLE_NAMES if name not in tables):
+    for file in (folder / f"{name}.csv" for name in TABLES if name not in tables):
         if _is_of_an_example(file):
             file.unlink()
 

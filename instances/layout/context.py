@@ -1,4 +1,4 @@
-"""The columns that a table should have, what is known beforehand, and what it is found to have."""
+"""The inputs of layout detection (known labels, the user's choices), and its output."""
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -6,53 +6,14 @@ from typing import NamedTuple
 
 from aidfront.instances.errors import InputError
 from aidfront.instances.labels import Lookalikes, fold, quoted
-from aidfront.instances.layout import synonyms
 from aidfront.instances.layout.vocabulary import key_of
+from aidfront.instances.schema import COLUMNS, DISPATCH, MEASURES, TABLES
 from aidfront.instances.sheets.findings import Findings
 from aidfront.instances.sheets.sheet import Cell
+from aidfront.instances.specs import Kind, TableSpec
 
 # The first filled rows of a sheet: {row: {column: cell}}
 TopRows = dict[int, dict[int, Cell]]
-MEASURES = ("time", "cost", "distance")
-TEXT_ROLES = ("unit", "expiry", "one_way")
-
-
-@dataclass(frozen=True)
-class TableSpec:
-    """The columns of one kind of table, by role.
-
-    Attributes:
-        keys: The labels that say what a row is about.
-        values: The figures of which the table needs at least one.
-        implied: Keys that may be left out where the scenario has only one such label.
-        general: A key that may be absent or empty, and then stands for every label.
-        lenient: Optional roles whose faults only cost the table that column.
-        grid_of: What the cells may hold if the table is a grid.
-    """
-
-    table: str
-    keys: tuple[str, ...]
-    values: tuple[str, ...] = ()
-    optional: tuple[str, ...] = ()
-    implied: tuple[str, ...] = ()
-    general: str | None = None
-    lenient: tuple[str, ...] = ()
-    grid_of: tuple[str, ...] = ()
-
-    @property
-    def roles(self) -> tuple[str, ...]:
-        return self.keys + self.values + self.optional
-
-    @property
-    def is_of_routes(self) -> bool:
-        return self.table in ("routes", "network")
-
-    def lacks(self, named: Collection[str], *, in_full: bool = False) -> list[str]:
-        """The roles without which these cannot be read. `in_full` counts the implied keys too."""
-        is_strict = in_full or not any(key in named for key in self.keys)
-        spared = (self.general,) if is_strict else (self.general, *self.implied)
-        lacking = [key for key in self.keys if key not in named and key not in spared]
-        return lacking + list(() if any(role in named for role in self.values) else self.values[:1])
 
 
 class Known(NamedTuple):
@@ -103,8 +64,8 @@ class Choices:
 
 def _parsed(choice: str) -> tuple[str, str]:
     table, _, role = choice.strip().lower().rpartition(".")
-    roles = {key_of(name): name for name in synonyms.COLUMNS}
-    tables = ["", *(name for name in synonyms.TABLES if name not in MEASURES), "dispatch"]
+    roles = {key_of(column.role): column.role for column in COLUMNS}
+    tables = ["", *(name for name in TABLES if name not in MEASURES), DISPATCH.table]
     table = "routes" if table in MEASURES else table
     for text, names, kind in ((table, tables, "table"), (key_of(role), roles, "role")):
         if text not in names:
@@ -153,7 +114,7 @@ class Layout:
     @property
     def values(self) -> dict[str, int]:
         """The columns of figures, apart from a grid's own."""
-        others = (*self.spec.keys, *TEXT_ROLES)
+        others = self.spec.roles_of(Kind.LABEL | Kind.TEXT | Kind.FLAG)
         return {role: column for role, column in self.columns.items() if role not in others}
 
     @property

@@ -4,13 +4,15 @@ import numpy as np
 
 from aidfront.instances.labels import fold, quoted
 from aidfront.instances.layout import vocabulary
-from aidfront.instances.layout.context import MEASURES, Context, Layout, TableSpec, TopRows
+from aidfront.instances.layout.context import Context, Layout, TopRows
 from aidfront.instances.layout.roles import Named, name_columns
 from aidfront.instances.layout.rows import totalled
+from aidfront.instances.schema import MEASURES
 from aidfront.instances.sheets.findings import listed
 from aidfront.instances.sheets.guarding import unguard
 from aidfront.instances.sheets.numbers import is_number, is_words
 from aidfront.instances.sheets.sheet import Sheet, text_of
+from aidfront.instances.specs import TableSpec
 
 # What a column beside a grid can give for its row.
 _SIDE_ROLES = ("lat", "lon", "unit", "expiry", "received", "severity")

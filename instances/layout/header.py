@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from aidfront.instances.labels import fold, quoted
-from aidfront.instances.layout.context import Context, Known, Layout, TableSpec, TopRows
+from aidfront.instances.layout.context import Context, Known, Layout, TopRows
 from aidfront.instances.layout.grid import as_grid, settle_grid, unnamed_corner
 from aidfront.instances.layout.roles import (
     Named,
@@ -17,6 +17,7 @@ from aidfront.instances.sheets.findings import listed
 from aidfront.instances.sheets.guarding import unguard
 from aidfront.instances.sheets.numbers import is_number
 from aidfront.instances.sheets.sheet import Cell, Sheet, text_of
+from aidfront.instances.specs import TableSpec
 
 # Titles and notes above a header take a few rows. Searching on would only find data.
 ROWS_SEARCHED = 60

@@ -9,14 +9,16 @@ from aidfront.instances import size_limits
 from aidfront.instances.arrays import Ints
 from aidfront.instances.labels import fold, quoted, tidy
 from aidfront.instances.layout import units, vocabulary
-from aidfront.instances.layout.context import MEASURES, TEXT_ROLES, Context, Layout, TableSpec
+from aidfront.instances.layout.context import Context, Layout
 from aidfront.instances.layout.grid import margin_role
 from aidfront.instances.layout.header import find_layout
 from aidfront.instances.layout.records import Labels, Records, read_labels
 from aidfront.instances.layout.rows import data_rows
 from aidfront.instances.layout.spare import note_unread, read_rates
+from aidfront.instances.schema import DISPATCH, MEASURES, TABLES
 from aidfront.instances.sheets.numbers import Numbers, is_number
 from aidfront.instances.sheets.sheet import Sheet, Unreadable, text_of
+from aidfront.instances.specs import Kind, TableSpec
 
 _NO_TEXT = ("-", "null", "n/a", "na", "none")
 
@@ -49,7 +51,7 @@ def read_records(
         role: read_labels(sheet, role, rows, sheet.codes(rows, column), role != spec.general)
         for role, column in layout.keys.items()
     } | records.labels
-    for role in layout.columns.keys() & TEXT_ROLES:
+    for role in layout.columns.keys() & spec.roles_of(Kind.TEXT | Kind.FLAG):
         records.texts[role] = _texts(sheet, sheet.codes(rows, layout.columns[role]))
     _add_units_of_headings(records)
 
@@ -57,10 +59,8 @@ def read_records(
     has_rates = spec.is_of_routes and not layout.across
     in_use = read_rates(records, numbers, context.objectives) if has_rates else set()
     for role in layout.columns:
-        if taken := vocabulary.caution(layout.heading(role), role):
-            records.warn(
-                role, f"{quoted(layout.heading(role))} is read as {taken}.", [layout.header]
-            )
+        if taken := vocabulary.caution(heading := layout.heading(role), spec.column(role)):
+            records.warn(role, f"{quoted(heading)} is read as {taken}.", [layout.header])
     if spec.table != "dispatch":
         note_unread(records, in_use)
     return records
@@ -72,10 +72,14 @@ def _read_figures(records: Records, codes: dict[str, Ints], context: Context) ->
     lenient = {role: codes.pop(role) for role in layout.spec.lenient if role in codes}
     is_bulk = {"t", "m3"} & set(map(units.standard, set(records.texts.get("unit", ()))))
     has_fractions = context.has_fractions or bool(is_bulk)
-    numbers = Numbers(sheet, records.rows, codes, layout.heading, has_fractions=has_fractions)
+    # A grid's title may name a measure that was looked for in another table.
+    spec = TABLES["routes"] if layout.grid_value in MEASURES else layout.spec
+    columns = {spec.column(role): cells for role, cells in codes.items()}
+    numbers = Numbers(sheet, records.rows, columns, layout.heading, has_fractions)
     records.values = numbers.values
-    for role, column in lenient.items():
-        if (values := numbers.attempt(role, column)) is None:
+    records.check_kinds()
+    for role, cells in lenient.items():
+        if (values := numbers.attempt(spec.column(role), cells)) is None:
             sheet.findings.unread(sheet.name, layout.heading(role), "Give lat and lon in degrees.")
         else:
             records.values[role] = values
@@ -184,14 +188,9 @@ def _margins(
             "the rows from here on stand under the tableau, and are not read.",
             sheet.rows_below(margin_row)[:1],
         )
-    plain = replace(layout, headings={}, columns={})
-    return {
-        role: Records(
-            sheet,
-            plain,
-            at,
-            {role: places},
-            Numbers(sheet, at, {"quantity": codes}, plain.heading).values,
-        )
-        for role, at, places, codes in found
-    }
+    plain, quantity = replace(layout, headings={}, columns={}), DISPATCH.column("quantity")
+    margins = {}
+    for role, at, places, codes in found:
+        numbers = Numbers(sheet, at, {quantity: codes}, plain.heading)
+        margins[role] = Records(sheet, plain, at, {role: places}, numbers.values)
+    return margins

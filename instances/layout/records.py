@@ -9,13 +9,18 @@ import pandas as pd
 from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.labels import fold, quoted, tidy
 from aidfront.instances.layout.context import Layout
+from aidfront.instances.quantities import is_whole
 from aidfront.instances.sheets.guarding import ERROR_VALUE, unguard
+from aidfront.instances.sheets.numbers import FAULTY
 from aidfront.instances.sheets.sheet import Cell, Sheet, Unreadable, text_of
+from aidfront.instances.specs import Kind
 
 # {role: {folded label: position}}
 Axes = dict[str, dict[str, int]]
 NO_LABEL = -1
 BAD_LABEL = -2
+_FLAGS = {"": np.nan} | dict.fromkeys(("no", "n", "false", "0", "non"), 0)
+_FLAGS |= dict.fromkeys(("yes", "y", "true", "1", "x", "oui", "si", "sí"), 1)
 
 
 @dataclass
@@ -63,10 +68,34 @@ class Records:
     def is_grid(self) -> bool:
         return self.layout.across is not None
 
+    def figures(self, role: str, words: Mapping[str, float] | None = None) -> Floats:
+        """A column as numbers, NaN where empty or absent. A flag is 1, 0, or one of `words`."""
+        if role not in self.texts.keys() & self.layout.spec.roles_of(Kind.FLAG):
+            return self.values.get(role, np.full(len(self.rows), np.nan))
+        texts, known = self.texts[role], {**_FLAGS, **(words or {})}
+        meanings = {text: known.get(fold(text).lstrip("'"), FAULTY) for text in set(texts)}
+        flags = np.array([meanings[text] for text in texts], float)
+        odd = np.flatnonzero(flags == FAULTY)
+        self.sheet.faults(
+            self.rows[odd], lambda n: f'{role} {quoted(texts[odd[n]])} is neither "yes" nor "no".'
+        )
+        return flags
+
     def given(self, role: str) -> Floats | None:
         """A column of figures, unless it is absent or empty throughout."""
-        values = self.values.get(role)
-        return None if values is None or np.isnan(values).all() else values
+        return None if np.isnan(values := self.figures(role)).all() else values
+
+    def check_kinds(self) -> None:
+        """Record a fault for each figure that must be whole, or above 0, and is not."""
+        for column in self.layout.spec.columns:
+            role, values = column.role, self.values.get(column.role)
+            if values is not None and column.kind & Kind.POSITIVE:
+                broken = (values == 0) | (np.isnan(values) & (column.default is None))
+                text = f"{role} must be a number above 0{column.advice}."
+                self.sheet.faults(self.rows[broken], text)
+            if values is not None and column.kind & Kind.WHOLE:
+                broken = np.isfinite(values) & ~is_whole(values)
+                self.sheet.faults(self.rows[broken], f"{role} is not a whole number.")
 
     def places(self, axes: Axes, *roles: str) -> Ints:
         """Each record's position on each axis: (role, record). NO_LABEL where it has none."""
@@ -90,23 +119,32 @@ class Records:
         array[tuple(places[:, usable])] = values[usable]
         return array[..., :-1], array[..., -1]
 
-    def array(self, role: str, axes: Axes, *keys: str, default: float = np.nan) -> Floats:
-        """One role's sound figures along some axes."""
-        values = self.values.get(role, np.full(len(self.rows), np.nan))
-        array = self.scatter(values, axes, *keys)[0]
-        return np.where(np.isfinite(array), array, default)
+    def array(self, role: str, axes: Axes, *keys: str, default: float | None = None) -> Floats:
+        """One role's sound figures along some axes, and elsewhere `default` or NaN."""
+        array = self.scatter(self.figures(role), axes, *keys)[0]
+        return np.where(array > FAULTY, array, np.nan if default is None else default)
+
+    def stored(self, axes: Axes) -> dict[str, Floats]:
+        """The given columns as their stored variables, for a table with one row to a label."""
+        return {
+            it.stored.name: self.array(it.role, axes, *it.stored.dims, default=it.default)
+            for it in self.layout.spec.columns
+            if it.stored and self.given(it.role) is not None
+        }
 
     def warn(self, role: str, text: str, rows: Ints | Sequence[int] | None = None) -> None:
         """Record an assumption about one column, as `Sheet.warn` does."""
         self.sheet.warn(text, rows, self.layout.heading(role))
 
-    def warn_of_empty(self, defaults: Mapping[str, object]) -> None:
-        """Say what the empty cells of a list are read as, by role."""
-        for role, default in defaults.items():
-            values = self.values.get(role) if role in self.layout.spec.values else self.given(role)
-            if values is not None and not self.is_grid:
-                text = f"{role} is empty, and read as {default}."
-                self.warn(role, text, self.rows[np.isnan(values)])
+    def warn_of_empty(self, *roles: str) -> None:
+        """Say that the empty cells of these columns of a list take their defaults."""
+        for role in () if self.is_grid else roles:
+            if role in self.layout.spec.values or self.given(role) is not None:
+                default = self.layout.spec.column(role).default
+                text = (
+                    f"{role} is empty, and read as {'no limit' if default == np.inf else default}."
+                )
+                self.warn(role, text, self.rows[np.isnan(self.figures(role))])
 
     def imply(self, role: str, name: str) -> None:
         """Give every record the one label that the table leaves out."""

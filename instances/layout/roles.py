@@ -4,7 +4,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from aidfront.instances.labels import fold
-from aidfront.instances.layout.context import Context, Known, TableSpec, TopRows
+from aidfront.instances.layout.context import Context, Known, TopRows
 from aidfront.instances.layout.vocabulary import (
     CHOSEN,
     GUESS,
@@ -17,6 +17,7 @@ from aidfront.instances.sheets.dates import is_date
 from aidfront.instances.sheets.guarding import unguard
 from aidfront.instances.sheets.numbers import is_number, is_words
 from aidfront.instances.sheets.sheet import Cell, Sheet, text_of
+from aidfront.instances.specs import TableSpec
 
 # Roles whose names are common in other senses: `Received` may hold dates, and `Volume` sizes.
 _NEED_FIGURES = {"received", "people", "per_person", "capacity", "distance", "trip_cost", "volume"}
@@ -40,7 +41,7 @@ def ranks_of(cell: Cell, spec: TableSpec, context: Context) -> dict[str, int]:
         return dict.fromkeys(mine, CHOSEN)
     if not isinstance(cell, str) or text[:1].isdigit():
         return {}
-    ranks = column_roles(text, spec.table, spec.roles)
+    ranks = column_roles(text, spec.columns)
     return {role: rank for role, rank in ranks.items() if chosen.get(role) != ""}
 
 

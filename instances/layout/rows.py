@@ -6,8 +6,9 @@ import numpy as np
 
 from aidfront.instances.arrays import Bools, Ints
 from aidfront.instances.labels import fold, words
-from aidfront.instances.layout.context import MEASURES, Context, Layout
+from aidfront.instances.layout.context import Context, Layout
 from aidfront.instances.layout.vocabulary import HASHTAG
+from aidfront.instances.schema import MEASURES
 from aidfront.instances.sheets.guarding import ERROR_VALUE, TOTAL_WORDS, is_guarded, unguard
 from aidfront.instances.sheets.numbers import is_number, is_words, says_closed
 from aidfront.instances.sheets.sheet import EMPTY, Cell, Sheet, text_of

@@ -6,16 +6,19 @@ from aidfront.instances.labels import Lookalikes, fold, quoted, tidy
 from aidfront.instances.layout import synonyms, units, vocabulary
 from aidfront.instances.layout.context import Layout
 from aidfront.instances.layout.records import Records
+from aidfront.instances.schema import TABLES
 from aidfront.instances.sheets.dates import is_date
 from aidfront.instances.sheets.findings import listed
 from aidfront.instances.sheets.guarding import TOTAL_WORDS, unguard
 from aidfront.instances.sheets.numbers import Numbers, is_number
 from aidfront.instances.sheets.sheet import Cell, text_of
+from aidfront.instances.specs import Column, Kind
 
 # These names mean the model's own objectives, whatever a column is called.
 BUILT_IN = ("time", "cost", "unmet", "envy", "loss", "panic")
 _HOMES = {"severity": "sites", "load": "items", "importance": "items", "unitcost": "stock"}
 _HINTED = ("unit_cost", "received", "capacity", "load", "importance", "volume", "count", "handling")
+_RATE = Kind.CLOSABLE | Kind.MONEY | Kind.PERCENT
 # Shorter names are one keystroke from too many words: `lot` from `lat`.
 _SHORTEST_GUARDED = 6
 
@@ -40,10 +43,10 @@ def read_rates(records: Records, numbers: Numbers, objectives: tuple[str, ...]) 
         is_free = column in layout.spare or column == layout.columns.get("distance")
         is_taken = fold(heading) in map(fold, [*records.rates, *named.values()])
         if name := named.get(column, ""):
-            values = numbers.read(name, "rate", sheet.codes(records.rows, column))
+            values = numbers.read(Column(name, _RATE), sheet.codes(records.rows, column))
             records.rates[heading if fold(heading) == fold(name) else name] = values
         elif is_free and not is_taken and not vocabulary.is_reference(heading):
-            figures = numbers.attempt("rate", sheet.codes(records.rows, column))
+            figures = numbers.attempt(Column(heading, _RATE), sheet.codes(records.rows, column))
             if figures is not None and np.isfinite(figures).any():
                 records.rates[heading] = figures
     return set(named)
@@ -58,7 +61,8 @@ def _columns_named(name: str, headings: dict[int, str]) -> list[int]:
 
 
 def _as_distance(heading: str) -> str:
-    return "distance" if vocabulary.column_roles(heading, "routes", ("distance",)) else heading
+    distance = TABLES["routes"].column("distance")
+    return "distance" if vocabulary.column_roles(heading, (distance,)) else heading
 
 
 def note_unread(records: Records, in_use: set[int]) -> None:
@@ -91,7 +95,7 @@ def _on_words(heading: str, cells: list[Cell], records: Records) -> str | None:
     if spec.is_of_routes and vocabulary.is_among(heading, synonyms.ROUTE_STATES):
         one_way = ' A column "one_way" says which roads run one way.' * (table == "network")
         return f'To close a route, write "closed" in place of its figures.{one_way}'
-    meanings = vocabulary.column_roles(heading, table, spec.roles).keys()
+    meanings = vocabulary.column_roles(heading, spec.columns).keys()
     has_quantities = any(map(is_number, cells)) and not vocabulary.is_share(heading)
     if cells and meanings & {"received", "capacity"} and not has_quantities:
         return f"{quoted(heading)} counts only if it holds quantities."
@@ -119,10 +123,10 @@ def _on_figures(heading: str, records: Records) -> str:
     layout, spec = records.layout, records.layout.spec
     if layout.across:
         return f"If {quoted(heading)} is one of the {layout.across}s, give it another name."
-    meanings = vocabulary.column_roles(heading, spec.table, spec.roles)
+    meanings = vocabulary.column_roles(heading, spec.columns)
     for role in (role for role in spec.values if role in layout.columns):
         source = layout.heading(role)
-        rank = vocabulary.column_roles(source, spec.table, spec.roles).get(role, 0)
+        rank = vocabulary.column_roles(source, spec.columns).get(role, 0)
         if (role in meanings and rank > vocabulary.EXACT) or rank >= vocabulary.LAST_RESORT:
             return f"In {spec.table}, {quoted(source)} is read as the {role}."
     if tidy(unguard(heading)) in records.rates and not vocabulary.mentions(heading, "max, limit"):

@@ -7,10 +7,11 @@ from collections.abc import Iterable, Iterator
 
 from aidfront.instances.labels import words
 from aidfront.instances.layout import synonyms, units
+from aidfront.instances.schema import COLUMNS, TABLES
+from aidfront.instances.specs import Column, Kind
 
 # How well a heading names a role. Where two name the same one, the lower rank is taken.
 CHOSEN, EXACT, PLAIN, LOOSE, GUESS, LAST_RESORT = -1, 0, 2, 4, 8, 20
-LABEL_ROLES = ("depot", "site", "item", "from", "to", "place", "vehicle")
 HASHTAG = re.compile(r"#[A-Za-z]\w*(\s*[+-]\w+)*")
 
 _BRACKETED = re.compile(r"\([^)]*\)|\[[^\]]*\]|（[^）]*）")
@@ -19,7 +20,7 @@ _IN_THOUSANDS = re.compile(r"000|thousand", re.IGNORECASE)
 _LONGEST_HEADING = 100
 _WITH_UNITS = ("quantity", "received", "capacity", "cost")
 
-Ranks = dict[str, int]
+Ranks = dict[Column, int]
 
 
 @functools.cache
@@ -48,34 +49,33 @@ def is_among(heading: str, names: str) -> bool:
 
 
 @functools.cache
-def _meanings(table: str, roles: tuple[str, ...]) -> dict[str, Ranks]:
+def _meanings(columns: tuple[Column, ...]) -> dict[str, Ranks]:
     meanings: dict[str, Ranks] = defaultdict(dict)
-    for role in roles:
-        meanings[key_of(role)][role] = EXACT
-        for tiers in (synonyms.COLUMNS[role], synonyms.OWN_COLUMNS.get(table, {}).get(role, ())):
-            for rank, names in zip((PLAIN, LOOSE, GUESS, LAST_RESORT), tiers, strict=False):
-                for name in _names(names):
-                    meanings[name][role] = min(rank, meanings[name].get(role, rank))
+    for column in columns:
+        tiers = column.role, *column.synonyms.split("|")
+        for rank, names in zip((EXACT, PLAIN, LOOSE, GUESS, LAST_RESORT), tiers, strict=False):
+            for name in _names(names):
+                meanings[name].setdefault(column, rank)
     return dict(meanings)
 
 
 @functools.lru_cache(maxsize=10_000)
-def column_roles(heading: str, table: str, roles: tuple[str, ...]) -> Ranks:
-    """Which of a table's `roles` a heading may name, each with its rank."""
-    meanings = _meanings(table, roles)
+def column_roles(heading: str, columns: tuple[Column, ...]) -> dict[str, int]:
+    """The roles of those columns that a heading may name, each with its rank."""
     read = _hashtag_readings if HASHTAG.fullmatch(heading) else _readings
-    ranks: Ranks = {}
-    for role, rank in read(heading, meanings):
-        ranks[role] = min(rank, ranks.get(role, rank))
+    ranks: dict[str, int] = {}
+    for column, rank in read(heading, _meanings(columns)):
+        ranks[column.role] = min(rank, ranks.get(column.role, rank))
     return ranks
 
 
-def _readings(heading: str, meanings: dict[str, Ranks]) -> Iterator[tuple[str, int]]:
+def _readings(heading: str, meanings: dict[str, Ranks]) -> Iterator[tuple[Column, int]]:
     parts = _words(heading)
     # A vehicle's `Capacity (m3)` is its volume.
-    if (rank := meanings.get("".join(words(heading)), {}).get("volume")) is not None:
-        yield "volume", rank
-        return
+    for column, rank in meanings.get("".join(words(heading)), {}).items():
+        if column.role == "volume":
+            yield column, rank
+            return
     yield from meanings.get("".join(parts), {}).items()
     # The corner of a grid, as in `depot \ item`, names the rows first.
     sides = [meanings.get(key_of(side), {}) for side in re.split(r"[\\/]", heading, maxsplit=1)]
@@ -85,25 +85,25 @@ def _readings(heading: str, meanings: dict[str, Ranks]) -> Iterator[tuple[str, i
     for end in range(len(parts), 0, -1):
         is_qualified = set(parts[end:]) <= _names(synonyms.QUALIFIERS)
         for start in range(end):
-            for role, rank in meanings.get("".join(parts[start:end]), {}).items():
+            for column, rank in meanings.get("".join(parts[start:end]), {}).items():
                 others = {*parts[:start], *parts[end:]}
                 if others and not start and is_qualified:
-                    yield role, rank + (1 if parts[end] == "name" else PLAIN + 1)
-                elif (penalty := _penalty_of(others, role, rank)) is not None:
-                    yield role, rank + penalty + others.isdisjoint(("name", "total"))
+                    yield column, rank + (1 if parts[end] == "name" else PLAIN + 1)
+                elif (penalty := _penalty_of(others, column, rank)) is not None:
+                    yield column, rank + penalty + others.isdisjoint(("name", "total"))
 
 
-def _penalty_of(others: set[str], role: str, rank: int) -> int | None:
+def _penalty_of(others: set[str], column: Column, rank: int) -> int | None:
     """What these words around a role's name add to its rank. None if they change its meaning."""
-    others = others - _names(synonyms.FILLERS.get(role, ""))
+    role, others = column.role, others - _names(column.fillers)
     # A guess at a column of labels is checked against its cells, so any words will do.
-    if not others or role in LABEL_ROLES or (role, rank) == ("severity", EXACT):
+    if not others or column.kind & Kind.LABEL or (role, rank) == ("severity", EXACT):
         return GUESS
     # `Quantity sacks` is a quantity, but so may `Pack quantity` seem.
     return 2 * GUESS + 1 if role in _WITH_UNITS and all(map(units.standard, others)) else None
 
 
-def _hashtag_readings(heading: str, meanings: dict[str, Ranks]) -> Iterator[tuple[str, int]]:
+def _hashtag_readings(heading: str, meanings: dict[str, Ranks]) -> Iterator[tuple[Column, int]]:
     """In HXL an attribute says more than its tag: `#item+needed` is a quantity."""
     tag, *attributes = (re.sub(r"\d", "", key_of(part)) for part in re.split(r"[+-]", heading))
     if not attributes and heading[-1].isalpha():
@@ -117,21 +117,21 @@ def _hashtag_readings(heading: str, meanings: dict[str, Ranks]) -> Iterator[tupl
         meant = attributes
     level = sum(map(int, re.findall(r"^#adm(\d)", heading)))
     penalty = 2 * len(set(telling) - set(meant)) + ("code" in attributes) - 2 * level
-    for role in meanings.get(meant[0], {}):
-        yield role, LAST_RESORT + penalty
+    for column in meanings.get(meant[0], {}):
+        yield column, LAST_RESORT + penalty
 
 
-def caution(heading: str, role: str) -> str | None:
+def caution(heading: str, column: Column) -> str | None:
     """How a heading is taken, where its author may have meant otherwise."""
     if _IN_THOUSANDS.search(heading):
         return "it stands, not in thousands"
     bare = "".join(word for word in _words(heading) if word not in _names(synonyms.QUALIFIERS))
-    return synonyms.CAUTIONS.get((role, bare))
+    return column.cautions.get(bare)
 
 
 def is_known_heading(text: str) -> bool:
     """Whether this names a column of any table."""
-    ranks = _meanings("", tuple(synonyms.COLUMNS)).get(key_of(text), {})
+    ranks = _meanings(COLUMNS).get(key_of(text), {})
     return len(text) > 1 and min(ranks.values(), default=GUESS) < GUESS
 
 
@@ -173,7 +173,7 @@ def margin_role(heading: str) -> str | None:
 
 def table_rank(name: str, table: str) -> int | None:
     """How well the name of a file or sheet fits a table, if at all."""
-    parts, (plain, guessed) = words(name), synonyms.TABLES[table]
+    parts, (plain, _, guessed) = words(name), TABLES[table].synonyms.partition("|")
     if "".join(parts) == table:
         return EXACT
     if "".join(parts) in _names(plain):

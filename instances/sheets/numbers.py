@@ -14,6 +14,7 @@ from aidfront.instances.quantities import DECIMALS
 from aidfront.instances.sheets.guarding import unguard
 from aidfront.instances.sheets.sheet import Cell, Sheet, Unreadable, text_of
 from aidfront.instances.size_limits import LARGEST_RATE, MOST_UNITS
+from aidfront.instances.specs import MOST_DEGREES, Column, Kind
 
 # A closed route or an absent limit, and a cell whose fault is on record. An empty cell is NaN.
 CLOSED = math.inf
@@ -26,13 +27,6 @@ MOST_NOISE = 1e-3
 # One quantity like 1,200 may be a fraction typed by mistake. This many are a habit of grouping.
 GROUPED_QUANTITIES = 3
 
-_QUANTITIES = ("quantity", "received")
-_COUNTS = (*_QUANTITIES, "people", "capacity")
-_MONEY = ("cost", "unit_cost", "trip_cost", "rate")
-_SCALES = ("severity", "importance", "load", "rate")
-_OF_ROUTES = ("time", "cost", "distance", "trip_cost", "rate")
-_LIMITS = ("capacity", "count")
-_DEGREES = {"lat": 90, "lon": 180}
 _EMPTY_WORDS = frozenset((*"-–—", "null", "\\n"))
 _CLOSED_WORDS = frozenset(("closed", "blocked", "impassable", "no route", "inf", "∞"))
 _NO_LIMIT = frozenset(("unlimited", "no limit", "any", "inf", "infinity", "∞"))
@@ -65,7 +59,7 @@ _NO_NUMBER = _Reading(math.nan, math.nan)
 
 def is_number(cell: Cell) -> bool:
     """Whether a cell is a number by any convention."""
-    point, comma, _ = _reading(cell, "cost")
+    point, comma, _ = _reading(cell, Kind.MONEY)
     return math.isfinite(point) or math.isfinite(comma)
 
 
@@ -81,7 +75,7 @@ def says_closed(cell: Cell) -> bool:
 
 
 class Numbers:
-    """The values of a table's columns, given as {role: codes}, by the decimal mark that they show.
+    """The figures in the cell codes of a table's columns, by the decimal mark that they show.
 
     `has_fractions` says that its quantities are expected to have them, as tonnes are.
     """
@@ -90,41 +84,40 @@ class Numbers:
         self,
         sheet: Sheet,
         rows: Ints,
-        columns: Mapping[str, Ints],
+        columns: Mapping[Column, Ints],
         heading: Callable[[str], str],
-        *,
         has_fractions: bool = False,
     ) -> None:
         self._sheet, self._rows = sheet, rows
-        parsed = [_Column(sheet, role, role, rows, codes) for role, codes in columns.items()]
-        self._marks = set().union(*(column.marks for column in parsed))
-        for column in parsed:
-            if not self._marks and column.role in _COUNTS:
-                self._marks = column.marks_of_counts(has_fractions, heading(column.role))
-        self.values = {column.role: column.values(self._marks) for column in parsed}
+        parsed = [_Cells(sheet, column, rows, codes) for column, codes in columns.items()]
+        self._marks = set().union(*(cells.marks for cells in parsed))
+        for cells in parsed:
+            if not self._marks and cells.kind & Kind.COUNTED:
+                self._marks = cells.marks_of_counts(has_fractions, heading(cells.name))
+        self.values = {cells.name: cells.values(self._marks) for cells in parsed}
 
-    def read(self, name: str, role: str, codes: Ints) -> Floats:
+    def read(self, column: Column, codes: Ints) -> Floats:
         """One more column, which has no say in the decimal mark of the others."""
-        return _Column(self._sheet, name, role, self._rows, codes).values(self._marks)
+        return _Cells(self._sheet, column, self._rows, codes).values(self._marks)
 
-    def attempt(self, role: str, codes: Ints) -> Floats | None:
-        """The same, or None in place of any fault."""
+    def attempt(self, column: Column, codes: Ints) -> Floats | None:
+        """Like `read`, but None in place of any fault."""
         trial = self._sheet.on_trial()
-        values = _Column(trial, role, role, self._rows, codes).values(self._marks)
+        values = _Cells(trial, column, self._rows, codes).values(self._marks)
         return None if trial.findings else values
 
 
-class _Column:
+class _Cells:
     """The distinct cells of one column, each read by both conventions."""
 
-    def __init__(self, sheet: Sheet, name: str, role: str, rows: Ints, codes: Ints) -> None:
-        self.sheet, self.name, self.role, self.rows = sheet, name, role, rows
+    def __init__(self, sheet: Sheet, column: Column, rows: Ints, codes: Ints) -> None:
+        self.sheet, self.name, self.kind, self.rows = sheet, column.role, column.kind, rows
         distinct, self.index = np.unique(codes, return_inverse=True)
         self.cells = [sheet.cells[code] for code in distinct.tolist()]
         self.point, self.comma = np.empty((2, len(self.cells)))
         self.currencies = set()
         for at, cell in enumerate(self.cells):
-            self.point[at], self.comma[at], currency = _reading(cell, role)
+            self.point[at], self.comma[at], currency = _reading(cell, self.kind)
             self.currencies.add(currency)
         has_point, has_comma = ~np.isnan(self.point), ~np.isnan(self.comma)
         self.no_number = ~has_point & ~has_comma
@@ -170,12 +163,12 @@ class _Column:
         marks = self.marks or sheet_marks
         values = np.where(np.isnan(self.point), self.comma, self.point)
         undecided = self.ambiguous & (len(marks) != 1)
-        if self.role in _DEGREES:
+        if self.kind in MOST_DEGREES:
             values = np.where(abs(self.comma) < abs(values), self.comma, values)
             undecided[:] = False
         elif marks == {","}:
             values[self.ambiguous] = self.comma[self.ambiguous]
-        elif not marks and self.sheet.delimiter == "," and self.role not in _COUNTS:
+        elif not marks and self.sheet.delimiter == "," and not self.kind & Kind.COUNTED:
             # Between commas, a point is a decimal point.
             undecided &= self.point > self.comma
 
@@ -186,16 +179,14 @@ class _Column:
             self.sheet.faults(self.rows[at], lambda n: self._describe(self.index[at[n]], why))
             faulty[cells] = True
 
+        is_route, is_limit = Kind.CLOSABLE in self.kind, Kind.LIMIT in self.kind
         closed = np.zeros(len(values), bool)
         strange = self.no_number.copy()
         for at in np.flatnonzero(self.no_number).tolist():
             text = unguard(text_of(self.cells[at])).casefold()
-            is_route, is_limit = self.role in _OF_ROUTES, self.role in _LIMITS
-            closed[at] = (is_route and says_closed(self.cells[at])) or (
-                is_limit and text in _NO_LIMIT
-            )
+            closed[at] = says_closed(self.cells[at]) if is_route else is_limit and text in _NO_LIMIT
             is_empty = self.cells[at] == "" or text in _EMPTY_WORDS
-            is_empty |= (is_route or is_limit or self.role in _DEGREES) and text in _NO_FIGURE
+            is_empty |= (is_route or is_limit or self.kind in MOST_DEGREES) and text in _NO_FIGURE
             strange[at] = not (closed[at] or is_empty)
         refuse(strange, "is not a number")
         if len(self.marks) > 1:
@@ -203,12 +194,12 @@ class _Column:
             other = quoted(text_of(self.cells[self.shows[usual].argmax()]))
             refuse(self.shows[rare], f"has another decimal mark than {other} in the same column")
         refuse(undecided, "")
-        if most := _DEGREES.get(self.role):
+        if most := MOST_DEGREES.get(self.kind):
             refuse(abs(values) > most, f"is not in degrees from -{most} to {most}")
         else:
             refuse(values < 0, "is negative")
-        refuse(values >= (MOST_UNITS if self.role in _COUNTS else LARGEST_RATE), "is too large")
-        if self.role in _QUANTITIES:
+        refuse(values >= (MOST_UNITS if self.kind & Kind.COUNTED else LARGEST_RATE), "is too large")
+        if self.kind & Kind.THOUSANDTHS:
             values[faulty] = 0
             rounded = np.floor(values) + (values % 1).round(DECIMALS)
             noise = np.minimum(FORMULA_NOISE * values, MOST_NOISE)
@@ -232,7 +223,7 @@ class _Column:
         return f"{self.name} {quoted(text_of(cell))} {why}."
 
 
-def _reading(cell: Cell, role: str) -> _Reading:
+def _reading(cell: Cell, kind: Kind) -> _Reading:
     if isinstance(cell, float):
         return _Reading(cell, cell) if math.isfinite(cell) else _NO_NUMBER
     if isinstance(cell, Unreadable):
@@ -243,11 +234,11 @@ def _reading(cell: Cell, role: str) -> _Reading:
         return _Reading(float(cell), math.nan)
     text = unicodedata.normalize("NFKC", cell).translate(_SIGNS).strip().removeprefix("'")
     currency, divisor = "", 1
-    if role in _MONEY and (found := _CURRENCY.search(text)):
+    if kind & Kind.MONEY and (found := _CURRENCY.search(text)):
         currency, text = found[0], text.replace(found[0], "", 1).strip()
-    if role in _DEGREES and (found := _COMPASS.fullmatch(text)):
+    if kind in MOST_DEGREES and (found := _COMPASS.fullmatch(text)):
         text, divisor = found[1], -1 if found[2] in ("S", "W") else 1
-    if role in _SCALES and text.endswith("%"):
+    if kind & Kind.PERCENT and text.endswith("%"):
         divisor, text = 100, text[:-1].strip()
     point, comma = (
         float(form.translate(_GROUPING)) / divisor if _WITH_POINT.fullmatch(form) else math.nan

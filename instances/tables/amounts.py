@@ -9,9 +9,10 @@ import pandas as pd
 
 from aidfront.instances.arrays import Floats
 from aidfront.instances.labels import quoted
-from aidfront.instances.layout import synonyms, units, vocabulary
+from aidfront.instances.layout import units, vocabulary
 from aidfront.instances.layout.records import Axes, Records
 from aidfront.instances.quantities import is_whole, parts_of, rounded
+from aidfront.instances.schema import NET_NEEDS
 from aidfront.instances.sheets.dates import is_date, read_dates
 from aidfront.instances.sheets.findings import listed
 from aidfront.instances.size_limits import MOST_UNITS
@@ -24,7 +25,7 @@ def check_amounts(records: Records) -> None:
     """Say what was made of empty cells, repeated rows and old lots."""
     role = "quantity" if "quantity" in records.values else "people"
     amounts = records.values[role]
-    records.warn_of_empty({role: 0})
+    records.warn_of_empty(role)
     if (price := records.given("unit_cost")) is not None:
         unpriced = np.isnan(price) & (amounts > 0)
         records.warn("unit_cost", "unit_cost is empty, and read as 0.", records.rows[unpriced])
@@ -120,7 +121,7 @@ def demand_arrays(
         )
         return {"demand": needed}
     received = _totals(demand, received, axes, _DEMAND)
-    if vocabulary.mentions(heading := layout.heading("quantity"), synonyms.NET_NEEDS):
+    if vocabulary.mentions(heading := layout.heading("quantity"), NET_NEEDS):
         text = f"{quoted(heading)} is read as the need that is left after what was received."
         demand.warn("quantity", text)
         needed += received
@@ -134,7 +135,8 @@ def _needs_of_people(
     keys = _DEMAND if "item" in demand.labels else ("site",)
     people = _totals(demand, demand.values["people"], axes, keys).reshape(len(axes["site"]), -1)
     role = next((role for role in _PER_PERSON if items and items.given(role) is not None), "")
-    if not items or not role or vocabulary.caution(heading := items.layout.heading(role), role):
+    heading = items.layout.heading(role) if items else ""
+    if not items or not role or vocabulary.caution(heading, items.layout.spec.column(role)):
         demand.sheet.fault(
             f"{quoted(demand.layout.heading('people'))} gives the need as people, so the items "
             'table needs a column "persons served", for one unit. If the need is a quantity, name '

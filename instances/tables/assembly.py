@@ -66,11 +66,9 @@ def _arrays(tables: TableSet, found: Mapping[str, Mentions]) -> dict[str, Any]:
     arrays: dict[str, Any] = {
         f"{role}s": [label.name for label in found[role].values()] for role in ARC_DIMS
     }
+    arrays |= listings.listed_arrays((tables.sites, tables.depots, items), at)
     arrays |= amounts.stock_arrays(stock, at)
     arrays |= amounts.demand_arrays(demand, items, at, arrays["items"])
-    arrays |= listings.item_arrays(items, at)
-    if tables.sites:
-        arrays["severity"] = tables.sites.array("severity", at, "site", default=1)
     arrays["unit"] = unit_checks.item_units(
         (stock, demand, items, *tables.routes), at, arrays["items"]
     )

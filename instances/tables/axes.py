@@ -196,7 +196,8 @@ def check_items(
         unlisted = _without(held | needed, declared)
         if listing.set_aside:
             unlisted = refuse_slips(unlisted, why, listing.set_aside, remedy)
-        defaults = listed(f"{role} {int(role != 'volume')}" for role in listing.values)
+        columns = map(listing.layout.spec.column, listing.values)
+        defaults = listed(f"{it.role} {1 if it.default is None else it.default}" for it in columns)
         warn(unlisted, f"not in {listing.sheet.name}, so given {defaults}", listing.set_aside)
 
 

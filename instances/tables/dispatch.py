@@ -12,20 +12,19 @@ import numpy as np
 from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.files.safe_write import PathLike
 from aidfront.instances.labels import fold, quoted
-from aidfront.instances.layout.context import Choices, Context, Known, TableSpec
+from aidfront.instances.layout.context import Choices, Context, Known
 from aidfront.instances.layout.header import has_columns
 from aidfront.instances.layout.reading import read_records
 from aidfront.instances.layout.records import axis_of
 from aidfront.instances.quantities import is_whole, rounded
 from aidfront.instances.scenario import Scenario
-from aidfront.instances.schema import ARC_DIMS
+from aidfront.instances.schema import ARC_DIMS, DISPATCH
 from aidfront.instances.sheets.decoding import check_encoding
 from aidfront.instances.sheets.findings import MOST_LISTED, Findings, listed
 from aidfront.instances.sheets.sheet import Sheet
 from aidfront.instances.size_limits import MOST_UNITS
 from aidfront.instances.tables.amounts import warn_of_double_rows
 from aidfront.instances.tables.axes import imply, refuse_unknown
-from aidfront.instances.tables.columns import TABLES
 from aidfront.instances.tables.scenario_files import open_sheets
 from aidfront.instances.tables.unit_checks import item_units
 
@@ -33,7 +32,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MAIN_SHEET, TRIPS_SHEET, LACKING_SHEET = "dispatch", "trips", "still lacking"
-_SPEC = TABLES["dispatch"]
 
 
 class ListedRows:
@@ -125,7 +123,8 @@ def _sort_sheets(
     if len(sheets) < 2:
         return list(sheets.values()), [], None
     spec = replace(
-        _SPEC, implied=tuple(role for role in _SPEC.implied if len(scenario.labels[role]) == 1)
+        DISPATCH,
+        implied=tuple(role for role in DISPATCH.implied if len(scenario.labels[role]) == 1),
     )
     by_title = {fold(title): sheet for title, sheet in sheets.items()}
     main = by_title.pop(MAIN_SHEET, None)
@@ -134,12 +133,9 @@ def _sort_sheets(
     is_depot = TRIPS_SHEET in context.known["depot"].labels and "trips(2)" not in by_title
     trips = None if is_depot else by_title.pop(TRIPS_SHEET, None)
     lists = [sheet for sheet in by_title.values() if has_columns(sheet, spec, context)]
+    unquantified = replace(DISPATCH.with_values(), implied=())
     for sheet in by_title.values():
-        if (
-            sheet not in lists
-            and (main or lists)
-            and has_columns(sheet, TableSpec("dispatch", ARC_DIMS), context)
-        ):
+        if sheet not in lists and (main or lists) and has_columns(sheet, unquantified, context):
             sheet.warn('not read, since it has no column "quantity".')
     if main is not None:
         return [main], lists, trips
@@ -152,14 +148,14 @@ def _read_rows(
     """The sound rows of a sheet that send anything: their row, place in the plan and quantity."""
     labels = {role: scenario.labels[role] for role in ARC_DIMS}
     axes = {role: axis_of(names) for role, names in labels.items()}
-    records = read_records(sheet, _SPEC, context)
-    if records is None or not all(imply(records, role, labels[role]) for role in _SPEC.implied):
+    records = read_records(sheet, DISPATCH, context)
+    if records is None or not all(imply(records, role, labels[role]) for role in DISPATCH.implied):
         return np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0)
     for role, names in labels.items():
         refuse_unknown(records, role, names, "not in the scenario")
     item_units([records], axes, scenario.items, scenario.unit)
     quantity, places = records.values["quantity"], records.places(axes, *ARC_DIMS)
-    records.warn_of_empty({"quantity": 0})
+    records.warn_of_empty("quantity")
     warn_of_double_rows(records, quantity)
     sound = (places >= 0).all(axis=0) & (quantity > 0)
     rows, places, quantity = records.rows[sound], places[:, sound], quantity[sound]

@@ -1,18 +1,19 @@
 """What the optional tables say of each item, site and depot."""
 
-from collections.abc import Container
-from typing import Any
+from collections.abc import Container, Iterable
 
 import numpy as np
 
+from aidfront.instances.arrays import Floats
 from aidfront.instances.labels import quoted
-from aidfront.instances.layout.context import Context, TableSpec
+from aidfront.instances.layout.context import Context
 from aidfront.instances.layout.header import has_columns
 from aidfront.instances.layout.reading import read_records
 from aidfront.instances.layout.records import Axes, Records
+from aidfront.instances.schema import DEGREES
 from aidfront.instances.sheets.findings import listed
 from aidfront.instances.sheets.sheet import Sheet
-from aidfront.instances.tables.columns import DEGREES
+from aidfront.instances.specs import TableSpec
 
 
 def read_listing(
@@ -61,7 +62,9 @@ def _settle_empty_cells(records: Records) -> None:
         del values["severity"]
     if "severity" in values:
         check_severity(records)
-    records.warn_of_empty({_importance(records): 1, "load": 1, "volume": 0})
+    optional = map(records.layout.spec.column, records.layout.spec.optional)
+    others = [it.role for it in optional if it.stored and it.role != "importance"]
+    records.warn_of_empty(_importance(records), *others)
 
 
 def check_severity(records: Records) -> None:
@@ -82,12 +85,11 @@ def _importance(items: Records) -> str:
     return "importance" if is_own or not served else "persons_served"
 
 
-def item_arrays(items: Records | None, axes: Axes) -> dict[str, Any]:
-    """Importance, and load and volume where they are given."""
-    if items is None:
-        return {}
-    arrays = {"importance": items.array(_importance(items), axes, "item", default=1)}
-    for role, default in (("load", 1), ("volume", 0)):
-        if items.given(role) is not None:
-            arrays[role] = items.array(role, axes, "item", default=default)
+def listed_arrays(tables: Iterable[Records | None], axes: Axes) -> dict[str, Floats]:
+    """The stored columns of the sites, depots and items."""
+    arrays: dict[str, Floats] = {}
+    for records in filter(None, tables):
+        arrays |= records.stored(axes)
+        if (role := _importance(records)) != "importance":
+            arrays["importance"] = records.array(role, axes, "item", default=1)
     return arrays

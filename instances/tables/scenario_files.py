@@ -12,13 +12,13 @@ from aidfront.instances.layout import synonyms, vocabulary
 from aidfront.instances.layout.context import Choices, Context
 from aidfront.instances.layout.header import has_columns, has_margins
 from aidfront.instances.layout.vocabulary import EXACT, GUESS, LOOSE
+from aidfront.instances.schema import MEASURES, ROAD_TABLES, TABLES
 from aidfront.instances.sheets.csv_file import read_csv
 from aidfront.instances.sheets.findings import Findings, listed
 from aidfront.instances.sheets.frame import read_frame
 from aidfront.instances.sheets.sheet import Sheet
 from aidfront.instances.sheets.workbook import WORKBOOK_SUFFIXES, Workbook
 from aidfront.instances.tables.assembly import assemble
-from aidfront.instances.tables.columns import ROAD_TABLES, TABLES
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 _OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
@@ -150,7 +150,7 @@ def _find_tables(
 
 def _candidates(names: Mapping[str, str]) -> dict[str, dict[str, int]]:
     """The files or sheets that could be each table, with their ranks. Each fits one table."""
-    found: dict[str, dict[str, int]] = {table: {} for table in synonyms.TABLES}
+    found: dict[str, dict[str, int]] = {table: {} for table in TABLES}
     for name, stem in names.items():
         ranks = {
             table: rank
@@ -182,8 +182,8 @@ def _refuse_missing(
     """The tables that are missing or misspelt, after recording their faults."""
     roads = [sheets[table] for table in ROAD_TABLES if table in sheets]
     lookalikes, misspelt = Lookalikes(spare.values()), []
-    wanted_roads = () if roads else ("routes", "network")
-    for table in ("stock", "demand", "sites", "items", "vehicles", *wanted_roads):
+    spared = ("depots", "places", *(ROAD_TABLES if roads else MEASURES))
+    for table in (table for table in TABLES if table not in spared):
         if table not in sheets and (slip := lookalikes.slip_for(table)):
             home.fault(f'there is no table {quoted(slip)}. Did you mean "{table}"?')
             misspelt.append(table)

@@ -7,11 +7,10 @@ from aidfront.instances.layout.context import Context, Known
 from aidfront.instances.layout.header import labels_in
 from aidfront.instances.layout.reading import read_records
 from aidfront.instances.layout.records import Records
-from aidfront.instances.schema import ARC_DIMS
+from aidfront.instances.schema import ARC_DIMS, DEGREES, ROAD_TABLES, ROUTE_TABLES, TABLES
 from aidfront.instances.sheets.findings import Findings
 from aidfront.instances.sheets.sheet import Sheet
 from aidfront.instances.tables.axes import Mentions, imply, mentions, turn_grids
-from aidfront.instances.tables.columns import DEGREES, ROAD_TABLES, ROUTE_TABLES, TABLES
 from aidfront.instances.tables.listings import check_severity, read_listing
 from aidfront.instances.tables.transport import network, routes
 
@@ -88,7 +87,7 @@ class TableSet:
             return None
         spec = replace(TABLES[name], lenient=DEGREES if self.has_roads else ())
         if name == "demand" and sheet is self._sheets.get("sites"):
-            spec = replace(spec, optional=(*spec.optional, "severity"))
+            spec = replace(spec, columns=(*spec.columns, TABLES["sites"].column("severity")))
         return read_records(sheet, spec, replace(self.context, known=known))
 
     def _read_listing(self, name: str, labels: Mentions) -> Records | None:

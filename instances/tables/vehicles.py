@@ -11,13 +11,10 @@ from aidfront.instances.layout import units
 from aidfront.instances.layout.context import Context, Known
 from aidfront.instances.layout.reading import read_records
 from aidfront.instances.layout.records import Records, axis_of
-from aidfront.instances.quantities import is_whole
+from aidfront.instances.schema import TABLES
 from aidfront.instances.sheets.sheet import Sheet
 from aidfront.instances.tables.axes import mentions, refuse_unknown
-from aidfront.instances.tables.columns import TABLES
 from aidfront.instances.tables.listings import left_over
-
-_DEFAULTS = {"capacity": 1.0, "volume": np.inf, "count": np.inf, "handling": 0.0}
 
 
 def read_vehicles(
@@ -37,37 +34,28 @@ def read_vehicles(
     records.refuse_repeats(
         "Give vehicles that differ their own names, and those alike one row with their count."
     )
-    _check_figures(records)
+    if not len(records.rows):
+        sheet.warn("the table has no rows, so there are no vehicles.")
+    is_flat = records.figures("volume") == 0
+    sheet.faults(records.rows[is_flat], "volume is 0. Leave it empty for no limit.")
+    records.warn_of_empty(*records.layout.spec.optional)
     if items:
         _refuse_other_units(records, items)
 
     names = records.labels["vehicle"].names
     axes["vehicle"] = axis_of(names)
+    own, general = records.scatter(np.arange(len(records.rows)), axes, "vehicle", "depot")
+    source = np.where(np.isnan(own.T), general, own.T)
+    # Where a vehicle does not stand its count is 0, and the figures of any of its rows will do.
+    is_absent = np.isnan(source)
+    source = np.where(is_absent, np.fmax.reduce(own, axis=1, initial=0), source).astype(int)
     arrays: dict[str, Any] = {"vehicles": tuple(names)}
-    for role, default in _DEFAULTS.items():
-        values = records.values.get(role, np.full(len(records.rows), np.nan))
-        values = np.where(np.isnan(values), default, values)
-        own, general = records.scatter(values, axes, "vehicle", "depot")
-        # Where a vehicle does not stand its count is 0, and any of its figures will do.
-        elsewhere = 0 if role == "count" else np.fmax.reduce(own, axis=1, initial=0)
-        general = np.where(np.isnan(general), elsewhere, general)
-        arrays[f"vehicle_{role}"] = np.where(np.isnan(own.T), general, own.T)
+    for column in records.layout.spec.columns:
+        if column.stored:
+            values, default = records.figures(column.role)[source], column.default or 0
+            arrays[column.stored.name] = np.where(np.isnan(values), default, values)
+    arrays["vehicle_count"][is_absent] = 0
     return arrays if names else {}
-
-
-def _check_figures(records: Records) -> None:
-    sheet, rows, values = records.sheet, records.rows, records.values
-    if not len(rows):
-        sheet.warn("the table has no rows, so there are no vehicles.")
-    capacity = values["capacity"]
-    message = "capacity must be a number above 0, in the unit of the items' load."
-    sheet.faults(rows[np.isnan(capacity) | (capacity == 0) | (capacity == np.inf)], message)
-    if "volume" in values:
-        sheet.faults(rows[values["volume"] == 0], "volume is 0. Leave it empty for no limit.")
-    if "count" in values:
-        count = values["count"]
-        sheet.faults(rows[np.isfinite(count) & ~is_whole(count)], "count is not a whole number.")
-    records.warn_of_empty({"volume": "no limit", "count": "no limit", "handling": 0})
 
 
 def _refuse_other_units(vehicles: Records, items: Records) -> None:

@@ -7,10 +7,9 @@ import numpy as np
 
 from aidfront.instances.arrays import Floats
 from aidfront.instances.layout.records import Axes, Records
-from aidfront.instances.schema import LANE
+from aidfront.instances.schema import DEGREES, LANE
 from aidfront.instances.sheets.findings import Findings
 from aidfront.instances.tables.axes import Mentions, refuse
-from aidfront.instances.tables.columns import DEGREES
 from aidfront.instances.tables.transport.measures import lane_arrays
 from aidfront.instances.tables.transport.paths import great_circle_km
 

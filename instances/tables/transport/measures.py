@@ -7,8 +7,9 @@ import numpy as np
 
 from aidfront.instances.arrays import Bools, Floats
 from aidfront.instances.labels import fold
-from aidfront.instances.layout.context import MEASURES, Context
+from aidfront.instances.layout.context import Context
 from aidfront.instances.layout.records import Records
+from aidfront.instances.schema import MEASURES
 from aidfront.instances.sheets.findings import listed
 from aidfront.instances.sheets.numbers import CLOSED, FAULTY
 from aidfront.instances.sheets.sheet import Sheet

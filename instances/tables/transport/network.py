@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from aidfront.instances.arrays import Bools, Floats
-from aidfront.instances.labels import Lookalikes, fold, quoted
+from aidfront.instances.labels import Lookalikes, quoted
 from aidfront.instances.layout.context import Context
 from aidfront.instances.layout.records import Records
+from aidfront.instances.schema import TABLES
 from aidfront.instances.sheets.findings import listed
 from aidfront.instances.tables.axes import Mentions, mentions, refuse_slips, warn
-from aidfront.instances.tables.columns import TABLES
 from aidfront.instances.tables.transport.measures import (
     lane_arrays,
     open_rows,
@@ -25,11 +25,8 @@ from aidfront.instances.tables.transport.paths import quickest_paths
 
 ENDS = TABLES["network"].keys
 # OpenStreetMap writes -1 for a road that runs one way, against the order of its ends.
-_DIRECTIONS = {
-    **dict.fromkeys(("", "no", "n", "false", "0", "non", "both", "two-way", "twoway"), 0),
-    **dict.fromkeys(("yes", "y", "true", "1", "x", "oui", "si", "sí", "one-way", "oneway"), 1),
-    **dict.fromkeys(("-1", "reverse"), -1),
-}
+_DIRECTIONS = {"both": 0, "two-way": 0, "twoway": 0, "one-way": 1, "oneway": 1}
+_DIRECTIONS |= {"-1": -1, "reverse": -1}
 # A table that joins nearly every pair of its places is a matrix of paths, not of segments.
 _DENSEST_NETWORK = 0.75
 
@@ -101,7 +98,7 @@ def network_arrays(
     network: Records, places: Mapping[str, Mentions], load: Floats, context: Context
 ) -> dict[str, Any]:
     """The arguments of `Scenario.from_arrays` that a network gives."""
-    direction = _directions(network)
+    direction = np.nan_to_num(network.figures("one_way", _DIRECTIONS), neginf=0)
     ways = _ends(network, "names"), _ends(network, "keys")
     names, keys = (np.where(direction < 0, way[::-1], way) for way in ways)
     is_used, one_way = open_rows(network), direction != 0
@@ -140,17 +137,6 @@ def _ends(network: Records, spelling: str) -> np.ndarray:
     return np.array(
         [np.array([*getattr(end, spelling), "", ""], object)[end.index] for end in ends]
     )
-
-
-def _directions(network: Records) -> np.ndarray:
-    texts = network.texts.get("one_way", np.full(len(network.rows), ""))
-    meanings = {text: _DIRECTIONS.get(fold(text).lstrip("'"), np.nan) for text in set(texts)}
-    directions = np.array([meanings[text] for text in texts], float)
-    odd = np.flatnonzero(np.isnan(directions))
-    network.sheet.faults(
-        network.rows[odd], lambda n: f'one_way {quoted(texts[odd[n]])} is neither "yes" nor "no".'
-    )
-    return np.nan_to_num(directions)
 
 
 def _warn_if_reopened(network: Records, keys: np.ndarray, one_way: Bools, is_used: Bools) -> None:

@@ -10,13 +10,12 @@ import numpy as np
 from aidfront.instances.arrays import Bools, Floats
 from aidfront.instances.labels import fold, quoted
 from aidfront.instances.layout import units
-from aidfront.instances.layout.context import MEASURES, Context
+from aidfront.instances.layout.context import Context
 from aidfront.instances.layout.header import has_columns
 from aidfront.instances.layout.reading import read_records
 from aidfront.instances.layout.records import NO_LABEL, Axes, Records
-from aidfront.instances.schema import ARC_DIMS, LANE
+from aidfront.instances.schema import ARC_DIMS, LANE, MEASURES, TABLES
 from aidfront.instances.sheets.sheet import Sheet
-from aidfront.instances.tables.columns import TABLES
 from aidfront.instances.tables.transport.measures import (
     HOW_TO_CLOSE,
     stand_ins,
@@ -34,7 +33,7 @@ def read_routes(sheets: Mapping[str, Sheet | None], context: Context) -> list[Re
     in_routes = [
         measure
         for measure in MEASURES
-        if routes and apart and has_columns(routes, replace(_SPEC, values=(measure,)), context)
+        if routes and apart and has_columns(routes, _SPEC.with_values(measure), context)
     ]
     for measure in in_routes:
         if routes and (unused := apart.pop(measure, None)):
@@ -54,7 +53,7 @@ def read_routes(sheets: Mapping[str, Sheet | None], context: Context) -> list[Re
     elif len(wanted) == 1:
         wanted = [(wanted[0][0], (*apart, *rest), (*apart,))]
     tables = [
-        read_records(sheet, replace(_SPEC, values=values, grid_of=cells), context)
+        read_records(sheet, replace(_SPEC.with_values(*values), grid_of=cells), context)
         for sheet, values, cells in wanted
         if sheet
     ]
