@@ -1,20 +1,23 @@
-"""The scenario: who holds what, who needs what, and the routes between them."""
+"""`Scenario`: the checked input of every model, and its conversions."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from inspect import Parameter, Signature
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aidfront.instances.arrays import Bools, Floats, Ints
+from aidfront.instances import schema
+from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.checks import checked
+from aidfront.instances.components import Fleet, Links, Lots, Needs
 from aidfront.instances.errors import InputError
 from aidfront.instances.quantities import parts_of, to_parts
-from aidfront.instances.schema import ALL_DATA, ARC_DIMS, DATA, TABLES, TEXT_DATA, VARIABLES
+from aidfront.instances.schema import ALL_DATA, ARC_DIMS, DATA, TEXT_DATA, VARIABLES
 from aidfront.instances.version import FORMAT_VERSION, VERSION, check_format_version
 
 if TYPE_CHECKING:
@@ -22,57 +25,56 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _REQUIRED = ("stock", "demand", "unit_time", "transport_cost")
-_BY_KEYWORD = VARIABLES.keys() - {"route_rate"}
+_RECORDS: dict[str, Any] = {"lots": Lots, "needs": Needs, "links": Links}
+_DEFAULTS = dict.fromkeys(schema.REQUIRED, Parameter.empty) | {"rate_names": (), "vehicles": ()}
+_ARGUMENTS = Signature(
+    [
+        Parameter(name, Parameter.POSITIONAL_OR_KEYWORD, default=_DEFAULTS.get(name))
+        for name in dict.fromkeys((*schema.POSITIONAL, *VARIABLES))
+    ]
+)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class Scenario:
     """A checked scenario. Make one with `from_arrays`, `from_frames` or `from_dataset`.
 
-    The arrays have the full shapes that `from_arrays` describes, and are None where optional and
-    not given. Closed routes hold zeros. Quantities are floats only if some item has fractions.
+    Each variable of `schema` is also an attribute, and an argument of `dataclasses.replace`. It has
+    its full shape, or is None where optional and not given. `others` holds those of no record.
+    Closed routes hold zeros. Quantities are floats only if some item has fractions.
     """
 
     depots: tuple[str, ...]
     sites: tuple[str, ...]
     items: tuple[str, ...]
-    stock: Ints
-    demand: Ints
-    severity: Floats
-    importance: Floats
-    unit_cost: Floats
-    unit_time: Floats
-    transport_cost: Floats
-    route_open: Bools
-    received: Ints = None  # type: ignore[assignment]
-    unit: tuple[str, ...] | None = None
-    route_capacity: Floats | None = None
-    rate_names: tuple[str, ...] = ()
-    route_rate: Floats | None = None
-    load: Floats | None = None
-    volume: Floats | None = None
-    lane_time: Floats | None = None
-    lane_cost: Floats | None = None
-    trip_cost: Floats | None = None
-    depot_lat: Floats | None = None
-    depot_lon: Floats | None = None
-    site_lat: Floats | None = None
-    site_lon: Floats | None = None
-    great_circle: Bools | None = None
-    vehicles: tuple[str, ...] = ()
-    vehicle_capacity: Floats | None = None
-    vehicle_volume: Floats | None = None
-    vehicle_count: Floats | None = None
-    vehicle_handling: Floats | None = None
-    road_from: tuple[str, ...] | None = None
-    road_to: tuple[str, ...] | None = None
-    road_time: Floats | None = None
-    road_cost: Floats | None = None
-    road_one_way: Bools | None = None
+    lots: Lots
+    needs: Needs
+    links: Links
+    fleet: Fleet
+    others: Mapping[str, Any]
 
-    def __post_init__(self) -> None:
-        if self.received is None:
-            object.__setattr__(self, "received", np.zeros_like(self.demand))
+    def __init__(self, *positional: Any, **named: Any) -> None:
+        # `replace` passes the records whole, beside the variables that are to win over them.
+        held = dict(named.pop("others", {}))
+        if "fleet" in named:
+            held |= named.pop("fleet").variables()
+        for name in _RECORDS.keys() & named.keys():
+            held |= named.pop(name)._asdict()
+        bound = _ARGUMENTS.bind(*positional, **held | named)
+        bound.apply_defaults()
+        rest = dict(bound.arguments)
+        if rest["received"] is None:
+            rest["received"] = np.zeros_like(rest["demand"])
+        fleet = Fleet.of(rest)
+        derived = fleet.variables()
+        vars(self).update(rest | derived, fleet=fleet)
+        for name, record in _RECORDS.items():
+            vars(self)[name] = record(*map(rest.pop, record._fields))
+        vars(self)["others"] = {name: rest[name] for name in rest if name not in derived}
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, variable: str) -> Any: ...
 
     @classmethod
     def from_arrays(
@@ -114,7 +116,7 @@ class Scenario:
             InputError: With every fault found.
         """
         arguments = dict(locals())
-        if unknown := sorted(optional.keys() - _BY_KEYWORD):
+        if unknown := sorted(optional.keys() - (VARIABLES.keys() - {"route_rate"})):
             raise TypeError(f"from_arrays() got an unexpected keyword argument {unknown[0]!r}")
         if not isinstance(rates or {}, Mapping):
             raise InputError("rates must map names to arrays, such as {'risk': risk}.")
@@ -122,14 +124,9 @@ class Scenario:
         given |= {name: values for name, values in optional.items() if values is not None}
         names = {"depot": depots, "site": sites, "item": items, "vehicle": vehicles}
         labels, arrays = checked(given, names | {"rate": list(rates or {})})
-        return cls(
-            labels["depot"],
-            labels["site"],
-            labels["item"],
-            rate_names=labels.get("rate", ()),
-            vehicles=labels.get("vehicle", ()),
-            **arrays,
-        )
+        axes = (labels[axis] for axis in ARC_DIMS)
+        rate_names, vehicles = labels.get("rate", ()), labels.get("vehicle", ())
+        return cls(*axes, rate_names=rate_names, vehicles=vehicles, **arrays)
 
     @classmethod
     def from_frames(
@@ -157,7 +154,7 @@ class Scenario:
         """
         from aidfront.instances.tables.scenario_files import read_frames
 
-        frames = {name: frame for name, frame in locals().items() if name in TABLES}
+        frames = {name: frame for name, frame in locals().items() if name in schema.TABLES}
         given = {name: frame for name, frame in frames.items() if frame is not None or name in DATA}
         return cls.from_arrays(**read_frames(given, columns))
 

@@ -44,7 +44,7 @@ def read_vehicles(
 
     names = records.labels["vehicle"].names
     axes["vehicle"] = axis_of(names)
-    own, general = records.scatter(np.arange(len(records.rows)), axes, "vehicle", "depot")
+    own, general = records.scatter(np.arange(0.0, len(records.rows)), axes, "vehicle", "depot")
     source = np.where(np.isnan(own.T), general, own.T)
     # Where a vehicle does not stand its count is 0, and the figures of any of its rows will do.
     is_absent = np.isnan(source)

@@ -98,7 +98,8 @@ def _with_rates(environment: str, scenario: Scenario, objectives: list[str]) -> 
         return scenario
     own = tuple(name for name in objectives if name not in OBJECTIVES)
     rows = [list(map(fold, scenario.rate_names)).index(fold(name)) for name in own]
-    return replace(scenario, rate_names=own, route_rate=scenario.route_rate[rows] if own else None)
+    rates = {"rate_names": own, "route_rate": scenario.route_rate[rows] if own else None}
+    return replace(scenario, **rates)  # type: ignore[arg-type]
 
 
 def _each(sources: Any) -> list[ScenarioSource]:
