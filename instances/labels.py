@@ -1,4 +1,4 @@
-"""Labels as people type them: when two are the same, and when one is a slip for another."""
+"""Normalising labels for comparison, and finding typing errors by one-letter deletions."""
 
 import difflib
 import functools

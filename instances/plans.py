@@ -1,4 +1,4 @@
-"""Many plans in little memory: a good plan uses few of its cells."""
+"""Sparse storage of many plans, each as the flat indices and values of its non-zero cells."""
 
 from __future__ import annotations
 

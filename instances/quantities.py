@@ -1,4 +1,4 @@
-"""Fractional quantities, such as 6.5 tonnes, which are planned in whole parts of a unit."""
+"""Fixed-point quantities: 6.5 tonnes are planned as 65 whole tenths."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The legs between a scenario's places, which tours are made of."""
+"""Time and cost matrices between places, by quickest path or great circle, for routing."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

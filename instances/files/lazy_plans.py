@@ -1,4 +1,4 @@
-"""Sparse plans as an xarray variable, which like one from `open_dataset` is filled when read."""
+"""Sparse plans as a lazily indexed xarray variable."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""Writing files so that a failure leaves the earlier file whole."""
+"""Atomic writes: a draft beside the target is renamed over it once complete."""
 
 import contextlib
 import os

@@ -80,7 +80,7 @@ def _parsed(choice: str) -> tuple[str, str]:
 
 @dataclass(frozen=True)
 class Context:
-    """What helps to read a table. A role is absent from `known` if nothing can be compared."""
+    """The user's options, and by role the labels `known` from other tables, if there are any."""
 
     choices: Choices = field(default_factory=Choices)
     objectives: tuple[str, ...] = ()

@@ -88,7 +88,7 @@ def _grid(
 
 
 def margin_role(text: str, context: Context) -> str | None:
-    """Whose quantities a tableau's last row or column holds, if this heads one."""
+    """`depot` or `site` if this heads the supply or demand margin of a tableau, else None."""
     return None if _is_sure(text, context) else vocabulary.margin_role(text)
 
 

@@ -1,4 +1,4 @@
-"""Whether a table is a list or a grid, where its header is, and what is missing from it."""
+"""Layout detection: finding the header row, telling list from grid, naming missing columns."""
 
 from collections.abc import Iterable, Sequence
 
@@ -117,7 +117,7 @@ def _refuse_ties(sheet: Sheet, layout: Layout, named: Named) -> bool:
 
 
 def labels_in(tables: Iterable[tuple[Sheet, TableSpec]], role: str, context: Context) -> Known:
-    """What sheets that are not yet read seem to have as labels of a role."""
+    """A role's likely labels, from a first look at sheets that are not yet parsed."""
     labels: list[Cell] = []
     hints: list[Cell] = []
     for sheet, spec in tables:

@@ -1,4 +1,4 @@
-"""From a sheet to its records."""
+"""Parsing a sheet into `Records`: find its layout, then read its labels, texts and figures."""
 
 from collections.abc import Container
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""A table as labelled values, the same whether it was typed as a list or as a grid."""
+"""`Records`: a parsed table in long form, whether it was typed as a list or as a grid."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -168,7 +168,7 @@ class Records:
         return sound[earlier != sound], earlier[earlier != sound]
 
     def refuse_repeats(self, remedy: str = "Keep one row, with the figure that is meant.") -> None:
-        """Record a fault for each row that says again what another has said."""
+        """Record a fault for each row whose labels repeat those of an earlier row."""
         later, earlier = self.repeats()
         if self.is_grid:
             # A repeated column is reported with the header, and a repeated row only once.

@@ -1,4 +1,4 @@
-"""Giving the columns of a header their roles, by their headings and by what stands under them."""
+"""Assigning roles to columns, greedily by each heading's rank, checked against its cells."""
 
 from collections import Counter
 from typing import NamedTuple

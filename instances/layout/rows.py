@@ -1,4 +1,4 @@
-"""Which rows under a header are data, and which are totals, tags or notes."""
+"""Classifying the rows under a header as data, totals, HXL tags or notes."""
 
 import re
 
@@ -175,7 +175,7 @@ def totalled(cell: Cell) -> list[str] | None:
 
 
 def _refuse_closed_elsewhere(sheet: Sheet, layout: Layout, rows: Ints) -> None:
-    """A route with figures is open, whatever a column that is not read says of it."""
+    """Refuse a route that has figures, but is marked closed in a column that is not read."""
     measures = [role for role in MEASURES if role in layout.columns]
     for column in layout.spare:
         marked = rows[sheet.where(sheet.codes(rows, column), says_closed)]
@@ -190,7 +190,7 @@ def _refuse_closed_elsewhere(sheet: Sheet, layout: Layout, rows: Ints) -> None:
 
 
 def _refuse_split_numbers(sheet: Sheet, layout: Layout, rows: Ints) -> None:
-    """`North,water,1,200` has one cell too many, and must not be read as 1."""
+    """Refuse numbers split by an unquoted comma: `North,water,1,200` must not be read as 1."""
     if not (columns := _value_columns(layout)) or not len(rows):
         return
     header = sheet.row(layout.header)
@@ -213,7 +213,7 @@ def _refuse_split_numbers(sheet: Sheet, layout: Layout, rows: Ints) -> None:
 
 
 def _pushed_along(sheet: Sheet, layout: Layout, rows: Ints) -> Bools:
-    """In `North,water,1,200,` the half lands on the price, and what is pushed out is no note."""
+    """Rows like `North,water,1,200,`, where a split number shifts the later cells right."""
     quantities = [layout.values["quantity"]] if "quantity" in layout.values else layout.grid_columns
     columns = np.array(quantities, np.int64)
     heads, tails = (sheet.codes(rows[:, None], columns + step) for step in (0, 1))

@@ -1,4 +1,4 @@
-"""Columns without a role: the user's own objectives, and those to warn of as not read."""
+"""Columns without a role: reading them as the user's own rates, or warning of them."""
 
 import numpy as np
 

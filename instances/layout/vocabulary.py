@@ -1,4 +1,4 @@
-"""Which role a heading names, and which table a file or sheet is."""
+"""Ranking headings against the synonyms of columns, and file names against those of tables."""
 
 import functools
 import re

@@ -1,1 +1,1 @@
-"""CSV files, workbooks and data frames as sheets of cells, with no idea of what they mean."""
+"""Reading CSV files, workbooks and data frames as sheets of uninterpreted cells."""

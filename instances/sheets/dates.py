@@ -1,4 +1,4 @@
-"""Dates as they are typed in many countries."""
+"""Parsing dates, with the format chosen by a vote of the whole column."""
 
 import calendar
 import contextlib

@@ -1,4 +1,4 @@
-"""Which text encoding a file has."""
+"""Detecting a file's text encoding, by its byte-order mark or by trial decoding."""
 
 import codecs
 import re

@@ -1,4 +1,4 @@
-"""Keeping text as text in a spreadsheet, in a way that can be undone."""
+"""Reversible escaping of text that a spreadsheet would take for a formula, number or date."""
 
 import re
 

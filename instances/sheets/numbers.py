@@ -1,4 +1,4 @@
-"""Numbers as they are typed in many countries."""
+"""Parsing numbers, with the decimal mark inferred from the column or else the table."""
 
 import math
 import re

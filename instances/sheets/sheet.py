@@ -1,4 +1,4 @@
-"""The cells of one table, before anything is known of their meaning."""
+"""`Sheet`: one table's raw cells, dictionary-encoded."""
 
 import copy
 import itertools

@@ -1,1 +1,1 @@
-"""What the tables mean: from their records to the arrays of a scenario, or to a plan."""
+"""Interpreting table records as the arrays of a scenario, or as a plan."""

@@ -1,4 +1,4 @@
-"""Stock and demand: lots and requests that add up, in units that must agree."""
+"""Reading stock and demand, by summing the lots and requests that share their labels."""
 
 import datetime
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,4 @@
-"""From the tables of a scenario to its arrays."""
+"""Assembling a scenario's arrays from its tables, after checking them against each other."""
 
 from collections.abc import Mapping
 from typing import Any

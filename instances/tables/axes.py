@@ -1,4 +1,4 @@
-"""Which depots, sites and items a scenario has, and which labels are slips.
+"""Collecting a scenario's depots, sites and items, and checking labels across its tables.
 
 A label that the tables agree on is sound. One that stands in a single table may be meant, as a
 cut-off site is, or may be a typing error. It is refused where there is a sign of error, and
@@ -23,7 +23,7 @@ from aidfront.instances.sheets.sheet import text_of
 
 
 class Mention(NamedTuple):
-    """A label where it first stands."""
+    """A label, with the table and position of its first occurrence."""
 
     name: str
     records: Records
@@ -72,7 +72,7 @@ def refuse_unknown(
 
 
 def turn_grids(tables: Sequence[Records]) -> None:
-    """Turn each grid whose headings are what the other tables call its rows' labels."""
+    """Transpose each grid whose column headings match the other tables' labels for its rows."""
     for grid in tables:
         if grid.is_grid and len(grid.labels) == 2:
             (down, side), (across, top) = grid.labels.items()
@@ -213,7 +213,7 @@ def _refuse_two_units(needed: list[Mention], held: list[Mention]) -> bool:
 
 
 def _by_bare_name(items: list[Mention]) -> Mentions:
-    """Those named with a unit, but with no size such as `(25 kg)`, by the rest of the name."""
+    """Items named like `rice (kg)`, keyed by `rice`. A size such as `(25 kg)` is no unit."""
     return {
         fold(vocabulary.without_brackets(item.name)): item
         for item in items
@@ -248,7 +248,7 @@ def refuse_slips(lone: list[Mention], why: str, known: list[str], remedy: str) -
 
 
 def warn(lone: list[Mention], assumption: str, known: list[str]) -> None:
-    """Record one assumption about some labels."""
+    """Record one warning that names all these labels."""
     if lone:
         first = lone[0]
         kind = first.role if first.role in ARC_DIMS else "place"

@@ -1,4 +1,4 @@
-"""What the optional tables say of each item, site and depot."""
+"""Reading the optional tables that have one row for each item, site or depot."""
 
 from collections.abc import Container, Iterable
 
@@ -19,7 +19,7 @@ from aidfront.instances.specs import TableSpec
 def read_listing(
     sheet: Sheet, spec: TableSpec, context: Context, only: Container[str] | None
 ) -> Records | None:
-    """The rows of an optional table that speak of the scenario's own labels."""
+    """The records of an optional table, keeping `only` the rows with these labels."""
     if spec.values == DEGREES and not has_columns(sheet, spec, context):
         sheet.warn(f"not read, since it lacks the columns {listed(spec.roles)}.")
         return None
@@ -46,7 +46,7 @@ def read_listing(
 
 
 def left_over(role: str, names: list[str]) -> str:
-    """What to say of an optional table that is of another scenario, as a template's is."""
+    """The message for an optional table that shares no label with the scenario."""
     return (
         f"none of its {role}s is in stock or demand: {listed(map(quoted, names), most=3)}. "
         f"Put your own {role}s in their place, or delete this table, which is optional."

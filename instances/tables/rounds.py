@@ -1,4 +1,4 @@
-"""A further round: taking the lists that have gone out into a scenario."""
+"""Applying sent dispatch lists to a scenario: off the stock, and onto what was received."""
 
 from collections.abc import Iterable
 from dataclasses import replace

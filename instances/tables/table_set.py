@@ -1,4 +1,4 @@
-"""Reading a scenario's tables in turn, each with what the others show of its labels."""
+"""Reading a scenario's tables in turn, using the labels of each to recognise the others."""
 
 from collections.abc import Mapping
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Each item has one unit in all the tables, since none is converted."""
+"""Checking that each item has one unit in all the tables, since none is converted."""
 
 from collections.abc import Iterable, Sequence
 

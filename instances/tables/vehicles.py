@@ -1,4 +1,4 @@
-"""The fleet."""
+"""Reading the vehicles table into arrays (depot, vehicle)."""
 
 from collections.abc import Sequence
 from dataclasses import replace

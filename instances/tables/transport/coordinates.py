@@ -1,4 +1,4 @@
-"""Where the places are, and lanes as the crow flies for a scenario without roads."""
+"""Reading coordinates, and great-circle lanes for a scenario without roads."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any

@@ -1,4 +1,4 @@
-"""A road network, whose quickest paths are the lanes."""
+"""Reading a road network, whose quickest paths are the lanes."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -140,7 +140,7 @@ def _ends(network: Records, spelling: str) -> np.ndarray:
 
 
 def _warn_if_reopened(network: Records, keys: np.ndarray, one_way: Bools, is_used: Bools) -> None:
-    """A bridge that is closed in one row stays open if another row has it too."""
+    """Warn of a road that is closed in one row and open in another."""
     if not is_used.all():
         arcs = {*map(tuple, keys.T[is_used]), *map(tuple, keys[::-1].T[is_used & ~one_way])}
         network.sheet.warn(

@@ -1,4 +1,4 @@
-"""Distances on the globe, and quickest paths through a road network."""
+"""Haversine distances, and quickest paths through a road network by Dijkstra's algorithm."""
 
 from collections.abc import Iterable, Sequence
 

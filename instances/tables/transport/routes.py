@@ -157,7 +157,7 @@ def _trip_costs(records: Records, axes: Axes, is_open: Bools) -> Floats | None:
 
 
 def _warn_of_local_routes(sheet: Sheet, figures: Floats, axes: Axes) -> None:
-    """Distance tables leave their diagonal blank for zero, which here closes the best routes."""
+    """Warn of a blank diagonal, which is meant as zero but read as a closed route."""
     sites = axes["site"]
     if not sheet.findings and any(
         key in sites and np.isnan(figures[depot, sites[key]]).all()
