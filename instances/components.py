@@ -34,6 +34,7 @@ class Links(NamedTuple):
     lane_cost: Floats | None
     trip_cost: Floats | None
     great_circle: Bools | None
+    time_is_distance: Bools | None
     road_from: tuple[str, ...] | None
     road_to: tuple[str, ...] | None
     road_time: Floats | None
@@ -42,13 +43,19 @@ class Links(NamedTuple):
 
 
 class VehicleType(NamedTuple):
-    """One type at one depot. `count` is 0 where it does not stand, and infinite for no limit."""
+    """One type at one depot. `count` is 0 where it does not stand, and infinite for no limit.
+
+    `speed` is NaN where not given. `pace` is the factor on the stored time of each leg: 1 ÷ speed
+    where those times are distances, and otherwise 1.
+    """
 
     name: str
     capacity: float
     volume: float
     count: float  # type: ignore[assignment]
     handling: float
+    speed: float
+    pace: float
 
 
 _STORED = {f"vehicle_{it}": it for it in VehicleType._fields if f"vehicle_{it}" in VARIABLES}
@@ -69,7 +76,9 @@ class Fleet:
             VARIABLES[name].default if variables[name] is None else variables[name]
             for name in _STORED
         ]
-        figures = np.stack(np.broadcast_arrays(*given), axis=-1).astype(float).tolist()
+        arrays = dict(zip(_STORED.values(), np.broadcast_arrays(*given), strict=True))
+        pace = _pace(arrays["speed"], times_are_distances(variables))
+        figures = np.stack([*arrays.values(), pace], axis=-1).tolist()
         named = (zip(variables["vehicles"], depot, strict=True) for depot in figures)
         return cls(tuple(tuple(VehicleType(name, *it) for name, it in depot) for depot in named))
 
@@ -88,3 +97,15 @@ class Fleet:
         arrays = {name: self.array(field) for name, field in _STORED.items()}
         names = {"vehicles": tuple(kind.name for depot in self.types[:1] for kind in depot)}
         return names | {name: None if np.isnan(it).all() else it for name, it in arrays.items()}
+
+
+def times_are_distances(variables: Mapping[str, Any]) -> bool:
+    """Whether a scenario's variables hold distances in place of times."""
+    return bool(variables.get("time_is_distance") or variables.get("great_circle"))
+
+
+def _pace(speed: Floats, is_used: bool) -> Floats:
+    if not is_used or np.isnan(speed).all():
+        return np.ones(speed.shape)
+    # A vehicle with no speed goes at the slowest, or its kilometres would pass for hours.
+    return 1 / np.where(np.isnan(speed), np.nanmin(speed), speed)

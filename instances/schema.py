@@ -1,7 +1,7 @@
 """The registry of tables and columns. Reading, checking, storing and writing all follow it."""
 
 from dataclasses import replace
-from math import inf
+from math import inf, nan
 
 from aidfront.instances.specs import Column, Kind, TableSpec, Variable
 
@@ -186,6 +186,9 @@ _VEHICLES = TableSpec("vehicles", "vehicle, fleet, trucks", (
     Column("handling", Kind.FIGURE,
         "handling time, service time, loading time, stop time, unloading time", default=0,
         stored=Variable("vehicle_handling", FLEET, "time spent at each stop, and in loading")),
+    Column("speed", Kind.POSITIVE | Kind.UNKNOWN, "vitesse, velocidad, geschwindigkeit | km/h, kph",
+        fillers="average, avg, mean, cruise, cruising, in, km, h, kmh, kph, per, hour", default=nan,
+        stored=Variable("vehicle_speed", FLEET, "distance that the vehicle covers in an hour")),
 ), values=("capacity",), general="depot")
 
 # A dispatch list is read like a table, but is no part of a scenario.
@@ -214,6 +217,7 @@ _DERIVED = (
     *(Variable(f"{end}_lon", (end,), "longitude", kind=Kind.LONGITUDE) for end in LANE),
     Variable("great_circle", (), "whether lanes and legs are great-circle kilometres",
         kind=Kind.FLAG),
+    Variable("time_is_distance", (), "whether distances stand in for times", kind=Kind.FLAG),
 )
 
 # The positional arguments of `Scenario`, which also order a dataset. New variables follow them.

@@ -71,7 +71,7 @@ def with_vehicles(scenario: Scenario, source: Any, encoding: str | None = None) 
         if len(sheets) == 1 or table_rank(title, "vehicles") is not None
     ]
     if len(fits) == 1:
-        arrays = read_vehicles(fits[0], scenario.depots, Context())
+        arrays = read_vehicles(fits[0], vars(scenario), Context())
     if not arrays and not findings:
         findings.fault(
             str(source) if len(fits) != 1 else fits[0].name,

@@ -35,7 +35,7 @@ def assemble(
     _check(tables, found)
     arrays = _arrays(tables, found)
     if arrays and (sheet := sheets.get("vehicles")):
-        arrays |= vehicles.read_vehicles(sheet, arrays["depots"], context, tables.items)
+        arrays |= vehicles.read_vehicles(sheet, arrays, context, tables.items)
     context.choices.refuse_unmet(findings)
     findings.conclude(subject)
     return arrays

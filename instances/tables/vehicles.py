@@ -1,11 +1,12 @@
 """Reading the vehicles table into arrays (depot, vehicle)."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from aidfront.instances.components import times_are_distances
 from aidfront.instances.labels import quoted
 from aidfront.instances.layout import units
 from aidfront.instances.layout.context import Context, Known
@@ -18,9 +19,10 @@ from aidfront.instances.tables.listings import left_over
 
 
 def read_vehicles(
-    sheet: Sheet, depots: Sequence[str], context: Context, items: Records | None = None
+    sheet: Sheet, variables: Mapping[str, Any], context: Context, items: Records | None = None
 ) -> dict[str, Any]:
-    """The arguments of `Scenario.from_arrays` that a vehicles table gives."""
+    """The arguments of `Scenario.from_arrays` that a vehicles table adds to these variables."""
+    depots = variables["depots"]
     axes = {"depot": axis_of(depots)}
     context = replace(context, known={"depot": Known(axes["depot"])})
     if (records := read_records(sheet, TABLES["vehicles"], context)) is None:
@@ -38,7 +40,13 @@ def read_vehicles(
         sheet.warn("the table has no rows, so there are no vehicles.")
     is_flat = records.figures("volume") == 0
     sheet.faults(records.rows[is_flat], "volume is 0. Leave it empty for no limit.")
-    records.warn_of_empty(*records.layout.spec.optional)
+    records.warn_of_empty(*(role for role in records.layout.spec.optional if role != "speed"))
+    if (speed := records.given("speed")) is not None and times_are_distances(variables):
+        text = "speed is empty, and read as the slowest that is given."
+        records.warn("speed", text, records.rows[np.isnan(speed)])
+    elif speed is not None:
+        text = "speed is not used, since the routes give a time or a cost, not a distance alone."
+        records.warn("speed", text)
     if items:
         _refuse_other_units(records, items)
 

@@ -104,9 +104,9 @@ def network_arrays(
     is_used, one_way = open_rows(network), direction != 0
     _warn_if_reopened(network, keys, one_way, is_used)
 
-    meant = stand_ins(network.values, network.sheet).values()
+    meant = stand_ins(network.values, network.sheet)
     rates = whole_rates(network, context, len(places["depot"]) * len(places["site"]) * len(load))
-    figures = [network.values[role] if role else np.zeros(len(is_used)) for role in meant]
+    figures = [network.values[role] if role else np.zeros(len(is_used)) for role in meant.values()]
     figures += rates.values()
     if (trip_cost := network.given("trip_cost")) is not None:
         figures.append(trip_cost)
@@ -120,6 +120,7 @@ def network_arrays(
     warn(cut_off, "no open road leads there from a depot", [])
     others = [np.where(is_open, sums, 0) for sums in others]
     arrays = lane_arrays(time, cost, load)
+    arrays["time_is_distance"] = meant["time"] == "distance" or None
     arrays["trip_cost"] = None if trip_cost is None else others.pop()
     arrays["rates"] = {
         name: sums[..., None] * load for name, sums in zip(rates, others, strict=True)

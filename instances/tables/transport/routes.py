@@ -81,6 +81,7 @@ def route_arrays(
     is_lane = np.isfinite(list(lanes.values())).all(axis=0)
 
     arrays: dict[str, Any] = {"route_open": is_open}
+    arrays["time_is_distance"] = meant["time"] == "distance" or None
     for measure, role in meant.items():
         of_unit, of_lane = _ARRAYS[measure]
         arrays[of_unit] = spread[role] if role else 0.0
