@@ -97,7 +97,7 @@ def dispatch(
     if is_result(source):
         asked = {"algorithm": algorithm, "plans": plans, "evaluations": evaluations}
         asked |= question._replace(encoding=None)._asdict()
-        problem, stored = open_result(source, asked, extend is not None)  # type: ignore[arg-type]
+        problem, stored = open_result(source, asked, extend is not None)
     else:
         fairness = "share" if fairness is None else fairness
         question = question._replace(fairness=fairness, min_share=min_share or 0.0)
