@@ -10,7 +10,7 @@ from aidfront.heuristics.names import POPULATION
 from aidfront.heuristics.worker_pool import WorkerPool
 from aidfront.instances.arrays import Floats
 from aidfront.models.problem import Problem
-from aidfront.models.run_control import RunControl
+from aidfront.models.run_control import RunControl, StopReason
 
 # Called after each generation with seconds, evaluations and the feasible archive's scores.
 Observer = Callable[[float, int, Floats], None]
@@ -26,7 +26,7 @@ class Run:
     control: RunControl
     watch: Observer | None = None
     evaluations: int = 0
-    stop_reason: str | None = None
+    stop_reason: StopReason | None = None
 
     @property
     def archive_size(self) -> int:
@@ -50,7 +50,7 @@ class Run:
     def record(self, evaluations: int, archive_scores: Floats) -> None:
         """Count a generation, tell the observer, and decide whether the run is over."""
         self.evaluations += evaluations
-        self.stop_reason = self.control.stop_reason if self.allow(1) else "evaluations"
+        self.stop_reason = self.control.stop_reason if self.allow(1) else StopReason.EVALUATIONS
         seconds = self.control.elapsed
         done = max(self.evaluations / (self.budget or math.inf), seconds / self.control.time_limit)
         self.control.report(min(done, 1.0), f"{self.evaluations:,} evaluations")

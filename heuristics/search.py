@@ -15,7 +15,7 @@ from aidfront.instances.plans import SparsePlans
 from aidfront.models.dominance import front_of
 from aidfront.models.jit.precompile import compile_kernels
 from aidfront.models.problem import Problem
-from aidfront.models.run_control import RunControl
+from aidfront.models.run_control import RunControl, StopReason
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class SearchResult:
 
     plans: SparsePlans
     evaluations: int
-    stop_reason: str
+    stop_reason: StopReason
 
 
 def search(
@@ -63,4 +63,5 @@ def search(
         )
     # The definition has the last word: compiled sums round differently.
     front = front_of(problem.score(found)[:, problem.columns])
-    return SearchResult(found.take(front), run.evaluations, str(run.stop_reason))
+    assert run.stop_reason is not None
+    return SearchResult(found.take(front), run.evaluations, run.stop_reason)

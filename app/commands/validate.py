@@ -89,6 +89,9 @@ def _summarize(judged: "xr.Dataset") -> dict[str, Any]:
 def _say_summary(summary: dict[str, Any]) -> None:
     if "gap" in summary:
         _say_figures(summary)
+    if notes := summary.get("notes"):
+        for line in [*notes, ""]:
+            say(line)
     if faults := summary["faults"]:
         say("Failed:")
         for fault in faults[:_MOST_FAULTS_SHOWN]:
@@ -110,10 +113,6 @@ def _say_figures(summary: dict[str, Any]) -> None:
     say()
     if summary["bounded_objectives"]:
         _say_bounds(summary)
-        say()
-    for note in summary["notes"]:
-        say(note)
-    if summary["notes"]:
         say()
 
 

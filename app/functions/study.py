@@ -1,13 +1,13 @@
 """Compare algorithms over many instances and seeds."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from importlib.util import find_spec
 
 import xarray as xr
 
-from aidfront.instances.errors import InputError, InputWarning, SolverError
+from aidfront.instances.errors import InputError, SolverError
 from aidfront.instances.files.safe_write import PathLike
+from aidfront.instances.notices import notify
 from aidfront.models.objective_names import OBJECTIVES, choose_objectives, objective_list
 from aidfront.models.run_control import Progress, RunControl, whole_number, worker_count
 from aidfront.models.settings import Settings
@@ -45,6 +45,7 @@ def study(
     encoding: str | None = None,
     columns: Mapping[str, str] | None = None,
     progress: Progress | None = None,
+    control: RunControl | None = None,
 ) -> xr.Dataset:
     """Run environments × instances × algorithms × seeds, and return the outcome as a dataset.
 
@@ -71,6 +72,7 @@ def study(
         encoding: The text encoding of CSV files, where it should not be detected.
         columns: The headings of columns that are not recognised, as for `solve`.
         progress: Called with the share of the runs done and a few words.
+        control: Its `cancel`, from any thread, ends the study as Ctrl-C does.
 
     Raises:
         InputError: An option or scenario is at fault, the folder is in use or holds another
@@ -81,6 +83,7 @@ def study(
         raise InputError(
             f"A study needs {', '.join(missing)}. Install aidfront with its extra: aidfront[study]."
         )
+    control = RunControl(progress=progress, within=control)
     size = choose_preset(preset)
     if time_limit is None:
         evaluations = _count("evaluations", evaluations, size.evaluations)
@@ -107,9 +110,8 @@ def study(
         settings=Settings.of(settings, min_share, fairness),
     )
     if time_limit is None and EQUAL_TIME_ONLY in design.algorithms:
-        message = f"Equal evaluations favour {EQUAL_TIME_ONLY}. Compare it at equal time."
-        warnings.warn(message, InputWarning, stacklevel=2)
-    return _conduct(design, output, scheduler, workers, RunControl(progress=progress))
+        notify(f"Equal evaluations favour {EQUAL_TIME_ONLY}. Compare it at equal time.")
+    return _conduct(design, output, scheduler, workers, control)
 
 
 def _conduct(
@@ -150,6 +152,5 @@ def _local_workers(workers: int | None, scheduler: str | None) -> int:
         raise InputError("workers sizes the local cluster. A scheduler brings its own workers.")
     wanted, cores = worker_count(workers), worker_count(None)
     if wanted > cores:
-        message = f"Using {cores} workers, not {wanted}: a timed run needs a core to itself."
-        warnings.warn(message, InputWarning, stacklevel=3)
+        notify(f"Using {cores} workers, not {wanted}: a timed run needs a core to itself.")
     return min(wanted, cores)

@@ -9,7 +9,7 @@ from aidfront.instances.errors import InputError
 from aidfront.instances.files.netcdf import check_netcdf_output, write_netcdf
 from aidfront.instances.files.safe_write import PathLike, check_writable
 from aidfront.models.problem import Problem
-from aidfront.models.run_control import Progress, worker_count
+from aidfront.models.run_control import Progress, RunControl, worker_count
 from aidfront.planning.matching import check_same_scenario, check_same_settings
 from aidfront.validation.results.result import problem_of
 from aidfront.validation.results.storage import ResultSource, load_result
@@ -25,6 +25,7 @@ def validate(
     max_regret: float | None = None,
     workers: int | None = None,
     progress: Progress | None = None,
+    control: RunControl | None = None,
 ) -> xr.Dataset:
     """Return the result with `gap(plan)`, `ideal`, `nadir`, and the verdict as attributes.
 
@@ -43,12 +44,14 @@ def validate(
         max_regret: Fail if the mean regret is above this share of range, such as 0.02.
         workers: Threads to use; one for each core by default. The bounds do not depend on it.
         progress: Called with the share of the work done and a few words.
+        control: Its `cancel`, from any thread, ends the call with an error and writes nothing.
 
     Raises:
         InputError: A result, an option or the output path is at fault, or `against` is not an
             exact front of the same question.
+        AidfrontError: `control` was cancelled or ran out of time.
     """
-    workers = worker_count(workers)
+    workers, control = worker_count(workers), RunControl(progress=progress, within=control)
     if max_regret is not None:
         if not (isinstance(max_regret, Real) and 0 <= max_regret < math.inf):
             raise InputError(f"The regret limit is a share such as 0.02, not {max_regret!r}.")
@@ -62,7 +65,7 @@ def validate(
         raise InputError("These plans are for panic alone, which has no regret to set a limit on.")
     reference = None if against is None else _reference(against, loaded, problem)
     judged = judge(
-        loaded, problem, reference, max_regret=max_regret, workers=workers, progress=progress
+        loaded, problem, reference, max_regret=max_regret, workers=workers, control=control
     )
     if output is not None and "gap" in judged:
         write_netcdf(judged, output)

@@ -20,6 +20,7 @@ from aidfront.heuristics.run import Run
 from aidfront.instances.arrays import Floats
 from aidfront.instances.plans import SparsePlans
 from aidfront.models.dominance import front_of
+from aidfront.models.run_control import StopReason
 
 # pymoo compares every pair of individuals, so its search for reference directions is cut here.
 MOST_DIRECTIONS = 300
@@ -58,7 +59,7 @@ def _drive(run: Run, algorithm: Any) -> SparsePlans:
         while not run.stop_reason:
             children = algorithm.ask()
             if children is None or not len(children):
-                run.stop_reason = "no_new_plans"
+                run.stop_reason = StopReason.NO_NEW_PLANS
                 break
             children = children[: run.allow(len(children))]
             algorithm.evaluator.eval(problem, children, algorithm=algorithm)

@@ -16,7 +16,8 @@ from aidfront.models.bounds.work_queues import WorkQueues
 from aidfront.models.jit.precompile import compile_kernels
 from aidfront.models.objective_names import OBJECTIVES
 from aidfront.models.problem import Problem
-from aidfront.models.run_control import Progress
+from aidfront.models.run_control import RunControl
+from aidfront.models.solver.proof import check_bound
 
 WEIGHTINGS = 100
 # For sums and for gaps, as shares of range, by the most variables. The first are below the last
@@ -60,8 +61,17 @@ class Bounds:
         return (scores[..., columns] - self.ideal) / (self.nadir - self.ideal)
 
     def shortfall(self, scores: Floats) -> Floats:
-        """How far each plan's weighted sums may be above the least: (plan, weighting)."""
-        return np.maximum(self.scaled(scores) @ self.weights.T - self.least, 0.0)
+        """How far feasible plans' weighted sums may be above the least: (plan, weighting).
+
+        Every regret and gap starts here, so this is where a plan that beats a bound is caught.
+        """
+        scaled = self.scaled(scores)
+        sums = scaled @ self.weights.T
+        for name, best in zip(self.objectives, scaled.min(axis=0), strict=True):
+            check_bound(0.0, best, f"{name} as a share of its range", scale=1.0)
+        for least, best in zip(self.least, sums.min(axis=0), strict=True):
+            check_bound(least, best, "a weighted sum of the scaled scores", scale=1.0)
+        return np.maximum(sums - self.least, 0.0)
 
 
 class Gaps(NamedTuple):
@@ -75,13 +85,13 @@ class DualBounds:
     """Works out one problem's ranges at once, and its bounds and gaps on request."""
 
     def __init__(
-        self, problem: Problem, progress: Progress | None = None, workers: int = 1
+        self, problem: Problem, control: RunControl | None = None, workers: int = 1
     ) -> None:
-        report = progress or (lambda *_: None)
-        report(None, "finding each objective's range")
+        control = control or RunControl()
+        control.report(None, "finding each objective's range")
         compile_kernels(ColumnGeneration.__module__, workers)
-        lagrangian = Lagrangian(problem)
-        self._problem, self._queues = problem, WorkQueues(lagrangian, workers, report)
+        lagrangian = Lagrangian(problem, control)
+        self._problem, self._queues = problem, WorkQueues(lagrangian, workers)
         self._sum_tolerance, self._gap_tolerance = _tolerances(lagrangian)
         self.names = lagrangian.names
         wanted = np.array([name in problem.objectives for name in self.names])

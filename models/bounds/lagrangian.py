@@ -5,18 +5,18 @@ a linear function that is nowhere above it, and then the items separate into tra
 The bound holds whatever prices are given; better prices only make it tighter.
 """
 
-from __future__ import annotations
-
 import copy
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from aidfront.instances.arrays import Floats
+from aidfront.instances.errors import AidfrontError
 from aidfront.models.bounds.network_simplex import ROUNDING
 from aidfront.models.bounds.networks import Transport
 from aidfront.models.definition import objectives
 from aidfront.models.problem import Problem
+from aidfront.models.run_control import RunControl
 
 # Vectors of weights and scores follow `Lagrangian.names`: these two, and then the linear ones.
 ENVY, LOSS = range(2)
@@ -39,10 +39,17 @@ class Vertex(NamedTuple):
     lack: Floats
 
 
+def raise_if_stopped(control: RunControl) -> None:
+    """Unlike a search, a proof that is stopped halfway has nothing to return."""
+    if control.stop_reason:
+        raise AidfrontError("The proof was stopped before it was complete, so there is no verdict.")
+
+
 class Lagrangian:
     """The continuous relaxation of a problem, with the definition of u priced out."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, control: RunControl | None = None) -> None:
+        self.control = control or RunControl()
         on_shortage, on_arcs = (
             {name: rate for name, rate in rates.items() if name in problem.objectives}
             for rates in (problem.shortage_rates, problem.arc_rates)
@@ -66,7 +73,7 @@ class Lagrangian:
     def sites(self) -> int:
         return len(self.site_weight)
 
-    def fork(self) -> Lagrangian:
+    def fork(self) -> Self:
         """A copy for another thread: minimising changes the transport problems' bases."""
         twin = copy.copy(self)
         twin._transport = self._transport.fork()
@@ -80,6 +87,7 @@ class Lagrangian:
         `loss_price` (site) may be anything. `envy_price` must be a net flow among the compared
         sites, in which no site sends another more than its λ times the weight of `envy`.
         """
+        raise_if_stopped(self.control)
         price, bound = np.zeros(self.sites), 0.0
         if envy_price is not None:
             price = price + envy_price

@@ -12,7 +12,7 @@ from aidfront.models.bounds.ascent import Ascent
 from aidfront.models.bounds.column_generation import ColumnGeneration, suits
 from aidfront.models.bounds.lagrangian import Lagrangian
 from aidfront.models.bounds.scalarisation import DualOptimiser, Outcome, Scalarisation
-from aidfront.models.run_control import Progress
+from aidfront.models.solver.proof import check_bound
 
 # A queue learns only from its own outcomes, so more would cost two cores more than eight gain.
 QUEUES = 4
@@ -23,10 +23,10 @@ NEIGHBOURS = 12
 class WorkQueues:
     """The work is dealt into queues that share nothing, so threads cannot change a bound."""
 
-    def __init__(self, lagrangian: Lagrangian, workers: int, report: Progress) -> None:
+    def __init__(self, lagrangian: Lagrangian, workers: int) -> None:
         kind = ColumnGeneration if suits(lagrangian) else Ascent
         self._optimisers: list[DualOptimiser] = [kind(lagrangian.fork()) for _ in range(QUEUES)]
-        self._workers, self._report = workers, report
+        self._workers, self._report = workers, lagrangian.control.report
         self._outcomes: list[Outcome] = []
 
     def bound(
@@ -41,8 +41,11 @@ class WorkQueues:
         def follow(optimiser: DualOptimiser, rows: Ints) -> None:
             known = list(self._outcomes)
             for row in itertools.takewhile(lambda _: not stopping.is_set(), rows):
-                outcomes[row] = optimiser.bound(aims[row], _nearest(aims[row], known), tolerance)
-                known.append(outcomes[row])
+                aim = aims[row]
+                outcomes[row] = found = optimiser.bound(aim, _nearest(aim, known), tolerance)
+                relaxed = min(float(aim.value(found.point)), aim.upper)
+                check_bound(max(found.lower, aim.lower), relaxed, "the scaled scores", scale=1.0)
+                known.append(found)
                 if words:
                     self._report(next(finished) / len(aims), words)
 

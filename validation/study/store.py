@@ -2,7 +2,6 @@
 
 import contextlib
 import json
-import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from functools import partial
@@ -12,8 +11,9 @@ from typing import Any, TypeVar
 import locket
 import numpy as np
 
-from aidfront.instances.errors import InputError, InputWarning
+from aidfront.instances.errors import InputError
 from aidfront.instances.files.safe_write import PathLike, check_writable, replacing
+from aidfront.instances.notices import notify
 from aidfront.instances.version import FORMAT_VERSION, VERSION, check_format_version
 from aidfront.models.objective_names import OBJECTIVES
 from aidfront.validation.study.design import Design, Instance, RunKey
@@ -84,11 +84,9 @@ def open_store(output: PathLike, design: Design) -> Iterator[Store]:
         check_writable(folder / PROGRESS / SETTINGS)
         store = Store(folder, design)
         if version != VERSION and any(key not in store.runs for key in design.run_keys()):
-            warnings.warn(
+            notify(
                 f"aidfront {version} began the study in {folder}, and the algorithms of {VERSION} "
-                "may differ. For runs of one version only, choose a new folder.",
-                InputWarning,
-                stacklevel=2,
+                "may differ. For runs of one version only, choose a new folder."
             )
         yield store
 
@@ -147,7 +145,7 @@ def _read(path: Path, build: Callable[[dict[str, Any]], Saved]) -> Saved | None:
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
     except (ValueError, KeyError, TypeError, AttributeError):
-        warnings.warn(f"{path} is damaged, so its work is done again.", InputWarning, stacklevel=2)
+        notify(f"{path} is damaged, so its work is done again.")
         return None
 
 

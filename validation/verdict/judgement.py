@@ -7,8 +7,9 @@ import xarray as xr
 
 from aidfront.instances.arrays import Floats
 from aidfront.models.bounds.dual_bounds import Bounds, DualBounds, Gaps
+from aidfront.models.bounds.lagrangian import raise_if_stopped
 from aidfront.models.problem import Problem
-from aidfront.models.run_control import Progress
+from aidfront.models.run_control import RunControl
 from aidfront.validation.results.recheck import Recheck, recheck
 from aidfront.validation.results.verdict_fields import VERDICT_ATTRIBUTES, VERDICT_VARIABLES
 from aidfront.validation.verdict.comparison import front_figures, reference_errors
@@ -27,17 +28,16 @@ def judge(
     *,
     max_regret: float | None,
     workers: int,
-    progress: Progress | None,
+    control: RunControl,
 ) -> xr.Dataset:
     """The result with its verdict. Where the recheck fails, nothing is measured."""
-    if progress:
-        progress(None, "rechecking the plans")
+    control.report(None, "rechecking the plans")
     checked = recheck(result, problem)
     if checked.faults:
         return _with_verdict(result, _failed_recheck(checked), checked.faults)
     scores, notes, faults = checked.scores, [], []
 
-    dual_bounds = DualBounds(problem, progress, workers)
+    dual_bounds = DualBounds(problem, control, workers)
     bounds = dual_bounds.bounds()
     gaps = dual_bounds.gaps(bounds, scores)
     figures = {"feasible": 1, "scores_match": 1, **_bound_figures(bounds, gaps, scores)}
@@ -45,7 +45,8 @@ def judge(
     extended, dispatched = is_extended(result), result.attrs["method"] == "dispatch"
     front: Reference | str | None = reference
     if front is None and not extended:
-        front = computed_reference(problem, bounds.constant, workers, progress)
+        front = computed_reference(problem, bounds.constant, workers, control)
+    raise_if_stopped(control)
     if isinstance(front, str):
         notes.append(front)
     elif front is not None:
@@ -118,7 +119,7 @@ def _variables(bounds: Bounds, gaps: Gaps) -> dict[str, Any]:
 
 
 def _with_verdict(result: xr.Dataset, figures: dict[str, Any], faults: list[str]) -> xr.Dataset:
-    """Any earlier verdict is removed whole."""
+    """Replace any earlier verdict whole. The notes of a dispatch stay, ahead of the new ones."""
     more = len(faults) - MOST_FAULTS
     figures = figures | {
         "passed": int(not faults),
@@ -127,5 +128,10 @@ def _with_verdict(result: xr.Dataset, figures: dict[str, Any], faults: list[str]
     }
     judged = result.drop_vars(list(VERDICT_VARIABLES), errors="ignore")
     kept = {name: value for name, value in result.attrs.items() if name not in VERDICT_ATTRIBUTES}
+    # Release 0.2.0 kept a dispatch's notes under `notes` alone.
+    if kept["method"] == "dispatch" and "notes" in result.attrs and "verdict" not in result.attrs:
+        kept.setdefault("dispatch_notes", result.attrs["notes"])
+    if earlier := kept.get("dispatch_notes"):
+        figures["notes"] = f"{earlier}\n{figures.get('notes', '')}".strip()
     judged.attrs = kept | figures
     return judged

@@ -11,7 +11,7 @@ import xarray as xr
 from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.errors import InputError, SolverError
 from aidfront.models.problem import Problem
-from aidfront.models.run_control import Progress, RunControl
+from aidfront.models.run_control import RunControl, StopReason
 from aidfront.validation.results.recheck import recheck
 
 # How long `validate` waits for a front of its own.
@@ -76,13 +76,13 @@ def given_reference(front: xr.Dataset, its_problem: Problem, problem: Problem) -
 
 
 def computed_reference(
-    problem: Problem, constant: Collection[str], workers: int, progress: Progress | None
+    problem: Problem, constant: Collection[str], workers: int, within: RunControl
 ) -> Reference | str:
     """The complete front or, where there is none to be had, a sentence that says why.
 
     `panic` is left out where the plans are too many to list.
     """
-    control, digits = RunControl(SECONDS, progress), _digits_in_plan_count(problem)
+    control, digits = RunControl(SECONDS, within=within), _digits_in_plan_count(problem)
     for objectives in filter(None, dict.fromkeys([problem.objectives, problem.linearizable])):
         varying = sum(name not in constant for name in objectives)
         if digits > MOST_DIGITS.get(max(varying, 1), MOST_DIGITS_OTHERWISE):
@@ -99,7 +99,7 @@ def computed_reference(
         except SolverError:
             front = None
         if front is None or not front.complete:
-            ran_out = control.stop_reason == "time_limit"
+            ran_out = control.stop_reason is StopReason.TIME_LIMIT
             cause = f"did not finish in {SECONDS:g} seconds" if ran_out else "defeated the solver"
             return f"The exact front {cause}, so it was not used."
         resolution = np.array([front.resolution.get(name, 0.0) for name in problem.scored])
@@ -118,8 +118,8 @@ def _resolution(front: xr.Dataset, objective: str) -> float:
 
 
 def _digits_in_plan_count(problem: Problem) -> float:
-    """The ways to spread each item's units over its routes, which no count of plans exceeds."""
-    units, routes = problem.deliverable, np.maximum(problem.usable.sum(axis=(0, 1)), 1)
+    """The ways to spread each item's units over its arcs, which no count of plans exceeds."""
+    units, arcs = problem.deliverable, np.maximum(problem.usable.sum(axis=(0, 1)), 1)
     log_gamma = np.vectorize(math.lgamma)
-    ways = log_gamma(units + routes) - log_gamma(units + 1) - log_gamma(routes)
+    ways = log_gamma(units + arcs) - log_gamma(units + 1) - log_gamma(arcs)
     return float(ways.sum() / np.log(10))

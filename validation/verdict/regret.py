@@ -7,7 +7,6 @@ import numpy as np
 from aidfront.instances.arrays import Floats
 from aidfront.models.bounds.dual_bounds import Bounds, DualBounds
 from aidfront.models.problem import Problem
-from aidfront.models.run_control import Progress
 
 __all__ = ["Bounds", "Regret", "regret_bounds", "regret_of"]
 
@@ -19,9 +18,9 @@ class Regret(NamedTuple):
     worst: float
 
 
-def regret_bounds(problem: Problem, progress: Progress | None = None) -> Bounds:
+def regret_bounds(problem: Problem) -> Bounds:
     """The costly part, done once for a problem. The bounds are small, and can be pickled."""
-    return DualBounds(problem, progress).bounds()
+    return DualBounds(problem).bounds()
 
 
 def regret_of(bounds: Bounds, scores: Floats) -> Regret:

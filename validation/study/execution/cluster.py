@@ -18,7 +18,8 @@ from typing import Any, NamedTuple
 from distributed import Client, Future, Security, Status, Worker
 from distributed.comm import get_address_host_port
 
-from aidfront.instances.errors import InputError, InputWarning, SolverError
+from aidfront.instances.errors import InputError, SolverError
+from aidfront.instances.notices import notify
 from aidfront.instances.version import VERSION
 from aidfront.validation.study.execution.local_cluster import local_cluster
 
@@ -132,8 +133,7 @@ class Cluster:
             self._warn_at = time.monotonic() + PATIENCE_SECONDS
         elif time.monotonic() > self._warn_at:
             self._warn_at = float("inf")
-            message = f"The scheduler at {self._address} has no workers. Waiting for some."
-            warnings.warn(message, InputWarning, stacklevel=2)
+            notify(f"The scheduler at {self._address} has no workers. Waiting for some.")
 
     def _on_each(self, workers: set[str], function: Callable[..., object]) -> dict[str, Any]:
         """By address, what it returned or raised."""

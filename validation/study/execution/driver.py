@@ -10,6 +10,7 @@ from distributed import KilledWorker
 from aidfront.instances.errors import InputError, SolverError
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import RunControl
+from aidfront.models.solver.proof import InternalError
 from aidfront.validation.study.design import SIX, Design, Instance, RunKey
 from aidfront.validation.study.execution.cluster import Cluster, Finished, open_cluster
 from aidfront.validation.study.execution.runs import bound_instance, perform_run
@@ -52,12 +53,12 @@ class Driver:
         self._waiting += [key for key in keys if key not in store.runs]
 
     def work(self, scheduler: str | None, workers: int, control: RunControl) -> None:
-        """Go on until nothing is left, or `control` is interrupted."""
-        if not self._waiting:
+        """Go on until nothing is left, or `control` says stop."""
+        if not self._waiting or control.stop_reason:
             return
         with open_cluster(scheduler, min(workers, len(self._waiting))) as cluster:
             try:
-                while (self._waiting or cluster.busy) and not control.cancelled:
+                while (self._waiting or cluster.busy) and not control.stop_reason:
                     self._fill(cluster)
                     for finished in cluster.finished():
                         self._take(finished)
@@ -91,6 +92,9 @@ class Driver:
 
     def _take(self, finished: Finished) -> None:
         work, value, error = finished
+        if isinstance(error, InternalError):
+            # A false bound taints the regret of every run on its instance.
+            raise error
         if isinstance(error, KilledWorker):
             deaths = error.allowed_failures + 1
             self._note_crash(work, f"{deaths} workers died on it, perhaps for lack of memory")
