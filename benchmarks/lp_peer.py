@@ -11,10 +11,10 @@ import numpy as np
 from scipy import sparse
 
 import aidfront
+from aidfront.models.bounds.dual_bounds import DualBounds
 from aidfront.models.problem import Problem
 from aidfront.validation.results.result import problem_of
 from aidfront.validation.results.storage import load_result
-from aidfront.validation.verdict.regret import regret_bounds, regret_of
 from benchmarks.bench import REPEATS, Bench, Row
 
 PEER = Path(__file__).parent / "peers" / "weighted_sums.py"
@@ -33,7 +33,7 @@ def against_weighted_sums(
         ours = bench.solve(scenario, repeats=REPEATS)
         result = load_result(bench.plans)
         problem = problem_of(result)
-        bounds = regret_bounds(problem)
+        bounds = DualBounds(problem).bounds()
         _write_model(problem, bounds.nadir - bounds.ideal, model)
         started = time.perf_counter()
         subprocess.run([sys.executable, PEER, model, plans], check=True)
@@ -44,8 +44,8 @@ def against_weighted_sums(
             "solve, seconds": f"{ours.seconds:.1f}",
             "peer, seconds": f"{seconds:.1f}",
             "times as fast": f"{seconds / ours.seconds:.1f}",
-            "mean regret": f"{regret_of(bounds, result['score'].values).mean:.4f}",
-            "peer's mean regret": f"{regret_of(bounds, theirs).mean:.4f}",
+            "mean regret": f"{bounds.regret(result['score'].values).mean:.4f}",
+            "peer's mean regret": f"{bounds.regret(theirs).mean:.4f}",
         }
 
 

@@ -1,4 +1,4 @@
-"""What a search will need of memory, known before anything heavy is imported or built."""
+"""An estimate of a search's peak memory, made before anything heavy is imported or built."""
 
 import math
 

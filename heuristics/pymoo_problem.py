@@ -25,9 +25,8 @@ class ReliefRepair(pymoo.core.repair.Repair):
     """Replaces each row of variables by the plan that it stands for."""
 
     def _do(self, problem: "ReliefProblem", variables: Floats, **_: Any) -> Floats:
-        return (
-            np.moveaxis(problem.repaired(variables), 1, -1).reshape(variables.shape).astype(float)
-        )
+        plans = np.moveaxis(problem.repaired(variables), 1, -1)
+        return plans.reshape(variables.shape).astype(float)
 
 
 class ReliefProblem(pymoo.core.problem.Problem):

@@ -1,15 +1,14 @@
 """Run one algorithm on one problem."""
 
 import contextlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 
 import numpy as np
 
-from aidfront.heuristics.encoding.objectives import without_constant_objectives
+from aidfront.heuristics.encoding.objectives import constant_objectives
 from aidfront.heuristics.names import ENTRY_POINTS, POPULATION, choose_algorithm
-from aidfront.heuristics.run import Observer, Run
-from aidfront.heuristics.worker_pool import WorkerPool
+from aidfront.heuristics.run import Observer, Run, WorkerPool
 from aidfront.instances.errors import SolverError
 from aidfront.instances.plans import SparsePlans
 from aidfront.models.dominance import front_of
@@ -43,19 +42,18 @@ def search(
     With neither a budget nor a time limit, the algorithm's own budget applies.
     """
     module, function = ENTRY_POINTS[choose_algorithm(algorithm)].split(":")
-    algorithm_function = getattr(
-        import_module(f"aidfront.heuristics.algorithms.{module}"), function
-    )
-    compile_kernels(algorithm_function.__module__, workers)
+    home = import_module(f"aidfront.heuristics.algorithms.{module}")
+    compile_kernels(home.__name__, workers)
     control = control or RunControl()
     control.restart_clock()
+    searched = problem
+    if constant := constant_objectives(problem):
+        varying = tuple(name for name in problem.objectives if name not in constant)
+        searched = replace(problem, objectives=varying or problem.objectives[:1])
     # No generation has work for more threads than it has children.
     with contextlib.closing(WorkerPool(min(workers, POPULATION), control)) as pool:
-        rng = np.random.default_rng(seed)
-        run = Run(
-            without_constant_objectives(problem), plans, evaluations, rng, pool, control, watch
-        )
-        found = algorithm_function(run)
+        run = Run(searched, plans, evaluations, np.random.default_rng(seed), pool, control, watch)
+        found = getattr(home, function)(run)
     if not len(found):
         raise SolverError(
             f"{algorithm} found no feasible plan in {run.evaluations:,} evaluations. "

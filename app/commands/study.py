@@ -114,7 +114,7 @@ def study(
             columns=options.named_headings(columns),
             progress=progress,
         )
-    (_say_json if as_json else _say_tables)(outcome, output)
+    _say_outcome(outcome, output, as_json)
     if not outcome.attrs["complete"]:
         warn("Stopped. Run the same command again to resume.")
         raise typer.Exit(INTERRUPTED)
@@ -134,13 +134,22 @@ def _by_name(environments: list[str]) -> dict[str, list[str]]:
     return named
 
 
-def _say_tables(outcome: "xr.Dataset", output: Path) -> None:
+def _say_outcome(outcome: "xr.Dataset", output: Path, as_json: bool) -> None:
     from aidfront.validation.study.output.files import headline
     from aidfront.validation.study.output.notes import notes
-    from aidfront.validation.study.output.tables import main_tables
+    from aidfront.validation.study.output.tables import tables_of
 
+    tables = tables_of(outcome)
+    if as_json:
+        summary = outcome.attrs | {"complete": bool(outcome.attrs["complete"])}
+        summary["tables"] = {
+            table.name: [dict(zip(table.columns, row, strict=True)) for row in table.rows]
+            for table in tables
+        }
+        say_json(summary | {"notes": notes(outcome), "output": str(output)})
+        return
     say(headline(outcome))
-    for table in main_tables(outcome):
+    for table in tables:
         _say_paragraph(f"{table.title}.")
         say_table(list(table.columns), table.shown(), range(table.text_columns))
     for note in notes(outcome):
@@ -152,16 +161,3 @@ def _say_tables(outcome: "xr.Dataset", output: Path) -> None:
 def _say_paragraph(text: str) -> None:
     for line in ["", *textwrap.wrap(text, TEXT_WIDTH)]:
         say(line)
-
-
-def _say_json(outcome: "xr.Dataset", output: Path) -> None:
-    from aidfront.validation.study.output.notes import notes
-    from aidfront.validation.study.output.tables import main_tables
-
-    tables = {
-        table.name: [dict(zip(table.columns, row, strict=True)) for row in table.rows]
-        for table in main_tables(outcome)
-    }
-    complete = bool(outcome.attrs["complete"])
-    summary = {**outcome.attrs, "complete": complete, "tables": tables, "notes": notes(outcome)}
-    say_json({**summary, "output": str(output)})

@@ -88,7 +88,16 @@ def _summarize(judged: "xr.Dataset") -> dict[str, Any]:
 
 def _say_summary(summary: dict[str, Any]) -> None:
     if "gap" in summary:
-        _say_figures(summary)
+        plans = counted(summary["validated_plans"], "plan")
+        say(f"Rechecked {plans}: feasible, and rightly scored.")
+        if summary["reference"] == "exact":
+            _say_front(summary)
+        else:
+            say("Reference: bounds on what any plan can score.")
+        say()
+    if summary.get("bounded_objectives"):
+        _say_bounds(summary)
+        say()
     if notes := summary.get("notes"):
         for line in [*notes, ""]:
             say(line)
@@ -102,18 +111,6 @@ def _say_summary(summary: dict[str, Any]) -> None:
     if "output" in summary:
         say(f"Saved to {summary['output']}.")
     say(summary["verdict"])
-
-
-def _say_figures(summary: dict[str, Any]) -> None:
-    say(f"Rechecked {counted(summary['validated_plans'], 'plan')}: feasible, and rightly scored.")
-    if summary["reference"] == "exact":
-        _say_front(summary)
-    else:
-        say("Reference: bounds on what any plan can score.")
-    say()
-    if summary["bounded_objectives"]:
-        _say_bounds(summary)
-        say()
 
 
 def _say_front(summary: dict[str, Any]) -> None:

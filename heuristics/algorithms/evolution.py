@@ -1,4 +1,4 @@
-"""The generational loop that the published method and the baselines share."""
+"""The generational evolutionary loop that the published method and the baselines share."""
 
 import math
 from typing import Protocol
@@ -8,7 +8,6 @@ import numpy as np
 from aidfront.heuristics.algorithms.genomes import Genome
 from aidfront.heuristics.encoding.flow_bounds import decoded
 from aidfront.heuristics.names import EVALUATIONS, POPULATION
-from aidfront.heuristics.operators.survival import Survival, tournaments
 from aidfront.heuristics.operators.variation import cross_and_mutate, spread_table
 from aidfront.heuristics.run import Run
 from aidfront.instances.arrays import Floats, Ints
@@ -20,6 +19,16 @@ from aidfront.models.jit.random_stream import new_streams
 # A task's children hold about this many cells: few enough for a core's cache, and enough that the
 # threads seldom meet at the GIL.
 BATCH_CELLS = 40_000
+
+
+class Survival(Protocol):
+    """Both methods take scores (plan, optimised objective) and constraint violation (plan)."""
+
+    def select(self, scores: Floats, violation: Floats, keep: int) -> Ints:
+        """The rows that survive."""
+
+    def fitness(self, scores: Floats, violation: Floats) -> Floats:
+        """The survivors' standing in tournaments; lower is better."""
 
 
 class Variation(Protocol):
@@ -35,12 +44,12 @@ class Variation(Protocol):
 class GeneticVariation:
     """Binary tournaments, simulated binary crossover, polynomial mutation."""
 
-    def __init__(self, genome: Genome) -> None:
-        self._upper = genome.upper
-        self._spreads = spread_table()
+    def __init__(self, upper: Ints) -> None:
+        self._upper, self._spreads = upper, spread_table()
 
     def families(self, fitness: Floats, count: int, rng: np.random.Generator) -> Ints:
-        return tournaments(fitness, 2 * count, rng).reshape(count, 2)
+        first, second = rng.integers(len(fitness), size=(2, count, 2))
+        return np.where(fitness[first] <= fitness[second], first, second)
 
     def breed(self, genes: Ints, parents: Ints, children: Ints, streams: Streams) -> None:
         cross_and_mutate(genes, parents, children, self._upper, self._spreads, streams)

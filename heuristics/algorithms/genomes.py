@@ -1,4 +1,4 @@
-"""Genomes: what a vector of whole-number genes means as a plan."""
+"""Genomes: a population's integer genes, and their decoding into scored plans."""
 
 import numpy as np
 

@@ -28,7 +28,7 @@ LAST_PLACE = 2**20
 
 def gsmoga(run: Run) -> SparsePlans:
     genome = GreedyGenome(run.problem, run.slots, run.pool.size)
-    return evolve(run, genome, GeneticVariation(genome), CrowdingSurvival())
+    return evolve(run, genome, GeneticVariation(genome.upper), CrowdingSurvival())
 
 
 class GreedyGenome(Genome):

@@ -5,7 +5,7 @@ It suits small scenarios and comparisons with the paper. At full size it stays f
 
 from aidfront.heuristics.algorithms.evolution import GeneticVariation, evolve
 from aidfront.heuristics.algorithms.genomes import Genome, RepairedGenome
-from aidfront.heuristics.operators.survival import Spea2Survival
+from aidfront.heuristics.operators.spea2 import Spea2Survival
 from aidfront.heuristics.run import Run
 from aidfront.instances.plans import SparsePlans
 
@@ -27,4 +27,4 @@ def spea2_sde(run: Run) -> SparsePlans:
 def _spea2(run: Run, kind: type[Genome], *, shifted: bool) -> SparsePlans:
     genome = kind(run.problem, run.slots, run.pool.size)
     survival = Spea2Survival(run.slots, shifted)
-    return evolve(run, genome, GeneticVariation(genome), survival)
+    return evolve(run, genome, GeneticVariation(genome.upper), survival)

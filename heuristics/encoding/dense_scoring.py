@@ -1,18 +1,11 @@
-"""Scores and constraint violation of dense plans, which random variation fills throughout."""
+"""Compiled scores and constraint violation of dense plans, for the evolutionary algorithms."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from aidfront.heuristics.encoding.flow_bounds import FlowBounds, item_first
-from aidfront.heuristics.encoding.objectives import (
-    PANIC,
-    ObjectiveParameters,
-    list_compared,
-    panic_of,
-    parameters_of,
-    score_lacks,
-)
+from aidfront.heuristics.encoding.objectives import ObjectiveParameters, parameters_of, score_sites
 from aidfront.models.jit import scratch
 from aidfront.models.jit.compiling import kernel, part
 from aidfront.models.jit.kernel_types import Float1, Float2, Float3, Int1, Int2, Int3, Int4
@@ -55,12 +48,9 @@ def dense_rates_of(problem: Problem) -> DenseRates:
 
 def new_scoring_workspace(rates: DenseRates) -> ScoringWorkspace:
     layers, _, sites = rates.shortage.shape
-    sums = (
-        scratch.floats(rates.arc.shape[2]),
-        scratch.floats(sites),
-        scratch.floats(layers, sites),
-    )
-    return ScoringWorkspace(*sums, scratch.ints(len(rates.parameters.compared)))
+    by_cell, wait = scratch.floats(rates.arc.shape[2]), scratch.floats(sites)
+    order = scratch.ints(len(rates.parameters.compared))
+    return ScoringWorkspace(by_cell, wait, scratch.floats(layers, sites), order)
 
 
 @kernel
@@ -73,9 +63,7 @@ def score_plans(
             total = _sum_by_site(rates.arc[layer], plans[slot], work.by_cell, work.wait)
             scores[slot, rates.arc_scores[layer]] = total
         _sum_shortages(rates, plans[slot], work.lack, scores[slot])
-        scores[slot, PANIC] = panic_of(rates.parameters, work.wait)
-        list_compared(rates.parameters, work.order)
-        score_lacks(rates.parameters, work.lack[-1], work.order, scores[slot])
+        score_sites(rates.parameters, work.wait, work.lack[-1], work.order, scores[slot])
 
 
 @part

@@ -12,14 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from aidfront.heuristics.encoding.flow_bounds import binding_arcs
-from aidfront.heuristics.encoding.objectives import (
-    PANIC,
-    ObjectiveParameters,
-    list_compared,
-    panic_of,
-    score_lacks,
-)
-from aidfront.instances.arrays import Floats, Ints
+from aidfront.heuristics.encoding.objectives import ObjectiveParameters, score_sites
+from aidfront.instances.arrays import Ints
 from aidfront.instances.plans import Shipments
 from aidfront.models.definition.max_flow import maximum_flow
 from aidfront.models.jit.compiling import inlined, kernel
@@ -105,11 +99,6 @@ def shipments_of(network: Network, cells: Ints, units: Ints) -> Shipments:
     return Shipments(((row * (columns - 1) + column) * items + item)[sent], units[sent])
 
 
-def layer_weights(network: Network, weights: Floats) -> Floats:
-    """The weights (objective) of the linear objectives, as (layer, side)."""
-    return weights[network.scores] * (network.scores != NO_SCORE)
-
-
 @inlined
 def row_of(cell: int, columns: int) -> int:
     """`cell // columns` within one item, several times as fast."""
@@ -154,6 +143,4 @@ def score_plan(
         row = row_of(cell, columns)
         add_units(network, sums, item, row, cell - row * columns, units[at])
     score_linear(network, sums, scores)
-    scores[PANIC] = panic_of(parameters, sums.site[SENT])
-    list_compared(parameters, order)
-    score_lacks(parameters, sums.site[SHORT], order, scores)
+    score_sites(parameters, sums.site[SENT], sums.site[SHORT], order, scores)

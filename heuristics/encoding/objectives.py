@@ -1,12 +1,11 @@
 """The objectives that are not linear. They see a plan only through each site's τ and u."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from aidfront.instances.arrays import Bools, Floats
-from aidfront.models.jit.compiling import part
+from aidfront.models.jit.compiling import inlined, part
 from aidfront.models.jit.kernel_types import Float1, Int1
 from aidfront.models.jit.ordering import sort_by
 from aidfront.models.objective_names import OBJECTIVES
@@ -38,13 +37,6 @@ def parameters_of(problem: Problem) -> ObjectiveParameters:
     )
 
 
-def without_constant_objectives(problem: Problem) -> Problem:
-    """The problem less the objectives that are constant, unless that leaves none."""
-    constant = constant_objectives(problem)
-    varying = tuple(name for name in problem.objectives if name not in constant)
-    return replace(problem, objectives=varying or problem.objectives[:1]) if constant else problem
-
-
 def constant_objectives(problem: Problem) -> list[str]:
     """The optimised linear objectives that price every choice within an item alike.
 
@@ -65,6 +57,16 @@ def _is_level(rate: Floats, free: Bools) -> bool:
     low = rate.min(axis=places, where=free, initial=np.inf)
     high = rate.max(axis=places, where=free, initial=0.0)
     return bool((high - low <= RATE_ROUNDING * high).all())
+
+
+@inlined
+def score_sites(
+    parameters: ObjectiveParameters, wait: Float1, lack: Float1, order: Int1, scores: Float1
+) -> None:
+    """Set all three scores from each site's wait and lack. `order` is scratch."""
+    scores[PANIC] = panic_of(parameters, wait)
+    list_compared(parameters, order)
+    score_lacks(parameters, lack, order, scores)
 
 
 @part

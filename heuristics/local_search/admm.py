@@ -1,4 +1,4 @@
-"""Prices on the sites' sums: a quadratic model of the objectives that are not linear.
+"""ADMM for the objectives that are not linear, as a quadratic model of the sites' sums.
 
 `envy` and `panic` have kinks, at which moves within one item stall. They are split off by the
 alternating direction method of multipliers (Boyd and others, 2011): a proximal step gives each sum
@@ -56,10 +56,8 @@ def update_prices(
             own.price = own.curvature = 0.0
             target[site] = own.total + width * own.multiplier
             if side == SHORT:
-                lack, harm = (
-                    max(own.total, 0.0),
-                    weights[LOSS] * parameters.site_weight[site] * theta,
-                )
+                lack = max(own.total, 0.0)
+                harm = weights[LOSS] * parameters.site_weight[site] * theta
                 own.price = harm * lack ** (theta - 1)
                 own.curvature = harm * (theta - 1) * (lack + width) ** (theta - 2)
         weight = weights[PANIC if side == SENT else ENVY]

@@ -80,13 +80,11 @@ def anneal(
     current = best = math.inf
     made = made_at_best = nearest = 0
     for move in range(moves + 1):
-        end = (
-            _random_cycle(network, duals, work.table, changes, made, closing, draws, stream)
-            if move
-            else 0
-        )
-        if move and end == made:
-            continue
+        end = 0
+        if move:
+            end = _random_cycle(network, duals, work.table, changes, made, closing, draws, stream)
+            if end == made:
+                continue
         _apply(network, work.table, sums, changes[made:end], 1)
         score_linear(network, sums, scores)
         scores[PANIC] = panic_of(parameters, sums.site[SENT]) if weights[PANIC] else 0.0
@@ -128,9 +126,8 @@ def _energy(
         rival, lead = first + turn - (len(rivals) if first + turn >= len(rivals) else 0), math.inf
         for objective in range(len(weights)):
             if weights[objective]:
-                lead = min(
-                    lead, weights[objective] * (scores[objective] - rivals[rival, objective])
-                )
+                ahead = scores[objective] - rivals[rival, objective]
+                lead = min(lead, weights[objective] * ahead)
         if lead > energy:
             energy, nearest = lead, rival
             if energy > allowed:

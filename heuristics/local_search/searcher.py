@@ -1,10 +1,10 @@
-"""One thread's local search: it takes an individual, and gives back an improved one."""
+"""One thread's local search: network-simplex descent, crossover by item, and annealing."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from aidfront.heuristics.encoding.network import Network, Sums, layer_weights, score_plan
+from aidfront.heuristics.encoding.network import NO_SCORE, Network, Sums, score_plan
 from aidfront.heuristics.encoding.objectives import NONLINEAR, parameters_of
 from aidfront.heuristics.local_search.admm import new_admm_workspace
 from aidfront.heuristics.local_search.annealing import (
@@ -102,8 +102,8 @@ class LocalSearcher:
             stages = [penalties[at : at + STAGE + 1] for at in range(0, len(penalties) - 1, STAGE)]
             rounds = ROUNDS
         basis = Basis(start.forests.copy(), np.empty(start.forests.shape), site_sums)
-        folded, tolerance = layer_weights(self._network, weights), slack / self._slack_divisor
-        cells, units = start.cells, start.units
+        folded = weights[self._network.scores] * (self._network.scores != NO_SCORE)  # (layer, side)
+        cells, units, tolerance = start.cells, start.units, slack / self._slack_divisor
         for stage in stages:
             graph = self._graph_for(len(cells))
             list_arcs(self._network, folded, cells, units, basis, graph, self._pricing)

@@ -1,4 +1,4 @@
-"""Pricing every cell now and then, so that the simplex need only look at a few.
+"""Candidate-list pricing: every cell is priced now and then, so the simplex scans only a few.
 
 An item's arcs are its filled cells, its tree, its last row and column, and the empty cells of
 least reduced cost: the rows are dealt into groups, and each column takes the best of each group.
@@ -109,10 +109,8 @@ def _want_tree_and_slack(parent: Index1, rows: int, wanted: Int1, count: int) ->
         if node < rows:
             wanted[count], in_tree = (node + 1) * columns - 1, node * columns + above - rows
         else:
-            wanted[count], in_tree = (
-                (rows - 1) * columns + node - rows,
-                above * columns + node - rows,
-            )
+            wanted[count] = (rows - 1) * columns + node - rows
+            in_tree = above * columns + node - rows
         wanted[count + 1] = in_tree
         count += 1 if above == nodes else 2
     return count

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from aidfront.heuristics.encoding.flow_bounds import FlowBounds
-from aidfront.models.jit import scratch
 from aidfront.models.jit.compiling import inlined, part
 from aidfront.models.jit.kernel_types import Int1, Int2, Stream
 from aidfront.models.jit.ordering import count_up
@@ -19,10 +18,6 @@ class PathWorkspace(NamedTuple):
     came_from: Int1  # (node)
     queue: Int1  # (node)
     order: Int1  # (node)
-
-
-def new_path_workspace(depots: int, sites: int) -> PathWorkspace:
-    return PathWorkspace(*scratch.ints(len(PathWorkspace._fields), depots + sites))
 
 
 @part

@@ -8,11 +8,7 @@ site's column. A feasible item passes through unchanged.
 from typing import NamedTuple
 
 from aidfront.heuristics.encoding.flow_bounds import FlowBounds
-from aidfront.heuristics.operators.augmenting import (
-    PathWorkspace,
-    complete_item,
-    new_path_workspace,
-)
+from aidfront.heuristics.operators.augmenting import PathWorkspace, complete_item
 from aidfront.models.jit import scratch
 from aidfront.models.jit.compiling import inlined, kernel, part
 from aidfront.models.jit.kernel_types import Int1, Int2, Int3, Int4, Stream, Streams
@@ -32,7 +28,8 @@ class RepairWorkspace(NamedTuple):
 
 def new_repair_workspace(depots: int, sites: int) -> RepairWorkspace:
     residual, missing, lines, cells = scratch.ints(4, max(depots, sites))
-    return RepairWorkspace(residual, missing, lines, cells, new_path_workspace(depots, sites))
+    paths = PathWorkspace(*scratch.ints(len(PathWorkspace._fields), depots + sites))
+    return RepairWorkspace(residual, missing, lines, cells, paths)
 
 
 @kernel

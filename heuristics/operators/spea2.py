@@ -1,18 +1,42 @@
-"""SPEA2's fitness (Zitzler, Laumanns and Thiele, 2001), with or without
+"""SPEA2's fitness and selection (Zitzler, Laumanns and Thiele, 2001), with or without
 shift-based density estimation, SDE (Li, Yang and Liu, 2014).
 
 Kernels take points as (objective, point), so that their inner loops run along the points.
 """
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from aidfront.heuristics.operators.truncation import squared_distances
-from aidfront.instances.arrays import Floats
+from aidfront.heuristics.operators.truncation import squared_distances, truncate
+from aidfront.instances.arrays import Floats, Ints
 from aidfront.models.dominance import SCORE_TOLERANCE
 from aidfront.models.jit.compiling import inlined, kernel
 from aidfront.models.jit.kernel_types import Float1, Float2, Int2
+
+
+@dataclass(frozen=True)
+class Spea2Survival:
+    """SPEA2's environmental selection. `union_size` is population plus archive."""
+
+    union_size: int
+    shifted: bool = True
+
+    def select(self, scores: Floats, violation: Floats, keep: int) -> Ints:
+        points = normalised(scores)
+        raw = raw_fitness(points, violation)
+        front = np.flatnonzero(raw == 0)
+        if len(front) >= keep:
+            return front[truncate(points.take(front, axis=1), keep, self.shifted)]
+        return np.argsort(raw + self._density(points), kind="stable")[:keep]
+
+    def fitness(self, scores: Floats, violation: Floats) -> Floats:
+        points = normalised(scores)
+        return raw_fitness(points, violation) + self._density(points)
+
+    def _density(self, points: Floats) -> Floats:
+        return density(points, math.isqrt(self.union_size), self.shifted)
 
 
 def normalised(scores: Floats) -> Floats:

@@ -46,7 +46,7 @@ LEAST_WEIGHT = 1e-4
 
 
 class Ascent:
-    """A `DualOptimiser`. Its warm start is the goal; the pairs' flows carry over from the last."""
+    """Maximises the Lagrangian dual. A warm start is a goal; the pairs' flows carry over."""
 
     def __init__(self, lagrangian: Lagrangian) -> None:
         self._lagrangian, sites = lagrangian, lagrangian.sites
@@ -139,18 +139,9 @@ def _level(flow: Float1, net_flow: Float1, goal: Float1, give: Float1, most: Flo
     for apart in range(1, sites):
         for start in range(0, sites - apart, apart):
             end, flows = min(start + apart, sites - apart), flow[pair:]
-            goal_a, give_a, most_a, net_a = (
-                goal[start:],
-                give[start:],
-                most[start:],
-                net_flow[start:],
-            )
-            goal_b, give_b, most_b, net_b = (
-                goal_a[apart:],
-                give_a[apart:],
-                most_a[apart:],
-                net_a[apart:],
-            )
+            goal_a, give_a, most_a = goal[start:], give[start:], most[start:]
+            goal_b, give_b, most_b = goal_a[apart:], give_a[apart:], most_a[apart:]
+            net_a, net_b = net_flow[start:], net_flow[start + apart :]
             for at in range(end - start):
                 even = flows[at] + (goal_a[at] - goal_b[at]) / (give_a[at] + give_b[at])
                 sent = min(max(even, -most_b[at]), most_a[at])

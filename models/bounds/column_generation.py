@@ -42,13 +42,14 @@ def suits(lagrangian: Lagrangian) -> bool:
 
 
 class ColumnGeneration:
-    """A `DualOptimiser`. Its warm start is the columns of a vertex near the optimum."""
+    """Maximises the Lagrangian dual. A warm start is the columns of a vertex near the optimum."""
 
     def __init__(self, lagrangian: Lagrangian) -> None:
         self._lagrangian = lagrangian
         self._group_starts = np.unique(np.arange(MOST_GROUPS) * lagrangian.shape[2] // MOST_GROUPS)
 
     def bound(self, aim: Scalarisation, near: Sequence[Outcome], tolerance: float) -> Outcome:
+        """Work until the slack is within `tolerance`. `near` are like outcomes, nearest first."""
         lagrangian = self._lagrangian
         is_linear = aim.target is None and not aim.weights[: LINEAR.start].any()
         if is_linear or not near:

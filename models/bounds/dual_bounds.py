@@ -1,4 +1,4 @@
-"""What no plan can beat: ideals, least weighted sums, and from them regret and gaps."""
+"""Lagrangian lower bounds on weighted sums of the objectives, and from them regret and gaps."""
 
 import math
 from collections.abc import Mapping
@@ -27,10 +27,18 @@ TOLERANCES = {MANY_VARIABLES: (2e-5, 1e-4), 500_000: (1e-4, 3e-4), math.inf: (3e
 LEAST_HINT = 1e-3
 
 
+class Regret(NamedTuple):
+    """Over the weightings, as shares of range."""
+
+    mean: float
+    worst: float
+
+
 @dataclass(frozen=True)
 class Bounds:
-    """Arrays follow `objectives`: those that are optimised, linearizable and not constant.
+    """Lower bounds on one problem's weighted sums. They are small, and can be pickled.
 
+    Arrays follow `objectives`: those that are optimised, linearizable and not constant.
     `least` bounds each row of `weights` times the scaled scores, and is at most `slack` below the
     relaxation's optimum. `unopposed` objectives are those whose nadir is not from the table.
     `scored` names the columns of the scores that are judged against it.
@@ -72,6 +80,13 @@ class Bounds:
         for least, best in zip(self.least, sums.min(axis=0), strict=True):
             check_bound(least, best, "a weighted sum of the scaled scores", scale=1.0)
         return np.maximum(sums - self.least, 0.0)
+
+    def regret(self, scores: Floats) -> Regret:
+        """Of feasible scores (plan, objective). NaN with no plans, or with only `panic`."""
+        if not len(scores) or not (self.objectives or self.constant):
+            return Regret(np.nan, np.nan)
+        regret = self.shortfall(scores).min(axis=0)
+        return Regret(float(regret.mean()), float(regret.max()))
 
 
 class Gaps(NamedTuple):

@@ -1,4 +1,4 @@
-"""The Lagrangian relaxation, on which every bound of this package rests.
+"""Lagrangian relaxation of the definition of each site's lack, which decomposes by item.
 
 `envy` and `loss` see a plan only through each site's lack u. With a price on u, each is replaced by
 a linear function that is nowhere above it, and then the items separate into transport problems.
@@ -49,7 +49,7 @@ class Lagrangian:
     """The continuous relaxation of a problem, with the definition of u priced out."""
 
     def __init__(self, problem: Problem, control: RunControl | None = None) -> None:
-        self.control = control or RunControl()
+        self.control = RunControl(within=control)
         on_shortage, on_arcs = (
             {name: rate for name, rate in rates.items() if name in problem.objectives}
             for rates in (problem.shortage_rates, problem.arc_rates)
@@ -93,18 +93,18 @@ class Lagrangian:
             price = price + envy_price
         if loss_price is not None:
             lack = self.lack_at_price(weights[LOSS], loss_price)
-            price = price + loss_price
-            bound = (weights[LOSS] * self.site_loss(lack) - loss_price * lack).sum()
+            price, site_loss = price + loss_price, self.site_weight * lack**self.theta
+            bound = (weights[LOSS] * site_loss - loss_price * lack).sum()
         unit_price, linear_weights = self._lack_rate * price, weights[LINEAR]
         for weight, rate in zip(linear_weights, self._shortage_rates, strict=False):
             unit_price += weight * rate
         arc_weights = linear_weights[len(self._shortage_rates) :]
-        flows = self._transport.cheapest(arc_weights, unit_price)
+        least, on_arcs, above_least = self._transport.cheapest(arc_weights, unit_price)
         fixed = unit_price * self._least_short
-        bound += flows.bound + fixed.sum() - ROUNDING * np.abs(fixed).sum()
-        short = self._least_short + flows.short
+        bound += least + fixed.sum() - ROUNDING * np.abs(fixed).sum()
+        short = self._least_short + above_least
         on_shortage = [(short * rate).sum(axis=1) for rate in self._shortage_rates]
-        return Vertex(bound, np.column_stack([*on_shortage, flows.totals]), short * self._lack_rate)
+        return Vertex(bound, np.column_stack([*on_shortage, on_arcs]), short * self._lack_rate)
 
     def scores(self, linear: Floats, lack: Floats) -> Floats:
         """The scores of a relaxed plan, from its linear scores and its lack (site)."""
@@ -117,15 +117,11 @@ class Lagrangian:
     def scores_of(self, vertex: Vertex) -> Floats:
         return self.scores(vertex.linear.sum(axis=0), vertex.lack.sum(axis=0))
 
-    def site_loss(self, lack: Floats) -> Floats:
-        """Each site's term of `loss`: (..., site)."""
-        return self.site_weight * lack**self.theta
-
     def loss_slope(self, lack: Floats) -> Floats:
         return self.site_weight * self.theta * lack ** (self.theta - 1)
 
     def lack_at_price(self, weight: float, price: Floats) -> Floats:
-        """The lack (site) that minimises `weight * site_loss(lack) - price * lack`."""
+        """The lack (site) that minimises `weight * loss - price @ lack`."""
         low, high = self.least_lack, self.most_lack
         at_low = price <= weight * self.loss_slope(low)
         between = ~at_low & (price < weight * self.loss_slope(high))

@@ -1,4 +1,4 @@
-"""A bound on `loss` alone, where an ascent stalls: with no arc costs, only the order counts.
+"""A Lagrangian bound on `loss` alone by isotonic regression, for where the ascent stalls.
 
 At the optimum the sites fall into groups of equal price. Given an order of the sites, an isotonic
 regression finds the groups and their best prices.

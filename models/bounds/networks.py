@@ -5,11 +5,9 @@ the stock that stays. The last sender carries each site's shortage above its lea
 which is how the floors hold.
 """
 
-from __future__ import annotations
-
 import copy
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Self
 
 import numpy as np
 
@@ -20,14 +18,6 @@ from aidfront.models.problem import Problem
 
 # Closed columns fill each row to a multiple of this, so that it is priced in whole vectors.
 VECTOR = 8
-
-
-class Flows(NamedTuple):
-    """A proven limit on the cost, each rate's total (item, rate), and shortages (item, site)."""
-
-    bound: float
-    totals: Floats
-    short: Floats
 
 
 class Transport:
@@ -42,17 +32,20 @@ class Transport:
         self.cheapest(np.zeros(len(arc_rates)), np.zeros(problem.floor.T.shape))
         self._work.cost[-1] = 0.0
 
-    def fork(self) -> Transport:
+    def fork(self) -> Self:
         """A copy for another thread."""
         twin = copy.copy(self)
         twin._bases, twin._work = copy.deepcopy(self._bases), self._new_work()
         return twin
 
-    def cheapest(self, weights: Floats, shortage_price: Floats) -> Flows:
-        """Minimise the weighted rates, plus a price (item, site) on shortage above the least."""
+    def cheapest(self, weights: Floats, shortage_price: Floats) -> tuple[float, Floats, Floats]:
+        """Minimise the weighted rates, plus a price (item, site) on shortage above the least.
+
+        Returns a lower bound on that cost, the rates' totals (item, rate), and those shortages.
+        """
         short, totals = shortage_price.copy(), np.zeros((len(shortage_price), len(weights)))
         arrays = self._networks, self._bases, self._work
-        return Flows(simplex.solve_networks(*arrays, weights, short, totals), totals, short)
+        return simplex.solve_networks(*arrays, weights, short, totals), totals, short
 
     def _new_work(self) -> Workspace:
         arcs, nodes = self._bases.state.shape[1], self._bases.parent.shape[1]

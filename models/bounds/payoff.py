@@ -1,4 +1,4 @@
-"""The range of each objective: from its least value to its worst in the payoff table."""
+"""Ideal and nadir points, from single-objective bounds and the payoff table."""
 
 import math
 from typing import NamedTuple

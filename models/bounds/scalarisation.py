@@ -1,7 +1,6 @@
-"""What is bounded: one number made of a plan's scores."""
+"""Scalarisations of the objectives: the weighted sum, and the Chebyshev distance to a target."""
 
-from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
@@ -44,10 +43,3 @@ class Outcome(NamedTuple):
     lower: float
     point: Floats
     start: Floats
-
-
-class DualOptimiser(Protocol):
-    """A search for good prices."""
-
-    def bound(self, aim: Scalarisation, near: Sequence[Outcome], tolerance: float) -> Outcome:
-        """Work until the slack is within `tolerance`. `near` are like outcomes, nearest first."""

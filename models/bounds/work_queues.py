@@ -1,7 +1,6 @@
-"""Bounding many scalarisations on threads, each from the outcomes of those most like it."""
+"""Parallel bounding of many scalarisations, each warm-started from its nearest neighbours."""
 
 import itertools
-import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
@@ -11,7 +10,7 @@ from aidfront.instances.arrays import Floats, Ints
 from aidfront.models.bounds.ascent import Ascent
 from aidfront.models.bounds.column_generation import ColumnGeneration, suits
 from aidfront.models.bounds.lagrangian import Lagrangian
-from aidfront.models.bounds.scalarisation import DualOptimiser, Outcome, Scalarisation
+from aidfront.models.bounds.scalarisation import Outcome, Scalarisation
 from aidfront.models.solver.proof import check_bound
 
 # A queue learns only from its own outcomes, so more would cost two cores more than eight gain.
@@ -24,9 +23,9 @@ class WorkQueues:
     """The work is dealt into queues that share nothing, so threads cannot change a bound."""
 
     def __init__(self, lagrangian: Lagrangian, workers: int) -> None:
-        kind = ColumnGeneration if suits(lagrangian) else Ascent
-        self._optimisers: list[DualOptimiser] = [kind(lagrangian.fork()) for _ in range(QUEUES)]
-        self._workers, self._report = workers, lagrangian.control.report
+        kind: type[ColumnGeneration | Ascent] = ColumnGeneration if suits(lagrangian) else Ascent
+        self._optimisers = [kind(lagrangian.fork()) for _ in range(QUEUES)]
+        self._workers, self._control = workers, lagrangian.control
         self._outcomes: list[Outcome] = []
 
     def bound(
@@ -36,25 +35,27 @@ class WorkQueues:
         if not aims:
             return []
         outcomes: dict[int, Outcome] = {}
-        finished, stopping = itertools.count(1), threading.Event()
+        finished = itertools.count(1)
 
-        def follow(optimiser: DualOptimiser, rows: Ints) -> None:
+        def follow(optimiser: ColumnGeneration | Ascent, rows: Ints) -> None:
             known = list(self._outcomes)
-            for row in itertools.takewhile(lambda _: not stopping.is_set(), rows):
+            for row in rows:
                 aim = aims[row]
                 outcomes[row] = found = optimiser.bound(aim, _nearest(aim, known), tolerance)
                 relaxed = min(float(aim.value(found.point)), aim.upper)
                 check_bound(max(found.lower, aim.lower), relaxed, "the scaled scores", scale=1.0)
                 known.append(found)
                 if words:
-                    self._report(next(finished) / len(aims), words)
+                    self._control.report(next(finished) / len(aims), words)
 
         queues = np.array_split(_tour(np.sqrt([aim.weights for aim in aims])), QUEUES)
         with ThreadPoolExecutor(self._workers) as pool:
             try:
                 list(pool.map(follow, self._optimisers, queues))
-            finally:
-                stopping.set()
+            except BaseException:
+                # Or leaving the pool would wait for the other queues to finish.
+                self._control.cancel()
+                raise
         in_order = [outcomes[row] for row in range(len(aims))]
         self._outcomes += in_order
         return in_order

@@ -1,4 +1,4 @@
-"""The most of one item that can move from depots to sites."""
+"""Maximum flow of one item from depots to sites, by capacity scaling over SciPy's solver."""
 
 import numpy as np
 

@@ -1,1 +1,1 @@
-"""What compiled code stands on: the decorators, their cache, and helpers that never allocate."""
+"""Support for numba: compiling decorators, their disk cache, and helpers that never allocate."""

@@ -1,4 +1,4 @@
-"""Where compiled code is kept: the user's cache folder, since an installation may be read-only."""
+"""numba's disk cache, moved to the user's folder since an installation may be read-only."""
 
 import contextlib
 import functools

@@ -1,4 +1,4 @@
-"""How functions become machine code.
+"""Decorators that compile functions with numba, with no allocation and without the GIL.
 
 A `kernel` is called from Python, with the types in its annotations. A `part` is called only from
 compiled code. Neither can allocate: callers pass in a workspace, one for each thread.

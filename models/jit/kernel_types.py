@@ -18,8 +18,6 @@ Float2 = Annotated[Floats, types.float64[:, ::1]]
 Float3 = Annotated[Floats, types.float64[:, :, ::1]]
 Float4 = Annotated[Floats, types.float64[:, :, :, ::1]]
 Bool1 = Annotated[Bools, types.boolean[::1]]
-Bool2 = Annotated[Bools, types.boolean[:, ::1]]
-Bool3 = Annotated[Bools, types.boolean[:, :, ::1]]
 
 # numba tests a signed index for being negative at every use, which slows the climbing of trees.
 Index1 = Annotated[NDArray[np.uint32], types.uint32[::1]]

@@ -1,4 +1,4 @@
-"""Readying a run's kernels before its clock starts, on several cores where none is cached.
+"""Compiling a run's kernels before its clock starts, in parallel where none is cached.
 
 numba compiles one function at a time in a process. So helper processes, which run this module,
 take kernels from the same queue and leave them in the cache. If a helper fails, nothing is lost

@@ -1,4 +1,4 @@
-"""Arrays that one thread writes to, kept clear of every other thread's."""
+"""Per-thread scratch arrays, padded to prevent false sharing."""
 
 import math
 

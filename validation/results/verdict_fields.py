@@ -1,4 +1,4 @@
-"""What `validate` adds to a result. It holds for the plans as they were then, and no others."""
+"""The variables and attributes that `validate` adds to a result, and that an edit outdates."""
 
 VERDICT_VARIABLES = {
     "gap": (("plan",), "most that any plan gains in every bounded objective, as a share of range"),

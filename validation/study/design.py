@@ -1,4 +1,4 @@
-"""What a study consists of, and the order of its runs."""
+"""A study's factorial design: instances, algorithms and seeds, and the order of the runs."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass

@@ -52,7 +52,12 @@ def load_environments(
             raise InputError(f"Two environments are called {name!r}. Give each its own name.")
         if not sources or not name.strip() or not name.isprintable():
             raise InputError(f"The environment {name!r} needs a printable name and a scenario.")
-        scenarios = [each for source in sources for each in _scenarios(source, instances, load)]
+        scenarios = []
+        for source in sources:
+            if preset := _preset(source):
+                scenarios += [generate_scenario(preset, seed=seed) for seed in range(instances)]
+            else:
+                scenarios.append(load(source))
         if not loaded:
             wanted = list(_chosen(name, scenarios[0], wanted))
         loaded[name] = tuple(_with_rates(name, scenario, wanted) for scenario in scenarios)
@@ -110,11 +115,3 @@ def _each(sources: Any) -> list[ScenarioSource]:
 def _preset(source: ScenarioSource) -> str | None:
     name = source.strip().lower() if isinstance(source, str) else None
     return name if name in PRESETS else None
-
-
-def _scenarios(
-    source: ScenarioSource, instances: int, load: Callable[[ScenarioSource], Scenario]
-) -> list[Scenario]:
-    if preset := _preset(source):
-        return [generate_scenario(preset, seed=seed) for seed in range(instances)]
-    return [load(source)]

@@ -15,10 +15,10 @@ from aidfront.instances.errors import InputError
 from aidfront.instances.files.safe_write import PathLike, check_writable, replacing
 from aidfront.instances.notices import notify
 from aidfront.instances.version import FORMAT_VERSION, VERSION, check_format_version
+from aidfront.models.bounds.dual_bounds import Bounds
 from aidfront.models.objective_names import OBJECTIVES
 from aidfront.validation.study.design import Design, Instance, RunKey
 from aidfront.validation.study.execution.runs import RunRecord
-from aidfront.validation.verdict.regret import Bounds
 
 SETTINGS = "settings.json"
 LOCK = ".lock"
@@ -41,7 +41,7 @@ class Store:
             if record := _read(self._run_path(key), read_record):
                 self.runs[key] = record
         for instance in design.instances:
-            if bounds := _read(self._bounds_path(instance), Bounds.from_dict):
+            if bounds := _read(self._path(instance, "bounds"), Bounds.from_dict):
                 self.bounds[instance] = bounds
 
     def save_run(self, key: RunKey, record: RunRecord) -> None:
@@ -50,15 +50,12 @@ class Store:
         self.runs[key] = record
 
     def save_bounds(self, instance: Instance, bounds: Bounds) -> None:
-        _write(self._bounds_path(instance), asdict(bounds))
+        _write(self._path(instance, "bounds"), asdict(bounds))
         self.bounds[instance] = bounds
 
     def _run_path(self, key: RunKey) -> Path:
         aim = "six" if key.objectives == self._design.objectives else "own"
         return self._path(key.instance, f"{key.algorithm}-{aim}-seed{key.seed}")
-
-    def _bounds_path(self, instance: Instance) -> Path:
-        return self._path(instance, "bounds")
 
     def _path(self, instance: Instance, name: str) -> Path:
         # Positions rather than the user's names, which need not be legal in a file's name.

@@ -1,1 +1,1 @@
-"""How close plans are to the Pareto front: regret, gaps and quality indicators."""
+"""The verdict on a result: its regret and gaps, and quality indicators against an exact front."""

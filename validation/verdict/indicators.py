@@ -5,7 +5,7 @@ from typing import NamedTuple
 import moocore
 import numpy as np
 
-from aidfront.instances.arrays import Bools, Floats
+from aidfront.instances.arrays import Floats
 from aidfront.models.dominance import covers, no_worse
 
 # The reference point in a frame's units: just beyond the worst, so that the extremes count.
@@ -59,14 +59,10 @@ def additive_epsilon(scores: Floats, front: Floats, frame: Frame) -> float:
     return float(moocore.epsilon_additive(*scaled))
 
 
-def covered(first: Floats, second: Floats) -> Bools:
-    """For each row of `second`, whether some row of `first` is no worse in every objective."""
-    return np.array([covers(first, row).any() for row in second], bool)
-
-
 def coverage(first: Floats, second: Floats) -> float:
-    """Zitzler and Thiele's C(first, second): the share of `second` that is `covered`."""
-    return float(covered(first, second).mean()) if len(second) else np.nan
+    """Zitzler and Thiele's C(first, second): the share of `second` that `first` covers."""
+    covered = [covers(first, row).any() for row in second]
+    return float(np.mean(covered)) if covered else np.nan
 
 
 def share_on_front(scores: Floats, front: Floats) -> float:

@@ -12,9 +12,13 @@ from aidfront.models.problem import Problem
 from aidfront.models.run_control import RunControl
 from aidfront.validation.results.recheck import Recheck, recheck
 from aidfront.validation.results.verdict_fields import VERDICT_ATTRIBUTES, VERDICT_VARIABLES
-from aidfront.validation.verdict.comparison import front_figures, reference_errors
-from aidfront.validation.verdict.reference import Reference, computed_reference, is_extended
-from aidfront.validation.verdict.regret import regret_of
+from aidfront.validation.verdict.reference import (
+    Reference,
+    computed_reference,
+    front_figures,
+    is_extended,
+    reference_errors,
+)
 from aidfront.validation.verdict.wording import notes_on, notes_on_origin, quality_sentence
 
 # Enough to see the pattern, and few enough to keep in an attribute.
@@ -54,7 +58,7 @@ def judge(
         if not faults:
             figures |= {"reference": "exact", **front_figures(front, problem.objectives, scores)}
             if front.complete and set(bounds.objectives) <= set(front.objectives):
-                figures["reference_regret"] = regret_of(bounds, front.scores).mean
+                figures["reference_regret"] = bounds.regret(front.scores).mean
     notes += notes_on(figures, bounds, problem.objectives)
     notes += notes_on_origin(figures, extended=extended, dispatched=dispatched)
     figures["notes"] = "\n".join(notes)
@@ -91,7 +95,7 @@ def _failed_recheck(checked: Recheck) -> dict[str, Any]:
 
 
 def _bound_figures(bounds: Bounds, gaps: Gaps, scores: Floats) -> dict[str, Any]:
-    regret = regret_of(bounds, scores)
+    regret = bounds.regret(scores)
     return {
         "reference": "bounds",
         "bounded_objectives": ",".join(bounds.objectives),

@@ -1,18 +1,21 @@
-"""The exact front that plans are compared with: one that is given, or one worked out here."""
+"""The reference front, given or computed, and the comparison of plans with it, both ways."""
 
 import math
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from numbers import Real
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.errors import InputError, SolverError
+from aidfront.models.dominance import covers, dominates, front_of
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import RunControl, StopReason
 from aidfront.validation.results.recheck import recheck
+from aidfront.validation.verdict import indicators
 
 # How long `validate` waits for a front of its own.
 SECONDS = 20.0
@@ -106,6 +109,46 @@ def computed_reference(
         numbers, scores = np.arange(len(front.plans)), problem.score(front.plans)
         return Reference(objectives, problem.scored, numbers, scores, True, resolution)
     return "The scenario is too large to work out its exact front here."
+
+
+def reference_errors(reference: Reference, numbers: Ints, scores: Floats) -> list[str]:
+    """Feasible plans that disprove the front, in its own objectives and at its own resolution."""
+    shared = [name for name in reference.objectives if name in reference.scored]
+    columns = reference.columns_of(shared)
+    front, step = reference.scores[:, columns], reference.resolution[columns]
+    errors = []
+    for number, point in zip(numbers, scores[:, columns], strict=True):
+        beaten = dominates(point, front) & ~covers(front - step, point)
+        # An exact plan may owe its place to an objective that these plans have no score in.
+        if beaten.any() and len(shared) == len(reference.objectives):
+            errors.append(f"plan {number} dominates exact plan {reference.numbers[beaten][0]}")
+        elif reference.complete and not covers(front - step, point).any():
+            errors.append(
+                f"plan {number} is matched by no exact plan, though the front claims to be complete"
+            )
+    return errors
+
+
+def front_figures(reference: Reference, wanted: tuple[str, ...], scores: Floats) -> dict[str, Any]:
+    """The indicators, in those of the `wanted` objectives that the front is for."""
+    compared = [name for name in wanted if name in reference.objectives]
+    columns = reference.columns_of(compared)
+    ours, front = scores[:, columns], reference.scores[:, columns]
+    if len(compared) < len(reference.objectives):
+        front = front[front_of(front)]
+    frame = indicators.frame_of(ours, front)
+    volume, exact_volume = (indicators.hypervolume(points, frame) for points in (ours, front))
+    return {
+        "compared_objectives": ",".join(compared),
+        "reference_plans": len(front),
+        "reference_complete": int(reference.complete),
+        "hypervolume_ratio": volume / exact_volume if exact_volume else np.nan,
+        "igd_plus": indicators.igd_plus(ours, front, frame),
+        "additive_epsilon": indicators.additive_epsilon(ours, front, frame),
+        "coverage_of_front": indicators.coverage(ours, front),
+        "coverage_by_front": indicators.coverage(front, ours),
+        "share_on_front": indicators.share_on_front(ours, front),
+    }
 
 
 def _resolution(front: xr.Dataset, objective: str) -> float:

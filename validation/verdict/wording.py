@@ -56,7 +56,7 @@ def quality_sentence(figures: Mapping[str, Any], *, extended: bool, dispatched: 
 
 
 def notes_on(figures: Mapping[str, Any], bounds: Bounds, optimized: Sequence[str]) -> list[str]:
-    """What a reader must know so as not to take the figures for more, or less, than they are."""
+    """Caveats on the figures: what they leave out, and how loose they may be."""
     notes = []
     if figures.get("reference_complete") == 0:
         notes.append(
@@ -102,7 +102,7 @@ def notes_on(figures: Mapping[str, Any], bounds: Bounds, optimized: Sequence[str
 
 
 def notes_on_origin(figures: Mapping[str, Any], *, extended: bool, dispatched: bool) -> list[str]:
-    """What the figures miss of the question that the plans were made for."""
+    """Caveats for the plans of an extended model or of a dispatch."""
     notes = []
     if extended:
         notes.append(

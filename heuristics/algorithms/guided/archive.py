@@ -1,4 +1,4 @@
-"""Which plans `guided` keeps: the extremes, the best for many weightings, and a spread."""
+"""The elitist archive of `guided`: extremes, R2 subset selection, then SDE truncation."""
 
 import numpy as np
 

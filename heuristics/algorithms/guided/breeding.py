@@ -1,4 +1,4 @@
-"""What each child of `guided` aims at, and which parent it starts from."""
+"""Parent selection and search directions for `guided`: descents and simulated annealing."""
 
 import math
 from collections.abc import Callable
@@ -68,15 +68,9 @@ class Breeder:
         heats = self._temperatures(POLISHER_TEMPERATURES, len(archive.columns))
 
         def polisher(column: int, parent: Individual, heat: float) -> Task:
-            aim = (
-                parent.duals,
-                self._favouring(column),
-                archive.scores[:0],
-                heat,
-                self._moves,
-                self._greed(),
-            )
-            return lambda searcher, stream: searcher.anneal(parent, *aim, stream)
+            aim = parent.duals, self._favouring(column), archive.scores[:0]
+            schedule = heat, self._moves, self._greed()
+            return lambda searcher, stream: searcher.anneal(parent, *aim, *schedule, stream)
 
         parents = [archive.members[row] for row in archive.extremes]
         return list(map(polisher, archive.columns, parents, heats))
@@ -102,20 +96,14 @@ class Breeder:
         archive, rng = self._archive, self._rng
 
         def explorer(row: int, mate: int, from_mate: Bools, guide: int, heat: float) -> Task:
-            aim = (
-                guides[guide].duals,
-                archive.scale,
-                archive.scores,
-                heat,
-                self._moves,
-                self._greed(),
-            )
+            aim = guides[guide].duals, archive.scale, archive.scores
+            schedule = heat, self._moves, self._greed()
 
             def explore(searcher: LocalSearcher, stream: Stream) -> Individual:
                 start = archive.members[row]
                 if from_mate.any():
                     start = searcher.cross(start, archive.members[mate], from_mate)
-                return searcher.anneal(start, *aim, stream)
+                return searcher.anneal(start, *aim, *schedule, stream)
 
             return explore
 

@@ -67,11 +67,8 @@ def _drop_least_useful(
     while living > 1:
         drop = -1
         for plan in range(len(alive)):
-            if (
-                alive[plan]
-                and not protected[plan]
-                and (drop < 0 or contribution[plan] < contribution[drop])
-            ):
+            may_go = alive[plan] and not protected[plan]
+            if may_go and (drop < 0 or contribution[plan] < contribution[drop]):
                 drop = plan
         if drop < 0 or (living <= keep and contribution[drop] > 0):
             return

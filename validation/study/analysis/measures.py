@@ -1,4 +1,4 @@
-"""What compares the algorithms: ranges, hypervolume, coverage and rank tests.
+"""Measures that compare the algorithms: ranges, hypervolume, coverage and rank tests.
 
 Only `counted` runs take part, so that in a stopped study no algorithm has had more tries.
 """
@@ -24,7 +24,6 @@ from aidfront.validation.verdict.indicators import coverage, frame_of, hypervolu
 TESTED = {"hypervolume": -1, "regret_mean": 1}
 
 POOL = RUN[:3]
-Place = tuple[int, int]
 
 
 def add_measures(outcome: xr.Dataset) -> None:
@@ -97,7 +96,7 @@ def _add_tests(outcome: xr.Dataset) -> None:
                 instance_p[row, environment, numbers] = found.instance_p
 
 
-def _counted(outcome: xr.Dataset) -> Iterator[tuple[Place, Ints]]:
+def _counted(outcome: xr.Dataset) -> Iterator[tuple[tuple[int, int], Ints]]:
     counted = outcome.counted.values
     for environment, number in np.argwhere(counted.any(axis=2)):
         yield (environment, number), np.flatnonzero(counted[environment, number])

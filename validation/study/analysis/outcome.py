@@ -1,13 +1,12 @@
 """The dataset that holds a study's outcome, and the runs' own figures in it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from itertools import product
 
 import numpy as np
 import xarray as xr
 
-from aidfront.instances.arrays import Floats
 from aidfront.instances.version import FORMAT_VERSION, VERSION
 from aidfront.validation.study.design import OWN, SIX, Design, RunKey
 from aidfront.validation.study.execution.runs import RunRecord, moment_after, moments_until
@@ -15,6 +14,8 @@ from aidfront.validation.study.execution.runs import RunRecord, moment_after, mo
 RUN = ("environment", "instance", "algorithm", "seed")
 NOT_RUN, FEASIBLE, NO_PLAN = range(3)
 PREFIX = {SIX: "", OWN: "own_"}
+# Runs by their position along `RUN`.
+Placed = Mapping[tuple[int, int, int, int], RunRecord]
 
 _AIM = {SIX: "on the study's objectives", OWN: "on the algorithm's own objectives"}
 _FIGURES = {
@@ -72,13 +73,21 @@ def tabulate(design: Design, runs: Mapping[RunKey, RunRecord]) -> xr.Dataset:
         }
         _add_runs(outcome, experiment, placed)
         if experiment == SIX:
-            _add_regret(outcome, placed)
+            _add_traces(outcome, placed)
     return outcome
 
 
 def studied_objectives(outcome: xr.Dataset) -> list[str]:
     """Those that every algorithm optimises in the experiment `six`, and is compared by."""
     return str(outcome.attrs["objectives"]).split(",")
+
+
+def counted_environments(outcome: xr.Dataset) -> Iterator[tuple[str, xr.Dataset]]:
+    """Each environment that has counted runs, cut down to the instances that have them."""
+    for name in outcome.environment.values:
+        part = outcome.drop_dims("plan").sel(environment=name)
+        if part.counted.any():
+            yield name, part.isel(instance=part.counted.any("seed").values)
 
 
 def add_variable(
@@ -90,9 +99,7 @@ def add_variable(
     return outcome[name].values
 
 
-def _add_runs(
-    outcome: xr.Dataset, experiment: str, placed: Mapping[tuple[int, int, int, int], RunRecord]
-) -> None:
+def _add_runs(outcome: xr.Dataset, experiment: str, placed: Placed) -> None:
     prefix, aim = PREFIX[experiment], _AIM[experiment]
     status = add_variable(outcome, f"{prefix}status", RUN, f"how the run ended, {aim}", NOT_RUN)
     outcome[f"{prefix}status"].attrs |= {
@@ -104,25 +111,18 @@ def _add_runs(
     for place, record in placed.items():
         status[place] = FEASIBLE if len(record.scores) else NO_PLAN
         score[place][: len(record.scores)] = record.scores
-    for name, meaning in _FIGURES.items():
-        values = add_variable(outcome, prefix + name, RUN, f"{meaning}, {aim}")
+    figures = {name: f"{meaning}, {aim}" for name, meaning in _FIGURES.items()}
+    for name, meaning in (figures | _REGRETS if experiment == SIX else figures).items():
+        values = add_variable(outcome, prefix + name, RUN, meaning)
         for place, record in placed.items():
             values[place] = getattr(record, name)
 
 
-def _add_regret(outcome: xr.Dataset, placed: Mapping[tuple[int, int, int, int], RunRecord]) -> None:
-    for name, meaning in _REGRETS.items():
-        values = add_variable(outcome, name, RUN, meaning)
-        for place, record in placed.items():
-            values[place] = getattr(record, name)
+def _add_traces(outcome: xr.Dataset, placed: Placed) -> None:
     moments = moments_until(max((record.seconds for record in placed.values()), default=0.0))
     outcome.coords["moment"] = "moment", moments, {"long_name": "seconds since the run began"}
     long_name = "mean regret of the plans held at each moment"
     traces = add_variable(outcome, "regret_trace", (*RUN, "moment"), long_name)
     for place, record in placed.items():
-        _fill_trace(traces[place], record.trace)
-
-
-def _fill_trace(at_moments: Floats, trace: Floats) -> None:
-    for seconds, regret in trace:
-        at_moments[moment_after(seconds) :] = regret
+        for seconds, regret in record.trace:
+            traces[place][moment_after(seconds) :] = regret

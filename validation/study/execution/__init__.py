@@ -1,1 +1,1 @@
-"""Doing the runs on Dask."""
+"""Running a study on Dask."""

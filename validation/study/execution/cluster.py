@@ -155,7 +155,10 @@ class Cluster:
 def open_cluster(scheduler: str | None, workers: int) -> Iterator[Cluster]:
     """Join a scheduler, or start a local cluster with that many workers."""
     with contextlib.ExitStack() as stack:
-        stack.enter_context(_quiet_dask())
+        # Dask logs tracebacks for troubles that it mends, or that reach the caller as errors.
+        for handler in logging.getLogger("distributed").handlers:
+            stack.callback(handler.setLevel, handler.level)
+            handler.setLevel(logging.CRITICAL + 1)
         if scheduler is None:
             try:
                 scheduler = stack.enter_context(local_cluster(workers))
@@ -184,17 +187,3 @@ def _check_address(scheduler: str) -> None:
     is_encrypted = scheduler.startswith(("tls://", "wss://"))
     if is_encrypted and Security().get_connection_args("client")["ssl_context"] is None:
         raise ValueError("Dask's configuration has no TLS certificates")
-
-
-@contextlib.contextmanager
-def _quiet_dask() -> Iterator[None]:
-    """Dask logs tracebacks for troubles that it mends, or that reach the caller as errors."""
-    handlers = logging.getLogger("distributed").handlers
-    levels = {handler: handler.level for handler in handlers}
-    for handler in levels:
-        handler.setLevel(logging.CRITICAL + 1)
-    try:
-        yield
-    finally:
-        for handler, level in levels.items():
-            handler.setLevel(level)

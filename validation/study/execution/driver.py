@@ -1,4 +1,4 @@
-"""Handing out the work that a study still lacks, and saving each piece as it comes back."""
+"""The study's driver: it submits the missing runs to Dask, and saves each as it returns."""
 
 from collections import deque
 from collections.abc import Callable

@@ -40,7 +40,7 @@ def dask_teardown(worker):
 @contextlib.contextmanager
 def local_cluster(workers: int) -> Iterator[str]:
     """The address of a scheduler in this process, with that many workers of one thread each."""
-    with dask.config.set(_CONFIGURATION), _main_script_hidden(), _environment_restored():
+    with dask.config.set(_CONFIGURATION), _caller_shielded():
         with _interrupt_blocked():
             cluster = LocalCluster(
                 n_workers=workers,
@@ -56,24 +56,17 @@ def local_cluster(workers: int) -> Iterator[str]:
 
 
 @contextlib.contextmanager
-def _main_script_hidden() -> Iterator[None]:
-    """A spawned worker would run the caller's script again, unless that is named `__main__`."""
-    main = sys.modules["__main__"]
-    earlier, main.__spec__ = getattr(main, "__spec__", None), ModuleSpec("__main__", None)
+def _caller_shielded() -> Iterator[None]:
+    """Keep the workers from running the caller's script again, or changing its environment."""
+    main, variables = sys.modules["__main__"], set(os.environ)
+    # A spawned worker runs the main script, unless that is named `__main__`.
+    spec, main.__spec__ = getattr(main, "__spec__", None), ModuleSpec("__main__", None)
     try:
         yield
     finally:
-        main.__spec__ = earlier
-
-
-@contextlib.contextmanager
-def _environment_restored() -> Iterator[None]:
-    """A nanny sets its workers' variables in the caller's process, and leaves them there."""
-    earlier = set(os.environ)
-    try:
-        yield
-    finally:
-        for name in set(os.environ) - earlier:
+        main.__spec__ = spec
+        # A nanny sets its workers' variables in this process, and leaves them there.
+        for name in set(os.environ) - variables:
             del os.environ[name]
 
 

@@ -1,4 +1,4 @@
-"""The work that a worker does: an instance's bounds, or one timed and traced run."""
+"""The tasks of a Dask worker: bounding an instance, and one timed and traced run."""
 
 import contextlib
 import functools
@@ -9,13 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from aidfront.heuristics.search import search
 from aidfront.instances.arrays import Floats
 from aidfront.instances.errors import SolverError
 from aidfront.instances.examples.presets import generate_scenario
 from aidfront.instances.version import VERSION
+from aidfront.models.bounds.dual_bounds import Bounds, DualBounds
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import RunControl
-from aidfront.validation.verdict.regret import Bounds, regret_bounds, regret_of
 
 PLANS = 100
 # A trace is kept at these moments, which are evenly spaced on a logarithmic axis.
@@ -53,7 +54,7 @@ def moments_until(seconds: float) -> Floats:
 
 def bound_instance(problem: Problem) -> Bounds:
     with threadpool_limits(1):
-        return regret_bounds(problem)
+        return DualBounds(problem).bounds()
 
 
 def perform_run(
@@ -65,11 +66,15 @@ def perform_run(
     bounds: Bounds | None,
 ) -> RunRecord:
     """Search as `solve` does. Regret is worked out afterwards, off the clock."""
-    from aidfront.heuristics.search import search
-
     with threadpool_limits(1):
         _warm_up(algorithm)
-    control, tracer = RunControl(time_limit), _Tracer()
+    # By moment, the last archive before it: seconds, evaluations and scores.
+    archives: dict[int, tuple[float, int, Floats]] = {}
+
+    def watch(seconds: float, spent: int, scores: Floats) -> None:
+        archives[moment_after(seconds)] = seconds, int(spent), scores.copy()
+
+    control = RunControl(time_limit)
     with threadpool_limits(1):
         cpu_before = time.thread_time()
         try:
@@ -80,7 +85,7 @@ def perform_run(
                 evaluations=evaluations,
                 seed=seed,
                 control=control,
-                watch=tracer,
+                watch=watch,
             ).plans
         except SolverError:
             plans = None
@@ -88,31 +93,17 @@ def perform_run(
         scores = np.empty((0, len(problem.scored))) if plans is None else problem.score(plans)
         mean, worst, trace = math.nan, math.nan, []
         if bounds is not None:
-            mean, worst = regret_of(bounds, scores)
-            archives = [*tracer.archives.values(), (seconds, scores)]
-            trace = [(when, regret_of(bounds, held).mean) for when, held in archives if len(held)]
-    return RunRecord(
-        scores, tracer.evaluations, seconds, cpu_seconds, mean, worst, np.reshape(trace, (-1, 2))
-    )
-
-
-class _Tracer:
-    """Keeps the last archive before each moment."""
-
-    def __init__(self) -> None:
-        self.evaluations = 0
-        self.archives: dict[int, tuple[float, Floats]] = {}
-
-    def __call__(self, seconds: float, evaluations: int, scores: Floats) -> None:
-        self.evaluations = int(evaluations)
-        self.archives[moment_after(seconds)] = seconds, scores.copy()
+            mean, worst = bounds.regret(scores)
+            for when, _, held in [*archives.values(), (seconds, 0, scores)]:
+                if len(held):
+                    trace.append((when, bounds.regret(held).mean))
+    spent = max((spent for _, spent, _ in archives.values()), default=0)
+    return RunRecord(scores, spent, seconds, cpu_seconds, mean, worst, np.reshape(trace, (-1, 2)))
 
 
 @functools.cache
 def _warm_up(algorithm: str) -> None:
     """Compile, and pay for late imports and first calls, before any clock starts."""
-    from aidfront.heuristics.search import search
-
     with contextlib.suppress(SolverError):
         problem = Problem.build(generate_scenario("small"))
         search(problem, algorithm, evaluations=WARM_UP_EVALUATIONS)

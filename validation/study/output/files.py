@@ -10,7 +10,7 @@ from aidfront.instances.files.safe_write import check_writable, replacing
 from aidfront.instances.files.table_writer import write_csv
 from aidfront.validation.study.output.notes import budget_of, notes
 from aidfront.validation.study.output.plots import draw_boxes, draw_regret
-from aidfront.validation.study.output.tables import Table, full_tables, main_tables
+from aidfront.validation.study.output.tables import Table, tables_of
 
 DATASET = "study.nc"
 MARKDOWN = "tables.md"
@@ -21,10 +21,8 @@ _ACTS_IN_MARKDOWN = re.compile(r"[\\`*\[\]<>|&$~]|\b_|_\b")
 
 def check_files(folder: Path) -> None:
     """Refuse now what could not be written at the end, such as a table open in a spreadsheet."""
-    for path in (
-        *(folder / name for name in (DATASET, MARKDOWN, *PICTURES)),
-        *folder.glob("*.csv"),
-    ):
+    named = [folder / name for name in (DATASET, MARKDOWN, *PICTURES)]
+    for path in (*named, *folder.glob("*.csv")):
         check_writable(path)
 
 
@@ -32,7 +30,7 @@ def write_files(outcome: xr.Dataset, folder: Path) -> None:
     write_netcdf(outcome, folder / DATASET)
     with replacing(folder / MARKDOWN) as draft:
         draft.write_text(markdown(outcome), encoding="utf-8")
-    for table in full_tables(outcome):
+    for table in tables_of(outcome, full=True):
         write_csv(folder / f"{table.name}.csv", list(table.columns), table.rows)
     if "score" in outcome and outcome.counted.any():
         for name, draw in PICTURES.items():
@@ -45,7 +43,7 @@ def headline(outcome: xr.Dataset) -> str:
 
 
 def markdown(outcome: xr.Dataset) -> str:
-    blocks = [headline(outcome), *map(_markdown_table, main_tables(outcome))]
+    blocks = [headline(outcome), *map(_markdown_table, tables_of(outcome))]
     return "\n\n".join([*blocks, *map(_escaped, notes(outcome))]) + "\n"
 
 

@@ -1,4 +1,4 @@
-"""What the reader of a study's tables and pictures must know to read them fairly."""
+"""Captions and caveats for a study's tables and pictures."""
 
 import xarray as xr
 
@@ -25,7 +25,7 @@ def algorithm_labels(outcome: xr.Dataset) -> list[str]:
 
 
 def notes(outcome: xr.Dataset) -> list[str]:
-    """What a reader of the tables must know."""
+    """Caveats on the comparison: a favoured algorithm, missing runs, or unequal time."""
     said, algorithms = [], outcome.sizes["algorithm"]
     if f"{EQUAL_TIME_ONLY}*" in algorithm_labels(outcome):
         said.append(

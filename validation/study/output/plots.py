@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from aidfront.heuristics.names import ALGORITHMS
 from aidfront.instances.arrays import Floats
 from aidfront.instances.files.safe_write import replacing
-from aidfront.validation.study.analysis.outcome import FEASIBLE, NO_PLAN
+from aidfront.validation.study.analysis.outcome import FEASIBLE, NO_PLAN, counted_environments
 from aidfront.validation.study.design import EQUAL_TIME_ONLY
 from aidfront.validation.study.output.notes import algorithm_labels, budget_of
 
@@ -140,10 +140,8 @@ def _plain_numbers(axis: Axis) -> None:
 
 
 def _parts(outcome: xr.Dataset) -> list[tuple[str, xr.Dataset]]:
-    parts = [(name, outcome.sel(environment=name)) for name in outcome.environment.values]
-    return [
-        (textwrap.fill(name, LONGEST_TITLE), part) for name, part in parts if part.counted.any()
-    ]
+    parts = counted_environments(outcome)
+    return [(textwrap.fill(name, LONGEST_TITLE), part) for name, part in parts]
 
 
 def _counted(part: xr.Dataset, name: str, column: int) -> Floats:

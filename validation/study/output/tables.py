@@ -1,7 +1,7 @@
-"""A study's tables. Each keeps its numbers, and knows how to show them."""
+"""A study's tables, as numbers with a format for each column."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import combinations
 from typing import Any
@@ -11,11 +11,16 @@ import xarray as xr
 
 from aidfront.models.dominance import no_worse
 from aidfront.models.objective_names import OBJECTIVES
-from aidfront.validation.study.analysis.outcome import NO_PLAN, studied_objectives
+from aidfront.validation.study.analysis.outcome import (
+    NO_PLAN,
+    counted_environments,
+    studied_objectives,
+)
 from aidfront.validation.study.analysis.rank_tests import SIGNIFICANCE
 from aidfront.validation.study.output.notes import algorithm_labels
 
 _ENDS = ("own_lowest", "own_highest")
+_KEYS = {"environment": "", "algorithm": "", "instance": "d"}
 
 
 @dataclass
@@ -35,24 +40,21 @@ class Table:
         return [list(map(_shown, row, self.columns.values())) for row in self.rows]
 
 
-def main_tables(outcome: xr.Dataset) -> list[Table]:
-    """The tables that are printed. Pairs are those of the first algorithm with each other one."""
-    tables = [_ranges(outcome)] if "own_score" in outcome else []
+def tables_of(outcome: xr.Dataset, *, full: bool = False) -> list[Table]:
+    """The printed tables, which set the first algorithm against each other one.
+
+    The `full` ones, which are saved as CSV, have every pair, and each instance by itself.
+    """
+    tables = []
+    if "own_score" in outcome:
+        tables += [_ranges(outcome), *([_instance_ranges(outcome)] if full else [])]
     if "score" in outcome:
-        pairs = [(0, rival) for rival in range(1, outcome.sizes["algorithm"])]
+        every = combinations(range(outcome.sizes["algorithm"]), 2)
+        pairs = [pair for pair in every if full or pair[0] == 0]
         tables += [_hypervolume(outcome), _regret(outcome)]
         tables += [_coverage(outcome, pairs), _tests(outcome, pairs)]
-    return [table for table in tables if table.rows]
-
-
-def full_tables(outcome: xr.Dataset) -> list[Table]:
-    """The tables that are saved as CSV: with every pair, and with each instance by itself."""
-    tables = [_ranges(outcome), _instance_ranges(outcome)] if "own_score" in outcome else []
-    if "score" in outcome:
-        pairs = list(combinations(range(outcome.sizes["algorithm"]), 2))
-        tables += [_hypervolume(outcome), _regret(outcome), _instances(outcome)]
-        tables += [_coverage(outcome, pairs), _tests(outcome, pairs)]
-    return tables
+        tables += [_instances(outcome)] if full else []
+    return [table for table in tables if full or table.rows]
 
 
 def _aim(outcome: xr.Dataset, before_six: str = "") -> str:
@@ -68,7 +70,7 @@ def _ranges(outcome: xr.Dataset) -> Table:
         {"environment": "", "objective": "", "algorithm": ""}
         | {"lowest": "score", "highest": "score", "best on": "d", "instances": "d", "no plan": "d"},
     )
-    for name, part in _environments(outcome):
+    for name, part in counted_environments(outcome):
         for objective in outcome.objective.values:
             lowest, highest = (part[at].sel(objective=objective) for at in _ENDS)
             best = no_worse(lowest.values, np.fmin.reduce(lowest.values, axis=1, keepdims=True))
@@ -86,7 +88,7 @@ def _hypervolume(outcome: xr.Dataset) -> Table:
         {"environment": "", "algorithm": "", "runs": ",d", "no plan": ",d", "zero": ",d"}
         | {"mean": ".3g", "deviation": ".2g", "mean rank": ".2f"},
     )
-    for name, part in _environments(outcome):
+    for name, part in counted_environments(outcome):
         for column, label in enumerate(algorithm_labels(outcome)):
             volume = _values(part, "hypervolume", column)
             counts = part.counted.sum(), _failures(part, "status", column), (volume == 0).sum()
@@ -102,7 +104,7 @@ def _regret(outcome: xr.Dataset) -> Table:
         {"environment": "", "algorithm": "", "no plan": ",d", "mean": ".4f", "deviation": ".4f"}
         | {"worst weighting": ".4f", "mean rank": ".2f", "evaluations": ",.0f", "seconds": ".2f"},
     )
-    for name, part in _environments(outcome):
+    for name, part in counted_environments(outcome):
         for column, label in enumerate(algorithm_labels(outcome)):
             regret = _spread(_values(part, "regret_mean", column))
             worst, *work = (
@@ -124,7 +126,7 @@ def _coverage(outcome: xr.Dataset, pairs: list[tuple[int, int]]) -> Table:
         | {"difference": "+.2f", "A ahead on": "d", "B ahead on": "d", "instances": "d"},
     )
     labels = algorithm_labels(outcome)
-    for name, part in _environments(outcome):
+    for name, part in counted_environments(outcome):
         for one, other in pairs:
             shares = 100 * part.coverage.values[:, [one, other], [other, one]]
             # No plans have no share to cover; the side that has some is ahead.
@@ -147,7 +149,7 @@ def _tests(outcome: xr.Dataset, pairs: list[tuple[int, int]]) -> Table:
         | {"A better on": "d", "B better on": "d", "instances": "d"},
     )
     labels = algorithm_labels(outcome)
-    for name, part in _environments(outcome):
+    for name, part in counted_environments(outcome):
         for row, measure in enumerate(outcome.measure.values):
             for one, other in pairs:
                 wins = part.superiority.values[row, :, one, other]
@@ -159,50 +161,32 @@ def _tests(outcome: xr.Dataset, pairs: list[tuple[int, int]]) -> Table:
 
 
 def _instances(outcome: xr.Dataset) -> Table:
-    labels = algorithm_labels(outcome)
     figures = ["hypervolume mean", "hypervolume deviation", "regret mean", "regret deviation"]
-    figures += [f"coverage of {label}" for label in labels]
-
-    def cells(part: xr.Dataset, column: int) -> list[float]:
+    figures += [f"coverage of {label}" for label in algorithm_labels(outcome)]
+    rows = []
+    for keys, part, column in _each_instance(outcome):
         volume, regret = (_values(part, name, column) for name in ("hypervolume", "regret_mean"))
-        return [*_spread(volume), *_spread(regret), *100 * part.coverage.values[0, column]]
-
-    return _by_instance(outcome, "instances", figures, cells)
+        shares = 100 * part.coverage.values[0, column]
+        rows.append([*keys, *_spread(volume), *_spread(regret), *shares])
+    return Table("instances", "Each instance by itself", _KEYS | dict.fromkeys(figures, "g"), rows)
 
 
 def _instance_ranges(outcome: xr.Dataset) -> Table:
-    figures = [
-        f"{name} {end}" for name in outcome.objective.values for end in ("lowest", "highest")
-    ]
-
-    def cells(part: xr.Dataset, column: int) -> list[float]:
-        return np.column_stack([part[end].values[0, column] for end in _ENDS]).ravel().tolist()
-
-    return _by_instance(outcome, "instance-ranges", figures, cells)
-
-
-def _by_instance(
-    outcome: xr.Dataset,
-    name: str,
-    figures: list[str],
-    cells: Callable[[xr.Dataset, int], list[float]],
-) -> Table:
-    columns = {"environment": "", "algorithm": "", "instance": "d"} | dict.fromkeys(figures, "g")
-    table = Table(name, "Each instance by itself", columns)
-    for environment, part in _environments(outcome):
-        for number in part.instance.values.tolist():
-            single = part.sel(instance=[number])
-            for column, label in enumerate(algorithm_labels(outcome)):
-                table.rows.append([environment, label, number, *cells(single, column)])
+    ends = [f"{name} {end}" for name in outcome.objective.values for end in ("lowest", "highest")]
+    table = Table("instance-ranges", "Each instance by itself", _KEYS | dict.fromkeys(ends, "g"))
+    for keys, part, column in _each_instance(outcome):
+        ranges = np.column_stack([part[end].values[0, column] for end in _ENDS])
+        table.rows.append([*keys, *ranges.ravel().tolist()])
     return table
 
 
-def _environments(outcome: xr.Dataset) -> Iterator[tuple[str, xr.Dataset]]:
-    """Each environment that has counted runs, cut down to the instances that have them."""
-    for name in outcome.environment.values:
-        part = outcome.drop_dims("plan").sel(environment=name)
-        if part.counted.any():
-            yield name, part.isel(instance=part.counted.any("seed").values)
+def _each_instance(outcome: xr.Dataset) -> Iterator[tuple[list[Any], xr.Dataset, int]]:
+    """For each instance and algorithm: the row's `_KEYS`, the instance's data, and the column."""
+    for environment, part in counted_environments(outcome):
+        for number in part.instance.values.tolist():
+            single = part.sel(instance=[number])
+            for column, label in enumerate(algorithm_labels(outcome)):
+                yield [environment, label, number], single, column
 
 
 def _values(part: xr.Dataset, name: str, column: int) -> np.ndarray:
