@@ -1,3 +1,6 @@
+import contextlib
+import gc
+from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,12 +20,38 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+# The modules that reach compiled code, the slowest to compile first.
+COMPILED = (
+    "heuristics.algorithms.guided.algorithm",
+    "heuristics.algorithms.gsmoga",
+    "models.bounds.dual_bounds",
+    "heuristics.algorithms.spea2_sde_air",
+    "heuristics.algorithms.erns_de",
+)
 
 
 class Outcome(NamedTuple):
     status: int
     out: str
     err: str
+
+
+def pytest_collection_finish():
+    # The libraries are loaded by now, and every full collection would scan all their objects.
+    gc.freeze()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def share_out_compiling(pytestconfig, tmp_path_factory, worker_id):
+    """In a parallel run of everything, the workers would otherwise each compile the same code."""
+    if worker_id == "master" or pytestconfig.args_source != pytestconfig.ArgsSource.TESTPATHS:
+        return
+    from aidfront.models.jit.precompile import compile_kernels
+
+    for module in COMPILED:
+        with contextlib.suppress(FileExistsError):
+            (tmp_path_factory.getbasetemp().parent / module).touch(exist_ok=False)
+            compile_kernels(import_module(f"aidfront.{module}").__name__)
 
 
 @pytest.fixture(scope="session")

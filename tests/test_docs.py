@@ -74,6 +74,7 @@ def test_another_pymoo_algorithm_is_run_and_validated():
     assert [name for name in ALGORITHMS if f"`{name}`" not in page] == []
 
 
+@pytest.mark.slow
 def test_the_readmes_python_example(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     run_python("README.md")
@@ -81,6 +82,7 @@ def test_the_readmes_python_example(tmp_path, monkeypatch, capsys):
     assert aidfront.evaluate("example:flood", "orders.xlsx", min_share=0.5).attrs["feasible"]
 
 
+@pytest.mark.slow
 def test_the_notebook_runs_and_draws(monkeypatch):
     matplotlib.use("agg")
     drawn, names = [], {}

@@ -1,6 +1,7 @@
 """The rules of docs/architecture.md."""
 
 import ast
+import functools
 import graphlib
 import subprocess
 import sys
@@ -14,12 +15,15 @@ LAYERS = ["instances", "models", "heuristics", "validation"]
 APP_LAYERS = ["summary", "outputs", "planning", "functions", "commands"]
 
 
+@functools.cache
 def imports_in(path):
+    names = []
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
+            names += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+            names += [f"{node.module}.{alias.name}" for alias in node.names]
+    return names
 
 
 def imports_of(folder):
@@ -45,7 +49,7 @@ def test_imports_run_one_way_within_the_app(layer):
 
 
 def test_the_default_search_loads_no_solver():
-    loaded = modules_loaded_by("import aidfront; aidfront.solve('example:tiny')")
+    loaded = modules_loaded_by("import aidfront; aidfront.solve('example:tiny', evaluations=200)")
     assert "numba" in loaded
     assert not loaded & {"highspy", "pyomo", "scipy.optimize", "aidfront.models.bounds"}
 

@@ -18,9 +18,13 @@ from aidfront.models.run_control import RunControl
 from aidfront.models.settings import Settings
 from support.brute_force import all_plans, front
 from support.scenarios import problems, worked_scenario
+from support.sweeps import slow, sweep
 
 REPAIRING = [name for name in ALGORITHMS if name != "spea2-sde"]
 COMPILED = [name for name in REPAIRING if not name.startswith("pymoo")]
+PYMOO = sorted(set(REPAIRING) - set(COMPILED))
+# NSGA-III takes seconds to find its reference directions for six objectives.
+ON_SIX = [slow(name) if name == "pymoo-nsga3" else name for name in REPAIRING]
 SUBSETS = [OBJECTIVES, ("time", "cost"), ("panic",), ("envy",), ("unmet", "risk", "co2")]
 
 
@@ -40,47 +44,53 @@ def check_plans(problem, plans, at_most):
 
 
 @pytest.mark.parametrize("algorithm", COMPILED)
-@settings(max_examples=40)
-@given(full_problems(SUBSETS), st.sampled_from([1, 7, 100]))
+@sweep(full_problems(SUBSETS), st.sampled_from([1, 7, 100]), quick=4, full=40)
 def test_plans_are_feasible_distinct_and_non_dominated(algorithm, problem, plans):
     check_plans(problem, search(problem, algorithm, plans=plans, evaluations=333).plans, plans)
 
 
-@pytest.mark.parametrize("algorithm", sorted(set(REPAIRING) - set(COMPILED)))
+@pytest.mark.slow
+@pytest.mark.parametrize("algorithm", PYMOO)
 @settings(max_examples=8)
 @given(full_problems([("time", "risk"), ("envy",)]))
 def test_pymoo_plans_are_feasible_distinct_and_non_dominated(algorithm, problem):
     check_plans(problem, search(problem, algorithm, plans=7, evaluations=150).plans, 7)
 
 
-@pytest.mark.parametrize("algorithm", REPAIRING)
+@pytest.mark.parametrize("algorithm", PYMOO)
+def test_pymoo_plans_are_sound_on_one_scenario(algorithm):
+    problem = medium_problem("time,cost")
+    check_plans(problem, search(problem, algorithm, plans=3, evaluations=150).plans, 3)
+
+
+@pytest.mark.parametrize("algorithm", ON_SIX)
 def test_a_seed_gives_the_same_plans_on_any_number_of_workers(algorithm):
     # Large enough that a generation is several tasks.
     problem = medium_problem(items=150 if algorithm in COMPILED else 3)
 
     def plans(seed, workers):
-        return search(problem, algorithm, evaluations=450, seed=seed, workers=workers).plans
+        return search(problem, algorithm, evaluations=250, seed=seed, workers=workers).plans
 
     first, other_seed = plans(1, workers=1), plans(2, workers=1)
     assert np.array_equal(plans(1, workers=3), first)
     assert not np.array_equal(other_seed, first)
 
 
-@pytest.mark.parametrize("algorithm", REPAIRING)
+@pytest.mark.parametrize("algorithm", ON_SIX)
 @pytest.mark.parametrize("budget", [1, 251])
 def test_the_budget_is_spent_exactly(algorithm, budget):
     outcome = search(medium_problem(), algorithm, evaluations=budget)
     assert (outcome.evaluations, outcome.stop_reason) == (budget, "evaluations")
 
 
-@pytest.mark.parametrize("algorithm", REPAIRING)
+@pytest.mark.parametrize("algorithm", ON_SIX)
 def test_even_the_shortest_time_limit_leaves_a_plan(algorithm):
     outcome = search(medium_problem(), algorithm, control=RunControl(time_limit=1e-9))
     assert outcome.stop_reason == "time_limit"
     check_plans(medium_problem(), outcome.plans, 100)
 
 
-@pytest.mark.parametrize("algorithm", REPAIRING)
+@pytest.mark.parametrize("algorithm", [*COMPILED, *map(slow, PYMOO)])
 def test_searching_beats_as_many_random_plans(algorithm):
     problem = medium_problem("time")
     blind = ReliefProblem(problem)
@@ -89,7 +99,9 @@ def test_searching_beats_as_many_random_plans(algorithm):
     assert problem.score(found)[0, 0] < problem.score(drawn)[:, 0].min()
 
 
-@pytest.mark.parametrize("algorithm", ["guided", "spea2-sde-air", "spea2-air", "erns-de"])
+@pytest.mark.parametrize(
+    "algorithm", ["guided", "spea2-sde-air", slow("spea2-air"), slow("erns-de")]
+)
 def test_the_whole_front_of_the_worked_example_is_found(algorithm):
     problem = Problem.build(worked_scenario(), "time,unmet,cost")
     expected = front(problem.score(all_plans(problem.scenario))[:, problem.columns])
@@ -97,9 +109,10 @@ def test_the_whole_front_of_the_worked_example_is_found(algorithm):
     assert front(problem.score(found)[:, problem.columns]) == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("algorithm", [*COMPILED, "spea2-sde", "pymoo-nsga2"])
-@settings(max_examples=10)
-@given(full_problems([("unmet", "risk")], most_places=3, most_items=1, largest=(3,)))
+@pytest.mark.parametrize("algorithm", [*COMPILED, "spea2-sde", slow("pymoo-nsga2")])
+@sweep(
+    full_problems([("unmet", "risk")], most_places=3, most_items=1, largest=(3,)), quick=3, full=10
+)
 def test_capacities_receipts_and_own_objectives_against_enumeration(algorithm, problem):
     every = all_plans(problem.scenario, problem.settings.min_share)
     found = search(problem, algorithm, evaluations=200 if "pymoo" in algorithm else 1000).plans

@@ -5,6 +5,7 @@ import pytest
 from aidfront.functions import study as study_module
 from aidfront.validation.study.design import RunKey
 from aidfront.validation.study.execution import driver
+from aidfront.validation.study.output import files
 from support.studies import make_record
 
 SMALL = ("-e", "tiny", "--instances", 1, "--runs", 2, "--experiments", "own")
@@ -21,6 +22,7 @@ def without_cluster(monkeypatch):
             self._store.save_run(key, make_record([(1, 2), (3, 1)]))
 
     monkeypatch.setattr(driver.Driver, "work", work)
+    monkeypatch.setattr(files, "PICTURES", {})
     return workers_asked
 
 

@@ -1,5 +1,6 @@
 import json
 import re
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -10,10 +11,12 @@ import aidfront
 from aidfront.instances.files.netcdf import write_netcdf
 from aidfront.models.bounds import column_generation
 from aidfront.models.bounds import dual_bounds as limits
+from aidfront.models.run_control import RunControl
 from aidfront.validation.results.verdict_fields import VERDICT_ATTRIBUTES
 from aidfront.validation.verdict import reference
 from support.brute_force import all_plans
 from support.scenarios import worked_plan, worked_scenario
+from support.sweeps import slow
 
 WORKED = worked_scenario()
 
@@ -77,12 +80,13 @@ def test_an_infeasible_plan_is_named(cli, saved, tmp_path, cell, amount, words):
     result = result_of([worked_plan()] * 2).assign_coords(plan=[4, 7])
     result["allocation"] = result["allocation"].astype(float)
     result["allocation"][(1, *cell)] += amount
-    ran = cli("validate", saved(result), "-o", tmp_path / "checked.nc")
+    path = saved(result)
+    ran = cli("validate", path, "-o", tmp_path / "checked.nc")
     assert ran.status == 1
     assert f"plan 7: {words}" in ran.out
     assert "plan 4" not in ran.out
     assert not (tmp_path / "checked.nc").exists()
-    assert json.loads(cli("validate", saved(result), "--json").out)["feasible"] is False
+    assert json.loads(cli("validate", path, "--json").out)["feasible"] is False
 
 
 def test_a_flattering_score_fails(cli, saved):
@@ -103,7 +107,8 @@ def test_max_regret_is_a_gate_on_the_mean(cli, saved):
     assert statuses == [0, 1, 2, 2]
 
 
-def test_references_for_another_question_are_refused(cli, saved, front):
+@pytest.mark.parametrize("from_files", [False, slow(True)])
+def test_references_for_another_question_are_refused(cli, saved, front, from_files):
     plan = worked_plan()
     for result, against, words in [
         (aidfront.result_from_plans(replace(WORKED, stock=WORKED.stock + 1), plan), front, "stock"),
@@ -114,8 +119,11 @@ def test_references_for_another_question_are_refused(cli, saved, front):
         (result_of(plan), front.assign_attrs(resolution_time="fine"), "resolution_time"),
         (result_of(plan), front.assign_attrs(resolution_cost=np.nan), "resolution_cost"),
     ]:
-        ran = cli("validate", saved(result), "--against", saved(against, "exact.nc"))
-        assert (ran.status, words in ran.err) == (2, True)
+        with pytest.raises(aidfront.InputError, match=words):
+            aidfront.validate(result, against=against)
+        if from_files:
+            ran = cli("validate", saved(result), "--against", saved(against, "exact.nc"))
+            assert (ran.status, words in ran.err) == (2, True)
 
 
 def test_a_dominated_or_missing_exact_plan_is_an_error_in_the_reference(cli, saved, front):
@@ -268,3 +276,61 @@ def test_extended_and_plain_plans_are_never_compared(front):
         with pytest.raises(aidfront.InputError, match="an extended"):
             aidfront.validate(result, against=against)
     assert "extension is the same" in aidfront.validate(extended, against=extended).notes
+
+
+def test_a_false_bound_is_an_internal_error_and_no_verdict(cli, saved, front, monkeypatch):
+    true_bounds = limits.DualBounds.bounds
+
+    def raised(self):
+        bounds = true_bounds(self)
+        return replace(bounds, least=bounds.least + 0.001)
+
+    monkeypatch.setattr(limits.DualBounds, "bounds", raised)
+    path = saved(front)
+    ran = cli("validate", path, "-o", path.with_name("checked.nc"))
+    assert (ran.status, ran.out) == (1, "")
+    assert "fault in aidfront" in ran.err
+    assert not path.with_name("checked.nc").exists()
+
+
+@pytest.mark.parametrize("held_in", [["notes"], ["notes", "dispatch_notes"]], ids=["0.2.0", "now"])
+def test_the_notes_of_a_dispatch_are_kept_and_come_first(cli, saved, held_in):
+    said = "The bound holds for direct trips.\nOnly some routes were tried."
+    result = result_of(worked_plan(), method="dispatch").assign_attrs(dict.fromkeys(held_in, said))
+    once = aidfront.validate(result)
+    twice = aidfront.validate(saved(once))
+    assert once.notes.startswith(f"{said}\n")
+    assert "judge it by its gap" in once.notes
+    assert (twice.notes, twice.dispatch_notes) == (once.notes, said)
+    assert said in cli("validate", saved(twice)).out
+
+    twice["allocation"][0, 0, 0, 0] += 1
+    assert aidfront.validate(twice).notes == said
+
+
+def test_the_notes_of_an_earlier_verdict_are_not_taken_for_a_dispatchs():
+    once = aidfront.validate(result_of(worked_plan(), method="dispatch"))
+    twice = aidfront.validate(once)
+    assert (twice.notes, "dispatch_notes" in twice.attrs) == (once.notes, False)
+
+
+@pytest.mark.parametrize(
+    ("stage", "sums_bounded"),
+    [("rechecking", 0), ("bounding weighted sums", 1), ("plans proven", 12)],
+)
+def test_a_cancel_from_another_thread_leaves_no_verdict(tmp_path, front, stage, sums_bounded):
+    control, heard = RunControl(), []
+
+    def cancel_at_stage(_, words):
+        heard.append(words)
+        if words.startswith(stage):
+            thread = threading.Thread(target=control.cancel)
+            thread.start()
+            thread.join()
+
+    with pytest.raises(aidfront.AidfrontError, match="no verdict"):
+        aidfront.validate(
+            front, tmp_path / "checked.nc", workers=1, progress=cancel_at_stage, control=control
+        )
+    assert heard.count("bounding weighted sums") == sums_bounded
+    assert not list(tmp_path.iterdir())

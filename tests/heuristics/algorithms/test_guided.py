@@ -6,7 +6,6 @@ from dataclasses import replace
 import moocore
 import numpy as np
 import pytest
-from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
@@ -14,15 +13,16 @@ from aidfront.heuristics.search import search
 from aidfront.instances.examples.presets import generate_scenario
 from aidfront.instances.scenario import Scenario
 from aidfront.instances.sources import load_scenario
+from aidfront.models.bounds.dual_bounds import DualBounds
 from aidfront.models.dominance import dominates
 from aidfront.models.exact.front import exact_front
 from aidfront.models.objective_names import LINEARIZABLE, OBJECTIVES
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import RunControl
 from aidfront.models.settings import Settings
-from aidfront.validation.verdict.regret import regret_bounds, regret_of
 from support.brute_force import all_plans
 from support.scenarios import problems
+from support.sweeps import slow, sweep
 
 PANIC = OBJECTIVES.index("panic")
 
@@ -46,7 +46,7 @@ def compared_with(problem, front):
     return ours / whole, 1 - dominates(front[:, None], found).any(axis=0).mean()
 
 
-@pytest.mark.parametrize(("name", "mean_regret"), [("en1", 0.005), ("madagascar-2017", 0.001)])
+@pytest.mark.parametrize(("name", "mean_regret"), [slow("en1", 0.005), ("madagascar-2017", 0.001)])
 def test_regret_and_extremes_against_the_bounds_on_file(shared_data, name, mean_regret):
     known = json.loads((shared_data / f"{name}.bounds.json").read_text())
     problem = Problem.build(load_scenario(shared_data / name))
@@ -61,13 +61,14 @@ def test_regret_and_extremes_against_the_bounds_on_file(shared_data, name, mean_
 
 
 def check_regret(problem, mean, worst):
-    bounds, scores = regret_bounds(problem), scores_of(problem)
-    regret = regret_of(bounds, scores)
+    bounds, scores = DualBounds(problem).bounds(), scores_of(problem)
+    regret = bounds.regret(scores)
     assert regret.mean <= mean
     assert regret.worst <= worst
     assert bounds.scaled(scores).min(axis=0).max() <= 0.004
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["en1", "madagascar-2017"])
 def test_regret_by_shares(shared_data, name):
     scenario = load_scenario(shared_data / name)
@@ -114,9 +115,9 @@ def severity_by_demand():
 @pytest.mark.parametrize(
     "make",
     [
-        lambda: Problem.build(drawn("en2")),
-        mostly_closed,
-        severity_by_demand,
+        slow(lambda: Problem.build(drawn("en2"))),
+        slow(mostly_closed),
+        slow(severity_by_demand),
         second_round_with_capacities,
     ],
 )
@@ -125,7 +126,7 @@ def test_regret_on_other_kinds_of_scenario(make):
 
 
 @pytest.mark.filterwarnings("ignore:Columns that are not read")
-@pytest.mark.parametrize("size", ["-30", "-50", "3-05", "3-10", "3-15"])
+@pytest.mark.parametrize("size", ["3-05", *map(slow, ["-30", "-50", "3-10", "3-15"])])
 def test_against_the_published_assignment_fronts(shared_data, size):
     front = np.loadtxt(shared_data / f"assignment{size}.front.csv", delimiter=",", skiprows=1)
     objectives = ("time", "cost", "risk")[: front.shape[1]]
@@ -145,8 +146,8 @@ def assignment(size):
     ("scenario", "objectives"),
     [
         (generate_scenario("small"), "time,unmet,cost"),
-        (generate_scenario("small"), LINEARIZABLE),
-        (assignment(24), "time,cost"),
+        slow(generate_scenario("small"), LINEARIZABLE),
+        slow(assignment(24), "time,cost"),
     ],
 )
 def test_against_exact_fronts(scenario, objectives):
@@ -173,8 +174,11 @@ def least_by_lp(problem, rates):
     ).fun
 
 
-@settings(max_examples=40)
-@given(problems(("time", "cost", "risk"), most_places=14, largest=(3, 20, 10_000), full=True))
+@sweep(
+    problems(("time", "cost", "risk"), most_places=14, largest=(3, 20, 10_000), full=True),
+    quick=10,
+    full=40,
+)
 def test_linear_extremes_are_minimum_cost_flows(problem):
     # The first plan, and one descent for each objective.
     best = scores_of(problem, evaluations=4).min(axis=0)
@@ -182,8 +186,7 @@ def test_linear_extremes_are_minimum_cost_flows(problem):
         assert best[problem.scored.index(name)] == pytest.approx(least_by_lp(problem, rates))
 
 
-@settings(max_examples=30)
-@given(st.sampled_from(["panic", "envy", "loss"]).flatmap(tiny_problems))
+@sweep(st.sampled_from(["panic", "envy", "loss"]).flatmap(tiny_problems), quick=6, full=30)
 def test_one_objective_alone_is_solved_to_the_last_unit(problem):
     every = problem.score(all_plans(problem.scenario, problem.settings.min_share))
     found = scores_of(problem, evaluations=300)

@@ -15,6 +15,7 @@ from aidfront.instances.plans import SparsePlans
 from aidfront.models.problem import Problem
 from aidfront.models.settings import Settings
 from support.scenarios import problems, scenarios
+from support.sweeps import sweep
 
 UNUSUAL = Settings(alpha=0.5, beta=0.7, gamma=1.5, theta=3, delta_star=2)
 
@@ -25,7 +26,7 @@ def random_plan(problem, share):
 
 
 @pytest.mark.parametrize("settings", [Settings(), Settings(fairness="share"), UNUSUAL])
-@given(scenarios(most_places=12, full=True))
+@sweep(scenarios(most_places=12, full=True), quick=20)
 def test_dense_and_sparse_plans_score_as_the_definition_says(settings, scenario):
     problem = Problem.build(scenario, "time,co2,risk", settings)
     plan, rates = random_plan(problem, 1 / len(scenario.depots)), dense_rates_of(problem)

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from aidfront.heuristics.encoding.flow_bounds import flow_bounds_of, item_first
@@ -10,6 +9,7 @@ from aidfront.models.problem import Problem
 from aidfront.models.settings import Settings
 from support.brute_force import all_plans
 from support.scenarios import problems, worked_scenario
+from support.sweeps import sweep
 
 both_repairs = pytest.mark.parametrize("site_first", [False, True])
 
@@ -37,11 +37,12 @@ def check_repair(problem, reach, site_first, seed):
 
 
 @both_repairs
-@settings(max_examples=200)
-@given(
+@sweep(
     problems(most_places=6, full=True),
     st.sampled_from([0, 3, 10**10, 2**63 - 1]),
     st.integers(0, 999),
+    quick=40,
+    full=200,
 )
 def test_any_array_becomes_feasible_and_then_stays(site_first, problem, reach, seed):
     check_repair(problem, reach, site_first, seed)
@@ -73,7 +74,7 @@ def test_corner_cases(corner, min_share, site_first):
 
 
 @both_repairs
-@given(problems(most_places=3, most_items=1, largest=(1, 3), full=True))
+@sweep(problems(most_places=3, most_items=1, largest=(1, 3), full=True), quick=20)
 def test_enumerated_feasible_plans_pass_unchanged(site_first, problem):
     for plan in all_plans(problem.scenario, problem.settings.min_share)[:30]:
         assert (repaired(problem, plan, site_first) == plan).all()

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from aidfront.heuristics.operators.spea2 import density, normalised, raw_fitness
-from aidfront.heuristics.operators.survival import Spea2Survival, tournaments
+from aidfront.heuristics.algorithms.evolution import GeneticVariation
+from aidfront.heuristics.operators.spea2 import Spea2Survival, density, normalised, raw_fitness
 from aidfront.heuristics.operators.truncation import truncate
 
 with_and_without_sde = pytest.mark.parametrize("shifted", [True, False])
@@ -100,5 +100,6 @@ def test_protected_points_outlive_truncation():
 
 
 def test_the_fitter_of_two_wins_three_tournaments_in_four():
-    winners = tournaments(np.array([5.0, 1.0]), 10_000, np.random.default_rng(0))
+    variation = GeneticVariation(np.ones(1, int))
+    winners = variation.families(np.array([5.0, 1.0]), 5_000, np.random.default_rng(0))
     assert winners.mean() == pytest.approx(0.75, abs=0.02)

@@ -4,7 +4,6 @@ from unittest import mock
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from aidfront.instances.examples.presets import generate_scenario
@@ -19,9 +18,11 @@ from aidfront.models.bounds.scalarisation import Scalarisation
 from aidfront.models.objective_names import OBJECTIVES
 from aidfront.models.problem import Problem
 from aidfront.models.settings import FAIRNESS, Settings
+from aidfront.models.solver.proof import InternalError
 from support.brute_force import all_plans
 from support.full_lp import least_weighted_sum
 from support.scenarios import problems
+from support.sweeps import slow, sweep
 
 OWN = ("risk", "co2")
 EVERY = (*OBJECTIVES, *OWN)
@@ -44,7 +45,7 @@ def varied(problem, objectives, theta):
     return Problem.build(problem.scenario, objectives, replace(problem.settings, theta=theta))
 
 
-@pytest.mark.parametrize("name", ["en1", "madagascar-2017"])
+@pytest.mark.parametrize("name", [slow("en1"), "madagascar-2017"])
 @pytest.mark.parametrize(("by_master", "within"), [(True, 4e-5), (False, 1e-3)])
 def test_agrees_with_the_reference_bounds(shared_data, name, by_master, within):
     known = json.loads((shared_data / f"{name}.bounds.json").read_text())
@@ -61,11 +62,12 @@ def test_agrees_with_the_reference_bounds(shared_data, name, by_master, within):
 
 
 @either_optimiser
-@settings(max_examples=30)
-@given(
+@sweep(
     problems(most_places=3, most_items=2, largest=(1, 2, 3), full=True),
     st.one_of(st.just(EVERY), subsets),
     st.sampled_from([1, 1.01, 1.5, 2, 4]),
+    quick=10,
+    full=30,
 )
 def test_no_enumerated_plan_beats_a_bound_or_a_gap(by_master, problem, objectives, theta):
     problem = varied(problem, objectives, theta)
@@ -87,8 +89,7 @@ def test_no_enumerated_plan_beats_a_bound_or_a_gap(by_master, problem, objective
 
 
 @pytest.mark.parametrize(("by_master", "within"), [(True, 1e-4), (False, 2e-2)])
-@settings(max_examples=20)
-@given(problems(largest=(3, 20, 500), full=True), st.sampled_from([1, 2]))
+@sweep(problems(largest=(3, 20, 500), full=True), st.sampled_from([1, 2]), quick=5, full=20)
 def test_bounds_reach_the_optimum_of_one_whole_lp(by_master, within, problem, theta):
     problem = varied(problem, EVERY, theta)
     with priced(by_master):
@@ -102,9 +103,10 @@ def test_bounds_reach_the_optimum_of_one_whole_lp(by_master, within, problem, th
         assert low - min(within, slack) - 1e-6 <= least <= high + 1e-6
 
 
-@given(
+@sweep(
     problems(EVERY, most_places=3, most_items=2, largest=(1, 2, 3), full=True),
     st.integers(0, 2**32),
+    quick=30,
 )
 def test_the_bound_holds_at_any_prices(problem, seed):
     rng, lagrangian = np.random.default_rng(seed), Lagrangian(problem)
@@ -126,6 +128,21 @@ def test_bounds_cut_short_still_hold_and_say_so(monkeypatch):
     assert (hasty.least + hasty.slack >= converged.least).all()
 
 
+@either_optimiser
+def test_a_bound_above_its_own_relaxed_plan_is_an_internal_error(by_master, monkeypatch):
+    with priced(by_master):
+        dual_bounds = DualBounds(Problem.build(generate_scenario("small")))
+    minimise = Lagrangian.minimise
+
+    def raised(*given):
+        vertex = minimise(*given)
+        return vertex._replace(bound=vertex.bound + 0.1)
+
+    monkeypatch.setattr(Lagrangian, "minimise", raised)
+    with pytest.raises(InternalError, match="is above a plan's"):
+        dual_bounds.bounds()
+
+
 def test_a_gap_by_hand():
     """One unit has (time, cost) (0, 10), (10, 0) or (8, 9). A mix gives (4.5, 5.5)."""
     scenario = Scenario.from_arrays(
@@ -141,7 +158,7 @@ def test_a_gap_by_hand():
     )
 
 
-@either_optimiser
+@pytest.mark.parametrize("by_master", [True, slow(False)])
 def test_units_and_a_prohibitive_route_change_nothing(by_master):
     base = generate_scenario("en1", depots=6, sites=5, items=4)
     route_open, time, cost = (
@@ -184,7 +201,7 @@ def tight_scenario(depots, sites):
     )
 
 
-@pytest.mark.parametrize(("depots", "sites"), [(3, 17), (17, 3), (9, 9)])
+@pytest.mark.parametrize(("depots", "sites"), [(3, 17), (17, 3), slow(9, 9)])
 @pytest.mark.parametrize("fairness", FAIRNESS)
 def test_larger_capacitated_networks_reach_the_whole_lp(depots, sites, fairness):
     options = Settings(theta=1, min_share=0.2, fairness=fairness)
@@ -195,6 +212,7 @@ def test_larger_capacitated_networks_reach_the_whole_lp(depots, sites, fairness)
     assert -3e-5 <= bounds.least[-1] - (low - rates @ bounds.ideal) <= 1e-6
 
 
+@pytest.mark.slow
 def test_the_ascent_brackets_the_masters_bounds_on_many_sites():
     problem = Problem.build(generate_scenario("en1", depots=4, sites=40, items=12))
     with priced(True):

@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 from aidfront.heuristics.algorithms import erns_de
 from aidfront.models.bounds import ascent
 from aidfront.models.jit.cache import imported_by
@@ -30,6 +32,7 @@ print(*order)
 """
 
 
+@pytest.mark.slow
 def test_kernels_compile_when_numba_drops_its_private_options(tmp_path):
     script = tmp_path / "script.py"
     script.write_text(WITHOUT_PRIVATE_OPTIONS)

@@ -5,11 +5,11 @@ import pytest
 
 from aidfront import InputError, InputWarning
 from aidfront.instances.examples.presets import generate_scenario
+from aidfront.models.bounds.dual_bounds import DualBounds
 from aidfront.models.problem import Problem
 from aidfront.validation.study import store as store_module
 from aidfront.validation.study.design import Design
 from aidfront.validation.study.store import open_store
-from aidfront.validation.verdict.regret import regret_bounds
 from support.studies import make_design, make_record
 
 DESIGN = make_design()
@@ -23,7 +23,7 @@ def reopened(folder, design=DESIGN):
 
 def test_what_is_saved_comes_back_to_the_last_bit(tmp_path):
     records = {FIRST: make_record([(0.1 + 0.2, 1 / 3)]), SECOND: make_record([])}
-    bounds = regret_bounds(Problem.build(generate_scenario("tiny"), "time,cost"))
+    bounds = DualBounds(Problem.build(generate_scenario("tiny"), "time,cost")).bounds()
     with open_store(tmp_path / "new" / "folder", DESIGN) as store:
         store.save_bounds(FIRST.instance, bounds)
         for key, record in records.items():

@@ -6,8 +6,9 @@ import xarray as xr
 
 from aidfront.validation.study.output.files import markdown, write_files
 from aidfront.validation.study.output.notes import notes
-from aidfront.validation.study.output.tables import main_tables
+from aidfront.validation.study.output.tables import tables_of
 from support.studies import make_design, make_outcome, make_record
+from support.sweeps import slow
 
 # The merged front is (0, 10), (5, 5), (10, 0), so the reference point is (11, 11).
 POINTS = {
@@ -33,7 +34,7 @@ def outcome():
 
 
 def rows_of(outcome, name):
-    (table,) = [table for table in main_tables(outcome) if table.name == name]
+    (table,) = [table for table in tables_of(outcome) if table.name == name]
     return [dict(zip(table.columns, row, strict=True)) for row in table.rows]
 
 
@@ -136,7 +137,7 @@ def test_files_keep_names_as_text_with_environments_of_unequal_size(tmp_path):
         assert (tmp_path / picture).read_bytes().startswith(b"\x89PNG")
 
 
-@pytest.mark.parametrize("record", [None, make_record([])], ids=["no run", "no plan"])
+@pytest.mark.parametrize("record", [None, slow(make_record([]))], ids=["no run", "no plan"])
 def test_a_study_with_nothing_to_show_is_still_written(tmp_path, record):
     write_files(make_outcome(make_design(algorithms=("spea2-sde",)), lambda key: record), tmp_path)
     assert (tmp_path / "tables.md").read_text().startswith(f"{2 if record else 0} of 2 runs")

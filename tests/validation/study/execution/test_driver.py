@@ -1,4 +1,7 @@
-"""Real clusters on loopback. One small study is run in every way, and must come out alike."""
+"""Clusters on loopback. One small study is run in every way, and must come out alike.
+
+The quick tests share a scheduler inside this process. The slow ones start processes, and kill some.
+"""
 
 import contextlib
 import os
@@ -7,7 +10,9 @@ import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -17,14 +22,18 @@ import pandas as pd
 import psutil
 import pytest
 import xarray as xr
-from distributed import Client, KilledWorker
+from distributed import Client, KilledWorker, LocalCluster
 
 import aidfront
+from aidfront.models.run_control import RunControl
+from aidfront.models.solver.proof import InternalError
 from aidfront.validation.study.execution import cluster as cluster_module
 from aidfront.validation.study.execution import driver
 from aidfront.validation.study.execution.cluster import Host, open_cluster, workers_to_use
-from aidfront.validation.study.execution.runs import perform_run
+from aidfront.validation.study.execution.runs import bound_instance, perform_run
+from aidfront.validation.study.output import files
 from aidfront.validation.study.store import Store
+from support.sweeps import slow
 
 STUDY = {
     "environments": ["small"],
@@ -34,6 +43,8 @@ STUDY = {
     "evaluations": 400,
 }
 RUNS = 24
+QUICK = STUDY | {"environments": ["tiny"], "runs": 2, "evaluations": 250}
+QUICK_RUNS = 12
 TIMED = ["seconds", "cpu_seconds", "own_seconds", "own_cpu_seconds", "regret_trace", "moment"]
 # Long enough for a first compilation on a slow machine.
 PATIENCE = 300
@@ -114,6 +125,28 @@ def cluster(tmp_path_factory):
         yield address, workers
 
 
+@pytest.fixture(scope="module")
+def scheduler():
+    """The address of a scheduler whose one worker is a thread of this process."""
+    private = {"protocol": "tcp", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    size = {"processes": False, "n_workers": 1, "threads_per_worker": 1, "memory_limit": 0}
+    with LocalCluster(**private, **size, scheduler_kwargs={"dashboard": False}) as threads:
+        yield threads.scheduler_address
+
+
+@pytest.fixture(scope="module", autouse=True)
+def without_pictures():
+    """They take longer than the runs, and are tested with the other files."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(files, "PICTURES", {})
+        yield
+
+
+@pytest.fixture(scope="module")
+def quick(scheduler, tmp_path_factory):
+    return aidfront.study(tmp_path_factory.mktemp("quick"), scheduler=scheduler, **QUICK)
+
+
 @pytest.fixture
 def saves(monkeypatch):
     """The key of every run that this process saves."""
@@ -122,24 +155,56 @@ def saves(monkeypatch):
     return keys
 
 
-def test_a_run_is_what_solve_gives_for_that_instance_and_seed(local):
-    scenario = aidfront.generate("small", seed=1)
+@pytest.mark.parametrize(("fixture", "size"), [("quick", QUICK), slow("local", STUDY)])
+def test_a_run_is_what_solve_gives_for_that_instance_and_seed(request, fixture, size):
+    outcome, (preset,) = request.getfixturevalue(fixture), size["environments"]
+    run = {"algorithm": "erns-de", "seed": size["runs"] - 1}
+    scenario, evaluations = aidfront.generate(preset, seed=1), size["evaluations"]
     for name, objectives in (("score", None), ("own_score", "time,cost")):
-        options = {"algorithm": "erns-de", "evaluations": 400, "seed": 3}
-        solved = aidfront.solve(scenario, objectives=objectives, **options).score.values
-        studied = local[name].sel(environment="small", instance=1, algorithm="erns-de", seed=3)
-        found = studied.dropna("plan").values
-        assert np.unique(found, axis=0) == pytest.approx(np.unique(solved, axis=0))
-    assert local.attrs["complete"] == 1
-    assert (local.evaluations == 400).all()
-    assert (local.regret_trace.isel(moment=-1) == local.regret_mean).all()
+        solved = aidfront.solve(scenario, objectives=objectives, evaluations=evaluations, **run)
+        found = outcome[name].sel(environment=preset, instance=1, **run).dropna("plan").values
+        assert np.unique(found, axis=0) == pytest.approx(np.unique(solved.score.values, axis=0))
+    assert outcome.attrs["complete"] == 1
+    assert (outcome.evaluations == evaluations).all()
+    assert (outcome.regret_trace.isel(moment=-1) == outcome.regret_mean).all()
 
 
+def test_a_cancelled_study_resumes_without_loss_or_repeat(quick, scheduler, tmp_path, saves):
+    control = RunControl()
+
+    def cancel_midway(share, words):
+        if share:
+            thread = threading.Thread(target=control.cancel)
+            thread.start()
+            thread.join()
+
+    options = QUICK | {"scheduler": scheduler}
+    stopped = aidfront.study(tmp_path, progress=cancel_midway, control=control, **options)
+    assert stopped.attrs["complete"] == 0
+    assert 0 < stopped.attrs["runs_finished"] == len(saved_runs(tmp_path)) < QUICK_RUNS
+    assert (tmp_path / "study.nc").exists()
+    assert_same(aidfront.study(tmp_path, **options), quick)
+    assert len(saves) == len(set(saves)) == QUICK_RUNS
+
+
+def test_a_false_bound_ends_the_study_with_no_tables(scheduler, tmp_path, monkeypatch):
+    def raised(problem):
+        bounds = bound_instance(problem)
+        return replace(bounds, least=bounds.least + 1)
+
+    monkeypatch.setattr(driver, "bound_instance", raised)
+    with pytest.raises(InternalError, match="is above a plan's"):
+        aidfront.study(tmp_path, scheduler=scheduler, **QUICK | {"instances": 1})
+    assert not (tmp_path / "tables.md").exists()
+
+
+@pytest.mark.slow
 def test_a_scheduler_with_two_workers_gives_the_local_outcome(local, cluster, tmp_path, saves):
     assert_same(aidfront.study(tmp_path, scheduler=cluster[0], **STUDY), local)
     assert len(saves) == len(set(saves)) == RUNS
 
 
+@pytest.mark.slow
 def test_a_killed_driver_resumes_without_loss_or_repeat(local, cluster, tmp_path, saves):
     folder = tmp_path / "study"
     with halted_driver(tmp_path, scheduler=cluster[0]) as first:
@@ -156,7 +221,7 @@ def test_a_killed_driver_resumes_without_loss_or_repeat(local, cluster, tmp_path
     assert len(saves) == RUNS - len(before)
 
 
-def test_a_crashed_run_spares_the_others_and_is_retried(local, cluster, tmp_path, monkeypatch):
+def test_a_crashed_run_spares_the_others_and_is_retried(quick, scheduler, tmp_path, monkeypatch):
     def crashing(problem, algorithm, seed, *rest):
         if seed == 0 and len(problem.objectives) == 2:
             raise ZeroDivisionError("on purpose")
@@ -164,29 +229,29 @@ def test_a_crashed_run_spares_the_others_and_is_retried(local, cluster, tmp_path
 
     with monkeypatch.context() as patch:
         patch.setattr(driver, "perform_run", crashing)
-        with pytest.raises(aidfront.SolverError, match="small instance 1, seed 0: ZeroDivision"):
-            aidfront.study(tmp_path, scheduler=cluster[0], **STUDY)
-    assert len(saved_runs(tmp_path)) == RUNS - 2
-    assert_same(aidfront.study(tmp_path, scheduler=cluster[0], **STUDY), local)
+        with pytest.raises(aidfront.SolverError, match="tiny instance 1, seed 0: ZeroDivision"):
+            aidfront.study(tmp_path, scheduler=scheduler, **QUICK)
+    assert len(saved_runs(tmp_path)) == QUICK_RUNS - 2
+    assert_same(aidfront.study(tmp_path, scheduler=scheduler, **QUICK), quick)
 
 
-def test_at_equal_time_a_run_without_a_plan_is_recorded(cluster, tmp_path):
+def test_at_equal_time_a_run_without_a_plan_is_recorded(scheduler, tmp_path):
     options = {"algorithms": "spea2-sde,spea2-air", "runs": 1, "time_limit": 0.05}
     outcome = aidfront.study(
-        tmp_path, environments="example:flood", experiments="own", scheduler=cluster[0], **options
+        tmp_path, environments="example:flood", experiments="own", scheduler=scheduler, **options
     )
     assert outcome.own_status.values.ravel().tolist() == [2, 1]
     assert (outcome.own_evaluations > 0).all()
 
 
-def test_own_objectives_and_share_fairness_reach_the_runs(cluster, tmp_path):
+def test_own_objectives_and_share_fairness_reach_the_runs(scheduler, tmp_path):
     small, risk = aidfront.generate("small"), np.random.default_rng(0).random
     shape = small["unit_time"].shape
     scenario = small.assign(route_rate=(("rate", *small["unit_time"].dims), risk((2, *shape))))
     scenario = scenario.assign_coords(rate=["dust", "Risk"])
     model = {"objectives": "risk,envy", "fairness": "share", "evaluations": 300}
     size = {"algorithms": "spea2-sde-air", "runs": 1, "experiments": "six"}
-    outcome = aidfront.study(tmp_path, environments=scenario, scheduler=cluster[0], **size, **model)
+    outcome = aidfront.study(tmp_path, environments=scenario, scheduler=scheduler, **size, **model)
     solved = aidfront.solve(scenario, algorithm="spea2-sde-air", **model)
     assert outcome.objective.values.tolist()[5:] == ["cost", "Risk"]
     found = outcome.score.values[0, 0, 0, 0]
@@ -195,7 +260,7 @@ def test_own_objectives_and_share_fairness_reach_the_runs(cluster, tmp_path):
     assert outcome.regret_mean.item() == pytest.approx(regret, abs=1e-3)
 
 
-def test_a_study_of_format_1_opens_and_resumes(cluster, tmp_path):
+def test_a_study_of_format_1_opens_and_resumes(scheduler, tmp_path):
     fixture = Path(__file__).parents[3] / "fixtures" / "study-format-1"
     folder = shutil.copytree(fixture, tmp_path / "study")
     options = STUDY | {"environments": ["tiny"], "instances": 1, "runs": 2, "evaluations": 120}
@@ -206,7 +271,7 @@ def test_a_study_of_format_1_opens_and_resumes(cluster, tmp_path):
     (folder / "runs" / "e0-i0-erns-de-six-seed1.json").unlink()
     before = saved_runs(folder)
     with pytest.warns(aidfront.InputWarning, match="0.1.0 began the study"):
-        resumed = aidfront.study(folder, scheduler=cluster[0], **options)
+        resumed = aidfront.study(folder, scheduler=scheduler, **options)
     assert resumed.attrs["complete"] == 1
     assert resumed.regret_mean.notnull().all()
     assert before.items() < saved_runs(folder).items()
@@ -214,6 +279,7 @@ def test_a_study_of_format_1_opens_and_resumes(cluster, tmp_path):
 
 
 # The last test to use the cluster, which it leaves with one worker.
+@pytest.mark.slow
 def test_a_worker_killed_midway_costs_no_run(local, cluster, tmp_path, saves, monkeypatch):
     address, workers = cluster
     stuck = tmp_path / "stuck"
@@ -237,6 +303,7 @@ def test_a_worker_killed_midway_costs_no_run(local, cluster, tmp_path, saves, mo
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends Ctrl-C to a process group")
+@pytest.mark.slow
 def test_the_local_cluster_is_on_loopback_and_ends_cleanly_on_ctrl_c(tmp_path):
     with halted_driver(tmp_path, workers=1) as process:
         family = [psutil.Process(process.pid), *psutil.Process(process.pid).children()]
@@ -250,6 +317,7 @@ def test_the_local_cluster_is_on_loopback_and_ends_cleanly_on_ctrl_c(tmp_path):
     assert not psutil.wait_procs(family, timeout=PATIENCE)[1]
 
 
+@pytest.mark.slow
 def test_the_only_local_worker_is_replaced_until_a_task_has_killed_too_many(tmp_path):
     def dying(times):
         if len(deaths := list(tmp_path.glob(f"{times}-*"))) < times:
