@@ -12,7 +12,9 @@ import xarray as xr
 import aidfront
 from aidfront.models.dispatch.allocation import Allocation
 from aidfront.models.dispatch.incumbent import Incumbent
-from aidfront.models.dispatch.milp import OPTIONS, Effort, Solver
+from aidfront.models.dispatch.parameters import Parameters
+from aidfront.models.solver.highs import LONG_SOLVE
+from aidfront.models.solver.milp import OPTIONS, Effort, Solver
 from aidfront.models.transport.haulage import TripCosts
 from aidfront.validation.results.result import plan_at, problem_of
 from benchmarks.bench import WORKERS, Bench, Row
@@ -95,13 +97,16 @@ def _branch_and_bound(driven: xr.Dataset) -> tuple[float, float, float]:
     problem, allowed = problem_of(driven), driven["allowed"].values
     plan, aim = plan_at(driven, problem, 0), driven["aim"].values
     span = np.where(np.isfinite(allowed) & (allowed > aim), 100 * (allowed - aim), 1.0)
-    model = Allocation(problem, problem.linearizable, aim, span, problem.usable)
+    model = Allocation(problem, problem.linearizable, aim, span, problem.usable, None, Parameters())
     model.refine_loss_around(plan, allowed)
-    incumbent = Incumbent(model, Effort(bool), TripCosts.of(problem.scenario), plan, allowed)
+    incumbent = Incumbent(model, TripCosts.of(problem.scenario), plan, allowed)
     trips = incumbent.trip_model(incumbent.subproblem(model.usable), "all")
-    usual = {name: highspy.Highs().getOptionValue(name)[1] for name in OPTIONS if "mip" in name}
-    solver = Solver(trips.sub.milp, Effort(bool), options=usual | {"time_limit": PEER_SECONDS})
+    changed = *OPTIONS, *LONG_SOLVE, "mip_rel_gap", "mip_allow_restart"
+    usual = {name: highspy.Highs().getOptionValue(name)[1] for name in changed}
+    solver = Solver(trips.sub.milp, Effort(), options=usual | {"time_limit": PEER_SECONDS})
     started = time.perf_counter()
     found = solver.minimize(trips.haulage(), nodes=2**31 - 1)
-    haulage = math.inf if found.values is None else float(trips.haulage() @ found.values)
-    return haulage, found.bound, time.perf_counter() - started
+    seconds = time.perf_counter() - started
+    if not found:
+        return math.inf, -math.inf, seconds
+    return float(trips.haulage() @ found.values), found.bound, seconds

@@ -1,6 +1,4 @@
-"""The aim: the best whole plan for some weights and limits, by the rule that `pick` follows."""
-
-from __future__ import annotations
+"""The aim: lexicographic optimisation by `pick`'s rule, as a rounded LP or by branch and bound."""
 
 from dataclasses import dataclass, replace
 
@@ -8,8 +6,9 @@ import numpy as np
 
 from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.models.dispatch.allocation import Allocation
-from aidfront.models.dispatch.milp import Effort, Solver
 from aidfront.models.dispatch.subproblem import Subproblem
+from aidfront.models.solver.milp import Effort, Solver
+from aidfront.models.solver.proof import ROUNDING, check_bound
 
 # As shares of a score's range: differences that are only rounding, and a rounded LP optimum that
 # is too far from its bound to be left without branch and bound.
@@ -17,8 +16,6 @@ TIE = 1e-9
 LOOSE = 5e-4
 # In the LP each criterion weighs this much against the one before it.
 TIE_BREAK = 1e-4
-NODES = 2_000
-MOST_ARCS_TO_BRANCH = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,29 +52,31 @@ class AimSearch:
             sub.milp.costs((worst, 1.0)),
             sub.milp.costs((sub.score, self._balanced * 1.0)),
         ][0 if self._weights.any() else 1 :]
-        cost = TIE_BREAK ** np.arange(len(criteria)) @ np.array(criteria)
-        relaxed = sub.minimize(sub.solver(), cost, 1e-6)
-        if relaxed.values is None:
+        priorities = TIE_BREAK ** np.arange(len(criteria))
+        cost = priorities @ np.array(criteria)
+        if not (relaxed := sub.minimize(sub.solver(), cost, 1e-6)):
             return
-        sub.whole_plan(cost, self._offer, relaxed.values)
-        is_near = self.best is not None and (
-            self._rank(self.best)[0] <= criteria[0] @ relaxed.values + LOOSE
-        )
-        if model.is_tiny or not (is_near or len(model.usable) > MOST_ARCS_TO_BRANCH):
+        rounded = sub.whole_plan(cost, self._offer, relaxed)
+        if rounded is not None and (self._balanced & sub.moves).any():
+            value = float(priorities @ self._rank(rounded))
+            check_bound(relaxed.bound, value, "the aim", scale=LOOSE / ROUNDING)
+        least = criteria[0] @ relaxed.values
+        is_near = self.best is not None and self._rank(self.best)[0] <= least + LOOSE
+        is_large = 2 * len(model.usable) > model.parameters.sizes.most_arcs
+        if model.is_tiny or not (is_near or is_large):
             self._branch(sub, criteria if model.is_tiny else [cost])
 
     def _branch(self, sub: Subproblem, criteria: list[Floats]) -> None:
         """Lexicographic branch and bound over whole units."""
         solver, gap = Solver(sub.milp, self.effort, whole=True), LOOSE * (not self.model.is_tiny)
+        nodes = self.model.parameters.tree.aim_nodes
         for rank, cost in enumerate(criteria):
-            found = sub.minimize(solver, cost, max(gap / 10, TIE), nodes=NODES, gap=gap)
-            if found.values is None or not self._offer(sub.plan_of(found.values)):
+            found = sub.minimize(solver, cost, max(gap / 10, TIE), nodes=nodes, gap=gap)
+            if not found or not self._offer(sub.plan_of(found.values)):
                 return
             assert self.best is not None
-            columns = np.flatnonzero(cost)
-            sub.milp.add_rows(
-                (0, columns, cost[columns]), upper=[self._rank(self.best)[rank] + TIE]
-            )
+            columns, reached = np.flatnonzero(cost), self._rank(self.best)[rank]
+            sub.milp.add_rows("criterion", (0, columns, cost[columns]), upper=reached + TIE)
 
     def _rank(self, plan: Ints) -> list[float]:
         scaled = self.model.scaled(self.model.problem.score(plan))
@@ -101,7 +100,7 @@ def keeps_extension(model: Allocation, effort: Effort, plan: Ints) -> bool:
     milp = sub.milp
     milp.lower[sub.ship] = np.maximum(milp.lower[sub.ship], sub.units)
     milp.upper[sub.ship] = np.minimum(milp.upper[sub.ship], sub.units)
-    return sub.minimize(sub.solver(), milp.costs()).values is not None
+    return sub.minimize(sub.solver(), milp.costs()) is not None
 
 
 def is_better(first: list[float], second: list[float], tie: float) -> bool:

@@ -1,19 +1,17 @@
 """The Pyomo model as arrays, from which any number of small subproblems are cut."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import csc_array
 
 from aidfront.instances.arrays import Bools, Floats, Ints
+from aidfront.models.dispatch.parameters import Parameters
 from aidfront.models.formulation.extension import Extension
 from aidfront.models.formulation.linear_form import LinearForm
 from aidfront.models.formulation.pyomo_model import build_model
 from aidfront.models.problem import Problem
 
-# With up to this many arcs, branch and bound over whole units can finish.
-TINY = 48
 # Equal scores of different plans differ by this much, relatively, through the order of their sums.
 ROUNDING = 1e-12
 # Near the aim, tangents may understate `loss` by this share of what it may give up. They stand at
@@ -26,7 +24,7 @@ class Allocation:
     """The constraints, on the arcs in `cells`, and the scores in `names`.
 
     Scores are held as shares of their range: `(score - origin) / span`, each by `problem.scored`.
-    Arcs outside `allowed` keep their variables, which an extension may name, but carry nothing.
+    Arcs outside `arcs` keep their variables, which an extension may name, but carry nothing.
     """
 
     def __init__(
@@ -36,10 +34,11 @@ class Allocation:
         origin: Floats,
         span: Floats,
         arcs: Bools,
-        extend: Extension | None = None,
+        extend: Extension | None,
+        parameters: Parameters,
     ) -> None:
         self.problem, self.names, self.origin, self.span = problem, names, origin, span
-        self.is_extended = extend is not None
+        self.is_extended, self.parameters = extend is not None, parameters
         self.scored = np.array(problem.columns_of(names), np.int64)
         stated = replace(problem, objectives=names)
         model = build_model(stated, None if self.is_extended else arcs, extend)
@@ -49,14 +48,12 @@ class Allocation:
             model.loss_cuts.deactivate()
             lines = enumerate(map(model.curve.outline, range(arcs.shape[1])))
             self.cuts = np.array([(at, *cut) for at, cuts in lines for cut in np.transpose(cuts)])
-        form = LinearForm.of(model, model.score)
+        form = LinearForm(model, model.score)
 
         self.cells, self.curve = model.cells, model.curve
         self.depot, self.site, self.item = np.unravel_index(self.cells, arcs.shape)
-        self.short = form.columns_of(model.short_parts.values()).reshape(arcs.shape[1:])
-        self.lack, self.harm = (
-            form.columns_of(getattr(model, name, {}).values()) for name in ("lack", "harm")
-        )
+        self.short = form.columns[model.short_parts.name].reshape(arcs.shape[1:])
+        self.lack, self.harm = form.columns["lack"], form.columns["harm"]
         self._most_lack = np.full(arcs.shape[1], np.inf)
         # The shipments are the first columns.
         ships = len(self.cells)
@@ -65,18 +62,14 @@ class Allocation:
         self.counted = np.zeros(len(self.lower), bool)
         self.counted[:ships] = self.counted[self.short] = True
         self.integer = form.integer & ~self.counted
-        self.matrix, self.row_limits = form.matrix.tocsc(), (form.row_lower, form.row_upper)
+        self.rows = rows = form.rows
+        shape = len(rows.lower), len(self.lower)
+        self.matrix = csc_array((rows.values, (rows.rows, rows.columns)), shape)
         self.rates = form.rates / span[self.scored, None]
         self.constants = (form.constants - origin[self.scored]) / span[self.scored]
-
-    @property
-    def usable(self) -> Ints:
-        """The positions in `cells` of the arcs that can carry anything."""
-        return np.flatnonzero(self.upper[: len(self.cells)] > 0)
-
-    @property
-    def is_tiny(self) -> bool:
-        return len(self.usable) <= TINY
+        # The positions in `cells` of the arcs that can carry anything.
+        self.usable = np.flatnonzero(self.upper[:ships] > 0)
+        self.is_tiny = len(self.usable) <= parameters.sizes.tiny_arcs
 
     def admits(self, plan: Ints, ceilings: Floats) -> bool:
         """Whether the NumPy definition finds a plan feasible, with no score above its ceiling."""

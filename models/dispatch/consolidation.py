@@ -1,62 +1,25 @@
-"""The least haulage under some ceilings: slope scaling, a bound, then a search of neighbourhoods.
-
-Every limit here counts work, not time, so that the same input gives the same plan.
-"""
-
-from __future__ import annotations
+"""The least haulage under some ceilings: slope scaling, then large-neighbourhood search."""
 
 import contextlib
 import copy
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from aidfront.instances.arrays import Bools, Floats, Ints
+from aidfront.models.dispatch.bounds import relaxed_bound
+from aidfront.models.dispatch.branch_and_bound import branch
 from aidfront.models.dispatch.incumbent import Incumbent
-from aidfront.models.dispatch.milp import WITHOUT_HEURISTICS, SolverFailure
-from aidfront.models.dispatch.moves import branch, relaxed_bound, scale_slopes, tidy
 from aidfront.models.dispatch.neighbourhoods import Neighbourhoods
-from aidfront.models.problem import Problem
-from aidfront.models.transport.haulage import TripCosts
+from aidfront.models.dispatch.slope_scaling import remove_scraps, scale_slopes
+from aidfront.models.solver.highs import NO_SUBMIPS, Options, SolverFailure
 
-# A model is small if it has up to this many columns, and large beyond this many arcs.
-SMALL, LARGE = 4_000, 12_000
-# In a large model with more sites than this, `envy` makes every LP too slow.
-MOST_SITES_IF_LARGE = 40
-
-# Slope scaling: the most arcs in one LP. Sweeps go on while each saves this share of the haulage.
-BLOCK = 45_000
-MOST_SWEEPS, WORTHWHILE = 4, 0.02
-# A large model first gets a rough sweep, so that even a short time limit is of use: its blocks,
-# its steps, and its share of the room under the ceilings.
-ROUGH_BLOCK, ROUGH_STEPS, ROUGH_SHARE = 3_000, (0.1, 0.01), 0.3
-
-# Branch and bound on a whole small model: its nodes times its columns, and how often, within so
-# much work, it is tightened and run again.
-TREE_SIZE = 200_000
-TREE_TRIES, TREE_WORK = 12, 3e7
-# With so few lanes it may well finish, and comes before any neighbourhood.
-FEW_LANES = 60
-
-# Large-neighbourhood search: all its work, and the steps and the restarts in vain that end it.
-WORK, WORK_BY_LANE = 1.6e8, 1e6
-PATIENCE, RESTARTS_IN_VAIN = 6, 9
-# So does a haulage this near to its bound.
-NEAR_ENOUGH = 0.01
 # Each kind of step draws its lanes from a cluster so many times as large.
 SPREADS = (1.0, 3.0)
-# A step's first size, and the work that its size is adapted to.
-FIRST_LANES, FIRST_COLUMNS, FEWEST_LANES = 80, 400, 4
-STEP_NODES, STEP_WORK = 20, 1.5e6
-GROWTH = 1.06
-# A restart scatters the lanes' charges by this much. The ends of so many restarts are then mixed.
-NOISE = 0.3
-MIXED, MIX_NODES = 6, 500
-
-# What a scrap is charged in each pass of tidying, as a share of a score's range.
+# What a scrap is charged in each pass, as a share of a score's range.
 SCRAP_WORTHS = (1e-3, 1e-2, 1e-4, 1e-1)
-MOST_FAILURES = 3
 
 
 class Consolidation:
@@ -66,107 +29,113 @@ class Consolidation:
     """
 
     def __init__(self, incumbent: Incumbent, bound: float, hold: bool, seed: int) -> None:
-        self.incumbent, self.bound, self.is_optimal, self.done = incumbent, bound, False, 0.0
+        self.incumbent, self.bound, self._is_solved, self.done = incumbent, bound, False, 0.0
         self._start, self._rng, model = incumbent.best, np.random.default_rng(seed), incumbent.model
-        self._neighbourhoods = Neighbourhoods(model, incumbent.trip_costs, self._rng)
+        sizes, search = model.parameters.sizes, model.parameters.search
+        self._slopes, self._search = model.parameters.slopes, search
+        self._neighbourhoods = Neighbourhoods(model, incumbent.costs, self._rng)
         arcs, self._lanes = len(model.usable), self._neighbourhoods.lanes
         self._columns = arcs + int(np.count_nonzero(~model.counted))
-        self._is_small = self._columns <= SMALL
-        self._is_large = arcs > LARGE
-        is_crowded = "envy" in model.names and len(model.short) > MOST_SITES_IF_LARGE
+        self._is_small = self._columns <= sizes.small_columns
+        self._is_large = arcs > sizes.large_arcs
+        is_crowded = "envy" in model.names and len(model.short) > sizes.most_sites_if_large
         self._hold = hold or (is_crowded and self._is_large and not model.is_extended)
 
-        self._most_lanes = max(FEWEST_LANES, 0.6 * self._lanes.sum())
-        first = min(
-            FIRST_LANES, FIRST_COLUMNS * self._lanes.sum() / self._columns, self._most_lanes
-        )
+        # A first step frees about 400 columns, and none frees under 4 lanes.
+        lanes = self._lanes.sum()
+        self._lane_range = 4, max(4, 0.6 * lanes)
+        first = min(search.first_lanes, 400 * lanes / self._columns, self._lane_range[1])
         self._sizes, self._spent = np.full(len(SPREADS), float(first)), np.zeros(len(SPREADS))
-        self._budget, self._failures = min(WORK, WORK_BY_LANE * self._lanes.sum()), 0
-        if arcs == self._lanes.sum():
+        self._budget, self._failures = min(search.most_work, search.work_by_lane * lanes), 0
+        if arcs == lanes:
             # With one item a lane the LP is a weak guide, and local optima lie further apart.
             self._budget *= 2
 
     def run(self, is_whole_model: bool) -> None:
         """A bound on the model is one on the problem only if `is_whole_model`."""
-        incumbent = self.incumbent
+        incumbent, sizes = self.incumbent, self.incumbent.model.parameters.sizes
         if self._is_large:
+            # A rough sweep comes first, so that even a short time limit is of use.
             hold = not incumbent.model.is_extended
-            self._sweep(incumbent, ROUGH_BLOCK, hold, ROUGH_SHARE, steps=ROUGH_STEPS)
+            self._sweep(incumbent, sizes.large_arcs // 4, hold, 0.3, (0.1, 0.01))
         self._scale_slopes(incumbent)
         self.done = 0.15
         if is_whole_model and not self._is_large:
             with self._surviving():
                 self.bound = max(self.bound, relaxed_bound(incumbent))
-        has_few_lanes = self._lanes.sum() <= FEW_LANES
+        has_few_lanes = self._lanes.sum() <= sizes.few_lanes
         if not (has_few_lanes and is_whole_model and self._is_small):
             self._descend(incumbent)
         if is_whole_model and self._is_small:
             with self._surviving():
-                self._prove(None if has_few_lanes else WITHOUT_HEURISTICS)
+                self._prove(None if has_few_lanes else NO_SUBMIPS)
         if has_few_lanes:
             self._descend(incumbent)
         self._restart()
         for worth in SCRAP_WORTHS[: 1 if self._is_large else None]:
-            for block in self._neighbourhoods.blocks(incumbent.best.lanes, LARGE // 2):
+            for block in self._neighbourhoods.blocks(incumbent.best.lanes, sizes.large_arcs // 2):
                 with self._surviving():
-                    tidy(incumbent, block, self._hold, worth)
+                    remove_scraps(incumbent, block, self._hold, worth)
         if self._failures:
             raise SolverFailure
 
     @property
     def _may_search(self) -> bool:
-        is_near = self.is_optimal or self.incumbent.best.haulage < self.bound * (1 + NEAR_ENOUGH)
-        return not is_near and bool(self._spent.sum() < self._budget)
+        is_near = self.incumbent.best.haulage < self.bound * (1 + self._search.gap)
+        return not (is_near or self._is_solved) and bool(self._spent.sum() < self._budget)
 
     def _scale_slopes(self, incumbent: Incumbent, noise: Floats | float = 1.0) -> None:
-        for _ in range(MOST_SWEEPS):
+        slopes = self._slopes
+        for _ in range(slopes.sweeps):
             before = incumbent.best.haulage
-            self._sweep(incumbent, BLOCK, self._hold, 1.0, noise=noise)
-            if incumbent.best.haulage >= before * (1 - WORTHWHILE):
+            self._sweep(incumbent, slopes.block_arcs, self._hold, 1.0, slopes.smoothing, noise)
+            if incumbent.best.haulage >= before * (1 - slopes.least_saving):
                 return
 
-    def _sweep(self, incumbent: Incumbent, size: int, hold: bool, share: float, **how: Any) -> None:
+    def _sweep(self, incumbent: Incumbent, size: int, hold: bool, share: float, *how: Any) -> None:
         """The blocks have even parts of this share of the room under the ceilings."""
         blocks = self._neighbourhoods.blocks(self._lanes, size)
         for at, block in enumerate(blocks):
             with self._surviving():
-                scale_slopes(incumbent, block, hold, share / (len(blocks) - at * share), **how)
+                scale_slopes(incumbent, block, hold, share / (len(blocks) - at * share), *how)
 
-    def _prove(self, options: dict[str, Any] | None) -> None:
-        incumbent, usable = self.incumbent, self.incumbent.model.usable
-        how: dict[str, Any] = {"tries": TREE_TRIES, "work": TREE_WORK, "options": options}
-        nodes = TREE_SIZE // self._columns
-        verdict = branch(incumbent, usable, nodes, **how)
-        self.bound, self.is_optimal = max(self.bound, verdict.bound), verdict.solved
-        if verdict.solved:
-            branch(incumbent, usable, nodes, most_haulage=incumbent.best.haulage, **how)
+    def _prove(self, options: Options | None) -> None:
+        """Branch and bound for the least haulage and, once that is proven, the fewest trips."""
+        model, tree = self.incumbent.model, self.incumbent.model.parameters.tree
+        whole_model = self.incumbent, model.usable, tree.size // self._columns
+        search = partial(branch, *whole_model, tries=tree.tries, work=tree.work, options=options)
+        bound, self._is_solved = search()
+        self.bound = max(self.bound, bound)
+        if self._is_solved:
+            search(most_haulage=self.incumbent.best.haulage)
 
     def _descend(self, incumbent: Incumbent) -> None:
         """Solve the MILPs of neighbourhoods until they stop paying. Each kind gets equal work."""
-        in_vain, effort = 0, incumbent.effort
-        while in_vain < PATIENCE and self._may_search:
+        in_vain, effort, search = 0, incumbent.effort, self._search
+        while in_vain < search.patience and self._may_search:
             self.done = 0.4 + 0.55 * self._spent.sum() / self._budget
             kind, before, begun = self._spent.argmin(), incumbent.best, effort.work
             size = self._sizes[kind]
             free, focus = self._neighbourhoods.draw(before.lanes, round(size), SPREADS[kind])
-            self._step(incumbent, free, focus, STEP_NODES)
+            self._step(incumbent, free, focus, search.step_nodes)
             self._spent[kind] += (work := effort.work - begun + 1)
-            size *= GROWTH if work < STEP_WORK else min(1 / GROWTH, (STEP_WORK / work) ** 0.15)
-            self._sizes[kind] = np.clip(size, FEWEST_LANES, self._most_lanes)
+            ease = search.step_work / work
+            size *= 1.06 if ease > 1 else min(1 / 1.06, ease**0.15)
+            self._sizes[kind] = np.clip(size, *self._lane_range)
             in_vain = 0 if incumbent.best.haulage < before.haulage else in_vain + 1
 
     def _restart(self) -> None:
-        """Descend again from other starts, and look for the best mix of their ends and the best."""
+        """Descend again from scattered charges, and solve a MILP over the lanes of recent ends."""
         incumbent, in_vain, ends = self.incumbent, 0, []
-        while self._is_small and in_vain < RESTARTS_IN_VAIN and self._may_search:
+        while self._is_small and in_vain < self._search.restarts and self._may_search:
             before, rival = incumbent.best, copy.copy(incumbent)
             rival.best = self._start
-            self._scale_slopes(rival, self._rng.lognormal(0, NOISE, self._lanes.shape))
+            self._scale_slopes(rival, self._rng.lognormal(0, 0.3, self._lanes.shape))
             self._descend(rival)
             incumbent.keep_if_better(rival.best)
             ends.append(rival.best.lanes)
-            mix, begun = np.any([before.lanes, *ends[-MIXED:]], axis=0), incumbent.effort.work
-            self._step(incumbent, self._neighbourhoods.arcs_on(mix), mix, MIX_NODES)
+            mix, begun = np.any([before.lanes, *ends[-6:]], axis=0), incumbent.effort.work
+            self._step(incumbent, self._neighbourhoods.arcs_on(mix), mix, nodes=500)
             self._spent += (incumbent.effort.work - begun) / len(SPREADS)
             if incumbent.best.haulage < before.haulage:
                 self._descend(incumbent)
@@ -176,7 +145,8 @@ class Consolidation:
 
     def _step(self, incumbent: Incumbent, free: Ints, focus: Bools, nodes: int) -> None:
         with self._surviving():
-            branch(incumbent, free, nodes, focus=focus, hold=self._hold, work=3 * STEP_WORK)
+            work = 3 * self._search.step_work
+            branch(incumbent, free, nodes, focus=focus, hold=self._hold, work=work)
 
     @contextlib.contextmanager
     def _surviving(self) -> Iterator[None]:
@@ -185,29 +155,5 @@ class Consolidation:
             yield
         except SolverFailure:
             self._failures += 1
-            if self._failures >= MOST_FAILURES:
+            if self._failures >= 3:
                 raise
-
-
-def simple_bound(problem: Problem, trip_costs: TripCosts) -> float:
-    """A bound on the haulage of every plan, from what each depot must send, or each site get."""
-    usable = problem.usable & trip_costs.movable[:, None, :]
-    is_lane = np.asarray(usable.any(axis=2))
-    stationed = trip_costs.stationed[:, None, :]
-    trip = np.where(stationed, trip_costs.trip_price, np.inf).min(axis=2)
-    per_load = np.where(stationed, trip_costs.trip_price / trip_costs.room[:, None, :, 0], np.inf)
-    spare = problem.stock.sum(axis=0) - problem.deliverable
-    must_send = np.maximum(problem.stock - spare, 0)
-    must_get = problem.outstanding - problem.shortage_limits[1]
-
-    def least(rates: Floats, where: np.ndarray, axis: int) -> Floats:
-        cheapest = np.where(where, rates, np.inf).min(axis=axis)
-        return np.where(np.isfinite(cheapest), cheapest, 0.0)
-
-    def by_place(units: Ints, axis: int) -> float:
-        first = least(trip, is_lane, axis) * units.any(axis=1)
-        filled = least(per_load.min(axis=2), is_lane, axis) * (units @ trip_costs.size[:, 0])
-        rates = 0.0 if trip_costs.unit_price is None else least(trip_costs.unit_price, usable, axis)
-        return float(np.maximum(first, filled).sum() + (rates * units).sum())
-
-    return max(by_place(must_send, 1), by_place(must_get, 0))

@@ -1,9 +1,7 @@
-"""From stored plans and a planner's priorities to one plan to drive."""
-
-from __future__ import annotations
+"""The stages of `dispatch`: build the model, find the aim, and consolidate within its tolerance."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -11,25 +9,19 @@ from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.errors import InputError, SolverError
 from aidfront.models.dispatch.aim import AimSearch, Goal, easier_goals, keeps_extension
 from aidfront.models.dispatch.allocation import Allocation
-from aidfront.models.dispatch.consolidation import Consolidation, simple_bound
+from aidfront.models.dispatch.bounds import checked_bound, simple_bound
+from aidfront.models.dispatch.consolidation import Consolidation
 from aidfront.models.dispatch.incumbent import Incumbent
-from aidfront.models.dispatch.milp import Effort
-from aidfront.models.dispatch.stages import attempt
+from aidfront.models.dispatch.parameters import Parameters
 from aidfront.models.dispatch.trip_model import drivable_arcs
 from aidfront.models.dominance import no_worse
 from aidfront.models.formulation.extension import NO_PLAN, Extension
 from aidfront.models.problem import Problem
-from aidfront.models.run_control import RunControl, Stage
+from aidfront.models.run_control import RunControl, Stage, StopReason, gravest
+from aidfront.models.solver.milp import Effort
+from aidfront.models.solver.threads import attempt
 from aidfront.models.transport.haulage import TripCosts
 
-# Beyond this many arcs the model keeps only those that the preferred stored plans use.
-MOST_ARCS = 40_000
-# Where even those are more than this, the LP of the aim would take too long.
-MOST_ARCS_TO_AIM = 80_000
-# Beyond this many sites the model of `envy`, with its columns for each pair, is too large.
-MOST_SITES = 100
-# The stored plans that are tried as a start.
-MOST_STARTS = 5
 # Of a time limit, the share for the aim.
 AIM_SHARE = 0.3
 
@@ -53,18 +45,22 @@ class Request:
     least_share: float = 0.0
     extend: Extension | None = None
     seed: int = 0
+    parameters: Parameters = field(default_factory=Parameters)
 
 
 @dataclass(frozen=True, eq=False)
 class Dispatched:
-    """`plan` scores no more than `ceilings`, and has no more haulage than `start`."""
+    """`plan` scores no more than `ceilings`, and has no more haulage than `start`.
+
+    `bound` has been checked against its haulage, and equals that only if it is proven the least.
+    """
 
     plan: Ints
     start: Ints
     aim: Floats
     ceilings: Floats
     bound: float
-    stop_reason: str
+    stop_reason: StopReason
     notes: list[str]
 
 
@@ -101,26 +97,32 @@ class Dispatcher:
         aiming = building or attempt(self._aim, stage, lambda: (0, "finding the aim"))
         start = self._start if self._search is None else self._search.best
         if start is None:
-            why = {"solver_failure": "failed", "interrupted": "was interrupted"}
+            why = {StopReason.SOLVER_FAILURE: "failed", StopReason.INTERRUPTED: "was interrupted"}
             raise SolverError(
-                f"The solver {why.get(str(aiming), 'reached its time limit')} before it found a "
-                "plan that keeps every limit and constraint."
+                f"The solver {why.get(aiming or StopReason.TIME_LIMIT, 'reached its time limit')} "
+                "before it found a plan that keeps every limit and constraint."
             )
         aim = self._stored_aim() if request.as_stored else self.problem.score(start)
         ceilings = np.maximum(self._ceilings(aim), self.problem.score(start))
         if aiming and not request.as_stored:
             self.notes.append("The search for the aim ended early: a better one may exist.")
         plan, bound, ending = self._consolidate(start, ceilings, Stage(control, 1, (0.1, 1)))
-        reason = "interrupted" if control.cancelled else aiming or ending
+        haulage = self.trip_costs.haulage(plan).haulage
+        bound = checked_bound(bound, haulage, self.trip_costs)
+        proof = StopReason.OPTIMAL if bound == haulage else StopReason.WORK_LIMIT
+        reason = gravest(StopReason.INTERRUPTED if control.cancelled else aiming, ending, proof)
         return Dispatched(plan, start, aim, ceilings, bound, reason, self.notes)
 
-    def _consolidate(self, start: Ints, ceilings: Floats, stage: Stage) -> tuple[Ints, float, str]:
+    def _consolidate(
+        self, start: Ints, ceilings: Floats, stage: Stage
+    ) -> tuple[Ints, float, StopReason | None]:
+        """The best plan, a bound that is yet to be checked, and the reason if it ended early."""
         bound, model = simple_bound(self.problem, self.trip_costs), self._model
         if not start.any():
-            return start, 0.0, "optimal"
+            return start, bound, None
         if model is None or stage.stop_reason:
-            return start, bound, str(stage.stop_reason)
-        incumbent = Incumbent(model, Effort(bool), self.trip_costs, start, ceilings)
+            return start, bound, stage.stop_reason
+        incumbent = Incumbent(model, self.trip_costs, start, ceilings)
         search = Consolidation(incumbent, bound, self._hold, self.request.seed)
 
         def work(effort: Effort) -> None:
@@ -134,9 +136,8 @@ class Dispatcher:
             best = incumbent.best
             return search.done, f"haulage {best.haulage:,.0f} in {best.trips.sum():,} trips"
 
-        ending = attempt(work, stage, status) or ("optimal" if search.is_optimal else "work_limit")
-        best = incumbent.best
-        return best.plan, best.haulage if search.is_optimal else search.bound, ending
+        ending = attempt(work, stage, status)
+        return incumbent.best.plan, search.bound, ending
 
     def _modelled(self) -> tuple[tuple[str, ...], bool]:
         """The scores to state, and whether each site must keep what a stored plan sends it."""
@@ -144,11 +145,12 @@ class Dispatcher:
         counts = self.optimized | (request.weights > 0) | np.isfinite(request.limits)
         names = [name for name, is_in in zip(problem.scored, counts, strict=True) if is_in]
         is_settled = np.array_equal(*problem.shortage_limits)
-        is_crowded = "envy" in names and problem.fairness.compared.sum() > MOST_SITES
+        most = request.parameters.sizes.most_sites
+        is_crowded = "envy" in names and problem.fairness.compared.sum() > most
         hold = bool(is_crowded and not is_settled and self._trusts_stored)
         if hold:
             self.notes.append(
-                f"With over {MOST_SITES} sites, each gets what the most suitable stored plan sends "
+                f"With over {most} sites, each gets what the most suitable stored plan sends "
                 "it, and only the depots that send it were chosen anew."
             )
         if hold or (is_settled and request.extend is None):
@@ -156,10 +158,10 @@ class Dispatcher:
         return tuple(name for name in names if name != "panic"), hold
 
     def _build(self, _: Effort) -> None:
-        request, arcs = self.request, self.arcs
-        if arcs.sum() > MOST_ARCS and self._trusts_stored:
+        request, arcs, most = self.request, self.arcs, self.request.parameters.sizes.most_arcs
+        if arcs.sum() > most and self._trusts_stored:
             arcs = (request.plan_at(request.preferred[0]) > 0) & self.arcs
-            most = max(MOST_ARCS, 2 * arcs.sum())
+            most = max(most, 2 * arcs.sum())
             for row in request.preferred:
                 if (wider := arcs | (request.plan_at(row) > 0) & self.arcs).sum() > most:
                     break
@@ -172,19 +174,18 @@ class Dispatcher:
             )
         span = np.where(np.isnan(self.range), np.abs(self.best), self.range)
         scales = self.best, np.where(span > 0, span, 1.0)
-        self._model = Allocation(self.problem, self._names, *scales, arcs, request.extend)
+        options = request.extend, request.parameters
+        self._model = Allocation(self.problem, self._names, *scales, arcs, *options)
 
     def _aim(self, effort: Effort) -> None:
         request, model = self.request, self._model
         assert model is not None
         if request.extend is not None:
-            starts = self._stored_starts()
-            self._start = next(
-                (plan for plan in starts if keeps_extension(model, effort, plan)), None
-            )
+            kept = (plan for plan in self._stored_starts() if keeps_extension(model, effort, plan))
+            self._start = next(kept, None)
         if request.as_stored and self._start is not None:
             return
-        if len(model.usable) > MOST_ARCS_TO_AIM and self._start is not None:
+        if len(model.usable) > 2 * request.parameters.sizes.most_arcs and self._start is not None:
             self.notes.append("At this size, the aim is the most suitable stored plan.")
             return
         ceilings = self._ceilings(self._stored_aim()) if request.as_stored else request.limits
@@ -220,9 +221,9 @@ class Dispatcher:
         return InputError(NO_PLAN)
 
     def _stored_starts(self) -> Iterator[Ints]:
-        """The stored plans that are feasible, within the limits, and fit the vehicles."""
+        """The first stored plans that are feasible, within the limits, and fit the vehicles."""
         request = self.request
-        for row in request.preferred[: 1 if request.as_stored else MOST_STARTS]:
+        for row in request.preferred[: 1 if request.as_stored else 5]:
             if no_worse(request.stored[row], np.minimum(request.limits, 1e308)).all():
                 plan = request.plan_at(row)
                 if not (plan[~self.arcs].any() or self.problem.violations(plan)):

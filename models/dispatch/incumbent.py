@@ -1,6 +1,4 @@
-"""The best plan so far. The NumPy definition judges every plan that is offered in its place."""
-
-from __future__ import annotations
+"""The best plan so far, and the loading of whole units into given trips."""
 
 from dataclasses import dataclass
 
@@ -9,9 +7,10 @@ import numpy as np
 from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.models.dispatch.aim import is_better
 from aidfront.models.dispatch.allocation import Allocation
-from aidfront.models.dispatch.milp import Effort
 from aidfront.models.dispatch.subproblem import Subproblem
 from aidfront.models.dispatch.trip_model import PackingFailures, Room, TripModel
+from aidfront.models.solver.highs import NO_SUBMIPS
+from aidfront.models.solver.milp import Effort
 from aidfront.models.transport.haulage import TripCosts
 
 # A row of the list is worth this much of a score's range.
@@ -22,8 +21,6 @@ SCRAP = 0.06
 SUM_WEIGHT = 0.2
 # And the haulage that the units add counts this much, as a share of all haulage.
 UNIT_PRICE_WEIGHT = 1e4
-# Where whole units do not fit, the trips are filled again with more room to spare.
-FILL_TRIES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,25 +43,16 @@ class Haul:
 
 
 class Incumbent:
-    """`best` is replaced whole, so that another thread may read it at any time."""
+    """The NumPy definition judges each new `best`, which another thread may read at any time."""
 
-    def __init__(
-        self,
-        model: Allocation,
-        effort: Effort,
-        trip_costs: TripCosts,
-        start: Ints,
-        ceilings: Floats,
-    ) -> None:
-        self.model, self.effort, self.trip_costs, self.ceilings = (
-            model,
-            effort,
-            trip_costs,
-            ceilings,
-        )
-        self.packing_failures = PackingFailures(start.shape[:2])
+    def __init__(self, model: Allocation, costs: TripCosts, start: Ints, ceilings: Floats) -> None:
+        self.model, self.costs, self.ceilings, self.effort = model, costs, ceilings, Effort()
+        self.failures = PackingFailures(start.shape[:2])
+        # What a trip is charged beyond its price, so that fewer trips win ties.
+        prices = costs.trip_price[costs.trip_price > 0]
+        self.trip_worth = 1e-3 * float(prices.min()) if prices.size else 1.0
         self.scrap = SCRAP * model.problem.arc_limit.flat[model.cells]
-        trips = np.zeros(trip_costs.trip_price.shape, np.int64)
+        trips = np.zeros(costs.trip_price.shape, np.int64)
         empty = Haul(np.zeros_like(start), ceilings, trips, np.zeros(start.shape[:2]))
         self.best = self._hauled(start, empty)
         # What each score may give up, as a share of its range.
@@ -78,11 +66,12 @@ class Incumbent:
         return Subproblem(self.model, self.effort, self.best.plan, free, ceilings, hold)
 
     def trip_model(self, sub: Subproblem, room: Room = "known") -> TripModel:
-        return TripModel(sub, self.trip_costs, self.packing_failures, room)
+        return TripModel(sub, self.costs, self.failures, room)
 
     def fill(self, free: Ints, hold: bool, trips: Ints, row_costs: Floats | float = 0.0) -> bool:
         """Load these trips (lane, vehicle) with whole units for the best scores, if any fit."""
-        for _ in range(FILL_TRIES):
+        # Each failure to pack leaves the next try more room to spare.
+        for _ in range(3):
             model = self.trip_model(self.subproblem(free, hold))
             cost = self.loading_cost(model, trips)
             cost[model.sub.ship] += row_costs
@@ -90,6 +79,20 @@ class Incumbent:
             if plan is None or self.offer(plan, model, trips):
                 return plan is not None
         return False
+
+    def fill_or_enlarge(self, free: Ints, hold: bool, trips: Ints) -> None:
+        """Where whole units do not fit, enlarge the trips as cheaply as leaves room for them."""
+        if self.fill(free, hold, trips):
+            return
+        model = self.trip_model(sub := self.subproblem(free, hold), "spare")
+        size = np.minimum(self.costs.room[model.lanes.depot, :, 0], 1e300)
+        size /= size.max(axis=1, keepdims=True)
+        terms = np.arange(len(size))[:, None], model.trips, size
+        sub.milp.add_rows("no_smaller", terms, lower=(trips * size).sum(axis=1) - 1e-6)
+        model.keep_trips_few()
+        cost = model.haulage() + sub.milp.costs((model.trips, self.trip_worth))
+        if found := sub.solver(0.1 * self.room, options=NO_SUBMIPS).minimize(cost, nodes=10):
+            self.fill(free, hold, model.trips_in(found.values))
 
     def loading_cost(self, model: TripModel, trips: Ints) -> Floats:
         """Fix the trips, and give the objective by which to choose their loads."""
@@ -108,9 +111,9 @@ class Incumbent:
         """Keep an admitted plan if it is better. Say whether it fits in the trips claimed."""
         haul, at = self._hauled(plan, self.best), model.lanes.at
         extra = haul.trips[at] - claimed
-        dearer = (extra * self.trip_costs.trip_price[at]).sum(axis=1) / self._haulage_unit
+        dearer = (extra * self.costs.trip_price[at]).sum(axis=1) / self._haulage_unit
         is_unpackable = (dearer > 1e-12) | ((dearer > -1e-12) & (extra.sum(axis=1) > 0))
-        self.packing_failures.times[at] += is_unpackable
+        self.failures.times[at] += is_unpackable
         self.keep_if_better(haul)
         return not is_unpackable.any()
 
@@ -131,6 +134,6 @@ class Incumbent:
         """Only the lanes that differ from `near` are packed anew."""
         depots, sites = lanes = np.nonzero((plan != near.plan).any(axis=2))
         trips, paid = near.trips.copy(), near.paid.copy()
-        trips[lanes] = self.trip_costs.trips(depots, sites, plan[lanes])
-        paid[lanes] = self.trip_costs.price(depots, sites, plan[lanes], trips[lanes])
+        trips[lanes] = self.costs.trips(depots, sites, plan[lanes])
+        paid[lanes] = self.costs.price(depots, sites, plan[lanes], trips[lanes])
         return Haul(plan, self.model.problem.score(plan), trips, paid)

@@ -1,6 +1,4 @@
-"""Which arcs to free next: blocks of items for slope scaling, and sets of lanes for MILPs."""
-
-from __future__ import annotations
+"""Neighbourhood selection: blocks of items for slope scaling, and clusters of lanes for MILPs."""
 
 import numpy as np
 
@@ -10,30 +8,28 @@ from aidfront.models.transport.haulage import TripCosts
 
 # The arcs that may change around the lanes of one MILP.
 ARCS_AROUND = 600
-# The odds of drawing a lane fall with this power of its dearness.
-THRIFT = 4
 
 
 class Neighbourhoods:
     """Lanes are masks (depot, site), and arcs are positions in the model's `cells`."""
 
-    def __init__(self, model: Allocation, trip_costs: TripCosts, rng: np.random.Generator) -> None:
+    def __init__(self, model: Allocation, costs: TripCosts, rng: np.random.Generator) -> None:
         self._rng, self._usable = rng, (usable := model.usable)
         self._lane, self._item = (model.depot[usable], model.site[usable]), model.item[usable]
-        self._shape = trip_costs.trip_price.shape[:2]
+        self._shape = costs.trip_price.shape[:2]
         self._arcs = self._by_lane(np.ones(len(usable)))
         self.lanes = self._arcs > 0
 
         limit = model.upper[usable]
-        price = trip_costs.trip_price.max(axis=2)
-        if trip_costs.unit_price is not None:
-            price = price + self._by_lane(trip_costs.unit_price.flat[model.cells[usable]] * limit)
+        price = costs.trip_price.max(axis=2)
+        if costs.unit_price is not None:
+            price = price + self._by_lane(costs.unit_price.flat[model.cells[usable]] * limit)
         price = price + 0.1 * (price[self.lanes].mean() or 1.0)
         room = self._by_lane(limit / limit.max())
         dearness = np.divide(price, np.sqrt(room), np.full(self._shape, np.inf), where=self.lanes)
         # Against the best lanes of its own depot and site, so that remote places get their turn.
         usual = np.sqrt(dearness.min(axis=0) * dearness.min(axis=1)[:, None])
-        self._odds = np.divide(usual, dearness, np.zeros(self._shape), where=self.lanes) ** THRIFT
+        self._odds = np.divide(usual, dearness, np.zeros(self._shape), where=self.lanes) ** 4
 
     def arcs_on(self, lanes: Bools) -> Ints:
         return self._usable[lanes[self._lane]]

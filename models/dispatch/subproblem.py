@@ -1,23 +1,20 @@
-"""The model with most of a plan held fixed, and the way from its LP solutions to whole plans."""
-
-from __future__ import annotations
+"""The model on some free arcs of a plan, with cutting planes for `loss` and LP rounding."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.models.dispatch.allocation import Allocation
-from aidfront.models.dispatch.milp import WITHOUT_HEURISTICS, Effort, Milp, MilpOutcome, Solver
+from aidfront.models.solver.highs import NO_SUBMIPS, Solution
+from aidfront.models.solver.milp import Effort, Milp, Solver
 
-# As shares of a score's range: by how much the cuts may understate `loss`, how near to the best
-# rounding is near enough, and the room that is left for rounding at each try.
+# As shares of a score's range: by how much the cuts may understate `loss`, and the room that is
+# left for rounding at each try.
 LOSS_TOLERANCE = 1e-8
-ROUNDING_GAP = 2e-5
 MARGINS = (0.0, 1e-5, 3e-4)
-ROUNDING_NODES = 40
-MOST_CUT_ROUNDS = 40
 
 
 class Subproblem:
@@ -55,9 +52,9 @@ class Subproblem:
 
         matrix, shift = model.matrix[:, columns].tocoo(), model.matrix @ fixed
         rows = np.unique(matrix.row) if hold else np.arange(len(shift))
-        lower, upper = ((limit - shift)[rows] for limit in model.row_limits)
+        lower, upper = ((limit - shift)[rows] for limit in (model.rows.lower, model.rows.upper))
         entries = np.searchsorted(rows, matrix.row), matrix.col, matrix.data
-        milp.add_rows(entries, lower=lower, upper=upper)
+        milp.add_rows(model.rows.names[rows], entries, lower=lower, upper=upper)
 
         rates, constants = model.rates[:, columns], model.constants + model.rates @ fixed
         self.moves = rates.any(axis=1)
@@ -65,7 +62,7 @@ class Subproblem:
         self.score = milp.add_columns(-np.inf, self.limits)
         each = np.arange(len(rates))
         sums = each[:, None], np.arange(len(columns)), rates
-        milp.add_rows(sums, (each, self.score, -1), lower=-constants, upper=-constants)
+        milp.add_rows("score", sums, (each, self.score, -1), lower=-constants, upper=-constants)
 
         position = np.zeros(len(fixed), np.int64)
         position[columns] = np.arange(len(columns))
@@ -79,22 +76,22 @@ class Subproblem:
         worst = self.milp.add_columns(-np.inf if counts.any() else 0.0, np.inf)
         each = np.arange(np.count_nonzero(counts))
         terms = (each, self.score[counts], 1), (each, worst, -1)
-        self.milp.add_rows(*terms, upper=reference[counts])
+        self.milp.add_rows("worst", *terms, upper=reference[counts])
         return worst
 
     def solver(self, margin: Floats | float = 0.0, **options: Any) -> Solver:
         """A solver whose plans keep `margin` inside each limit."""
         upper = self.milp.upper.copy()
         upper[self.score] -= margin
-        return Solver(self.milp, self.effort, bounds=(self.milp.lower, upper), **options)
+        return Solver(replace(self.milp, upper=upper), self.effort, **options)
 
     def minimize(
         self, solver: Solver, cost: Floats, tolerance: float = LOSS_TOLERANCE, **limits: Any
-    ) -> MilpOutcome:
+    ) -> Solution | None:
         """Solve, and cut until `loss` is on its true curve."""
-        for _ in range(MOST_CUT_ROUNDS):
+        for _ in range(40):
             solution = solver.minimize(cost, **limits)
-            if solution.values is None or not self.cut_loss(solution.values, tolerance):
+            if not solution or not self.cut_loss(solution.values, tolerance):
                 break
         return solution
 
@@ -106,31 +103,29 @@ class Subproblem:
         if not self._is_curved:
             return False
         model, lack = self.model, values[self._lack]
-        slope, height = model.curve.lines_at(lack)
         rate = model.rates[model.names.index("loss"), model.harm]
-        understated = ((height - values[self._harm]) * rate).clip(0)
-        if understated.sum() <= tolerance:
+        sites, slope, height = model.curve.violated(lack, values[self._harm], rate, tolerance)
+        if not sites.size:
             return False
-        cuts = np.column_stack([np.arange(len(lack)), slope, height - slope * lack])
-        cuts = cuts[understated > tolerance / len(lack)]
+        cuts = np.column_stack([sites, slope[sites], (height - slope * lack)[sites]])
         self._add_cuts(cuts)
         if keep:
             model.cuts = np.vstack([model.cuts, cuts])
         return True
 
     def whole_plan(
-        self, cost: Floats, accepts: Callable[[Ints], bool], values: Floats | None = None
+        self, cost: Floats, accepts: Callable[[Ints], bool], relaxed: Solution | None = None
     ) -> Ints | None:
         """A plan in whole units that is near the LP optimum and passes `accepts`, if one is found.
 
-        `values` is that optimum, where it is known.
+        `relaxed` is that optimum, where it is known.
         """
         for margin in MARGINS:
-            if margin or values is None:
-                values = self.minimize(self.solver(margin), cost, max(margin / 4, 1e-6)).values
-            if values is None:
+            if margin or not relaxed:
+                relaxed = self.minimize(self.solver(margin), cost, max(margin / 4, 1e-6))
+            if not relaxed:
                 return None
-            for plan in self._roundings(cost, values, margin):
+            for plan in self._roundings(cost, relaxed.values, margin):
                 if accepts(plan):
                     return plan
         return None
@@ -151,16 +146,10 @@ class Subproblem:
             lower[self.ship] = np.maximum(lower[self.ship], down - reach)
             upper[self.ship] = np.minimum(upper[self.ship], up + reach * (up > 0))
             upper[self.score] -= margin / 2
-            solver = Solver(
-                self.milp,
-                self.effort,
-                whole=True,
-                bounds=(lower, upper),
-                options=WITHOUT_HEURISTICS,
-            )
+            near = replace(self.milp, lower=lower, upper=upper)
+            solver = Solver(near, self.effort, whole=True, options=NO_SUBMIPS)
             tolerance = LOSS_TOLERANCE if self.model.is_extended else max(margin / 2, 1e-5)
-            found = self.minimize(solver, cost, tolerance, nodes=ROUNDING_NODES, gap=ROUNDING_GAP)
-            if found.values is not None:
+            if found := self.minimize(solver, cost, tolerance, nodes=40, gap=2e-5):
                 yield self.plan_of(found.values)
                 return
 
@@ -179,4 +168,4 @@ class Subproblem:
     def _add_cuts(self, cuts: Floats) -> None:
         site, each = cuts[:, 0].astype(np.int64), np.arange(len(cuts))
         terms = (each, self._harm[site], 1), (each, self._lack[site], -cuts[:, 1])
-        self.milp.add_rows(*terms, lower=cuts[:, 2])
+        self.milp.add_rows("loss_cuts", *terms, lower=cuts[:, 2])

@@ -1,7 +1,5 @@
 """Whole trips on each lane, added to a subproblem: a fixed-charge network design MILP."""
 
-from __future__ import annotations
-
 import itertools
 from typing import Literal
 
@@ -14,24 +12,22 @@ from aidfront.models.problem import Problem
 from aidfront.models.transport.haulage import TripCosts
 from aidfront.models.transport.packing import ROUNDING, measures
 
-# A lane with no more possible cargoes than this can have them all listed.
-MOST_CARGOES, MOST_CARGOES_IF_TINY = 50, 1_000
-# The room that is left in a vehicle for each misfit, as a share of the largest unit on the lane.
+# The room left in a vehicle for each packing failure, as a share of the lane's largest unit.
 SPARE_ROOM = 0.35
 
 # How much of a vehicle may be filled: all, what has been seen to fit, or that less a little more.
 Room = Literal["all", "known", "spare"]
 
 
-def drivable_arcs(problem: Problem, trip_costs: TripCosts) -> Bools:
+def drivable_arcs(problem: Problem, costs: TripCosts) -> Bools:
     """The usable arcs that a vehicle can serve. They must suffice to deliver everything."""
-    arcs = problem.usable & trip_costs.movable[:, None, :]
-    stuck = problem.usable.any(axis=1) & ~trip_costs.movable
+    arcs = problem.usable & costs.movable[:, None, :]
+    stuck = problem.usable.any(axis=1) & ~costs.movable
     for item in np.flatnonzero(stuck.any(axis=0)):
         limit = problem.arc_limit[..., item] * arcs[..., item]
         most = most_deliverable(problem.stock[:, item], problem.outstanding[:, item], limit)
         stuck[:, item] &= most < problem.deliverable[item]
-    trip_costs.check_movable(stuck)
+    costs.check_movable(stuck)
     return arcs
 
 
@@ -60,11 +56,11 @@ class PackingFailures:
         self.times = np.zeros(shape, np.int64)
         self._tables: dict[tuple[int, int, bytes], Ints] = {}
 
-    def trips(self, trip_costs: TripCosts, depot: int, site: int, cargoes: Ints) -> Ints:
+    def trips(self, costs: TripCosts, depot: int, site: int, cargoes: Ints) -> Ints:
         """The trips (cargo, vehicle) of a lane's cargoes, which are packed only once."""
         if (key := (depot, site, cargoes.tobytes())) not in self._tables:
             each = np.ones(len(cargoes), np.int64)
-            self._tables[key] = trip_costs.trips(depot * each, site * each, cargoes)
+            self._tables[key] = costs.trips(depot * each, site * each, cargoes)
         return self._tables[key]
 
 
@@ -76,43 +72,51 @@ class TripModel:
     """
 
     def __init__(
-        self, sub: Subproblem, trip_costs: TripCosts, packing_failures: PackingFailures, room: Room
+        self, sub: Subproblem, costs: TripCosts, failures: PackingFailures, room: Room
     ) -> None:
-        self.sub, self.trip_costs, self.lanes = sub, trip_costs, (lanes := Lanes(sub))
-        self._packing_failures, self._is_relaxation = packing_failures, room == "all"
+        self.sub, self.costs, self.lanes = sub, costs, (lanes := Lanes(sub))
+        self._failures, self._is_relaxation = failures, room == "all"
         milp, limit = sub.milp, sub.milp.upper[sub.ship]
         self._most = most = lanes.cargo(limit)
-        shares = (most @ trip_costs.size)[:, None, :] / (trip_costs.room[lanes.depot] * ROUNDING)
+        shares = (most @ costs.size)[:, None, :] / (costs.room[lanes.depot] * ROUNDING)
         # First fit leaves at most one vehicle less than half full in both measures.
         enough = np.where(shares.max(axis=2) <= 1, 1, np.floor(2 * shares.sum(axis=2)) + 1)
-        enough = np.minimum(enough, most.sum(axis=1)[:, None]) * trip_costs.stationed[lanes.depot]
+        enough = np.minimum(enough, most.sum(axis=1)[:, None]) * costs.stationed[lanes.depot]
         self.trips = milp.add_columns(0, enough, integer=True)
 
         each, loaded = np.arange(len(limit)), np.flatnonzero(lanes.fixed.any(axis=1))
-        holds = np.minimum(trip_costs.fit[sub.depot, :, sub.item], limit[:, None])
+        holds = np.minimum(costs.fit[sub.depot, :, sub.item], limit[:, None])
         links = (each, sub.ship, 1), (each[:, None], self.trips[lanes.of_arc], -holds)
-        milp.add_rows(*links, upper=np.zeros(len(each)))
+        milp.add_rows("arc_trips", *links, upper=np.zeros(len(each)))
         in_use = np.arange(len(loaded))[:, None], self.trips[loaded], 1
-        milp.add_rows(in_use, lower=np.ones(len(loaded)))
+        milp.add_rows("lane_in_use", in_use, lower=np.ones(len(loaded)))
 
         cargoes = np.bincount(lanes.of_arc, np.log1p(limit.clip(0)))
-        is_listed = cargoes <= np.log(MOST_CARGOES_IF_TINY if sub.model.is_tiny else MOST_CARGOES)
-        times = packing_failures.times[lanes.at]
-        if trip_costs.scenario.vehicles:
+        is_listed = cargoes <= np.log(1_000 if sub.model.is_tiny else 50)
+        times = failures.times[lanes.at]
+        if costs.scenario.vehicles:
+            spare = times * ~is_listed * SPARE_ROOM * (room != "all")
             for depot in np.unique(lanes.depot):
-                self._define_room(
-                    depot, times * ~is_listed * SPARE_ROOM * (room != "all"), room == "spare"
-                )
+                self._define_room(depot, spare, room == "spare")
             for lane in np.flatnonzero(times * is_listed).tolist():
                 self._define_table(lane)
 
     def haulage(self) -> Floats:
         """The objective, less what the fixed arcs and the other lanes add."""
-        sub, trip_costs = self.sub, self.trip_costs
-        cost = sub.milp.costs((self.trips, trip_costs.trip_price[self.lanes.at]))
-        if trip_costs.unit_price is not None:
-            cost[sub.ship] = trip_costs.unit_price[sub.depot, sub.site, sub.item]
+        sub, costs = self.sub, self.costs
+        cost = sub.milp.costs((self.trips, costs.trip_price[self.lanes.at]))
+        if costs.unit_price is not None:
+            cost[sub.ship] = costs.unit_price[sub.depot, sub.site, sub.item]
         return cost
+
+    def exclude_dearer(self, haulage: float) -> float:
+        """Rule out each trip or unit that alone costs more, and give the least bound to be trusted.
+
+        A prohibitive price would hide the others within the solver's tolerance.
+        """
+        cost, upper = self.haulage(), self.sub.milp.upper
+        upper[cost > haulage * (1 + 1e-9)] = 0
+        return 0.01 * float(cost[upper > 0].max(initial=0.0))
 
     def trips_in(self, values: Floats) -> Ints:
         return np.rint(values[self.trips]).astype(np.int64)
@@ -127,37 +131,31 @@ class TripModel:
         So its vehicles together hold more than one trip fewer of the depot's largest would. Whole
         units and volumes can make exceptions, which a relaxation must allow for.
         """
-        trip_costs, depot, milp = self.trip_costs, self.lanes.depot, self.sub.milp
-        if self.trips.shape[1] == 1 or trip_costs.unit_price is not None:
+        costs, depot, milp = self.costs, self.lanes.depot, self.sub.milp
+        if self.trips.shape[1] == 1 or costs.unit_price is not None:
             return
-        largest = trip_costs.room[depot, trip_costs.largest[depot]]
+        largest = costs.room[depot, costs.largest[depot]]
         with np.errstate(invalid="ignore"):
-            shares = np.nan_to_num(
-                trip_costs.room[depot] / largest[:, None], nan=0.0, posinf=np.inf
-            )
+            shares = np.nan_to_num(costs.room[depot] / largest[:, None], nan=0.0, posinf=np.inf)
         size, filled = shares[..., 0], np.ones(len(depot))
         if self._is_relaxation:
             # Rounding a split of divisible cargo overfills a vehicle by at most a unit a measure.
-            unit = (trip_costs.size / largest[:, None]).max(axis=2) * (self._most > 0)
-            filled -= unit.max(axis=1) * (1 + trip_costs.size[:, 1].any())
+            unit = (costs.size / largest[:, None]).max(axis=2) * (self._most > 0)
+            filled -= unit.max(axis=1) * (1 + costs.size[:, 1].any())
             size = shares.max(axis=2).clip(max=1e3)
         is_open = (milp.lower[self.trips] < milp.upper[self.trips]).any(axis=1)
         lanes = np.flatnonzero(is_open & (filled > 0))
         rates = (filled[:, None] - size)[lanes]
-        milp.add_rows(
-            (np.arange(len(lanes))[:, None], self.trips[lanes], rates), upper=filled[lanes]
-        )
+        terms = np.arange(len(lanes))[:, None], self.trips[lanes], rates
+        milp.add_rows("fewest_trips", terms, upper=filled[lanes])
 
     def _define_room(self, depot: int, spare: Floats, rounds: bool) -> None:
         """A row for each measure of each of a depot's lanes, unless one vehicle must suffice."""
-        sub, lanes, vehicles = (
-            self.sub,
-            self.lanes,
-            np.flatnonzero(self.trip_costs.stationed[depot]),
-        )
+        sub, lanes = self.sub, self.lanes
+        vehicles = np.flatnonzero(self.costs.stationed[depot])
         if not vehicles.size:
             return
-        of_unit, of_vehicle = measures(self.trip_costs.size, self.trip_costs.room[depot, vehicles])
+        of_unit, of_vehicle = measures(self.costs.size, self.costs.room[depot, vehicles])
         own, arcs = np.flatnonzero(lanes.depot == depot), np.flatnonzero(sub.depot == depot)
         most = self._most[own] @ of_unit.T
         for measure, (unit, holds) in enumerate(zip(of_unit, of_vehicle * ROUNDING, strict=True)):
@@ -171,6 +169,7 @@ class TripModel:
             holds = np.minimum(holds - lost[:, None], most[is_tight, measure, None])
             on = arcs[np.isin(lanes.of_arc[arcs], tight)]
             sub.milp.add_rows(
+                "vehicle_room",
                 (np.searchsorted(tight, lanes.of_arc[on]), sub.ship[on], unit[sub.item[on]]),
                 (np.arange(len(tight))[:, None], self.trips[tight][:, vehicles], -holds),
                 upper=kept - lanes.fixed[tight] @ unit,
@@ -178,18 +177,16 @@ class TripModel:
 
     def _define_table(self, lane: int) -> None:
         """Choose one of all the cargoes of a lane, each with its trips by the definition."""
-        sub, lanes, items = self.sub, self.lanes, len(self.trip_costs.size)
+        sub, lanes, items = self.sub, self.lanes, len(self.costs.size)
         arcs = np.flatnonzero(lanes.of_arc == lane)
         counts = sub.milp.upper[sub.ship[arcs]].astype(np.int64) + 1
         units = np.array(list(itertools.product(*map(range, counts))))
         cargo = np.broadcast_to(lanes.fixed[lane], (len(units), items)).copy()
         cargo[:, sub.item[arcs]] = units
-        trips = self._packing_failures.trips(
-            self.trip_costs, lanes.depot[lane], lanes.site[lane], cargo
-        )
+        trips = self._failures.trips(self.costs, lanes.depot[lane], lanes.site[lane], cargo)
         chosen = sub.milp.add_columns(0, np.ones(len(units)), integer=True)
-        sub.milp.add_rows((0, chosen, 1), lower=[1], upper=1)
+        sub.milp.add_rows("one_cargo", (0, chosen, 1), lower=1, upper=1)
         columns = np.concatenate([sub.ship[arcs], self.trips[lane]])
         each = np.arange(len(columns))
         table = each, chosen[:, None], np.hstack([units, trips])
-        sub.milp.add_rows(table, (each, columns, -1), lower=0.0 * each, upper=0)
+        sub.milp.add_rows("cargo_table", table, (each, columns, -1), lower=0.0 * each, upper=0)

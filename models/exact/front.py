@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
@@ -11,9 +10,10 @@ import numpy as np
 
 from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.errors import InputError, SolverError
+from aidfront.instances.notices import notify
 from aidfront.instances.size_limits import MOST_PLAN_CELLS, MOST_PLANS
 from aidfront.models.problem import Problem
-from aidfront.models.run_control import RunControl
+from aidfront.models.run_control import RunControl, StopReason
 
 if TYPE_CHECKING:
     from aidfront.models.formulation.extension import Extension
@@ -26,19 +26,18 @@ MOST_COLUMNS = 250_000
 class Front:
     """Proven non-dominated plans (plan, depot, site, item), in the order of their scores.
 
-    `stop_reason` is complete, plan_limit, time_limit, interrupted or solver_error. `resolution`
-    names each optimised objective's least difference that counted; 0 means that every one did.
+    `resolution` is each optimised objective's least difference that counted; 0 if every one did.
     """
 
     plans: Ints
     method: str
-    stop_reason: str
+    stop_reason: StopReason
     resolution: dict[str, float]
     work: dict[str, int]
 
     @property
     def complete(self) -> bool:
-        return self.stop_reason == "complete"
+        return self.stop_reason == StopReason.COMPLETE
 
 
 def exact_front(
@@ -76,26 +75,26 @@ def _searched(
     control: RunControl,
     workers: int,
 ) -> Front:
-    from aidfront.models.exact.milp.highs import NumericalFailure
     from aidfront.models.exact.milp.matrix import Matrix
     from aidfront.models.exact.resolution import final_front
     from aidfront.models.exact.search import MOST_PENDING, Search
-    from aidfront.models.solver.threads import SolverThreads, Stopped
+    from aidfront.models.solver.highs import SolverFailure, Stopped
+    from aidfront.models.solver.threads import SolverThreads
 
     _check_columns(problem)
     threads = SolverThreads(min(workers, MOST_PENDING), control)
     try:
-        building = threads.submit(partial(Matrix.of, problem, extend))
+        building = threads.submit(partial(Matrix, problem, extend))
         matrix = threads.result(building, partial(control.report, None, "building the model"))
         # Ranking ends a front that fits the limit far sooner. One that does not is begun again.
         search = Search(matrix, most_plans, True, control, threads)
         stop_reason = search.run()
-        if stop_reason == "plan_limit" and search.is_bunched and not whole:
+        if stop_reason == StopReason.PLAN_LIMIT and search.is_bunched and not whole:
             search = Search(matrix, most_plans, False, control, threads)
             stop_reason = search.run()
     except Stopped:
         raise _nothing_proven(control) from None
-    except NumericalFailure as failure:
+    except SolverFailure as failure:
         raise _solver_failed(str(failure)) from None
     finally:
         threads.dismiss()
@@ -103,12 +102,8 @@ def _searched(
         if search.failures and not control.stop_reason:
             raise _solver_failed(search.failures[0])
         raise _nothing_proven(control)
-    if stop_reason == "solver_error":
-        warnings.warn(
-            f"Part of the front may be missing, because the solver failed: {search.failures[0]}.",
-            RuntimeWarning,
-            stacklevel=2,
-        )
+    if stop_reason == StopReason.SOLVER_ERROR:
+        notify(f"Part of the front may be missing, as the solver failed: {search.failures[0]}.")
     rows, resolution = final_front(search.scales, search.scores, search.superseded, search.margins)
     return Front(
         np.array([search.points[row].plan for row in rows]),
@@ -126,10 +121,10 @@ def _enumerated(problem: Problem, most_plans: int, control: RunControl) -> Front
     if found is None:
         raise _nothing_proven(control)
     front, steps, compared = found
-    stop_reason = "complete"
+    stop_reason = StopReason.COMPLETE
     if len(front) > most_plans:
         front = front[_spread(problem.score(front)[:, problem.columns], most_plans)]
-        stop_reason = "plan_limit"
+        stop_reason = StopReason.PLAN_LIMIT
     resolution = dict(zip(problem.objectives, steps.tolist(), strict=True))
     return Front(front, "enumeration", stop_reason, resolution, {"evaluations": compared})
 

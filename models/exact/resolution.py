@@ -1,4 +1,4 @@
-"""From what the search proved to what a result may claim.
+"""The final front, and the resolution that it may claim in each objective.
 
 Scores within `SCORE_TOLERANCE` count as equal, and that is not transitive. A plan may be beaten by
 one that trails it by a hair, and that one by a third. Only the last of such a chain is returned,

@@ -11,11 +11,11 @@ import numpy as np
 from aidfront.instances.arrays import Bools, Floats
 from aidfront.models.dominance import SCORE_TOLERANCE
 from aidfront.models.exact.milp.boxes import Box, everything
-from aidfront.models.exact.milp.highs import NumericalFailure
 from aidfront.models.exact.milp.matrix import Matrix
 from aidfront.models.exact.milp.relaxation import Relaxation
-from aidfront.models.exact.milp.rows import ROUNDING
 from aidfront.models.formulation.lattice import score_spacing
+from aidfront.models.solver.highs import SolverFailure
+from aidfront.models.solver.rows import ROUNDING
 
 # The finest step, as a share of range. Below it, the solver's tolerances would decide the answers.
 FINEST_SHARE = 1e-8
@@ -103,15 +103,15 @@ def _payoff_table(matrix: Matrix, must_stop: Callable[[], bool]) -> Floats:
     lp, whole = Relaxation(matrix, largest, 0 * largest, must_stop), everything(matrix)
     table = []
     for rate in rates:
-        with contextlib.suppress(NumericalFailure):
+        with contextlib.suppress(SolverFailure):
             lp.pose(rate, no_limits, whole)
             if (best := lp.solve(whole)) is None:
                 raise matrix.no_plan()
-            table.append(matrix.scores(best.columns.clip(*whole)))
+            table.append(matrix.scores(best.values.clip(*whole)))
             # Ties are broken well, or a prohibitive arc that no good plan uses could set a range.
             held = np.abs(lp.bound(best, whole).reduced) > NO_COST
-            tied = Box(*np.where(held, best.columns.clip(*whole), whole))
+            tied = Box(*np.where(held, best.values.clip(*whole), whole))
             lp.pose(rate + TIE_BREAK * rates.sum(axis=0), no_limits, tied)
             if best := lp.solve(tied):
-                table[-1] = matrix.scores(best.columns.clip(*whole))
+                table[-1] = matrix.scores(best.values.clip(*whole))
     return np.array(table or [matrix.offsets, matrix.worst_scores])

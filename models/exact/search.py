@@ -13,14 +13,14 @@ import numpy as np
 
 from aidfront.instances.arrays import Floats
 from aidfront.models.exact.milp.branch_and_bound import Point
-from aidfront.models.exact.milp.highs import NumericalFailure
 from aidfront.models.exact.milp.matrix import Matrix
 from aidfront.models.exact.scales import Scales
 from aidfront.models.exact.search_region import SearchRegion
 from aidfront.models.exact.subproblems import Answer, SubproblemSolver
 from aidfront.models.exact.two_phase import can_rank
-from aidfront.models.run_control import RunControl
-from aidfront.models.solver.threads import SolverThreads, Stopped
+from aidfront.models.run_control import RunControl, StopReason
+from aidfront.models.solver.highs import SolverFailure, Stopped
+from aidfront.models.solver.threads import SolverThreads
 
 # Subproblems under way at once, and so the most workers that help.
 MOST_PENDING = 8
@@ -76,7 +76,7 @@ class Search:
         self._pending: deque[Pending] = deque()
         self._given_up: list[int] = []
 
-    def run(self) -> str:
+    def run(self) -> StopReason:
         """Search, and return why the search ended."""
         varying = np.flatnonzero(self._matrix.worst_scores > self._matrix.offsets).tolist()
         for objective in varying or [0]:
@@ -89,14 +89,14 @@ class Search:
                 self._pose_more()
         except Stopped:
             self._save_what_is_proven()
-            return self._control.stop_reason or "interrupted"
+            return self._control.stop_reason or StopReason.INTERRUPTED
         for pending in self._pending:
             pending.answer.cancel()
         if self._overflowed:
-            return "plan_limit"
+            return StopReason.PLAN_LIMIT
         if not self.points and not len(self._region):
             raise self._matrix.no_plan()
-        return "solver_error" if len(self._region) else "complete"
+        return StopReason.SOLVER_ERROR if len(self._region) else StopReason.COMPLETE
 
     @property
     def is_bunched(self) -> bool:
@@ -140,7 +140,7 @@ class Search:
         (zone, future), region = self._pending[0], self._region
         try:
             answer = self._threads.result(future, self._report)
-        except NumericalFailure as failure:
+        except SolverFailure as failure:
             self._pending.popleft()
             self.failures.append(str(failure))
             self._failures_in_a_row += 1

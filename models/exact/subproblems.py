@@ -1,4 +1,4 @@
-"""What a worker solves: an objective's lexicographic optimum, or one zone of the search region."""
+"""The subproblems of the ε-constraint search: a lexicographic optimum, or one zone."""
 
 import contextlib
 import itertools
@@ -10,12 +10,12 @@ import numpy as np
 from aidfront.instances.arrays import Floats
 from aidfront.models.exact.milp.boxes import capped, everything
 from aidfront.models.exact.milp.branch_and_bound import Point, ScalarisedMilp
-from aidfront.models.exact.milp.highs import NodeLimit, NumericalFailure, Solution
 from aidfront.models.exact.milp.matrix import Matrix
-from aidfront.models.exact.milp.relaxation import Relaxation
+from aidfront.models.exact.milp.relaxation import NodeLimit, Relaxation
 from aidfront.models.exact.scales import COARSER_SHARE, ROW_SPAN, Scales
 from aidfront.models.exact.search_region import SLACK, Hyperplane
 from aidfront.models.exact.two_phase import points_below
+from aidfront.models.solver.highs import Solution, SolverFailure
 
 # Every objective keeps this share of the largest weight, or weakly dominated plans would tie.
 LEAST_WEIGHT = 0.05
@@ -66,14 +66,13 @@ class SubproblemSolver:
         self._no_limits = np.full(len(scales.steps), np.inf)
         self._lp = Relaxation(matrix, scales.row_units, scales.spans / ROW_SPAN, must_stop)
         self._lp.pose(1 / scales.spans @ matrix.rates, self._no_limits, self._whole)
-        self._home = None
-        with contextlib.suppress(NumericalFailure):
+        with contextlib.suppress(SolverFailure):
             self._lp.solve(self._whole)
-            self._home = self._lp.basis()
+            self._lp.keep_basis()
 
     def extreme(self, objective: int) -> Answer:
         """The non-dominated point that is best in one objective or, if that is hard, near to it."""
-        self._lp.reset(self._home)
+        self._lp.reset()
         scales, hyperplane = self._scales, None
         alone = np.eye(len(scales.steps))[objective]
         # With one objective there is nothing easier to turn to meanwhile.
@@ -99,16 +98,16 @@ class SubproblemSolver:
 
     def explore(self, limits: Floats, estimate: float, attempt: int, rank: bool) -> Answer:
         """Look for a point at or below `limits`, near the zone's deepest part."""
-        self._lp.reset(self._home)
+        self._lp.reset()
         matrix, scales = self._matrix, self._scales
         try:
             weights, solution = self._deepest(limits, estimate)
-        except NumericalFailure:
+        except SolverFailure:
             # The depth only guides the search. The proof can do without it.
-            self._lp.reset(self._home)
+            self._lp.reset()
             return self._within(1 / scales.spans, [limits], attempt)
         # Plans that cost more than this are above the hyperplane anyway, and need no bound.
-        top = np.maximum(matrix.scores(solution.columns), np.minimum(limits, scales.ceiling))
+        top = np.maximum(matrix.scores(solution.values), np.minimum(limits, scales.ceiling))
         level = float(weights @ (top + scales.steps - matrix.offsets))
         box = capped(matrix, self._whole, weights @ matrix.rates, level)
         bound = self._lp.weighted_bound(weights, solution, box)
@@ -118,7 +117,7 @@ class SubproblemSolver:
             return Answer(empty=depth < 0, hyperplane=hyperplane)
         points: list[Point] = []
         if rank:
-            prices = solution.multipliers[len(weights) :]
+            prices = solution.duals_of("stock_limit")
             points, hyperplane = points_below(
                 matrix, scales, hyperplane, limits, box, bound, prices
             )
@@ -133,7 +132,7 @@ class SubproblemSolver:
             return self._within(weights, [limits], attempt)
         inward = self._scales.spans * depth
         if not attempt:
-            with contextlib.suppress(NodeLimit, NumericalFailure):
+            with contextlib.suppress(NodeLimit, SolverFailure):
                 milp = self._supporting(weights, limits - MARGIN * inward, depth)
                 point = milp and milp.solve()
                 if milp and point and (point.scores <= limits - SUPPORTED_MARGIN * inward).all():
@@ -217,10 +216,10 @@ class SubproblemSolver:
         """The Chebyshev LP: the weights at which the relaxed front is deepest within the limits."""
         matrix, lp, limits = self._matrix, self._lp, self._binding(limits)
         if np.isinf(limits).all():
-            raise NumericalFailure("the zone has no depth to measure")
+            raise SolverFailure("the zone has no depth to measure")
         lp.pose(np.zeros(len(matrix.upper)), limits, self._whole, deepen=True)
         solution = lp.solve(self._whole, self._rough_loss(min(estimate, 1.0)))
         if solution is None or not (total := lp.score_prices(solution) @ self._scales.spans):
-            raise NumericalFailure("it gave the limits no prices")
-        solution = solution._replace(multipliers=solution.multipliers / total)
+            raise SolverFailure("it gave the limits no prices")
+        solution = solution._replace(duals=solution.duals / total)
         return lp.score_prices(solution), solution

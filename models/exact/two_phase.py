@@ -1,4 +1,4 @@
-"""Many points from one LP: rank the plans near a supporting hyperplane, and keep the best.
+"""The two-phase method (Przybylski, Gandibleux and Ehrgott, 2010): many points from one LP.
 
 Whatever dominates a plan has a weighted sum that is no greater. So among all plans up to some
 level, those that no other dominates are on the Pareto front, and no zone below it holds more.
@@ -31,21 +31,21 @@ def points_below(
     limits: Floats,
     box: Box,
     bound: DualBound,
-    multipliers: Floats,
+    stock_duals: Floats,
 ) -> tuple[list[Point], Hyperplane]:
     """The front up to a level, and `support` raised to it: above `limits`, if the work allows.
 
-    `bound` is the one behind `support`, from `multipliers` on the matrix's rows.
+    `bound` is the one behind `support`, and `stock_duals` are among its multipliers.
     """
     import moocore
 
     problem, weights = matrix.problem, support.weights
     rounding = SLACK * float(weights @ scales.steps)
     budget = float(support.depth(np.minimum(limits, scales.ceiling))) + 3 * rounding
-    # The stock's rows come first, and there is one wherever an arc leaves.
+    # Stock has a row wherever an arc leaves.
     has_row = problem.scenario.route_open.any(axis=1)
     stock_prices = np.zeros(has_row.shape)
-    stock_prices[has_row] = np.maximum(-multipliers[: has_row.sum()], 0.0)
+    stock_prices[has_row] = np.maximum(-stock_duals, 0.0)
     ranked = rank_plans(matrix, box, bound, stock_prices, budget)
     if ranked is None or ranked.budget <= 2 * rounding:
         return [], support
@@ -57,9 +57,7 @@ def points_below(
         rows = rows[moocore.is_nondominated(grid)]
     columns = np.tile(ranked.base, (len(rows), 1))
     columns[:, ranked.columns] += ranked.values[rows]
-    plans = np.zeros((len(rows), problem.usable.size), np.int64)
-    plans[:, matrix.cells] = columns[:, : len(matrix.cells)]
-    plans = plans.reshape(-1, *problem.usable.shape)
+    plans = matrix.plan(columns - matrix.origin[: len(ranked.base)])
     points = map(Point, plans, problem.score(plans)[:, problem.columns])
     return list(points), Hyperplane(weights, level - 2 * rounding)
 

@@ -1,4 +1,4 @@
-"""The least amount by which two plans can differ in an objective."""
+"""Each objective's step: the greatest common measure of its rates."""
 
 import math
 from fractions import Fraction

@@ -4,10 +4,9 @@ Pyomo's `LinearStandardFormCompiler` drops the columns that are fixed or unused,
 objectives. Here every variable keeps its column, and any expression can be asked for.
 """
 
-from __future__ import annotations
-
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -15,37 +14,23 @@ import pyomo.core as pyo
 from pyomo.repn.standard_repn import generate_standard_repn
 from scipy.sparse import csr_array
 
-from aidfront.instances.arrays import Bools, Floats, Ints
+from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.errors import InputError
+from aidfront.models.solver.rows import Rows
 
 # A computed bound, such as 0.3 * 10, may miss a whole number by this much.
 _ROUNDING = 1e-9
 
 
-@dataclass(frozen=True, eq=False)
 class LinearForm:
-    """`row_lower <= matrix @ x <= row_upper` and `lower <= x <= upper`, with infinities for none.
+    """`lower <= x <= upper`, within `rows`. The expressions asked for are `constants + rates @ x`.
 
-    Columns are the variables, and rows the active constraints, both in the model's order. A fixed
-    variable has equal bounds and counts in the rows as a constant, so a row may be empty. Bounds
-    that cross, as where a variable is fixed outside its range, make the model infeasible.
-    The expressions asked for are `constants + rates @ x`, in the order given.
+    Columns are the variables, and rows the active constraints, both in the model's order and named
+    for their components. A fixed variable has equal bounds and counts in the rows as a constant,
+    so a row may be empty. `columns` is empty for a name that the model does not have.
     """
 
-    variables: list[Any]
-    lower: Floats
-    upper: Floats
-    integer: Bools
-    constraints: list[Any]
-    matrix: csr_array
-    row_lower: Floats
-    row_upper: Floats
-    rates: Floats
-    constants: Floats
-    _column: dict[int, int]
-
-    @classmethod
-    def of(cls, model: Any, expressions: Mapping[str, Any] | None = None) -> LinearForm:
+    def __init__(self, model: Any, expressions: Mapping[str, Any]) -> None:
         """`expressions` may be an indexed component, such as `model.score`.
 
         Raises:
@@ -57,20 +42,20 @@ class LinearForm:
         integer = np.array([variable.is_integer() for variable in variables], bool)
         lower[integer] = np.ceil(lower[integer] - _ROUNDING)
         upper[integer] = np.floor(upper[integer] + _ROUNDING)
+        self.lower, self.upper, self.integer = lower, upper, integer
+        self.columns: dict[str, Ints] = defaultdict(lambda: np.empty(0, np.int64))
+        for part in model.component_objects(pyo.Var):
+            self.columns[part.name] = np.array([column[id(v)] for v in part.values()], np.int64)
 
         constraints = list(model.component_data_objects(pyo.Constraint, active=True))
         relations = [row.to_bounded_expression(evaluate_bounds=True) for row in constraints]
         bodies = [body for _, body, _ in relations]
         matrix, shift = _rows(zip(constraints, bodies, strict=True), column)
         limits = np.array([_finite_or_not(below, above) for below, _, above in relations])
-        row_lower, row_upper = limits.reshape(-1, 2).T - shift
-        rates, constants = _rows(() if expressions is None else expressions.items(), column)
-        bounds, rows = (lower, upper, integer), (constraints, matrix, row_lower, row_upper)
-        return cls(variables, *bounds, *rows, rates.toarray(), constants, column)
-
-    def columns_of(self, variables: Iterable[Any]) -> Ints:
-        """The columns of some variables, such as `model.lack.values()`."""
-        return np.array([self._column[id(variable)] for variable in variables], np.int64)
+        names = list(map(cache(str), (row.parent_component() for row in constraints)))
+        self.rows = Rows.of(names, matrix, *(limits.reshape(-1, 2).T - shift))
+        rates, self.constants = _rows(expressions.items(), column)
+        self.rates: Floats = rates.toarray()
 
 
 def linear_terms(name: Any, expression: Any) -> Any:

@@ -1,13 +1,10 @@
 """The convex curve u^θ of `loss`, and its outer approximation by tangents and chords."""
 
-from __future__ import annotations
-
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
-from aidfront.instances.arrays import Floats
+from aidfront.instances.arrays import Floats, Ints
 from aidfront.models.formulation.lattice import lack_spacing
 from aidfront.models.problem import Problem
 
@@ -21,21 +18,13 @@ MOST_STEPS = 100_000
 FINEST_CHORD = 1e-14
 
 
-@dataclass(frozen=True, eq=False)
 class LossCurve:
     """Harm is u^θ / `unit`, so that slopes are near 1 however large the quantities are.
 
     `least`, `most` and `spacing` are (site): limits on u, and its step (0 where none is known).
     """
 
-    theta: float
-    least: Floats
-    most: Floats
-    spacing: Floats
-    unit: float
-
-    @classmethod
-    def of(cls, problem: Problem) -> LossCurve:
+    def __init__(self, problem: Problem) -> None:
         rate, theta = problem.fairness.lack_rate, problem.settings.theta
         least, most = ((short * rate).sum(axis=1) for short in problem.shortage_limits)
         # Good plans spread the shortage, and bad ones heap it on one site. Slopes must suit both.
@@ -43,7 +32,8 @@ class LossCurve:
         undeliverable = problem.outstanding.sum(axis=0) - problem.deliverable
         spread = problem.shortage_limits[1] * (undeliverable / np.maximum(widest, 1))
         middle = math.sqrt(most.max() * (spread * rate).sum(axis=1).max()) or 1.0
-        return cls(theta, least, most, lack_spacing(problem), middle ** (theta - 1))
+        self.theta, self.unit = theta, middle ** (theta - 1)
+        self.least, self.most, self.spacing = least, most, lack_spacing(problem)
 
     def harm(self, lack: Floats) -> Floats:
         return np.maximum(lack, 0.0) ** self.theta / self.unit
@@ -53,19 +43,23 @@ class LossCurve:
         slope = self.theta * np.maximum(lack, 0.0) ** (self.theta - 1) / self.unit
         return slope, self.harm(lack) - slope * lack
 
-    def lines_at(self, lack: Floats) -> tuple[Floats, Floats]:
-        """The slope and the height of the highest valid cut at each site's `lack` (site).
+    def violated(
+        self, lack: Floats, harm: Floats, rate: Floats, tolerance: float
+    ) -> tuple[Ints, Floats, Floats]:
+        """The sites to cut where `rate @ harm` understates `loss` by over `tolerance`, if it does.
 
-        That is the chord between the nearest possible values, or else the tangent.
+        Also gives the slope and the height of the highest valid cut at every site's `lack`. That
+        is the chord between the nearest possible values, or else the tangent.
         """
         stepped = self.most < MOST_STEPS * self.spacing
         step = np.where(stepped, self.spacing, 1.0)
         below = np.floor(np.maximum(lack, 0.0) / step) * step
         chord = (self.harm(below + step) - self.harm(below)) / step
-        return (
-            np.where(stepped, chord, self.tangents(lack)[0]),
-            np.where(stepped, self.harm(below) + chord * (lack - below), self.harm(lack)),
-        )
+        slope = np.where(stepped, chord, self.tangents(lack)[0])
+        height = np.where(stepped, self.harm(below) + chord * (lack - below), self.harm(lack))
+        understated = ((height - harm) * rate).clip(0)
+        is_cut = (understated > tolerance / len(lack)) & (understated.sum() > tolerance)
+        return np.flatnonzero(is_cut), slope, height
 
     def outline(self, site: int) -> tuple[Floats, Floats]:
         """Slopes and intercepts of a site's first cuts: exact where u has few possible values."""

@@ -47,11 +47,11 @@ def _define_variables(model: ReliefModel, problem: Problem) -> None:
     model._parts = problem.given.parts
     prefix = "" if (problem.given.parts == 1).all() else "whole_"
 
-    # Nothing moves on a closed route, because it has no variable. A capacity is an upper bound.
+    # Nothing moves on a closed arc, because it has no variable. A capacity is an upper bound.
     axes = scenario.depots, scenario.sites, scenario.items
     limit = by_label(problem.arc_limit, *axes, cells=model.cells)
     model.routes = pyo.Set(dimen=3, initialize=list(limit))
-    ship = pyo.Var(model.routes, domain=pyo.Integers, bounds=lambda _, *route: (0, limit[route]))
+    ship = pyo.Var(model.routes, domain=pyo.Integers, bounds=lambda _, *arc: (0, limit[arc]))
     model.add_component(f"{prefix}ship", ship)
 
     least, most = (by_label(short, *axes[1:]) for short in problem.shortage_limits)

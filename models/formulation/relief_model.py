@@ -21,14 +21,14 @@ WELL_SCALED = (1e-2, 1e5)
 class ReliefModel(pyo.ConcreteModel):
     """A Pyomo model, indexed by the scenario's labels. docs/exact.md lists its components.
 
-    `cells` gives each route's place in a flattened plan, in the order of `routes`.
+    `cells` gives each arc's place in a flattened plan, in the order of `routes`.
     """
 
     cells: Ints
     curve: LossCurve
     _parts: Ints
     _cuts: dict[str, list[tuple[float, float]]]
-    # What one more part on some route does to each score, for the least and the most such effect.
+    # What one more part on some arc does to each score, for the least and the most such effect.
     _effects: dict[str, Floats]
 
     @property

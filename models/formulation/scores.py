@@ -17,7 +17,7 @@ from aidfront.models.problem import Problem
 def define_scores(model: ReliefModel, problem: Problem) -> None:
     """Add `score`, its well-scaled twin, and an `objective` that minimises the first of those."""
     names = problem.linearizable
-    model.curve = LossCurve.of(problem)
+    model.curve = LossCurve(problem)
     if {"envy", "loss"} & set(names):
         _define_lack(model, problem)
     scores, model._effects = {}, {}

@@ -1,1 +1,1 @@
-"""HiGHS, and the threads that it runs in."""
+"""The one interface to HiGHS: named rows, scaled solves, their threads, and the check on bounds."""

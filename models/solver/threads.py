@@ -1,4 +1,4 @@
-"""Threads that work for the search. They run side by side, since HiGHS releases the interpreter."""
+"""Solver threads, so that neither Pyomo nor HiGHS can keep Ctrl-C or a time limit waiting."""
 
 import threading
 import time
@@ -7,7 +7,9 @@ from concurrent.futures import Future, wait
 from queue import SimpleQueue
 from typing import Any, TypeVar
 
-from aidfront.models.run_control import RunControl
+from aidfront.models.run_control import RunControl, StopReason
+from aidfront.models.solver.highs import SolverFailure, Stopped
+from aidfront.models.solver.milp import Effort
 
 T = TypeVar("T")
 
@@ -16,10 +18,6 @@ POLL = 0.1
 # HiGHS can go many seconds without hearing a request to stop. After this long it is left to end by
 # itself, which a `ThreadPoolExecutor` would not allow.
 GRACE = 1.0
-
-
-class Stopped(Exception):
-    """The solve was cut short on request. It proves nothing."""
 
 
 class SolverThreads:
@@ -31,7 +29,7 @@ class SolverThreads:
         self._dismissed = False
         self._jobs: SimpleQueue[tuple[Future[Any], Callable[[], Any]] | None] = SimpleQueue()
         self._threads = [
-            threading.Thread(target=self._serve, name="aidfront-exact", daemon=True)
+            threading.Thread(target=self._serve, name="aidfront-solver", daemon=True)
             for _ in range(workers)
         ]
         for thread in self._threads:
@@ -69,3 +67,20 @@ class SolverThreads:
                     future.set_result(work())
                 except BaseException as error:
                     future.set_exception(error)
+
+
+def attempt(
+    work: Callable[[Effort], object], control: RunControl, status: Callable[[], tuple[float, str]]
+) -> StopReason | None:
+    """Do some work with HiGHS in one thread, and give the reason if it ended early."""
+    threads = SolverThreads(1, control)
+    try:
+        done = threads.submit(lambda: work(Effort(threads.must_stop)))
+        threads.result(done, lambda: control.report(*status()))
+    except Stopped:
+        return control.stop_reason
+    except SolverFailure:
+        return StopReason.SOLVER_FAILURE
+    finally:
+        threads.dismiss()
+    return None

@@ -1,16 +1,31 @@
 """What `dispatch` should find on a tiny scenario, by listing every plan."""
 
 import numpy as np
+import pytest
 
 import aidfront
+from aidfront.models.dispatch.dispatcher import Dispatcher, Request
 from aidfront.models.objective_names import LINEARIZABLE
 from aidfront.models.problem import Problem
+from aidfront.models.run_control import RunControl
 from aidfront.models.settings import Settings
 from support.brute_force import all_plans
 from support.loading import fleet_scenario, lane_haulage, plan_haulage
 
 KINDS = "vehicles", "both", "vehicles", "trip_cost", "neither"
 OBJECTIVES = LINEARIZABLE, ("time", "envy", "risk"), ("loss", "cost"), ("unmet",)
+
+
+def seeds(quick, slow):
+    return [*quick, *(pytest.param(seed, marks=pytest.mark.slow) for seed in slow)]
+
+
+def dispatched(problem, plans, weights=None, tolerance=0.01, time_limit=None, **more):
+    """Run the model's own `Dispatcher` from some stored plans, which are preferred in order."""
+    weights = np.array([(weights or {}).get(name, 0.0) for name in problem.scored])
+    stored = problem.score(plans), plans.__getitem__, range(len(plans))
+    request = Request(*stored, False, weights, np.full(len(weights), np.inf), tolerance, **more)
+    return Dispatcher(problem, request).run(RunControl(time_limit))
 
 
 class Case:
@@ -28,7 +43,7 @@ class Case:
         self.scores, columns = self.problem.score(self.plans), self.problem.columns
         scaled = self.scores[:, columns] / (np.ptp(self.scores[:, columns], axis=0) + 1e-6)
         sums = scaled @ (rng.random((len(columns), 4)) ** 4 + 1e-3)
-        stored = self.plans[np.unique(sums.argmin(axis=0))]
+        self.stored = stored = self.plans[np.unique(sums.argmin(axis=0))]
         self.result = aidfront.result_from_plans(
             self.scenario, stored, objectives=objectives, **options
         )
@@ -73,4 +88,5 @@ class Case:
         assert (self.plans[near] == found["allocation"].values).all(axis=(1, 2, 3)).any()
         assert (round(found.attrs["haulage"], 9), found.attrs["trips"]) == least
         assert found.attrs["stop_reason"] == "optimal"
+        assert found.attrs["haulage_bound"] == pytest.approx(least[0])
         return found

@@ -8,7 +8,7 @@ import numpy as np
 
 from aidfront.instances.arrays import Floats, Ints
 from aidfront.models.exact.milp.matrix import Matrix
-from aidfront.models.exact.milp.rows import ROUNDING
+from aidfront.models.solver.rows import ROUNDING
 
 # Closer than this to a whole number, a column counts as whole.
 NEARLY_WHOLE = 1e-6

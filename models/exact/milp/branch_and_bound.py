@@ -1,4 +1,4 @@
-"""The plan of least weighted sum within limits on the scores.
+"""Branch and bound with safe bounds, for the least weighted sum within limits on the scores.
 
 A node is dropped only on a safe bound or a Farkas proof, or once its one plan has been scored.
 Where the LP gives neither, the node is split regardless. HiGHS's own tree cannot be checked, so
@@ -17,11 +17,12 @@ import numpy as np
 from aidfront.instances.arrays import Floats, Ints
 from aidfront.models.exact.milp import boxes
 from aidfront.models.exact.milp.boxes import Box
-from aidfront.models.exact.milp.highs import SHORT_NODES, NodeLimit, NumericalFailure, Solution
 from aidfront.models.exact.milp.matrix import Matrix
-from aidfront.models.exact.milp.relaxation import Relaxation
+from aidfront.models.exact.milp.relaxation import SHORT_NODES, NodeLimit, Relaxation
 from aidfront.models.exact.milp.safe_bounds import DualBound
 from aidfront.models.exact.scales import Scales
+from aidfront.models.solver.highs import Solution, SolverFailure
+from aidfront.models.solver.proof import check_bound
 
 # These count in the cheapest step. The first is how far the cuts may understate the sum.
 CUT_TOLERANCE = 0.05
@@ -110,7 +111,7 @@ class ScalarisedMilp:
         try:
             if (root := lp.solve(self._box, self._cut_tolerance)) is None:
                 return None
-        except NumericalFailure:
+        except SolverFailure:
             self._branch_to_the_end()
             return self._best
         self._root, self._prices = lp.bound(root, self._box), lp.score_prices(root)
@@ -120,7 +121,7 @@ class ScalarisedMilp:
         if lp.bound(root, self._box).value <= self._cutoff:
             self._box = self._box.within(self._fixed(self._cutoff))
             with lp.restricted(self._box):
-                self._search(root.columns)
+                self._search(root.values)
         return self._best
 
     def margins(self, point: Point) -> Floats:
@@ -152,7 +153,7 @@ class ScalarisedMilp:
         nodes = max(FIRST_NODES, self._nodes * FEW_COLUMNS // max(box.free_columns, FEW_COLUMNS))
         if not trusted or (box.free_columns > MANY_COLUMNS and self._open_gap > WIDE_GAP):
             near = boxes.nearby(matrix, box, centre, NEARBY_UNITS)
-            with contextlib.suppress(NodeLimit, NumericalFailure):
+            with contextlib.suppress(NodeLimit, SolverFailure):
                 self._hand_over(near, min(nodes, SHORT_NODES), rounds=3)
             if trusted and nodes < SHORT_NODES and self._open_gap > HOPELESS_GAP:
                 raise NodeLimit
@@ -195,7 +196,7 @@ class ScalarisedMilp:
         try:
             if box.is_empty or (solution := self._lp.solve(box, self._cut_tolerance)) is None:
                 return np.inf, []
-        except NumericalFailure:
+        except SolverFailure:
             self._mishaps += 1
             if self._mishaps > MOST_MISHAPS:
                 raise
@@ -205,14 +206,14 @@ class ScalarisedMilp:
         if bound.value > self._cutoff:
             return bound.value, []
         box = boxes.tightened(matrix, box, bound.reduced, self._cutoff - bound.value)
-        parts = boxes.split(matrix, box, solution.columns, self._lp.integrality)
-        return bound.value, parts or self._settle_leaf(solution.columns.clip(*box))
+        parts = boxes.split(matrix, box, solution.values, self._lp.integrality)
+        return bound.value, parts or self._settle_leaf(solution.values.clip(*box))
 
     def _settle_leaf(self, columns: Floats) -> list[Box]:
         """Every integer column is fixed, so scoring the one plan leaves nothing to search."""
         extension, settled = self._matrix.extension, self._offer(np.nan_to_num(columns, neginf=0))
         if extension and not (settled or extension.is_decisive):
-            raise NumericalFailure("it could not tell whether a plan meets the extension")
+            raise SolverFailure("it could not tell whether a plan meets the extension")
         return []
 
     def _hand_over(self, box: Box, nodes: int, rounds: int) -> None:
@@ -225,21 +226,23 @@ class ScalarisedMilp:
                 continue
             if not (solution := self._lp.branch_and_cut(box, gap=SOLVER_GAP, nodes=nodes)):
                 continue
-            self._offer(solution.columns)
-            if solution.value > self._cutoff:
+            cost = float(self._costs @ solution.values)
+            check_bound(solution.bound, cost + PROVEN_GAP, "a weighted sum")
+            self._offer(solution.values)
+            if solution.bound > self._cutoff:
                 continue
-            if solution.value < self._costs @ solution.columns - PROVEN_GAP:
+            if solution.bound < cost - PROVEN_GAP:
                 raise NodeLimit
-            cuts = matrix.loss_cuts(solution.columns, self._cut_tolerance)
+            cuts = matrix.loss_cuts(solution.values, self._cut_tolerance)
             # A cut within the solver's tolerance changes nothing, and the plan comes back.
-            if cuts and (plan := matrix.plan(solution.columns).tobytes()) not in cut_for:
+            if cuts and (plan := matrix.plan(solution.values).tobytes()) not in cut_for:
                 cut_for.add(plan)
                 self._lp.add_rows(cuts)
                 waiting.append(box)
             else:
-                parts = boxes.split(matrix, box, solution.columns, boxes.NEARLY_WHOLE)
-                waiting += parts or self._settle_leaf(solution.columns.clip(*box))
-        raise NumericalFailure("its plans did not pass the check")
+                parts = boxes.split(matrix, box, solution.values, boxes.NEARLY_WHOLE)
+                waiting += parts or self._settle_leaf(solution.values.clip(*box))
+        raise SolverFailure("its plans did not pass the check")
 
     def _fixed(self, cost: float) -> Box:
         """The root's box, less what its reduced costs show to cost more than this."""
@@ -249,10 +252,10 @@ class ScalarisedMilp:
         return boxes.tightened(self._matrix, self._root_box, self._root.reduced, budget)
 
     def _try(self, solution: Solution) -> None:
-        if solution.value <= self._cutoff + self.gap:
-            columns = solution.columns[self._matrix.integer]
+        if solution.bound <= self._cutoff + self.gap:
+            columns = solution.values[self._matrix.integer]
             if np.abs(columns - np.rint(columns)).max() <= self._lp.integrality:
-                self._offer(solution.columns)
+                self._offer(solution.values)
 
     def _offer(self, columns: Floats) -> bool:
         """Keep a plan if it is the best so far. False if only the extension stands in its way."""
@@ -270,7 +273,10 @@ class ScalarisedMilp:
         return True
 
     def _keep(self, point: Point) -> None:
-        cost = self._cost(point.scores)
+        cost, tied = self._cost(point.scores), point.scores + self._scales.ties(point.scores)
+        if self._root:
+            bound = self._root.value - float(self._prices @ np.maximum(tied - self.limits, 0.0))
+            check_bound(bound, self._cost(tied) + PROVEN_GAP, "a weighted sum")
         self._cutoff = min(self._cutoff, cost - self._gap_at(point.scores))
         self._best, self.gap = point, cost - self._cutoff
         self._box = boxes.capped(self._matrix, self._box, self._costs, self._cutoff)

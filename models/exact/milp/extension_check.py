@@ -19,24 +19,14 @@ class ExtensionCheck:
     """`is_decisive` unless there are continuous variables of the user's, free to differ."""
 
     def __init__(self, problem: Problem, model: ReliefModel, form: LinearForm) -> None:
-        self._problem, self._form, self._cells, self._curve = (
-            problem,
-            form,
-            model.cells,
-            model.curve,
-        )
-        self._columns = {
-            name: form.columns_of(getattr(model, name).values())
-            for name in _DEFINED
-            if hasattr(model, name)
-        }
+        self._problem, self._form = problem, form
+        self._cells, self._curve = model.cells, model.curve
         rivals = [
             [model.sites.ord(site) - 1 for site in pair] for pair in getattr(model, "rivals", ())
         ]
         self._rivals = np.array(rivals, np.int64).reshape(-1, 2).T
-        self._sizes = abs(form.matrix)
         self._unknown = ~form.integer & (form.lower < form.upper)
-        self._unknown[np.concatenate(list(self._columns.values()))] = False
+        self._unknown[np.concatenate([form.columns[name] for name in _DEFINED])] = False
         self.is_decisive = not self._unknown.any()
 
     def admits(self, plan: Ints, variables: Floats) -> bool:
@@ -55,15 +45,13 @@ class ExtensionCheck:
         )
         values = np.where(form.integer, np.rint(variables), variables).clip(form.lower, form.upper)
         for name, value in zip(_DEFINED, true, strict=True):
-            if name in self._columns:
-                values[self._columns[name]] = value
+            if form.columns[name].size:
+                values[form.columns[name]] = value
         error = ROUNDING * np.abs(values) + SOLVER_ERROR * self._unknown
-        if "excess" in self._columns:
-            error[self._columns["excess"]] += ROUNDING * lack.max()
-        activity, missed = form.matrix @ values, self._sizes @ error
-        return _between(values, form.lower, form.upper, error * ~form.integer) and _between(
-            activity, form.row_lower, form.row_upper, missed
-        )
+        error[form.columns["excess"]] += ROUNDING * lack.max()
+        activity, missed = form.rows.activity(values)[0], form.rows.activity(error)[1]
+        is_within = _between(values, form.lower, form.upper, error * ~form.integer)
+        return is_within and _between(activity, form.rows.lower, form.rows.upper, missed)
 
 
 def _between(values: Floats, lower: Floats, upper: Floats, error: Floats) -> bool:

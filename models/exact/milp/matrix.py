@@ -1,23 +1,18 @@
 """The Pyomo model as arrays, shifted and scaled to suit a solver's absolute tolerances."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass
-
 import numpy as np
 
-from aidfront.instances.arrays import Bools, Floats, Ints
+from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.errors import InputError
 from aidfront.models.exact.milp.extension_check import ExtensionCheck
-from aidfront.models.exact.milp.highs import NumericalFailure
-from aidfront.models.exact.milp.rows import ROUNDING, Rows
 from aidfront.models.formulation.extension import NO_PLAN, Extension
 from aidfront.models.formulation.lattice import typical
 from aidfront.models.formulation.linear_form import LinearForm
-from aidfront.models.formulation.loss_curve import LossCurve
 from aidfront.models.formulation.pyomo_model import build_model
 from aidfront.models.formulation.relief_model import ReliefModel
 from aidfront.models.problem import Problem
+from aidfront.models.solver.highs import SolverFailure
+from aidfront.models.solver.rows import ROUNDING, Rows
 
 # Branching on a site's lack pays only if it moves in steps this close to one unit's effect.
 COARSE_LACK = 4
@@ -25,7 +20,6 @@ COARSE_LACK = 4
 MOST_LACK_STEPS = 1_000
 
 
-@dataclass(frozen=True, eq=False)
 class Matrix:
     """A column runs from `lower` to `upper`; its Pyomo variable is `origin + unit · column`.
 
@@ -36,36 +30,16 @@ class Matrix:
     `branching` lists groups of columns, each with the grain that whole plans give them.
     """
 
-    problem: Problem
-    cells: Ints
-    curve: LossCurve
-    origin: Floats
-    unit: Floats
-    lower: Floats
-    upper: Floats
-    integer: Bools
-    implied_integer: Bools
-    rows: Rows
-    rates: Floats
-    offsets: Floats
-    lack: Ints
-    harm: Ints
-    branching: tuple[tuple[Ints, Floats | float], ...]
-    extension: ExtensionCheck | None
-
-    @classmethod
-    def of(cls, problem: Problem, extend: Extension | None = None) -> Matrix:
+    def __init__(self, problem: Problem, extend: Extension | None = None) -> None:
         """Raises `InputError` where the extension is unfit, or plainly leaves no plan."""
         model = build_model(problem, extend=extend)
-        form = LinearForm.of(model, model.score)
+        form = LinearForm(model, model.score)
+        self.problem, self.cells, self.curve = problem, model.cells, model.curve
         ship = form.lower[: len(model.cells)]
         np.maximum(ship, _least_shipments(problem).flat[model.cells], out=ship)
         if (form.lower > form.upper).any():
             raise InputError(NO_PLAN)
-        lack, excess, harm = (
-            form.columns_of(getattr(model, name, {}).values())
-            for name in ("lack", "excess", "harm")
-        )
+        lack, excess, harm = (form.columns[name] for name in ("lack", "excess", "harm"))
         origin, unit = np.where(np.isfinite(form.lower), form.lower, 0.0), np.ones(len(form.lower))
         origin[lack] = model.curve.least[: len(lack)]
         implied, rate = np.zeros(len(unit), bool), problem.fairness.lack_rate
@@ -73,47 +47,34 @@ class Matrix:
         for site, column in enumerate(lack):
             unit[column], implied[column] = _unit_of(model.curve.spacing[site], rate[site])
         unit[harm] = unit[lack[: len(harm)]]
-        entries, exact = form.matrix.tocoo(copy=True), np.zeros(len(form.row_lower))
-        rows = Rows(form.row_lower, form.row_upper, exact, entries.row, entries.col, entries.data)
-        rows = rows.measured_from(origin)
+        self.origin, self.unit = origin, unit
+        self.lower, self.upper = (form.lower - origin) / unit, (form.upper - origin) / unit
+        self.integer, self.implied_integer = form.integer, implied
+        rows = form.rows.measured_from(origin)
+        self.rows = rows._replace(values=rows.values * unit[rows.columns])
 
         rates = form.rates.copy()
         certain = [_take_out_certain(problem, model.cells, rate) for rate in rates]
-        return cls(
-            problem,
-            model.cells,
-            model.curve,
-            origin,
-            unit,
-            (form.lower - origin) / unit,
-            (form.upper - origin) / unit,
-            form.integer,
-            implied,
-            rows._replace(values=rows.values * unit[rows.columns]),
-            rates * unit,
-            form.constants + certain + rates @ origin,
-            lack[: len(harm)],
-            harm,
-            _branching(problem, model, form, lack, unit[lack]),
-            None if extend is None else ExtensionCheck(problem, model, form),
-        )
-
-    @property
-    def worst_scores(self) -> Floats:
-        """No plan scores more: (objective)."""
-        return self.offsets + self.rates @ np.where(np.isfinite(self.upper), self.upper, 0.0)
+        self.rates: Floats = rates * unit
+        self.offsets: Floats = form.constants + certain + rates @ origin
+        self.lack, self.harm = lack[: len(harm)], harm
+        self.branching = _branching(problem, model, form, lack, unit[lack])
+        self.extension = None if extend is None else ExtensionCheck(problem, model, form)
+        # No plan scores more than this.
+        self.worst_scores = self.offsets + self.rates @ np.nan_to_num(self.upper, posinf=0.0)
 
     def no_plan(self) -> Exception:
         """What it means that there is no plan at all. The plain model always has one."""
         if self.extension:
             return InputError(NO_PLAN)
-        return NumericalFailure("it found no plan at all, though there is one")
+        return SolverFailure("it found no plan at all, though there is one")
 
     def plan(self, solution: Floats) -> Ints:
-        """A solution's shipments, rounded: (depot, site, item)."""
-        plan, count = np.zeros(self.problem.scenario.shape, np.int64), len(self.cells)
-        plan.ravel()[self.cells] = self.origin[:count] + np.rint(solution[:count])
-        return plan
+        """The shipments of one solution or of many, rounded: (..., depot, site, item)."""
+        many, count, arcs = solution.shape[:-1], len(self.cells), self.problem.usable
+        plan = np.zeros((*many, arcs.size), np.int64)
+        plan[..., self.cells] = self.origin[:count] + np.rint(solution[..., :count])
+        return plan.reshape(*many, *arcs.shape)
 
     def scores(self, solution: Floats) -> Floats:
         """The optimised scores of a solution, whole or not, with `loss` on its true curve."""
@@ -131,13 +92,12 @@ class Matrix:
         unit = self.unit[self.harm]
         lack, harm = (self.origin[at] + unit * solution[at] for at in (self.lack, self.harm))
         rate = self.rates[self.problem.objectives.index("loss"), self.harm] / unit
-        slope, height = self.curve.lines_at(lack)
-        understated = (height - harm) * rate
-        if understated.clip(0).sum() <= tolerance:
+        sites, slope, height = self.curve.violated(lack, harm, rate, tolerance)
+        if not sites.size:
             return None
-        sites = np.flatnonzero(understated > tolerance / len(lack))
         at_origin = height - slope * unit * solution[self.lack]
         return Rows(
+            np.full(len(sites), "loss_cuts", object),
             ((at_origin - self.origin[self.harm]) / unit)[sites],
             np.full(len(sites), np.inf),
             (ROUNDING * (height + slope * lack) / unit)[sites],
@@ -164,7 +124,7 @@ def _branching(
     problem: Problem, model: ReliefModel, form: LinearForm, lack: Ints, lack_unit: Floats
 ) -> tuple[tuple[Ints, Floats | float], ...]:
     """The user's own decisions, then the sites' totals: once whole, the shipments mostly are."""
-    ship, short = (form.columns_of(v.values()) for v in (model.ship_parts, model.short_parts))
+    ship, short = form.columns[model.ship_parts.name], form.columns[model.short_parts.name]
     own = np.setdiff1d(np.flatnonzero(form.integer), np.r_[ship, short, lack])
     spacing, rate = model.curve.spacing[: len(lack)], problem.fairness.lack_rate[: len(lack)]
     coarse = spacing * COARSE_LACK >= rate.max(axis=1)

@@ -6,18 +6,26 @@ rows that are scaled, widened or trimmed to suit it.
 
 import contextlib
 from collections.abc import Callable, Iterator
-from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from aidfront.instances.arrays import Floats
-from aidfront.models.exact.milp import highs
 from aidfront.models.exact.milp.boxes import NEARLY_WHOLE, Box, everything
-from aidfront.models.exact.milp.highs import LARGEST_COST, NumericalFailure, Solution
 from aidfront.models.exact.milp.matrix import Matrix
-from aidfront.models.exact.milp.rows import NEAR_ONE, Rows
 from aidfront.models.exact.milp.safe_bounds import DualBound, SafeBounds
+from aidfront.models.solver import highs
+from aidfront.models.solver.highs import Highs, Solution, SolverFailure, Status
+from aidfront.models.solver.rows import Rows
 
+# Presolve can cut off feasible plans, and removes the lacks, which are best to branch on.
+OPTIONS = {"presolve": "off", "mip_feasibility_tolerance": 1e-7}
+# A tree that may have more nodes than this is a long solve.
+SHORT_NODES = 5_000
+# The dual simplex method gives up on costs much above this.
+LARGEST_COST = 1e5
+# A row is scaled unless its entries centre within this factor of 1, and so that none passes this.
+NEAR_ONE, LARGEST_ENTRY = 2.0**10, 2.0**30
 # In turn: the same method from the start, no scaling, the primal method, an interior point method.
 OTHER_PATHS = (
     ("solver", "simplex"),
@@ -29,6 +37,11 @@ OTHER_PATHS = (
 LARGEST_QUANTITY = 2**17
 # Each round of cuts quarters the error, so this many reach the limits of a float.
 MOST_CUT_ROUNDS = 30
+_DECIDED = Status.OPTIMAL, Status.INFEASIBLE
+
+
+class NodeLimit(Exception):
+    """The solve used up the nodes allowed to it. It proves nothing."""
 
 
 class Relaxation:
@@ -41,64 +54,55 @@ class Relaxation:
         self, matrix: Matrix, row_units: Floats, direction: Floats, must_stop: Callable[[], bool]
     ) -> None:
         self._matrix, self._must_stop = matrix, must_stop
-        self._highs, self._spare = (highs.new_highs(len(matrix.upper), must_stop) for _ in range(2))
-        # The matrix's columns that `_highs` now holds.
-        self._held = np.arange(len(matrix.upper))
         largest = matrix.upper[: len(matrix.cells) + matrix.problem.outstanding.size].max()
-        self.shrink = 2.0 ** -np.ceil(np.log2(max(largest / LARGEST_QUANTITY, 1.0)))
-        self.integrality = min(NEARLY_WHOLE / self.shrink, 0.1)
-
-        last, free = len(self._held), np.full(len(row_units), np.inf)
-        self._highs.addVars(last + 1, np.zeros(last + 1), np.zeros(last + 1))
-        at = np.nonzero(matrix.rates)
-        self._rows = Rows(-free, free, np.zeros(len(free)), at[0], at[1], matrix.rates[at])
-        self._row_units, self._outer = row_units, everything(matrix)
-        highs.add_rows(self._highs, self._rows, row_units, self.shrink)
-        for row, entry in enumerate(direction / row_units):
-            self._highs.changeCoeff(row, last, entry)
+        # HiGHS counts every column, row and cost in this many times the usual unit.
+        self._unit = 2.0 ** np.ceil(np.log2(max(largest / LARGEST_QUANTITY, 1.0)))
+        self.integrality = min(NEARLY_WHOLE * self._unit, 0.1)
+        units = np.full(len(matrix.upper) + 1, self._unit)
+        self._highs, self._spare, self._uncut = (
+            Highs(0 * units, units, None, OPTIONS, must_stop) for _ in range(3)
+        )
+        self._rows = Rows.of("score", csr_array(matrix.rates), -np.inf, np.inf)
+        deepened = Rows.of("score", csr_array(np.c_[matrix.rates, direction]), -np.inf, np.inf)
+        self._highs.add_rows(_trimmed(deepened, row_units), row_units * self._unit)
         self.add_rows(matrix.rows)
-        self._uncut = self._highs.getLp(), self._rows, self._row_units
+        self._uncut.load(self._highs)
+        self._outer, self._uncut_rows, self._home = everything(matrix), self._rows, None
 
-    def reset(self, basis: Any = None) -> None:
-        """Start again from `basis`, so that an answer does not depend on earlier subproblems."""
-        model, self._rows, self._row_units = self._uncut
-        self._highs.passModel(model)
-        if basis is not None:
-            self._highs.setBasis(basis)
+    def keep_basis(self) -> None:
+        self._home = self._highs.basis()
 
-    def basis(self) -> Any:
-        return self._highs.getBasis()
+    def reset(self) -> None:
+        """Start again from the kept basis, so that no answer depends on earlier subproblems."""
+        self._rows = self._uncut_rows
+        self._highs.load(self._uncut, self._home)
 
     @contextlib.contextmanager
     def restricted(self, box: Box) -> Iterator[None]:
         """Work for a while without the columns that are fixed at 0, since even those cost time."""
-        before = self._highs, self._held, self._rows, self._row_units
+        before = self._highs, self._rows
         unused = (box.lower == 0) & (box.upper == 0) & self._matrix.integer
-        self._spare.passModel(self._highs.getLp())
-        self._spare.setBasis(self._highs.getBasis())
-        self._spare.deleteCols(int(unused.sum()), np.flatnonzero(unused))
-        self._highs, self._held = self._spare, self._held[~unused]
+        self._spare.load(self._highs, self._highs.basis(), np.append(unused, False))
+        self._highs = self._spare
         try:
             yield
         finally:
-            self._highs, self._held, self._rows, self._row_units = before
+            self._highs, self._rows = before
 
     def add_rows(self, rows: Rows) -> None:
-        units = rows.balanced_units()
-        highs.add_rows(self._highs, rows.on(self._held), units, self.shrink)
-        self._rows, self._row_units = self._rows.followed_by(rows), np.r_[self._row_units, units]
+        middle, most = rows.entry_sizes()
+        units = np.where((middle < 1 / NEAR_ONE) | (middle > NEAR_ONE), middle, 1.0)
+        units = 2 ** np.ceil(np.log2(np.maximum(units, most / LARGEST_ENTRY)))
+        self._highs.add_rows(rows, units * self._unit)
+        self._rows = self._rows.followed_by(rows)
         self._safe: SafeBounds | None = None
 
     def pose(self, costs: Floats, limits: Floats, box: Box, deepen: bool = False) -> None:
         """Minimise `costs` within `limits` on the scores or, with `deepen`, go furthest inside."""
         room = limits - self._matrix.offsets
         self._rows = self._rows._replace(upper=np.r_[room, self._rows.upper[len(room) :]])
-        for row, limit in enumerate(room * self.shrink / self._row_units[: len(room)]):
-            self._highs.changeRowBounds(row, -np.inf, limit)
-        last, reach = len(self._held), np.inf if deepen else 0.0
-        self._highs.changeColBounds(last, -reach, reach)
-        self._highs.changeColCost(last, -LARGEST_COST if deepen else 0.0)
-        self._costs, self._cost_unit = costs, np.inf
+        self._highs.set_limits(room)
+        self._costs, self._cost_unit, self._reach = costs, np.inf, np.inf if deepen else 0.0
         self.focus(box)
 
     def focus(self, box: Box) -> None:
@@ -108,8 +112,9 @@ class Relaxation:
         # Once a prohibitive arc is ruled out, the other costs can rise above the tolerance.
         if unit * NEAR_ONE < self._cost_unit:
             self._cost_unit = unit
-            scaled = np.where(box.upper > 0, self._costs / unit, 0.0)[self._held]
-            self._highs.changeColsCost(len(scaled), np.arange(len(scaled)), scaled)
+            gain = LARGEST_COST * unit if self._reach else 0.0
+            costs = np.append(np.where(box.upper > 0, self._costs, 0.0), -gain)
+            self._highs.set_costs(costs, unit * self._unit)
 
     def solve(self, box: Box, loss_tolerance: float = np.inf) -> Solution | None:
         """The optimum, cut until it understates `loss` by at most the tolerance.
@@ -118,66 +123,76 @@ class Relaxation:
         """
         solution = self._solve_somehow(box)
         for _ in range(MOST_CUT_ROUNDS):
-            if not (cuts := solution and self._matrix.loss_cuts(solution.columns, loss_tolerance)):
+            if not (cuts := solution and self._matrix.loss_cuts(solution.values, loss_tolerance)):
                 break
             self.add_rows(cuts)
             before, solution = solution, self._solve_somehow(box)
-            if solution and before and np.array_equal(solution.columns, before.columns):
+            if solution and before and np.array_equal(solution.values, before.values):
                 break
         return solution
 
     def bound(self, solution: Solution, box: Box) -> DualBound:
         """What a relaxation's multipliers prove of the posed costs in a box."""
-        return self._safe_bounds().bound(self._costs, solution.multipliers, box)
+        return self._safe_bounds().bound(self._costs, solution.duals, box)
 
     def weighted_bound(self, weights: Floats, solution: Solution, box: Box) -> DualBound:
         """Likewise of `weights @ rates` with no limits, which those weights are the prices of."""
-        multipliers = np.r_[np.zeros(len(weights)), solution.multipliers[len(weights) :]]
+        multipliers = np.r_[np.zeros(len(weights)), solution.duals[len(weights) :]]
         return SafeBounds(self._rows, box).bound(weights @ self._matrix.rates, multipliers, box)
 
     def score_prices(self, solution: Solution) -> Floats:
         """What a relaxation would gain for each unit more of a score's limit."""
-        return np.maximum(-solution.multipliers[: len(self._matrix.rates)], 0.0)
+        return np.maximum(-solution.duals[: len(self._matrix.rates)], 0.0)
 
     def branch_and_cut(self, box: Box, *, gap: float, nodes: int) -> Solution | None:
-        """Hand what is posed to HiGHS's own tree, with the cuts made so far."""
-        integer = self._matrix.integer | self._matrix.implied_integer
-        model = self._rows, self._row_units, self._costs, integer, box
-        return highs.branch_and_cut(*model, gap=gap, nodes=nodes, must_stop=self._must_stop)
+        """HiGHS's own tree on what is posed. Its bound, or its None for infeasible, is unchecked.
+
+        It sees the free columns alone, counted from their lower bounds, so a narrow box of vast
+        quantities is a small problem.
+        """
+        integer, costs = self._matrix.integer | self._matrix.implied_integer, self._costs
+        origin = np.where(np.isfinite(box.lower), box.lower, 0.0)
+        origin = np.where(integer, np.floor(origin + 1e-9), origin)
+        free = box.upper > origin + np.minimum(box.lower - origin, 0.0)
+        if not free.any():
+            return Solution(origin, float(costs @ origin))
+        options = OPTIONS | (highs.NO_SUBMIPS if nodes <= SHORT_NODES else highs.LONG_SOLVE)
+        tree = Highs(origin, free.astype(float), integer, options, self._must_stop)
+        dearest = costs[free].max()
+        tree.set_bounds(*box)
+        tree.set_costs(costs, max(dearest / LARGEST_COST, min(dearest, 1.0)) or 1.0)
+        units = self._highs.row_units / self._unit
+        tree.add_rows(_trimmed(self._rows, units), units)
+        solution = tree.solution(status := tree.run((*_DECIDED, Status.NODE_LIMIT), nodes, gap))
+        if status == Status.NODE_LIMIT and not solution:
+            raise NodeLimit
+        return solution
 
     def _safe_bounds(self) -> SafeBounds:
         self._safe = self._safe or SafeBounds(self._rows, self._outer)
         return self._safe
 
     def _solve_once(self, box: Box) -> Solution | None:
-        held = self._held
-        lower, upper = box.lower[held] * self.shrink, box.upper[held] * self.shrink
-        self._highs.changeColsBounds(len(held), np.arange(len(held), dtype=np.int32), lower, upper)
-        if highs.run(self._highs, self._must_stop):
-            return self._solution(self._highs.getObjectiveValue())
-        _, found, ray = self._highs.getDualRay()
-        if found and self._safe_bounds().refutes(ray / self._row_units, box):
+        lp, reach = self._highs, self._reach
+        lp.set_bounds(np.append(box.lower, -reach), np.append(box.upper, reach))
+        if solution := lp.solution(lp.run(_DECIDED)):
+            return solution._replace(values=solution.values[:-1])
+        if (ray := lp.dual_ray()) is not None and self._safe_bounds().refutes(ray, box):
             return None
-        raise NumericalFailure("it reported infeasible without a proof")
+        raise SolverFailure("it reported infeasible without a proof")
 
     def _solve_somehow(self, box: Box) -> Solution | None:
-        """A failure mostly comes of an ill-conditioned basis, which another path avoids."""
-        with contextlib.suppress(NumericalFailure):
+        with contextlib.suppress(SolverFailure):
             return self._solve_once(box)
-        for name, value in OTHER_PATHS:
-            usual = self._highs.getOptionValue(name)[1]
-            self._highs.passModel(self._highs.getLp())
-            self._highs.setOptionValue(name, value)
+        for path in OTHER_PATHS:
             try:
-                return self._solve_once(box)
-            except NumericalFailure as error:
+                with self._highs.afresh(*path):
+                    return self._solve_once(box)
+            except SolverFailure as error:
                 failure = error
-            finally:
-                self._highs.setOptionValue(name, usual)
         raise failure
 
-    def _solution(self, value: float) -> Solution:
-        reported, columns = self._highs.getSolution(), np.zeros(len(self._matrix.upper))
-        columns[self._held] = reported.col_value[:-1]
-        multipliers = np.array(reported.row_dual) * self._cost_unit / self._row_units
-        return Solution(columns / self.shrink, value * self._cost_unit / self.shrink, multipliers)
+
+def _trimmed(rows: Rows, units: Floats) -> Rows:
+    """Only a score's row can be too steep for HiGHS, and a lower rate there excludes no plan."""
+    return rows._replace(values=np.minimum(rows.values, LARGEST_ENTRY * units[rows.rows]))

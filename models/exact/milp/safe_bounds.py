@@ -12,7 +12,7 @@ import numpy as np
 
 from aidfront.instances.arrays import Floats
 from aidfront.models.exact.milp.boxes import Box
-from aidfront.models.exact.milp.rows import Rows
+from aidfront.models.solver.rows import Rows
 
 # The rounding error of these sums, as a share of their terms' sizes: some hundreds of last digits.
 SUMMING = 5e-14

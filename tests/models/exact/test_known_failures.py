@@ -7,14 +7,16 @@ import highspy
 import numpy as np
 import pytest
 
-from aidfront.instances.errors import SolverError
+from aidfront.instances.errors import InputWarning, SolverError
 from aidfront.instances.scenario import Scenario
 from aidfront.models.exact import search
 from aidfront.models.exact.front import exact_front
-from aidfront.models.exact.milp import branch_and_bound, highs, relaxation
+from aidfront.models.exact.milp import branch_and_bound, relaxation
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import RunControl
 from aidfront.models.solver import threads
+from aidfront.models.solver.highs import Highs
+from aidfront.models.solver.proof import InternalError
 from support.fronts import (
     assert_on_front,
     assert_whole_front,
@@ -25,6 +27,7 @@ from support.fronts import (
 
 Status = highspy.HighsModelStatus
 THREE = "time,envy,cost"
+SLOW = pytest.mark.slow
 
 
 @pytest.fixture(autouse=True)
@@ -74,8 +77,10 @@ def test_differences_far_below_the_default_gap_count(seed):
     [
         ("time,unmet,cost", {"time": "minute", "cost": "vast"}),
         (THREE, {"time": "prohibitive", "cost": "prohibitive"}),
-        ("time,unmet,loss", {"importance": 1e6, "time": "cents"}),
-        ("envy,loss,cost", {"importance": 1e-7, "theta": 4.5, "cost": "irrational"}),
+        pytest.param("time,unmet,loss", {"importance": 1e6, "time": "cents"}, marks=SLOW),
+        pytest.param(
+            "envy,loss,cost", {"importance": 1e-7, "theta": 4.5, "cost": "irrational"}, marks=SLOW
+        ),
     ],
 )
 def test_badly_scaled_objectives(objectives, options):
@@ -100,34 +105,45 @@ def test_the_resolution_is_recorded_where_rates_have_no_common_measure():
 @pytest.mark.usefixtures("either_tree")
 def test_a_plan_that_breaks_a_limit_once_rounded_is_not_taken(monkeypatch):
     monkeypatch.setattr(branch_and_bound, "STEEPEST", np.inf)
-    monkeypatch.setitem(highs.OPTIONS, "mip_feasibility_tolerance", 1e-3)
+    monkeypatch.setitem(relaxation.OPTIONS, "mip_feasibility_tolerance", 1e-3)
     problem = two_site_problem(4, time=(np.pi, 5), cost=(7, np.e))
     assert_whole_front(problem, exact_front(problem))
 
 
+def falsify(monkeypatch, change):
+    honest = Highs.solution
+    monkeypatch.setattr(Highs, "solution", lambda *given: (it := honest(*given)) and change(it))
+
+
 def test_a_wrong_plan_from_the_solver_is_not_taken(monkeypatch):
-    honest = relaxation.Relaxation._solution
-
-    def one_unit_more(self, bound):
-        solution = honest(self, bound)
-        solution.columns[0] += 1
-        return solution
-
-    monkeypatch.setattr(relaxation.Relaxation, "_solution", one_unit_more)
+    falsify(monkeypatch, lambda it: it._replace(values=np.r_[it.values[0] + 1, it.values[1:]]))
     problem = two_site_problem(3)
     assert_whole_front(problem, exact_front(problem))
 
 
 def test_an_optimum_that_is_none_is_not_trusted(monkeypatch):
-    honest = relaxation.Relaxation._solution
-
-    def overstated(self, value):
-        solution = honest(self, value)
-        return solution._replace(value=value + 1e9, multipliers=solution.multipliers * 1.5)
-
-    monkeypatch.setattr(relaxation.Relaxation, "_solution", overstated)
+    falsify(monkeypatch, lambda it: it._replace(bound=it.bound + 1e9, duals=it.duals * 1.5))
     problem = tiny_problem("time,cost", 1)
     assert_whole_front(problem, exact_front(problem))
+
+
+def test_a_doubled_bound_from_the_tree_of_highs_is_an_internal_error(monkeypatch):
+    monkeypatch.setattr(branch_and_bound, "QUICK_NODES", 0)
+    falsify(monkeypatch, lambda it: it._replace(bound=2 * it.bound))
+    with pytest.raises(InternalError, match="bound on a weighted sum"):
+        exact_front(tiny_problem(THREE, 1))
+
+
+def test_a_doubled_safe_bound_is_an_internal_error(monkeypatch):
+    honest = relaxation.Relaxation.bound
+
+    def doubled(*given):
+        bound = honest(*given)
+        return bound._replace(value=2 * bound.value)
+
+    monkeypatch.setattr(relaxation.Relaxation, "bound", doubled)
+    with pytest.raises(InternalError, match="bound on a weighted sum"):
+        exact_front(tiny_problem(THREE, 1))
 
 
 def test_infeasible_is_not_believed_without_a_proof(mock_highs):
@@ -166,7 +182,7 @@ def test_a_failed_solve_is_not_taken_for_infeasible(
         monkeypatch.setattr(branch_and_bound, "QUICK_NODES", 0)
     mock_highs(lambda number, whole: status if number > 30 and whole == in_whole_units else None)
     problem = tiny_problem(THREE, 1)
-    with pytest.warns(RuntimeWarning, match="may be missing"):
+    with pytest.warns(InputWarning, match="may be missing"):
         front = exact_front(problem)
     assert (front.stop_reason, front.complete) == ("solver_error", False)
     assert_on_front(problem, front.plans)

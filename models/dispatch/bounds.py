@@ -1,0 +1,52 @@
+"""Lower bounds on the haulage, and the check that each passes before it is reported."""
+
+import numpy as np
+
+from aidfront.instances.arrays import Floats, Ints
+from aidfront.models.dispatch.incumbent import Incumbent
+from aidfront.models.problem import Problem
+from aidfront.models.solver.proof import check_bound
+from aidfront.models.transport.haulage import TripCosts
+
+
+def checked_bound(bound: float, haulage: float, costs: TripCosts) -> float:
+    """The bound to report for a plan. It equals the haulage only where it proves that the least."""
+    check_bound(bound, haulage, "the haulage", scale=0.0 if haulage else costs.trip_price.max())
+    # A finished tree leaves no wider a gap than this.
+    return haulage if bound >= haulage * (1 - 2e-7) else float(bound)
+
+
+def relaxed_bound(incumbent: Incumbent) -> float:
+    """The least haulage of the whole model, if trips and units could be fractions."""
+    model = incumbent.trip_model(sub := incumbent.subproblem(incumbent.model.usable), "all")
+    trusted = model.exclude_dearer(incumbent.best.haulage)
+    model.keep_trips_few()
+    sub.milp.integer[:] = False
+    # The interior point method is the quicker here, and ends within 1e-6 of the optimum.
+    options = {"solver": "ipm", "run_crossover": "choose"}
+    found = sub.solver(options=options).minimize(model.haulage())
+    return found.bound * (1 - 1e-6) if found and found.bound >= trusted else 0.0
+
+
+def simple_bound(problem: Problem, costs: TripCosts) -> float:
+    """A bound on the haulage of every plan, from what each depot must send, or each site get."""
+    usable = problem.usable & costs.movable[:, None, :]
+    is_lane = np.asarray(usable.any(axis=2))
+    stationed = costs.stationed[:, None, :]
+    trip = np.where(stationed, costs.trip_price, np.inf).min(axis=2)
+    per_load = np.where(stationed, costs.trip_price / costs.room[:, None, :, 0], np.inf)
+    spare = problem.stock.sum(axis=0) - problem.deliverable
+    must_send = np.maximum(problem.stock - spare, 0)
+    must_get = problem.outstanding - problem.shortage_limits[1]
+
+    def least(rates: Floats, where: np.ndarray, axis: int) -> Floats:
+        cheapest = np.where(where, rates, np.inf).min(axis=axis)
+        return np.where(np.isfinite(cheapest), cheapest, 0.0)
+
+    def by_place(units: Ints, axis: int) -> float:
+        first = least(trip, is_lane, axis) * units.any(axis=1)
+        filled = least(per_load.min(axis=2), is_lane, axis) * (units @ costs.size[:, 0])
+        rates = 0.0 if costs.unit_price is None else least(costs.unit_price, usable, axis)
+        return float(np.maximum(first, filled).sum() + (rates * units).sum())
+
+    return max(by_place(must_send, 1), by_place(must_get, 0))

@@ -1,0 +1,59 @@
+"""The tuning of `dispatch`. Limits count work, not time, so the same input gives the same plan."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """The sizes at which the search changes its method."""
+
+    tiny_arcs: int = 48  # branch and bound over whole units can finish
+    few_lanes: int = 60  # the tree over whole trips may finish, so it comes first
+    small_columns: int = 4_000  # the whole model gets a tree, and restarts
+    large_arcs: int = 12_000  # beyond: a rough sweep first, and no LP bound
+    most_arcs: int = 40_000  # beyond: only the arcs of the preferred stored plans
+    most_sites: int = 100  # beyond, `envy` is too large to model, so receipts are held
+    most_sites_if_large: int = 40
+
+
+@dataclass(frozen=True)
+class SlopeScaling:
+    """Each LP in turn counts a lane as carrying a share `smoothing` of a usual load more."""
+
+    smoothing: tuple[float, ...] = (0.5, 0.1, 0.1, 0.03, 0.01, 0.003)
+    block_arcs: int = 45_000
+    sweeps: int = 4
+    least_saving: float = 0.02  # of the haulage, for another sweep
+    reserve: float = 0.03  # of the room under the ceilings, left for rounding
+
+
+@dataclass(frozen=True)
+class Tree:
+    """Branch and bound on the whole model, which is tightened and run again up to `tries` times."""
+
+    size: int = 200_000  # nodes times columns
+    tries: int = 12
+    work: float = 3e7
+    aim_nodes: int = 2_000
+
+
+@dataclass(frozen=True)
+class NeighbourhoodSearch:
+    """Large-neighbourhood search. A step's size adapts, so that it takes about `step_work`."""
+
+    most_work: float = 1.6e8
+    work_by_lane: float = 1e6
+    step_work: float = 1.5e6
+    step_nodes: int = 20
+    first_lanes: int = 80
+    patience: int = 6  # steps in vain that end a descent
+    restarts: int = 9  # in vain, that end the search
+    gap: float = 0.01  # to the bound, that ends it too
+
+
+@dataclass(frozen=True)
+class Parameters:
+    sizes: Sizes = Sizes()
+    slopes: SlopeScaling = SlopeScaling()
+    tree: Tree = Tree()
+    search: NeighbourhoodSearch = NeighbourhoodSearch()
