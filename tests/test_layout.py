@@ -48,6 +48,12 @@ def test_imports_run_one_way_within_the_app(layer):
     assert not used & set(APP_LAYERS[APP_LAYERS.index(layer) + 1 :])
 
 
+def test_one_module_imports_highspy():
+    paths = (path for folder in ("app", *LAYERS) for path in (ROOT / folder).rglob("*.py"))
+    importers = [path for path in paths if "highspy" in imports_in(path)]
+    assert importers == [ROOT / "models/solver/highs.py"]
+
+
 def test_the_default_search_loads_no_solver():
     loaded = modules_loaded_by("import aidfront; aidfront.solve('example:tiny', evaluations=200)")
     assert "numba" in loaded
