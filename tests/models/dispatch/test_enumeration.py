@@ -6,15 +6,15 @@ import pytest
 
 import aidfront
 from aidfront.planning.score_limits import UnmetLimitsError
-from support.dispatching import Case
+from support.dispatching import Case, seeds
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", seeds(quick=range(5), slow=range(5, 20)))
 def test_the_aim_and_the_haulage_are_the_best_there_are(seed):
     Case(seed, (2, 3, 2), most=4).check()
 
 
-@pytest.mark.parametrize("seed", range(20, 26))
+@pytest.mark.parametrize("seed", seeds(quick=[20, 21], slow=range(22, 26)))
 def test_an_extension_holds_though_stored_plans_break_it(seed):
     case = Case(seed, (2, 3, 2), most=4)
     lanes = case.plans.any(axis=3).sum(axis=(1, 2))
@@ -22,14 +22,14 @@ def test_an_extension_holds_though_stored_plans_break_it(seed):
     def fewest_lanes(model):
         model.used = pyo.Var(model.depots, model.sites, domain=pyo.Binary)
         model.link = pyo.Constraint(
-            model.routes, rule=lambda m, *route: m.ship[route] <= 9 * m.used[route[:2]]
+            model.routes, rule=lambda m, *arc: m.ship[arc] <= 9 * m.used[arc[:2]]
         )
         model.cap = pyo.Constraint(expr=sum(model.used.values()) <= int(lanes.min()))
 
     assert case.check(lanes == lanes.min(), extend=fewest_lanes).attrs["extended"] == 1
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", seeds(quick=[3], slow=range(3)))
 def test_limits_out_of_reach_are_named_with_the_nearest_of_any_plan(seed):
     case = Case(seed, (2, 3, 2), most=4)
     time, cost = (case.scores[:, case.problem.scored.index(name)] for name in ("time", "cost"))

@@ -15,8 +15,11 @@ from support.badly_scaled import all_plans, drawn, false_claims, outcome
 from support.fronts import points, two_site_problem
 
 
-def test_seeded_scenarios():
-    assert {outcome(seed) for seed in (*range(40), 4299)} == {"complete", "plan_limit"}
+@pytest.mark.parametrize(
+    "seeds", [(*range(12), 4299), pytest.param(range(12, 40), marks=pytest.mark.slow)]
+)
+def test_seeded_scenarios(seeds):
+    assert {outcome(seed) for seed in seeds} == {"complete", "plan_limit"}
 
 
 def test_the_check_sees_each_kind_of_false_claim():
@@ -31,7 +34,7 @@ def test_the_check_sees_each_kind_of_false_claim():
 @pytest.mark.parametrize(
     ("name", "objectives", "theta", "plans"),
     [
-        ("dominated-plan", LINEARIZABLE, 6, 39),
+        pytest.param("dominated-plan", LINEARIZABLE, 6, 39, marks=pytest.mark.slow),
         ("filtered-points", "time,loss", 1, None),
         ("lost-point", "time,envy,loss", 3, None),
     ],

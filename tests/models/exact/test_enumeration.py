@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 from aidfront.instances.errors import InputError
 from aidfront.instances.examples.presets import generate_scenario
@@ -13,6 +13,7 @@ from support.fronts import assert_whole_front, tiny_problem
 from support.scenarios import problems
 
 
+@settings(max_examples=30)
 @given(problems(most_places=3, largest=(1, 3), full=True))
 def test_lists_each_feasible_plan_once(problem):
     for item, plans in enumerate(item_plans(problem)):

@@ -15,7 +15,7 @@ from support.fronts import points, tiny_problem
 
 PROBLEM = tiny_problem("time,envy,loss,cost", 1, cost="cents")
 PLANS = all_plans(PROBLEM.scenario)
-ROUTE = "depot-01", "site-01", "item-01"
+ARC = "depot-01", "site-01", "item-01"
 TIME, ENVY, LOSS, COST = points(PROBLEM, PLANS).T
 SENT, LANES = PLANS[:, 0, 0, 0], PLANS.any(axis=3).sum(axis=(1, 2))
 
@@ -25,10 +25,10 @@ def adding(rule):
 
 
 def deactivated(model):
-    model.added = pyo.Constraint(expr=model.ship[ROUTE] == 0)
+    model.added = pyo.Constraint(expr=model.ship[ARC] == 0)
     model.added.deactivate()
     model.part = pyo.Block()
-    model.part.added = pyo.Constraint(expr=model.ship[ROUTE] ** 2 == 1)
+    model.part.added = pyo.Constraint(expr=model.ship[ARC] ** 2 == 1)
     model.part.deactivate()
 
 
@@ -62,10 +62,10 @@ def tenths(model):
 CASES = {
     "deactivated": (deactivated, SENT >= 0),
     "widened": (widened, SENT >= 0),
-    "fixed": (lambda model: model.ship[ROUTE].fix(1), SENT == 1),
-    "raised": (lambda model: model.ship[ROUTE].setlb(0.5), SENT >= 1),
+    "fixed": (lambda model: model.ship[ARC].fix(1), SENT == 1),
+    "raised": (lambda model: model.ship[ARC].setlb(0.5), SENT >= 1),
     "short": (
-        lambda m: m.short[ROUTE[1:]].fix(PROBLEM.outstanding[0, 0]),
+        lambda m: m.short[ARC[1:]].fix(PROBLEM.outstanding[0, 0]),
         ~PLANS[:, :, 0, 0].any(1),
     ),
     "lack": (lambda m: m.lack["site-01"].setlb(5), PROBLEM.shortage(PLANS)[:, 0] @ [0.6, 2.5] >= 5),
@@ -79,12 +79,16 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize("name", CASES)
-def test_equals_enumeration(name):
+@pytest.mark.parametrize(
+    ("name", "plans"),
+    [(name, 4) for name in CASES if name != "big M"]
+    + [pytest.param(name, None, marks=pytest.mark.slow) for name in CASES],
+)
+def test_equals_enumeration(name, plans):
     extend, allowed = CASES[name]
     assert allowed.all() == (name in ("deactivated", "widened"))
-    front = exact_front(PROBLEM, extend=extend)
-    assert front.complete
+    front = exact_front(PROBLEM, plans=plans, extend=extend)
+    assert front.complete or len(front.plans) == plans
     assert false_claims(PROBLEM, PLANS[allowed], front) == []
 
 
@@ -101,7 +105,7 @@ def test_fractions_are_limited_in_the_users_own_units():
     scenario = Scenario.from_arrays(
         stock=[[1.5]], demand=[[2], [2]], unit_time=[[1, 2]], transport_cost=[[2, 1]]
     )
-    extend = adding(lambda model: model.ship[ROUTE] <= 0.3)
+    extend = adding(lambda model: model.ship[ARC] <= 0.3)
     front = exact_front(Problem.build(scenario, "time,cost"), extend=extend)
     assert front.plans[:, 0, 0, 0].tolist() == [3, 2, 1, 0]
 
@@ -114,13 +118,13 @@ def special_set(model):
     ("extend", "words"),
     [
         (adding(lambda model: model.score["time"] <= TIME.min() - 1), "No plan meets"),
-        (adding(lambda model: 2 * model.ship[ROUTE] == 1), "No plan meets"),
-        (lambda model: model.ship[ROUTE].setlb(99), "No plan meets"),
+        (adding(lambda model: 2 * model.ship[ARC] == 1), "No plan meets"),
+        (lambda model: model.ship[ARC].setlb(99), "No plan meets"),
         (
-            lambda m: (m.ship[ROUTE].fix(0), adding(lambda m: m.ship[ROUTE] >= 1)(m)),
+            lambda m: (m.ship[ARC].fix(0), adding(lambda m: m.ship[ARC] >= 1)(m)),
             "No plan meets",
         ),
-        (adding(lambda model: model.ship[ROUTE] * model.score["time"] <= 9), "added is not linear"),
+        (adding(lambda model: model.ship[ARC] * model.score["time"] <= 9), "added is not linear"),
         (adding(lambda model: model.score["envy"] >= 1), "added limits envy or loss from below"),
         (special_set, "added is a SOSConstraint"),
         (lambda model: model.full_delivery.deactivate(), "deactivated full_delivery"),

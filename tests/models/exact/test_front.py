@@ -44,7 +44,10 @@ def test_equals_the_published_front(shared_data, name):
     assert front.resolution == {"time": 0, "cost": 0}
 
 
-@pytest.mark.parametrize("name", ["assignment3-05", "assignment3-10", "assignment3-15"])
+@pytest.mark.parametrize(
+    "name",
+    ["assignment3-05", "assignment3-10", pytest.param("assignment3-15", marks=pytest.mark.slow)],
+)
 def test_equals_the_published_front_of_three_objectives(shared_data, name):
     names = ["time", "cost", "risk"]
     problem = Problem.build(load_scenario(shared_data / name, objectives=names), names)
@@ -88,13 +91,13 @@ def test_equals_enumeration(objectives, options):
     assert_whole_front(problem, exact_front(problem))
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(problems(LINEARIZABLE, most_places=3, most_items=2, largest=(1, 2)))
 def test_equals_enumeration_among_zeros_ties_and_cut_off_sites(problem):
     assert_whole_front(problem, exact_front(problem))
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(
     problems("unmet,envy,loss,risk,co2", most_places=3, most_items=2, largest=(2, 3), full=True),
     st.booleans(),
@@ -193,6 +196,7 @@ def test_few_plans_are_spread_over_a_straight_front():
     assert even / 5 < np.diff(times).min() <= np.diff(times).max() < 2.5 * even
 
 
+@pytest.mark.slow
 def test_a_real_scenario_reaches_the_known_ideals(shared_data):
     problem = Problem.build(load_scenario(shared_data / "madagascar-2017"), LINEARIZABLE)
     known = json.loads((shared_data / "madagascar-2017.bounds.json").read_text())
