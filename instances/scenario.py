@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from aidfront.instances import schema
 from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.checks import checked
-from aidfront.instances.components import Fleet, Links, Lots, Needs
+from aidfront.instances.components import Fleet, Links, Lots, Needs, times_are_distances
 from aidfront.instances.errors import InputError
 from aidfront.instances.quantities import parts_of, to_parts
 from aidfront.instances.schema import ALL_DATA, ARC_DIMS, DATA, TEXT_DATA, VARIABLES
@@ -264,6 +264,11 @@ class Scenario:
     def unit_load(self) -> Floats:
         """Each item's `load`, or 1 where none was given."""
         return np.ones(len(self.items)) if self.load is None else self.load
+
+    @property
+    def times_are_distances(self) -> bool:
+        """Whether kilometres stand in for the routes' times."""
+        return times_are_distances(vars(self))
 
     @property
     def site_weight(self) -> Floats:

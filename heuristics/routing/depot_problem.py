@@ -34,6 +34,7 @@ class DepotProblem:
     room: Floats  # (vehicle, 2)
     count: Floats  # (vehicle)
     handling: Floats  # (vehicle)
+    pace: Floats  # (vehicle)
     lanes: Floats  # (2, node): time and cost
     legs: Legs | None  # (node, node) each, where the roads between sites are known
 
@@ -57,9 +58,9 @@ class DepotProblem:
             return time, cost
         return self.legs.time[starts, ends], self.legs.cost[starts, ends]
 
-    def clock(self, sites: Ints, handling: Floats | float) -> Floats:
+    def clock(self, sites: Ints, kind: Ints | int) -> Floats:
         """From the start of loading, the time of each arrival and then of the return."""
-        return np.cumsum(self.drive(sites)[0] + handling, axis=-1)
+        return np.cumsum(self.drive(sites)[0] * self.pace[kind] + self.handling[kind], axis=-1)
 
     def urgency(self, trip: Trip) -> Floats:
         """What each drop's arrival time is multiplied by: severity × importance × units."""

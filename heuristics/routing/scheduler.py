@@ -116,6 +116,7 @@ def _depot_problem(trip_costs: TripCosts, depot: int, sent: Ints, lanes: Floats)
         trip_costs.room[depot],
         np.asarray(scenario.vehicle_count)[depot],
         np.asarray(scenario.vehicle_handling)[depot],
+        scenario.fleet.array("pace")[depot],
         np.pad(lanes[:, sites], ((0, 0), (1, 0))),
         known,
     )

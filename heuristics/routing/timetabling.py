@@ -61,8 +61,9 @@ def weighted_arrival(depot: DepotProblem, trips: list[Trip]) -> float:
 def _jobs(depot: DepotProblem, trips: list[Trip]) -> Jobs:
     weight = np.zeros(len(trips))
     duration, own = np.zeros((2, len(trips), len(depot.count)))
+    kinds = np.arange(len(depot.count))[:, None]
     for at, trip in enumerate(trips):
-        urgency, clock = depot.urgency(trip), depot.clock(sites_of(trip), depot.handling[:, None])
+        urgency, clock = depot.urgency(trip), depot.clock(sites_of(trip), kinds)
         weight[at], duration[at], own[at] = urgency.sum(), clock[:, -1], clock[:, :-1] @ urgency
     weight = np.maximum(weight, _TIE * (weight.mean() or 1))
     size_rank = np.lexsort(depot.room.T[::-1]).argsort()
@@ -82,7 +83,7 @@ def _timed(depot: DepotProblem, trips: list[Trip], roster: Roster) -> list[Trip]
         )
         for at in queue:
             sites = sites_of(trips[at])
-            *arrivals, back = (start + depot.clock(sites, stay)).tolist()
+            *arrivals, back = (start + depot.clock(sites, kind)).tolist()
             calls = zip(trips[at].stops, (start, *arrivals), strict=True)
             stops = tuple(Stop(*stop[:2], time, time + stay) for stop, time in calls)
             timed[at], start = Trip(vehicle, stops, back, float(depot.drive(sites)[1].sum())), back
@@ -101,7 +102,7 @@ def _reorder(depot: DepotProblem, trips: list[Trip], kind: int, at: int, behind:
     most = depot.drive(sites_of(trip))[1].sum() * ROUNDING
     while True:
         allowed = orders[depot.drive(sites_of(trip)[orders])[1].sum(axis=1) <= most]
-        clock = depot.clock(sites_of(trip)[allowed], depot.handling[kind])
+        clock = depot.clock(sites_of(trip)[allowed], kind)
         late = (clock[:, :-1] * depot.urgency(trip)[allowed]).sum(axis=1)
         late += clock[:, -1] * behind
         if late.min() >= late[0] * (1 - _TIE):

@@ -107,6 +107,7 @@ def _loads(scenario: Scenario, stops: _Stops) -> Checks:
 
 def _roads(scenario: Scenario, stops: _Stops, costs: Floats) -> Checks:
     time, cost = _legs(scenario, stops.place, stops.next_place)
+    time *= scenario.fleet.array("pace")[stops.fleet]
     yield "road", np.isinf(time), "the vehicle has no way from one stop to the next"
     is_early = np.isfinite(time) & _exceeds(stops.leave + time, stops.next_arrival)
     yield "time", is_early, "it arrives sooner than the road allows"

@@ -57,7 +57,6 @@ def page_content(result: xr.Dataset, problem: Problem) -> dict[str, Any]:
         **_dispatch(result, problem),
         "file": None,
         "reference": None,
-        "reference": None,
     }
 
 
@@ -121,7 +120,7 @@ def _dispatch(result: xr.Dataset, problem: Problem) -> dict[str, Any]:
     return {
         "sections": {name: section._asdict() for name, section in sections.items()},
         "aim": list(data["aim"].values()) if "proof" in sections else None,
-        "timesAreDistances": bool(problem.given.great_circle),
+        "timesAreDistances": problem.given.times_are_distances,
         "trips": [_trip(problem.given, trip) for trip in timetable.trips] if timetable else [],
     }
 

@@ -21,7 +21,6 @@ from aidfront.planning.score_limits import UnmetLimitsError, within_limits
 _MOST_RANKED = 100
 # Just over half, so that no rounding takes a site below half the overall share.
 _KEPT = 0.501
-_LIGHT = 0.05
 
 
 @dataclass(frozen=True)
