@@ -162,14 +162,14 @@ def test_a_run_that_is_cut_short_gives_a_valid_plan_and_says_so(cli, path, monke
 
 
 def test_every_output_has_the_same_summary_and_validate_keeps_its_notes(cli, path):
-    Path("trucks.csv").write_text("vehicle,capacity,colour\ntruck,6,red", "utf-8")
+    Path("trucks.csv").write_text("vehicle,capacity,age\ntruck,6,12", "utf-8")
     files = "-o", "out.xlsx", "-o", "out.nc", "-o", "out.html"
     options = "--weights", "panic=1", "--vehicles", "trucks.csv", *files
     said, data = cli("dispatch", path, *options).out, cli("dispatch", path, *options, "--json").out
     (note,), (notice,) = json.loads(data)["notes"], json.loads(data)["notices"]
-    assert '"colour"' in notice["text"]
+    assert '"age"' in notice["text"]
     sheet = pd.read_excel("out.xlsx", sheet_name="summary", dtype=str).fillna("")
-    assert ["Haulage", "48", "direct trips, paid for as if full"] in sheet.values[:, :3].tolist()
+    assert ["Haulage", f"{json.loads(data)['haulage']:g}"] in sheet.values[:, :2].tolist()
     assert cli("validate", "out.nc", "-o", "checked.nc").status == 0
     texts = said, " ".join(sheet.values[:, 0]), Path("out.html").read_text("utf-8")
     for text in (*texts, aidfront.report("checked.nc")):

@@ -68,7 +68,7 @@ def test_selecting_a_plan_shows_its_numbers(opened):
 
 
 def test_a_result_of_format_1_says_that_it_holds_no_loads(opened):
-    with opened(Path(__file__).parents[2] / "fixtures" / "result-format-1.nc") as page:
+    with opened(Path(__file__).parents[3] / "fixtures" / "result-format-1.nc") as page:
         assert tiles(page, "tiles")["Tonnes"] == ["–", "the version 1 result holds no loads"]
         assert "dispatch result-format-1.nc --plan" in page.inner_text("#dispatch-command")
 
