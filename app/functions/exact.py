@@ -96,14 +96,14 @@ def exact(
             stop_reason=front.stop_reason,
             complete=front.complete,
             work={
-                **({} if most_plans is None else {"max_plans": most_plans}),
+                "max_plans": most_plans,
                 **{f"resolution_{name}": step for name, step in front.resolution.items()},
                 "proven_plans": len(front.plans),
                 **front.work,
                 "seconds": control.elapsed,
                 "workers": workers,
-                **({} if extend is None else {"extended": 1}),
-                **({} if time_limit is None else {"time_limit": control.time_limit}),
+                "extended": None if extend is None else 1,
+                "time_limit": time_limit and control.time_limit,
             },
         )
         if output is not None:

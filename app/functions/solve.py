@@ -86,7 +86,7 @@ def solve(
                 "evaluations": outcome.evaluations,
                 "seconds": control.elapsed,
                 "workers": options.workers,
-                **({} if time_limit is None else {"time_limit": control.time_limit}),
+                "time_limit": time_limit and control.time_limit,
             },
         )
         if output is not None:

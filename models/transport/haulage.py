@@ -18,13 +18,10 @@ from aidfront.models.transport.packing import ROUNDING, Batch, pack, units_that_
 
 
 class Haulage(NamedTuple):
-    """`lane_trips` and `lane_haulage` are (depot, site)."""
-
     haulage: float
     lanes: int
     trips: int
-    lane_trips: Ints
-    lane_haulage: Floats
+    lane_trips: Ints  # (depot, site)
 
 
 def lane_rates(scenario: Scenario) -> tuple[Floats, Floats]:
@@ -153,10 +150,10 @@ class TripCosts:
             self.check_movable(np.asarray(plan.any(axis=1)))
         depots, sites = lanes = np.nonzero(plan.any(axis=2))
         trips = self.trips(depots, sites, plan[lanes])
-        lane_trips, paid = np.zeros(plan.shape[:2], np.int64), np.zeros(plan.shape[:2])
+        lane_trips = np.zeros(plan.shape[:2], np.int64)
         lane_trips[lanes] = trips.sum(axis=1)
-        paid[lanes] = self.price(depots, sites, plan[lanes], trips)
-        return Haulage(float(paid.sum()), len(depots), int(trips.sum()), lane_trips, paid)
+        paid = self.price(depots, sites, plan[lanes], trips)
+        return Haulage(float(paid.sum()), len(depots), int(trips.sum()), lane_trips)
 
     def _batches(self, depot: int, site: int, units: Ints) -> list[Batch]:
         """Each batch's units are those of the items that the lane carries."""

@@ -34,7 +34,7 @@ def build_result(
     stop_reason: str,
     seed: int = 0,
     complete: bool = False,
-    work: Mapping[str, int | float | str] | None = None,
+    work: Mapping[str, int | float | str | None] | None = None,
 ) -> xr.Dataset:
     """Label plans (plan, depot, site, item) as they are given, scored by the NumPy definition."""
     result = problem.given.to_dataset().assign_coords(
@@ -53,7 +53,7 @@ def build_result(
         "method": method,
         "seed": seed,
         **asdict(problem.settings),
-        **(work or {}),
+        **{name: value for name, value in (work or {}).items() if value is not None},
         "stop_reason": str(stop_reason),
         "complete": int(complete),
         **notices_attribute({}),

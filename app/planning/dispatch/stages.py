@@ -37,9 +37,7 @@ def run_dispatch(
 ) -> tuple[xr.Dataset, Timetable | None]:
     """A result of one plan, and its timetable if there are vehicles. Without plans, it solves."""
     drivable_arcs(problem, TripCosts.of(problem.scenario))
-    work: dict[str, Any] = (
-        {"time_limit": control.time_limit} if control.time_limit < math.inf else {}
-    )
+    time_limit = control.time_limit if control.time_limit < math.inf else None
     # Slow reading must not leave the work no time at all.
     control.time_limit = max(control.time_limit, control.elapsed + control.time_limit / 2)
     endings, timetable, has_fleet = [], None, bool(problem.scenario.vehicles)
@@ -58,14 +56,15 @@ def run_dispatch(
         endings += filter(None, [timetable.stop_reason])
         dispatched.notes.extend(_light_trips(problem, timetable))
     cuts = (end for end in endings if end in (StopReason.INTERRUPTED, StopReason.TIME_LIMIT))
-    work |= {
+    work = {
+        "time_limit": time_limit,
         "tolerance": choice.tolerance,
         "chosen_by": choice.chosen_by,
         "weights": json.dumps(choice.weights),
         "at_most": json.dumps(choice.limits),
         "seconds": control.elapsed,
-        **({} if number is None else {"aim_plan": number}),
-        **({} if choice.extend is None else {"extended": 1}),
+        "aim_plan": number,
+        "extended": None if choice.extend is None else 1,
     }
     result = _labelled(
         problem, dispatched, gravest(dispatched.stop_reason, *cuts), options.seed, work
