@@ -13,7 +13,7 @@ from aidfront.instances.examples.presets import PRESETS, generate_scenario
 from aidfront.instances.files.netcdf import NETCDF_SUFFIXES, is_netcdf, read_netcdf
 from aidfront.instances.files.safe_write import PathLike
 from aidfront.instances.labels import Lookalikes, quoted
-from aidfront.instances.layout.context import Choices, Context
+from aidfront.instances.layout.context import Choices, Context, Only
 from aidfront.instances.layout.vocabulary import table_rank
 from aidfront.instances.scenario import Scenario
 from aidfront.instances.schema import ALL_DATA
@@ -41,6 +41,7 @@ def load_scenario(
     *,
     encoding: str | None = None,
     columns: Mapping[str, str] | None = None,
+    only: Only = None,
     sent: Any = (),
     objectives: Iterable[str] | None = (),
 ) -> Scenario:
@@ -48,13 +49,14 @@ def load_scenario(
 
     Args:
         columns: The user's heading for a role, such as `quantity` or `stock.quantity`.
+        only: The values of the rows to keep, by a column such as `stock.Status`.
         sent: Dispatch lists that have gone out, as paths or data frames. One alone will do.
         objectives: The names that the user typed. A column of routes so named must be sound.
     """
     check_encoding(encoding)
     typed = [objectives] if isinstance(objectives, str) else list(map(str, objectives or ()))
     names = [name.strip() for text in typed for name in dict.fromkeys([text, *text.split(",")])]
-    context = Context(Choices(columns), tuple(dict.fromkeys(names)))
+    context = Context(Choices(columns, only), tuple(dict.fromkeys(names)))
     scenario = _load(source, encoding, context)
     lists = sent if isinstance(sent, list | tuple) else [] if sent is None else [sent]
     return after_sending(scenario, lists, encoding, context.choices) if lists else scenario

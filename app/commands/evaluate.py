@@ -40,6 +40,7 @@ def evaluate(
     settings: options.ModelSettings = None,
     sent: options.Sent = None,
     columns: options.Columns = None,
+    only: options.Only = None,
     encoding: options.Encoding = None,
     as_json: options.AsJson = False,
 ) -> None:

@@ -30,6 +30,7 @@ def exact(
     workers: options.Workers = None,
     sent: options.Sent = None,
     columns: options.Columns = None,
+    only: options.Only = None,
     encoding: options.Encoding = None,
     as_json: options.AsJson = False,
 ) -> None:

@@ -58,6 +58,13 @@ Columns = Annotated[
         metavar="NAME=HEADING", help='Say which column is which, as in quantity="Counted QOH".'
     ),
 ]
+Only = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="TABLE.HEADING=VALUE",
+        help="Keep the rows that match, as in stock.Status=Good. Repeat it for more values.",
+    ),
+]
 Weights = Annotated[
     list[str] | None,
     typer.Option(
@@ -120,9 +127,21 @@ def named_headings(uses: list[str] | None) -> dict[str, str]:
     return headings
 
 
+def named_values(uses: list[str] | None) -> dict[str, list[str]]:
+    """Read each `--only stock.Status=Good`."""
+    values: dict[str, list[str]] = {}
+    for use in uses or ():
+        column, sign, value = (part.strip() for part in use.partition("="))
+        if not column or not sign:
+            raise InputError(f"--only takes pairs such as stock.Status=Good, not {use!r}.")
+        values.setdefault(column, []).append(value)
+    return values
+
+
 _PARSERS: dict[str, Callable[[Any], Any]] = {
     "objectives": joined,
     "columns": named_headings,
+    "only": named_values,
     "settings": partial(named_numbers, "--settings"),
     "weights": partial(named_numbers, "--weights"),
     "at_most": partial(named_numbers, "--at-most"),

@@ -33,6 +33,7 @@ def solve(
     workers: options.Workers = None,
     sent: options.Sent = None,
     columns: options.Columns = None,
+    only: options.Only = None,
     encoding: options.Encoding = None,
     as_json: options.AsJson = False,
 ) -> None:

@@ -88,6 +88,7 @@ def study(
     ] = None,
     encoding: options.Encoding = None,
     columns: options.Columns = None,
+    only: options.Only = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Compare algorithms over many instances and seeds."""
@@ -112,6 +113,7 @@ def study(
             workers=workers,
             encoding=encoding,
             columns=options.named_headings(columns),
+            only=options.named_values(only),
             progress=progress,
         )
     _say_outcome(outcome, output, as_json)

@@ -6,6 +6,7 @@ import pandas as pd
 import xarray as xr
 
 from aidfront.instances.files.safe_write import PathLike
+from aidfront.instances.layout.context import Only
 from aidfront.instances.notices import collected_notices
 from aidfront.instances.sources import ScenarioSource, with_vehicles
 from aidfront.models.formulation.extension import Extension
@@ -46,6 +47,7 @@ def dispatch(
     settings: Mapping[str, float] | None = None,
     sent: Sent = None,
     columns: Mapping[str, str] | None = None,
+    only: Only = None,
     encoding: str | None = None,
     seed: int = 0,
     workers: int | None = None,
@@ -69,8 +71,8 @@ def dispatch(
         vehicles: A table of vehicles, in place of any that the source has.
         extend: Called with the Pyomo model, to add variables and linear constraints.
         algorithm, objectives, plans, evaluations, min_share, fairness, settings, sent, columns,
-            encoding, seed, workers: As for `solve`, for a scenario. The defaults here are "share"
-            fairness and the five objectives other than panic.
+            only, encoding, seed, workers: As for `solve`, for a scenario. The defaults here are
+            "share" fairness and the five objectives other than panic.
         progress: Called with the share of the work done and a few words.
         control: Call its `cancel` from another thread to end the run as Ctrl-C does.
 
@@ -93,7 +95,7 @@ def dispatch(
         seed,
         workers,
     )
-    question = Question(objectives, min_share, settings, encoding, fairness, columns, sent)  # type: ignore[arg-type]
+    question = Question(objectives, min_share, settings, encoding, fairness, columns, sent, only)  # type: ignore[arg-type]
     if is_result(source):
         asked = {"algorithm": algorithm, "plans": plans, "evaluations": evaluations}
         asked |= question._replace(encoding=None)._asdict()

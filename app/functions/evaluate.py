@@ -14,6 +14,7 @@ import xarray as xr
 
 from aidfront.instances.files.netcdf import is_netcdf, read_netcdf
 from aidfront.instances.files.safe_write import PathLike
+from aidfront.instances.layout.context import Only
 from aidfront.instances.notices import collected_notices
 from aidfront.instances.quantities import to_parts
 from aidfront.instances.schema import ARC_DIMS
@@ -46,6 +47,7 @@ def evaluate(
     objectives: str | Iterable[str] | None = None,
     fairness: str | None = None,
     columns: Mapping[str, str] | None = None,
+    only: Only = None,
     sent: Sent = None,
 ) -> xr.Dataset:
     """Score a dispatch list, name each constraint that it breaks, and find the plans that beat it.
@@ -61,6 +63,7 @@ def evaluate(
         objectives: Your own objectives, to be scored beside the six and those of a result.
         fairness: Whether `envy` and `loss` compare the "amount" that sites lack, or the "share".
         columns: Your own headings by what they hold, such as `{"quantity": "Counted QOH"}`.
+        only: The rows to keep, by a value in one column, such as `{"stock.Status": "Good"}`.
         sent: Dispatch lists that have gone out. They come off the stock, and count as received.
 
     Returns:
@@ -78,7 +81,9 @@ def evaluate(
     named = {"min_share": min_share, "fairness": fairness}
     asked = {**(settings or {}), **{name: it for name, it in named.items() if it is not None}}
     own = objective_list(objectives)
-    read = partial(load_scenario, scenario, encoding=encoding, columns=columns, sent=sent)
+    read = partial(
+        load_scenario, scenario, encoding=encoding, columns=columns, only=only, sent=sent
+    )
     if against is None:
         stored, stored_own = _stored_question(scenario)
         loaded = read(objectives=own)

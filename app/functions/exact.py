@@ -8,6 +8,7 @@ import xarray as xr
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.netcdf import check_netcdf_output, write_netcdf
 from aidfront.instances.files.safe_write import PathLike
+from aidfront.instances.layout.context import Only
 from aidfront.instances.notices import collected_notices, notify
 from aidfront.instances.size_limits import check_size
 from aidfront.instances.sources import ScenarioSource
@@ -36,6 +37,7 @@ def exact(
     encoding: str | None = None,
     fairness: str = "amount",
     columns: Mapping[str, str] | None = None,
+    only: Only = None,
     sent: Sent = None,
     extend: Callable[[Any], object] | None = None,
     progress: Progress | None = None,
@@ -60,6 +62,7 @@ def exact(
         encoding: The text encoding of CSV files, where it should not be detected.
         fairness: Whether `envy` and `loss` compare the "amount" that sites lack, or the "share".
         columns: Your own headings by what they hold, such as `{"quantity": "Counted QOH"}`.
+        only: The rows to keep, by a value in one column, such as `{"stock.Status": "Good"}`.
         sent: Dispatch lists that have gone out. They come off the stock, and count as received.
         extend: Called with the Pyomo model, to add variables and linear constraints to it.
         progress: Called with the share of the work done and a few words.
@@ -75,7 +78,7 @@ def exact(
     control = RunControl(time_limit, progress, within=control)
     if output is not None:
         check_netcdf_output(output)
-    question = Question(objectives, min_share, settings, encoding, fairness, columns, sent)
+    question = Question(objectives, min_share, settings, encoding, fairness, columns, sent, only)
     problem = question.problem(scenario, LINEARIZABLE)
     check_size(problem.scenario.shape, most_plans or 1)
     if most_plans is None and time_limit is None and _may_be_vast(problem):

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from aidfront.heuristics.pymoo_problem import ReliefProblem
+from aidfront.instances.layout.context import Only
 from aidfront.instances.sources import ScenarioSource
 from aidfront.planning.question import Question, Sent
 
@@ -16,6 +17,7 @@ def pymoo_problem(
     encoding: str | None = None,
     fairness: str = "amount",
     columns: Mapping[str, str] | None = None,
+    only: Only = None,
     sent: Sent = None,
 ) -> ReliefProblem:
     """A pymoo problem for a scenario. The arguments are those of `solve`.
@@ -23,5 +25,5 @@ def pymoo_problem(
     Its objectives keep the standard order. Give `problem.repair` to the algorithm, and turn its
     outcome into feasible plans (plan, depot, site, item) with `problem.plans(outcome.X)`.
     """
-    question = Question(objectives, min_share, settings, encoding, fairness, columns, sent)
+    question = Question(objectives, min_share, settings, encoding, fairness, columns, sent, only)
     return ReliefProblem(question.problem(scenario))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from aidfront.instances.errors import InputError
+from aidfront.instances.layout.context import Only
 from aidfront.instances.sources import ScenarioSource
 from aidfront.models.formulation.extension import define_own_units
 from aidfront.models.formulation.pyomo_model import build_model
@@ -21,6 +22,7 @@ def pyomo_model(
     encoding: str | None = None,
     fairness: str = "amount",
     columns: Mapping[str, str] | None = None,
+    only: Only = None,
     sent: Sent = None,
     extend: Callable[[Any], object] | None = None,
 ) -> ReliefModel:
@@ -40,13 +42,14 @@ def pyomo_model(
         encoding: The text encoding of CSV files, where it should not be detected.
         fairness: Whether `envy` and `loss` compare the "amount" that sites lack, or the "share".
         columns: Your own headings by what they hold, such as `{"quantity": "Counted QOH"}`.
+        only: The rows to keep, by a value in one column, such as `{"stock.Status": "Good"}`.
         sent: Dispatch lists that have gone out. They come off the stock, and count as received.
         extend: Called with the Pyomo model, to add variables and linear constraints to it.
 
     Raises:
         InputError: The scenario or an option is at fault, or the extension is not linear.
     """
-    question = Question(objectives, min_share, settings, encoding, fairness, columns, sent)
+    question = Question(objectives, min_share, settings, encoding, fairness, columns, sent, only)
     problem = question.problem(scenario, LINEARIZABLE)
     if "panic" in problem.objectives:
         raise InputError("panic is not convex, so it has no place in a linear model.")

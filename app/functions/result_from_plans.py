@@ -10,6 +10,7 @@ from aidfront.instances.arrays import Ints
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.netcdf import check_netcdf_output, write_netcdf
 from aidfront.instances.files.safe_write import PathLike
+from aidfront.instances.layout.context import Only
 from aidfront.instances.notices import collected_notices
 from aidfront.instances.quantities import to_parts
 from aidfront.instances.scenario import Scenario
@@ -35,6 +36,7 @@ def result_from_plans(
     encoding: str | None = None,
     fairness: str = "amount",
     columns: Mapping[str, str] | None = None,
+    only: Only = None,
     sent: Sent = None,
 ) -> xr.Dataset:
     """Score plans and return them as a result, ready for `validate`, `report` and `pick`.
@@ -56,6 +58,7 @@ def result_from_plans(
         encoding: The text encoding of CSV files, where it should not be detected.
         fairness: Whether `envy` and `loss` compare the "amount" that sites lack, or the "share".
         columns: Your own headings by what they hold, such as `{"quantity": "Counted QOH"}`.
+        only: The rows to keep, by a value in one column, such as `{"stock.Status": "Good"}`.
         sent: Dispatch lists that have gone out. They come off the stock, and count as received.
 
     Raises:
@@ -65,7 +68,7 @@ def result_from_plans(
     seed = whole_number("seed", seed, least=0)
     if output is not None:
         check_netcdf_output(output)
-    question = Question(objectives, min_share, settings, encoding, fairness, columns, sent)
+    question = Question(objectives, min_share, settings, encoding, fairness, columns, sent, only)
     problem = question.problem(scenario)
     loaded = problem.given
     if isinstance(plans, xr.DataArray) and set(ARC_DIMS) <= set(plans.dims):

@@ -7,6 +7,7 @@ import xarray as xr
 from aidfront.heuristics.search import search
 from aidfront.instances.files.netcdf import check_netcdf_output, write_netcdf
 from aidfront.instances.files.safe_write import PathLike
+from aidfront.instances.layout.context import Only
 from aidfront.instances.notices import collected_notices
 from aidfront.instances.sources import ScenarioSource
 from aidfront.models.run_control import Progress, RunControl
@@ -31,6 +32,7 @@ def solve(
     encoding: str | None = None,
     fairness: str = "amount",
     columns: Mapping[str, str] | None = None,
+    only: Only = None,
     sent: Sent = None,
     progress: Progress | None = None,
     control: RunControl | None = None,
@@ -56,6 +58,7 @@ def solve(
         encoding: The text encoding of CSV files, where it should not be detected.
         fairness: Whether `envy` and `loss` compare the "amount" that sites lack, or the "share".
         columns: Your own headings by what they hold, such as `{"quantity": "Counted QOH"}`.
+        only: The rows to keep, by a value in one column, such as `{"stock.Status": "Good"}`.
         sent: Dispatch lists that have gone out. They come off the stock, and count as received.
         progress: Called with the share of the work done and a few words.
         control: Call its `cancel` from another thread to end the run as Ctrl-C does.
@@ -69,7 +72,7 @@ def solve(
     control = RunControl(time_limit, progress, within=control)
     if output is not None:
         check_netcdf_output(output)
-    question = Question(objectives, min_share, settings, encoding, fairness, columns, sent)
+    question = Question(objectives, min_share, settings, encoding, fairness, columns, sent, only)
     problem = question.problem(scenario)
     options.check_fits(problem)
 

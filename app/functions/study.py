@@ -7,6 +7,7 @@ import xarray as xr
 
 from aidfront.instances.errors import InputError, SolverError
 from aidfront.instances.files.safe_write import PathLike
+from aidfront.instances.layout.context import Only
 from aidfront.instances.notices import notify
 from aidfront.models.objective_names import OBJECTIVES, choose_objectives, objective_list
 from aidfront.models.run_control import Progress, RunControl, whole_number, worker_count
@@ -44,6 +45,7 @@ def study(
     workers: int | None = None,
     encoding: str | None = None,
     columns: Mapping[str, str] | None = None,
+    only: Only = None,
     progress: Progress | None = None,
     control: RunControl | None = None,
 ) -> xr.Dataset:
@@ -71,6 +73,7 @@ def study(
         workers: Processes in the local cluster: by default, and at most, one for each core.
         encoding: The text encoding of CSV files, where it should not be detected.
         columns: The headings of columns that are not recognised, as for `solve`.
+        only: The rows to keep, by a value in one column, such as `{"stock.Status": "Good"}`.
         progress: Called with the share of the runs done and a few words.
         control: Its `cancel`, from any thread, ends the study as Ctrl-C does.
 
@@ -97,7 +100,9 @@ def study(
         size.environments if environments is None else environments,
         _count("instances", instances, size.instances),
         names,
-        lambda at: Question(names, 0.0, None, encoding, "amount", columns, None).problem(at).given,
+        lambda at: (
+            Question(names, 0.0, None, encoding, "amount", columns, None, only).problem(at).given
+        ),
     )
     design = Design(
         environments=loaded,

@@ -9,6 +9,7 @@ import pandas as pd
 from aidfront.heuristics.memory import search_bytes
 from aidfront.heuristics.names import choose_algorithm
 from aidfront.instances.files.safe_write import PathLike
+from aidfront.instances.layout.context import Only
 from aidfront.instances.memory import check_memory
 from aidfront.instances.size_limits import check_size
 from aidfront.instances.sources import ScenarioSource, load_scenario
@@ -31,13 +32,19 @@ class Question(NamedTuple):
     fairness: str
     columns: Mapping[str, str] | None
     sent: Sent
+    only: Only = None
 
     def problem(self, scenario: ScenarioSource, default: tuple[str, ...] = OBJECTIVES) -> Problem:
         """`default` stands in where no objectives are named."""
         settings = Settings.of(self.settings, self.min_share, self.fairness)
         names = objective_list(default if self.objectives is None else self.objectives)
         loaded = load_scenario(
-            scenario, encoding=self.encoding, columns=self.columns, sent=self.sent, objectives=names
+            scenario,
+            encoding=self.encoding,
+            columns=self.columns,
+            only=self.only,
+            sent=self.sent,
+            objectives=names,
         )
         return Problem.build(loaded, names, settings)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from aidfront.instances.errors import InputError
 from aidfront.instances.labels import Lookalikes, fold, quoted
@@ -14,6 +14,8 @@ from aidfront.instances.specs import Kind, TableSpec
 
 # The first filled rows of a sheet: {row: {column: cell}}
 TopRows = dict[int, dict[int, Cell]]
+# The rows to keep, as `{"stock.Status": "Good"}`, or with a list of values.
+Only: TypeAlias = Mapping[str, str | Iterable[str]] | None
 
 
 class Known(NamedTuple):
@@ -29,7 +31,9 @@ class Known(NamedTuple):
 class Choices:
     """The headings that the user has named for roles, as in `stock.quantity="Counted QOH"`."""
 
-    def __init__(self, columns: Mapping[str, str] | None = None) -> None:
+    def __init__(self, columns: Mapping[str, str] | None = None, only: Only = None) -> None:
+        if only:
+            raise InputError("--only cannot select rows yet. Delete the other rows instead.")
         if not isinstance(columns or {}, Mapping):
             raise InputError("columns must map roles to headings, such as {'quantity': 'QOH'}.")
         self.headings = {_parsed(str(role)): str(text) for role, text in (columns or {}).items()}
