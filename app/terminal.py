@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from aidfront.instances.errors import InputError
-from aidfront.summary.document import Summary
+from aidfront.summary.document import Summary, run_title
 
 # More rows than this would scroll the rest of a summary off the screen.
 MOST_ROWS = 15
@@ -46,6 +46,7 @@ def say_summary(summary: Summary, as_json: bool) -> None:
     """Print a summary's data, or its sections. A long table is cut, since `--json` has it all."""
     if as_json:
         return say_json(summary.data)
+    say_run(summary.data)
     for at, section in enumerate(filter(any, summary.sections.values())):
         for line in [""] * bool(at) + [section.lead] * bool(section.lead):
             say(line)
@@ -58,6 +59,12 @@ def say_summary(summary: Summary, as_json: bool) -> None:
         for note in section.notes:
             say(note)
     return None
+
+
+def say_run(attributes: Mapping[str, Any]) -> None:
+    """Print the line that heads a result: the scenario's name and the time of the run."""
+    if title := run_title(attributes):
+        say(title)
 
 
 def say_table(

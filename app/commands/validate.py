@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from aidfront.commands import options
+from aidfront.summary.document import run_of
 from aidfront.summary.formats import counted, number
-from aidfront.terminal import progress_bar, say, say_json, say_table, warn
+from aidfront.terminal import progress_bar, say, say_json, say_run, say_table, warn
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -73,7 +74,7 @@ def validate(
 def _summarize(judged: "xr.Dataset") -> dict[str, Any]:
     from aidfront.validation.results.verdict_fields import VERDICT_ATTRIBUTES
 
-    summary: dict[str, Any] = dict.fromkeys(_ALWAYS)
+    summary: dict[str, Any] = dict.fromkeys(_ALWAYS) | run_of(judged.attrs)
     for name in filter(judged.attrs.__contains__, VERDICT_ATTRIBUTES):
         value = judged.attrs[name]
         if name in _SEPARATORS:
@@ -87,6 +88,7 @@ def _summarize(judged: "xr.Dataset") -> dict[str, Any]:
 
 
 def _say_summary(summary: dict[str, Any]) -> None:
+    say_run(summary)
     if "gap" in summary:
         plans = counted(summary["validated_plans"], "plan")
         say(f"Rechecked {plans}: feasible, and rightly scored.")

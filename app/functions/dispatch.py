@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 import pandas as pd
 import xarray as xr
 
-from aidfront.instances.files.safe_write import PathLike
+from aidfront.instances.files.safe_write import PathLike, protecting_inputs
 from aidfront.instances.layout.context import Only
 from aidfront.instances.notices import collected_notices
 from aidfront.instances.sources import ScenarioSource, with_vehicles
@@ -24,9 +24,11 @@ from aidfront.planning.dispatch.source import is_result, open_result
 from aidfront.planning.dispatch.stages import run_dispatch
 from aidfront.planning.question import Question, SearchOptions, Sent
 from aidfront.planning.ranking import by_objective, check_weights, plan_number
+from aidfront.validation.results.provenance import provenance
 
 
 @collected_notices()
+@protecting_inputs()
 def dispatch(
     source: ScenarioSource,
     output: Outputs = None,
@@ -86,8 +88,7 @@ def dispatch(
     """
     plan, tolerance = plan_number(plan, weights, at_most), checked_tolerance(tolerance)
     control = RunControl(time_limit, progress, within=control)
-    lists = sent if isinstance(sent, list | tuple) else [sent]
-    paths = checked_outputs(output, source, vehicles, *lists)
+    paths = checked_outputs(output)
     options = SearchOptions.of(
         "guided" if algorithm is None else algorithm,
         100 if plans is None else plans,
@@ -113,8 +114,10 @@ def dispatch(
     limits = by_objective("at_most", at_most, problem.scored)
     choice = Choice(plan, weights, limits, tolerance, stored is None, extend)
     check_scenario_suits(paths, problem.given)
+    origin = provenance(source)
 
     with control.catching_interrupt():
         result, timetable = run_dispatch(problem, stored, choice, options, control)
+        result.attrs |= origin
         write_outputs(paths, result, problem, timetable)
     return result

@@ -28,6 +28,7 @@ from aidfront.models.settings import SETTING_NAMES, Settings
 from aidfront.planning.matching import check_same_scenario, check_same_settings
 from aidfront.planning.question import Sent
 from aidfront.planning.rescoring import load_rescored
+from aidfront.validation.results.provenance import provenance
 from aidfront.validation.results.result import build_result, plan_at, scored_objectives
 from aidfront.validation.results.storage import ResultSource
 
@@ -103,7 +104,7 @@ def evaluate(
 
     result = build_result(problem, plan[None], method="dispatch list", stop_reason="given")
     result = result.isel(plan=0, drop=True).assign(_violation_variables(broken))
-    result.attrs["feasible"] = int(not broken)
+    result.attrs |= {"feasible": int(not broken), **provenance(scenario)}
     if against is not None:
         result["gain"] = _gains(result["score"], rivals, theirs)
         result.attrs["plans_compared"] = rivals.sizes["plan"]

@@ -7,7 +7,7 @@ import xarray as xr
 
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.netcdf import check_netcdf_output, write_netcdf
-from aidfront.instances.files.safe_write import PathLike
+from aidfront.instances.files.safe_write import PathLike, protecting_inputs
 from aidfront.instances.layout.context import Only
 from aidfront.instances.notices import collected_notices, notify
 from aidfront.instances.size_limits import check_size
@@ -17,6 +17,7 @@ from aidfront.models.objective_names import LINEARIZABLE
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import Progress, RunControl, whole_number, worker_count
 from aidfront.planning.question import Question, Sent
+from aidfront.validation.results.provenance import provenance
 from aidfront.validation.results.result import build_result
 
 # With more units than this to share out, a front often has more points than anyone waits for.
@@ -24,6 +25,7 @@ MANY_UNITS = 1_000
 
 
 @collected_notices()
+@protecting_inputs()
 def exact(
     scenario: ScenarioSource,
     output: PathLike | None = None,
@@ -87,6 +89,7 @@ def exact(
             "Ctrl-C or a time limit ends the search and keeps what is proven."
         )
 
+    origin = provenance(scenario)
     control.restart_clock()
     with control.catching_interrupt():
         front = exact_front(
@@ -99,6 +102,7 @@ def exact(
             stop_reason=front.stop_reason,
             complete=front.complete,
             work={
+                **origin,
                 "max_plans": most_plans,
                 **{f"resolution_{name}": step for name, step in front.resolution.items()},
                 "proven_plans": len(front.plans),

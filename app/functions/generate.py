@@ -9,7 +9,7 @@ from aidfront.instances.errors import InputError
 from aidfront.instances.examples.presets import PRESETS, generate_scenario
 from aidfront.instances.files import scenario_writer
 from aidfront.instances.files.netcdf import NETCDF_SUFFIXES, write_netcdf
-from aidfront.instances.files.safe_write import PathLike, check_writable
+from aidfront.instances.files.safe_write import PathLike, check_writable, protecting_inputs
 from aidfront.instances.files.table_writer import write_workbook
 from aidfront.instances.scenario import Scenario
 from aidfront.instances.size_limits import check_size
@@ -19,6 +19,7 @@ from aidfront.instances.sources import EXAMPLE_PREFIX, example_folder, example_n
 _OTHER_FILES = (".csv", ".tsv", ".txt", ".xls", ".xlsm", ".xltx", ".ods", ".json", ".zip", ".html")
 
 
+@protecting_inputs()
 def generate(
     preset: str,
     output: PathLike | None = None,

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import xarray as xr
 
-from aidfront.instances.files.safe_write import PathLike, check_writable
+from aidfront.instances.files.safe_write import PathLike, check_writable, protecting_inputs
 from aidfront.instances.notices import collected_notices, notices_attribute
 from aidfront.outputs.dispatch_list import check_list_name, write_dispatch
 from aidfront.planning.ranking import (
@@ -17,11 +17,13 @@ from aidfront.planning.ranking import (
 )
 from aidfront.planning.rescoring import load_rescored, without_verdict
 from aidfront.planning.score_limits import within_limits
+from aidfront.validation.results.provenance import provenance
 from aidfront.validation.results.result import plan_at
 from aidfront.validation.results.storage import ResultSource
 
 
 @collected_notices()
+@protecting_inputs()
 def pick(
     result: ResultSource,
     output: PathLike | None = None,
@@ -51,10 +53,12 @@ def pick(
         AidfrontError: No plan meets the limits, or the chosen one breaks a constraint.
     """
     plan = plan_number(plan, weights, at_most)
-    if output is not None:
-        check_writable(output, result)
-        check_list_name(output)
     loaded, problem = load_rescored(result)
+    if output is not None:
+        check_writable(output)
+        check_list_name(output)
+    # A result of an earlier release has no name or time of its own.
+    loaded.attrs = provenance(result) | loaded.attrs
     weights = by_objective("weights", weights, problem.scored)
     limits = by_objective("at_most", at_most, problem.scored)
     check_weights(weights)

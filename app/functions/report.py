@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from aidfront.instances.errors import InputError
-from aidfront.instances.files.safe_write import PathLike, check_writable
+from aidfront.instances.files.safe_write import PathLike, check_writable, protecting_inputs
 from aidfront.outputs.page.content import page_content, reference_content
 from aidfront.outputs.page.document import PAGE_SUFFIXES, write_page
 from aidfront.planning.matching import check_same_scenario, check_same_settings
@@ -12,6 +12,7 @@ from aidfront.planning.rescoring import load_rescored
 from aidfront.validation.results.storage import ResultSource
 
 
+@protecting_inputs()
 def report(
     result: ResultSource, output: PathLike | None = None, *, against: ResultSource | None = None
 ) -> str:
@@ -28,11 +29,11 @@ def report(
     Raises:
         InputError: A result or the output path is at fault, or the two results do not match.
     """
+    loaded, problem = load_rescored(result)
     if output is not None:
-        check_writable(output, result, against)
+        check_writable(output)
         if Path(output).suffix.lower() not in PAGE_SUFFIXES:
             raise InputError(f"Cannot write {output}: a browser needs the name to end in .html.")
-    loaded, problem = load_rescored(result)
     content = page_content(loaded, problem)
     content["file"] = Path(result).name if isinstance(result, str | os.PathLike) else None
     if against is not None:

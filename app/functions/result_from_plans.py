@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from aidfront.instances.arrays import Ints
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.netcdf import check_netcdf_output, write_netcdf
-from aidfront.instances.files.safe_write import PathLike
+from aidfront.instances.files.safe_write import PathLike, protecting_inputs
 from aidfront.instances.layout.context import Only
 from aidfront.instances.notices import collected_notices
 from aidfront.instances.quantities import to_parts
@@ -19,10 +19,12 @@ from aidfront.instances.size_limits import MOST_UNITS, check_size
 from aidfront.instances.sources import ScenarioSource
 from aidfront.models.run_control import whole_number
 from aidfront.planning.question import Question, Sent
+from aidfront.validation.results.provenance import provenance
 from aidfront.validation.results.result import build_result
 
 
 @collected_notices()
+@protecting_inputs()
 def result_from_plans(
     scenario: ScenarioSource,
     plans: ArrayLike,
@@ -75,6 +77,7 @@ def result_from_plans(
         plans = _by_label(plans, loaded)
     allocation = _whole(_stacked(plans, loaded.shape), loaded)
     result = build_result(problem, allocation, method=str(method), stop_reason="given", seed=seed)
+    result.attrs |= provenance(scenario)
     if output is not None:
         write_netcdf(result, output)
     return result

@@ -6,16 +6,18 @@ import xarray as xr
 
 from aidfront.heuristics.search import search
 from aidfront.instances.files.netcdf import check_netcdf_output, write_netcdf
-from aidfront.instances.files.safe_write import PathLike
+from aidfront.instances.files.safe_write import PathLike, protecting_inputs
 from aidfront.instances.layout.context import Only
 from aidfront.instances.notices import collected_notices
 from aidfront.instances.sources import ScenarioSource
 from aidfront.models.run_control import Progress, RunControl
 from aidfront.planning.question import Question, SearchOptions, Sent
+from aidfront.validation.results.provenance import provenance
 from aidfront.validation.results.result import build_result
 
 
 @collected_notices()
+@protecting_inputs()
 def solve(
     scenario: ScenarioSource,
     output: PathLike | None = None,
@@ -75,6 +77,7 @@ def solve(
     question = Question(objectives, min_share, settings, encoding, fairness, columns, sent, only)
     problem = question.problem(scenario)
     options.check_fits(problem)
+    origin = provenance(scenario)
 
     with control.catching_interrupt():
         outcome = search(problem, **vars(options), control=control)
@@ -85,6 +88,7 @@ def solve(
             seed=options.seed,
             stop_reason=outcome.stop_reason,
             work={
+                **origin,
                 "max_plans": options.plans,
                 "evaluations": outcome.evaluations,
                 "seconds": control.elapsed,

@@ -6,7 +6,7 @@ from importlib.util import find_spec
 import xarray as xr
 
 from aidfront.instances.errors import InputError, SolverError
-from aidfront.instances.files.safe_write import PathLike
+from aidfront.instances.files.safe_write import PathLike, protecting_inputs
 from aidfront.instances.layout.context import Only
 from aidfront.instances.notices import notify
 from aidfront.models.objective_names import OBJECTIVES, choose_objectives, objective_list
@@ -26,6 +26,7 @@ from aidfront.validation.study.environments import Environments, load_environmen
 EXTRA_MODULES = ("dask", "distributed", "locket", "matplotlib", "threadpoolctl")
 
 
+@protecting_inputs()
 def study(
     output: PathLike,
     *,

@@ -7,7 +7,7 @@ import xarray as xr
 
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.netcdf import check_netcdf_output, write_netcdf
-from aidfront.instances.files.safe_write import PathLike, check_writable
+from aidfront.instances.files.safe_write import PathLike, protecting_inputs
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import Progress, RunControl, worker_count
 from aidfront.planning.matching import check_same_scenario, check_same_settings
@@ -17,6 +17,7 @@ from aidfront.validation.verdict.judgement import judge
 from aidfront.validation.verdict.reference import Reference, given_reference, is_extended
 
 
+@protecting_inputs()
 def validate(
     result: ResultSource,
     output: PathLike | None = None,
@@ -57,9 +58,10 @@ def validate(
             raise InputError(f"The regret limit is a share such as 0.02, not {max_regret!r}.")
         max_regret = float(max_regret)
     if output is not None:
-        check_writable(output, against)
         check_netcdf_output(output)
-    loaded = load_result(result)
+    # The output holds all that the result does, and so may take its place.
+    with protecting_inputs():
+        loaded = load_result(result)
     problem = problem_of(loaded)
     if max_regret is not None and problem.objectives == ("panic",):
         raise InputError("These plans are for panic alone, which has no regret to set a limit on.")

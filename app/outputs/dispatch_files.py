@@ -24,7 +24,7 @@ Outputs = PathLike | Iterable[PathLike] | None
 _MAP = ".geojson"
 
 
-def checked_outputs(output: Outputs, *inputs: object) -> list[PathLike]:
+def checked_outputs(output: Outputs) -> list[PathLike]:
     """The paths to write, each once. Those that would fail are refused before the work."""
     if output is None or isinstance(output, str | os.PathLike):
         output = [] if output is None else [output]
@@ -37,7 +37,7 @@ def checked_outputs(output: Outputs, *inputs: object) -> list[PathLike]:
                 f"Cannot write {path}: end its name with .csv or .xlsx for the list, .html for the "
                 "report, .geojson for the flows, or .nc for a result."
             )
-        check_writable(path, *inputs)
+        check_writable(path)
     return list(dict.fromkeys(paths))
 
 

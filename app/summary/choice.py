@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from aidfront.models.dominance import no_worse
-from aidfront.summary.document import Section, Summary, Table
+from aidfront.summary.document import Section, Summary, Table, run_of
 from aidfront.summary.figures import attributes_of, by_objective, figures_section, plan_figures
 from aidfront.summary.formats import counted, number
 from aidfront.validation.results.balance import share_of_range
@@ -20,6 +20,7 @@ def choice_summary(chosen: xr.Dataset, asked: dict[str, Any]) -> Summary:
     served, in_need = plan.any(axis=(0, 2)), problem.outstanding.any(axis=1)
     score, best, _ = ends = np.array([chosen[name] for name in ("score", "best", "worst")])
     data = {
+        **run_of(chosen.attrs),
         "plan": int(chosen["plan"]),
         **plan_figures(problem, plan),
         **{name: attributes_of(chosen)[name] for name in ("candidates", "notices")},

@@ -9,7 +9,7 @@ import xarray as xr
 from aidfront.instances.quantities import to_parts
 from aidfront.models.definition.constraints import Violation
 from aidfront.models.settings import SETTING_NAMES
-from aidfront.summary.document import Section, Summary, Table
+from aidfront.summary.document import Section, Summary, Table, run_of
 from aidfront.summary.figures import attributes_of, by_objective, figures_section, plan_figures
 from aidfront.summary.formats import counted, number
 from aidfront.validation.results.result import problem_of
@@ -22,6 +22,7 @@ def evaluation_summary(outcome: xr.Dataset) -> Summary:
     rows = zip(*(outcome[name].values.tolist() for name in _VIOLATION), strict=True)
     broken = [Violation(*(cell or None for cell in row)) for row in rows]  # type: ignore[arg-type]
     data = {
+        **run_of(outcome.attrs),
         "feasible": not broken,
         **plan_figures(problem, to_parts(outcome["allocation"].values, problem.given.parts)),
         "score": by_objective(problem, outcome["score"]),

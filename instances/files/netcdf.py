@@ -12,7 +12,7 @@ import xarray as xr
 from aidfront.instances import size_limits
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.lazy_plans import DIMS, MOST_DENSE_CELLS, plans_variable
-from aidfront.instances.files.safe_write import PathLike, check_writable, replacing
+from aidfront.instances.files.safe_write import PathLike, check_writable, record_read, replacing
 from aidfront.instances.plans import SparsePlans
 from aidfront.instances.schema import ARC_DIMS
 from aidfront.instances.version import check_format_version
@@ -36,6 +36,7 @@ def is_netcdf(path: Path) -> bool:
 
 def read_netcdf(path: PathLike, only: Collection[str] | None = None) -> xr.Dataset:
     """Load a file, or `only` some variables, and close it so that it can be written over."""
+    record_read(path)
     with _explained(path), Path(path).expanduser().open("rb") as file:
         start = file.read(4)
         if start not in _ENGINES:

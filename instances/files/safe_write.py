@@ -1,31 +1,63 @@
-"""Atomic writes: a draft beside the target is renamed over it once complete."""
+"""Atomic writes: a draft beside the target is renamed over it, unless the call has read it."""
 
 import contextlib
 import os
 import secrets
 import shutil
 from collections.abc import Iterator
+from contextvars import ContextVar
 from pathlib import Path
+from typing import NamedTuple
 
 from aidfront.instances.errors import InputError
 
 PathLike = str | os.PathLike[str]
 
 
-def check_writable(path: PathLike, *inputs: object) -> None:
+class _Files(NamedTuple):
+    read: set[Path]
+    to_write: list[PathLike]
+
+
+_files: ContextVar[_Files | None] = ContextVar("files", default=None)
+
+
+@contextlib.contextmanager
+def protecting_inputs() -> Iterator[None]:
+    """Until the block or call ends, no file may be both read and written, whichever comes first.
+
+    An inner block starts afresh, and the outer one does not learn what it read.
+    """
+    token = _files.set(_Files(set(), []))
+    try:
+        yield
+    finally:
+        _files.reset(token)
+
+
+def record_read(path: PathLike) -> None:
+    """Every reader of a user's file calls this."""
+    if files := _files.get():
+        files.read.add(source := Path(path).expanduser())
+        for output in files.to_write:
+            _refuse_same(output, source)
+
+
+def check_writable(path: PathLike) -> None:
     """Refuse now, before the work, an output that would fail or that is one of the input files."""
-    for source in inputs:
-        if isinstance(source, str | os.PathLike):
-            with contextlib.suppress(OSError):
-                if Path(path).expanduser().samefile(Path(source).expanduser()):
-                    raise InputError(f"Cannot write {path}: it is the input. Give another name.")
     with _explained(path):
-        _create_draft(_target(path)).unlink()
+        _check_unlocked(target := _target(path))
+        _create_draft(target).unlink()
+    if files := _files.get():
+        files.to_write.append(path)
 
 
 @contextlib.contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
-    """Yield a draft beside `path`, which takes its place only if the block ends well."""
+    """Yield a draft beside `path`, which takes its place only if the block ends well.
+
+    A finished draft that cannot take its place is kept, and the error names it.
+    """
     with _explained(path):
         target = _target(path)
         draft = _create_draft(target)
@@ -33,11 +65,22 @@ def replacing(path: PathLike) -> Iterator[Path]:
             yield draft
             with draft.open("r+b") as written:
                 os.fsync(written.fileno())
-            if target.exists():
-                shutil.copymode(target, draft)
-            draft.replace(target)
-        finally:
+        except BaseException:
             draft.unlink(missing_ok=True)
+            raise
+    try:
+        _check_unlocked(target)
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        with contextlib.suppress(OSError):
+            name = f"{target.stem}-kept-{secrets.token_hex(3)}{target.suffix}"
+            draft = draft.rename(target.with_name(name))
+        raise InputError(
+            f"Cannot write {path}: {error.strerror or error}. Is it open in another program? "
+            f"The finished file is kept as {draft}."
+        ) from error
 
 
 def _target(path: PathLike) -> Path:
@@ -46,12 +89,24 @@ def _target(path: PathLike) -> Path:
         raise InputError(f"Cannot write {path}: it is a folder.")
     if not target.parent.is_dir():
         raise InputError(f"Cannot write {path}: the folder {Path(path).parent} does not exist.")
-    if target.exists():
-        if not target.is_file():
-            raise InputError(f"Cannot write {path}: it is not an ordinary file.")
-        # Fails on a read-only file, and on Windows on one that another program has open.
-        target.open("r+b").close()
+    if target.exists() and not target.is_file():
+        raise InputError(f"Cannot write {path}: it is not an ordinary file.")
+    for source in files.read if (files := _files.get()) else ():
+        _refuse_same(path, source)
     return target
+
+
+def _refuse_same(output: PathLike, source: Path) -> None:
+    """By device and inode, which sees through links, letter case and other spellings."""
+    with contextlib.suppress(OSError):
+        if Path(output).expanduser().resolve().samefile(source):
+            raise InputError(f"Cannot write {output}: it is the input {source}. Give another name.")
+
+
+def _check_unlocked(target: Path) -> None:
+    """Fails on a read-only file, and on Windows on one that another program has open."""
+    if target.exists():
+        target.open("r+b").close()
 
 
 def _create_draft(target: Path) -> Path:

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
+from aidfront.instances.files.safe_write import record_read
 from aidfront.instances.sheets.decoding import choose_encoding
 from aidfront.instances.sheets.findings import Findings
 from aidfront.instances.sheets.sheet import Sheet
@@ -25,6 +26,7 @@ def read_csv(
     path: Path, encoding: str | None, findings: Findings, is_heading: Callable[[str], bool]
 ) -> Sheet | None:
     """The file's cells, or None after a fault. Known headings help to tell the delimiter."""
+    record_read(path)
     try:
         check_file_size(path)
         data = path.read_bytes()

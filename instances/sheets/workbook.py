@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from aidfront.instances import size_limits
 from aidfront.instances.errors import InputError
+from aidfront.instances.files.safe_write import record_read
 from aidfront.instances.labels import quoted
 from aidfront.instances.sheets.findings import Findings
 from aidfront.instances.sheets.guarding import guard, unescape_from_workbook, verbatim
@@ -45,6 +46,7 @@ class Workbook:
     """An open workbook, whose sheets are read only when they are asked for."""
 
     def __init__(self, path: Path, closing: contextlib.ExitStack) -> None:
+        record_read(path)
         self._path, self._closing = path, closing
         with _explained(path):
             size_limits.check_file_size(path)

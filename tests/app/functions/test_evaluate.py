@@ -50,7 +50,7 @@ def test_each_broken_constraint_is_listed_with_its_amount(cli, folder):
     write_list(folder, "North,Ash,water,8\nSouth,Cedar,water,1\nSouth,Birch,tents,2\n")
     outcome = cli("evaluate", "scenario.nc", "list.csv", "--min-share", 0.5)
     assert outcome.status == 1
-    assert outcome.out.splitlines()[:6] == [
+    assert outcome.out.splitlines()[1:7] == [
         "The list of 3 shipments breaks 5 constraints:",
         "  stock: North ships 2 more water than it holds",
         "  demand: Ash gets 4 more water than it needs",

@@ -42,3 +42,16 @@ def test_an_output_that_cannot_be_written(name, cause, tmp_path):
 def test_the_check_leaves_nothing_behind(tmp_path):
     check_writable(tmp_path / "a.nc")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_finished_file_that_cannot_take_its_place_is_kept_and_named(tmp_path):
+    def write_while_the_place_is_taken():
+        with replacing(tmp_path / "a.csv") as draft:
+            draft.write_text("finished")
+            (tmp_path / "a.csv").mkdir()
+
+    with pytest.raises(InputError, match="is kept as") as refusal:
+        write_while_the_place_is_taken()
+    (kept,) = tmp_path.glob("a-kept-*.csv")
+    assert kept.read_text() == "finished"
+    assert str(kept) in str(refusal.value)
