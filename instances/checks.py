@@ -8,10 +8,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aidfront.instances.arrays import Bools, Floats
+from aidfront.instances.days import is_day
 from aidfront.instances.errors import InputError
 from aidfront.instances.labels import fold, quoted
 from aidfront.instances.quantities import PARTS, is_whole, parts_of
-from aidfront.instances.schema import ALL_DATA, ARC_DIMS, GROUPS, LANE, TEXT_DATA, VARIABLES
+from aidfront.instances.schema import (
+    ALL_DATA,
+    ARC_DIMS,
+    GROUPS,
+    LANE,
+    SIZED_BY,
+    TEXT_DATA,
+    VARIABLES,
+)
 from aidfront.instances.size_limits import LARGEST_RATE, MOST_UNITS, check_size
 from aidfront.instances.specs import MOST_DEGREES, Kind
 
@@ -39,16 +48,20 @@ def checked(
     }
     sizes = _sizes(arrays, faults)
     check_size(list(sizes.values()))
-    if "vehicle_capacity" in arrays:
-        sizes["vehicle"] = np.atleast_1d(arrays["vehicle_capacity"]).shape[-1]
-    if "road_from" in texts:
-        sizes["road"] = np.size(texts["road_from"])
+    for axis, name in SIZED_BY.items():
+        if name in texts:
+            sizes[axis] = np.size(texts[name])
+        elif name in arrays:
+            sizes[axis] = np.atleast_1d(arrays[name]).shape[-1]
+        elif name not in given:
+            along = [other for other in (*arrays, *texts) if axis in VARIABLES[other].dims]
+            faults += [f"{other} needs {name} too." for other in along]
     if rates:
         sizes["rate"] = len(rates)
     labels = {
         axis: _labels(axis, names.get(axis), size, faults)
         for axis, size in sizes.items()
-        if axis != "road"
+        if axis in names
     }
     full = {
         name: spread
@@ -99,7 +112,7 @@ def _in_one_type(quantities: Mapping[str, np.ndarray], labels: Labels) -> dict[s
         f"{name} of {quoted(labels['item'][item])} adds up to {MOST_UNITS // parts[item]:,} or "
         "more. Count it in larger units."
         for name, values in in_parts.items()
-        for item in np.flatnonzero(values.sum(axis=0) >= MOST_UNITS)
+        for item in np.flatnonzero(values.reshape(-1, len(parts)).sum(axis=0) >= MOST_UNITS)
     ]
     if faults:
         raise InputError(_REFUSAL, faults)
@@ -122,8 +135,14 @@ def _stacked_rates(
     return np.stack(spread)
 
 
-def _texts(name: str, given: Any, sizes: Mapping[str, int], faults: list[str]) -> tuple[str, ...]:
-    axis = TEXT_DATA[name].dims[0]
+def _texts(name: str, given: Any, sizes: Mapping[str, int], faults: list[str]) -> Any:
+    """A tuple along one axis, and an array along several."""
+    axis, *others = axes = TEXT_DATA[name].dims
+    if others:
+        spread = _spread(name, axes, np.array(given, object), sizes, faults)
+        return spread if spread is None else np.frompyfunc(_text, 1, 1)(spread)
+    if axis not in sizes:
+        return ()
     if np.shape(given) != (sizes[axis],):
         faults.append(f"{name} must be a list of {sizes[axis]:,} texts, one for each {axis}.")
         return ()
@@ -256,4 +275,8 @@ def _rules(kind: Kind, array: np.ndarray) -> dict[str, Bools]:
         rules["is not a whole number"] = finite & ~is_whole(array)
     if kind & Kind.POSITIVE:
         rules["must be above 0"] = array == 0
+    if kind & Kind.DAILY_HOURS:
+        rules["is more than the 24 hours of a day"] = array > 24
+    if kind & Kind.DAY:
+        rules["is no date of the form 20270302"] = finite & ~np.vectorize(is_day, [bool])(array)
     return rules

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.instances.schema import VARIABLES
+
+# The mode of a vehicle or a road that names none.
+ROAD = "road"
 
 
 class Lots(NamedTuple):
@@ -46,7 +50,9 @@ class VehicleType(NamedTuple):
     """One type at one depot. `count` is 0 where it does not stand, and infinite for no limit.
 
     `speed` is NaN where not given. `pace` is the factor on the stored time of each leg: 1 ÷ speed
-    where those times are distances, and otherwise 1.
+    where those times are distances, and otherwise 1. Where not given, `gross_weight` is the
+    capacity and `cost_factor` is 1. Read the last four through `Clock.shifts`: they may be NaN,
+    and the days may be dates.
     """
 
     name: str
@@ -56,6 +62,14 @@ class VehicleType(NamedTuple):
     handling: float
     speed: float
     pace: float
+    mode: str
+    gross_weight: float
+    cost_factor: float
+    trip_cost: float
+    hours: float
+    overnight: bool
+    first_day: float
+    last_day: float
 
 
 _STORED = {f"vehicle_{it}": it for it in VehicleType._fields if f"vehicle_{it}" in VARIABLES}
@@ -66,21 +80,31 @@ class Fleet:
     """The vehicle types, by depot. It is false where the scenario has none."""
 
     types: tuple[tuple[VehicleType, ...], ...] = ()
+    # The variables as they were given, before any default filled them.
+    given: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
 
     @classmethod
     def of(cls, variables: Mapping[str, Any]) -> Fleet:
         """The fleet in a scenario's variables."""
-        if variables["vehicle_capacity"] is None:
+        if variables.get("vehicle_capacity") is None:
             return cls()
-        given: list[Any] = [
-            VARIABLES[name].default if variables[name] is None else variables[name]
-            for name in _STORED
-        ]
-        arrays = dict(zip(_STORED.values(), np.broadcast_arrays(*given), strict=True))
-        pace = _pace(arrays["speed"], times_are_distances(variables))
-        figures = np.stack([*arrays.values(), pace], axis=-1).tolist()
-        named = (zip(variables["vehicles"], depot, strict=True) for depot in figures)
-        return cls(tuple(tuple(VehicleType(name, *it) for name, it in depot) for depot in named))
+        shape = np.shape(variables["vehicle_capacity"])
+        given = {name: variables.get(name) for name in _STORED}
+        arrays = {
+            role: np.broadcast_to(VARIABLES[name].default if it is None else it, shape)  # type: ignore[arg-type]
+            for (name, it), role in zip(given.items(), _STORED.values(), strict=True)
+        }
+        given = {
+            name: None if it is None else arrays[_STORED[name]].copy() for name, it in given.items()
+        }
+        arrays["name"] = np.broadcast_to(np.array(variables["vehicles"], object), shape)
+        arrays["pace"] = _pace(arrays["speed"], times_are_distances(variables))
+        arrays["mode"] = np.where(arrays["mode"].astype(bool), arrays["mode"], ROAD)
+        arrays["overnight"] = arrays["overnight"].astype(bool)
+        for role, otherwise in ("gross_weight", arrays["capacity"]), ("cost_factor", 1.0):
+            arrays[role] = np.where(np.isnan(arrays[role]), otherwise, arrays[role])
+        depots = zip(*(arrays[role].tolist() for role in VehicleType._fields), strict=True)
+        return cls(tuple(tuple(map(VehicleType, *depot)) for depot in depots), given)
 
     def __bool__(self) -> bool:
         return bool(self.types)
@@ -92,11 +116,16 @@ class Fleet:
         """One field of every record: (depot, vehicle)."""
         return np.array([[getattr(kind, field) for kind in depot] for depot in self.types])
 
+    @cached_property
+    def has_shifts(self) -> bool:
+        """Whether some vehicle has its own hours or days, or must be back by night."""
+        limits = [self.array(role) for role in ("hours", "first_day", "last_day")]
+        return not (np.isnan(limits).all() and self.array("overnight").all())
+
     def variables(self) -> dict[str, Any]:
         """The inverse of `of`. A figure that no vehicle has is None."""
-        arrays = {name: self.array(field) for name, field in _STORED.items()}
         names = {"vehicles": tuple(kind.name for depot in self.types[:1] for kind in depot)}
-        return names | {name: None if np.isnan(it).all() else it for name, it in arrays.items()}
+        return names | {name: self.given.get(name) for name in _STORED}
 
 
 def times_are_distances(variables: Mapping[str, Any]) -> bool:

@@ -24,8 +24,8 @@ def rounded(sums: Floats) -> Floats:
 
 
 def parts_of(*quantities: np.ndarray) -> Ints:
-    """For arrays (place, item): the fewest parts of a unit in which each item is whole."""
-    values = np.vstack(quantities)
+    """For arrays (..., item): the fewest parts of a unit in which each item is whole."""
+    values = np.vstack([it.reshape(-1, it.shape[-1]) for it in quantities])
     parts = np.full(values.shape[1], PARTS[-1] if values.dtype.kind == "f" else 1)
     for count in reversed(PARTS if values.dtype.kind == "f" else ()):
         parts[is_whole(values, count).all(axis=0)] = count

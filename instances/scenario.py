@@ -18,6 +18,7 @@ from aidfront.instances.components import Fleet, Links, Lots, Needs, times_are_d
 from aidfront.instances.errors import InputError
 from aidfront.instances.quantities import parts_of, to_parts
 from aidfront.instances.schema import ALL_DATA, ARC_DIMS, DATA, TEXT_DATA, VARIABLES
+from aidfront.instances.specs import Kind
 from aidfront.instances.version import FORMAT_VERSION, VERSION, check_format_version
 
 if TYPE_CHECKING:
@@ -188,7 +189,11 @@ class Scenario:
             for name, datum in ALL_DATA.items()
             if name in dataset
         }
-        arrays |= {name: np.ravel(dataset[name]) for name in TEXT_DATA if name in dataset}
+        arrays |= {
+            name: along(dataset[name], it.dims) if len(it.dims) > 1 else np.ravel(dataset[name])
+            for name, it in TEXT_DATA.items()
+            if name in dataset
+        }
         if "route_rate" in arrays:
             names = dataset["rate"].values.tolist()
             arrays["rates"] = dict(zip(names, arrays.pop("route_rate"), strict=True))
@@ -200,10 +205,12 @@ class Scenario:
         """The scenario as labelled arrays. They are copies, so editing them leaves it sound."""
         import xarray as xr
 
-        texts = {axis: (axis, labels, axis) for axis, labels in self.labels.items() if labels}
+        texts: dict[str, Any] = {
+            axis: (axis, labels, axis) for axis, labels in self.labels.items() if labels
+        }
         for name, text in TEXT_DATA.items():
             if (values := getattr(self, name)) is not None:
-                texts[name] = text.dims[0], values, text.long_name
+                texts[name] = text.dims, values, text.long_name
         return xr.Dataset(
             {
                 name: (ALL_DATA[name].dims, array.copy(), {"long_name": ALL_DATA[name].long_name})
@@ -250,10 +257,16 @@ class Scenario:
             del held["received"]
         return held
 
+    @property
+    def quantities(self) -> dict[str, np.ndarray]:
+        """The amounts that are counted in whole parts, each (..., item)."""
+        names = (name for name, it in ALL_DATA.items() if it.kind == Kind.QUANTITY)
+        return {name: array for name in names if (array := getattr(self, name)) is not None}
+
     @cached_property
     def parts(self) -> Ints:
         """Into how many parts each item's unit is split for planning: 1, 10, 100 or 1,000."""
-        return parts_of(self.stock, self.demand, self.received)
+        return parts_of(*self.quantities.values())
 
     @cached_property
     def outstanding(self) -> Ints:

@@ -8,6 +8,8 @@ from aidfront.instances.specs import Column, Kind, TableSpec, Variable
 ARC_DIMS = ("depot", "site", "item")
 LANE = ("depot", "site")
 FLEET = ("depot", "vehicle")
+# A way is a destination of the routes, site or hub, by one mode.
+WAY = ("depot", "way")
 MEASURES = ("time", "cost", "distance")
 DEGREES = ("lat", "lon")
 
@@ -74,6 +76,13 @@ _CAPACITY = Column("capacity", Kind.COUNTED | Kind.LIMIT, "capacities, capacité
 _VOLUME = Column("volume", Kind.FIGURE,
     "vol, unit volume, volume per unit, cubic metres, cubic meters, cbm, m3, cube",
     fillers="m, 3, l, litres, cbm, in")
+_MODE = Column("mode", Kind.TEXT,
+    "modes, transport mode, mode of transport, travel mode, modality, mode de transport, modo")
+_MAX_WEIGHT = Column("max_weight", Kind.LIMIT,
+    "maximum weight, weight limit, weight restriction, bridge limit, bridge capacity, bridge class,"
+    "max gross weight, max vehicle weight, max truck weight, tonnage limit, limite de poids",
+    fillers="bridge, road, vehicle, truck, gross, in, t, mt, tons, tonnes, kg", default=inf)
+_DAY = Kind.DAY | Kind.WHOLE | Kind.POSITIVE | Kind.UNKNOWN
 
 _STOCK = TableSpec("stock",
     "stocks, inventory, supply, supplies, stock levels | soh, suppliers, plants", (
@@ -189,6 +198,30 @@ _VEHICLES = TableSpec("vehicles", "vehicle, fleet, trucks", (
     Column("speed", Kind.POSITIVE | Kind.UNKNOWN, "vitesse, velocidad, geschwindigkeit | km/h, kph",
         fillers="average, avg, mean, cruise, cruising, in, km, h, kmh, kph, per, hour", default=nan,
         stored=Variable("vehicle_speed", FLEET, "distance that the vehicle covers in an hour")),
+    _MODE.also(stored=Variable("vehicle_mode", FLEET, "mode of the roads that the vehicle takes")),
+    Column("gross_weight", Kind.POSITIVE | Kind.UNKNOWN,
+        "gross vehicle weight, gvw, gvm, gvwr, laden weight, loaded weight, ptac", default=nan,
+        fillers="max, maximum, in, t, mt, tons, tonnes, kg",
+        stored=Variable("vehicle_gross_weight", FLEET, "weight that a road's limit applies to")),
+    Column("cost_factor", Kind.MONEY | Kind.UNKNOWN, "cost multiplier, cost per km, rate per km,"
+        "price per km, cost per kilometre, cost per kilometer, cost per mile, cost per distance",
+        fillers="usd, eur", default=nan,
+        stored=Variable("vehicle_cost_factor", FLEET, "factor on the route cost that is driven")),
+    _TRIP_COST.also(kind=Kind.MONEY, default=0,
+        stored=Variable("vehicle_trip_cost", FLEET, "cost of each trip of the vehicle")),
+    Column("hours", Kind.DAILY_HOURS | Kind.POSITIVE | Kind.UNKNOWN, "hours per day, hours a day,"
+        "hours/day, daily hours, working hours, work hours, operating hours, driving hours,"
+        "flying hours, shift hours, shift length, heures par jour, horas por día", default=nan,
+        fillers="max, maximum, working, per, day",
+        stored=Variable("vehicle_hours", FLEET, "hours that the vehicle works each day")),
+    Column("overnight", Kind.FLAG, "overnight allowed, may stay out, stays out, overnight stay",
+        fillers="may, can, stay, out, away, allowed", default=True,
+        stored=Variable("vehicle_overnight", FLEET, "whether a trip may last past its first day")),
+    Column("first_day", _DAY, "from day, start day, available from, first date, start date",
+        default=nan, stored=Variable("vehicle_first_day", FLEET, "first day to start a trip")),
+    Column("last_day", _DAY, "to day, until day, end day, available until, available to, until,"
+        "last date, end date",
+        default=nan, stored=Variable("vehicle_last_day", FLEET, "last day to start a trip")),
 ), values=("capacity",), general="depot")
 
 # A dispatch list is read like a table, but is no part of a scenario.
@@ -218,6 +251,27 @@ _DERIVED = (
     Variable("great_circle", (), "whether lanes and legs are great-circle kilometres",
         kind=Kind.FLAG),
     Variable("time_is_distance", (), "whether distances stand in for times", kind=Kind.FLAG),
+    Variable("time_in_hours", (), "hours in one unit of the routes' time", kind=Kind.POSITIVE),
+    Variable("road_mode", ("road",), "mode of the road segment", kind=Kind.TEXT),
+    Variable("road_max_weight", ("road",), "heaviest vehicle on the road segment", kind=Kind.LIMIT),
+    Variable("road_trip_cost", ("road",), "what the road segment adds to the cost of a trip"),
+    Variable("road_rate", ("rate", "road"), "the user's own rate on the segment, for a load of 1"),
+    Variable("way_to", ("way",), "site or hub that the way leads to", kind=Kind.LABEL),
+    Variable("way_mode", ("way",), "mode of the way", kind=Kind.TEXT),
+    Variable("way_max_weight", WAY, "heaviest vehicle on the way", kind=Kind.LIMIT),
+    Variable("way_time", WAY, "time along the way, where it is open", kind=Kind.UNKNOWN),
+    Variable("way_cost", WAY, "cost along the way, for a load of 1", kind=Kind.UNKNOWN),
+    Variable("way_trip_cost", WAY, "cost of one trip along the way"),
+    Variable("way_unit_time", (*WAY, "item"), "time to move one unit", -1, Kind.UNKNOWN),
+    Variable("way_transport_cost", (*WAY, "item"), "cost to move one unit", -1, Kind.UNKNOWN),
+    Variable("way_capacity", (*WAY, "item"), "most units that the way can take", 1, Kind.LIMIT),
+    Variable("way_rate", ("rate", *WAY, "item"), "the user's own rate", -1, Kind.UNKNOWN),
+    Variable("arrival_day", ("arrival",), "day or date on which stock arrives",
+        kind=_DAY & ~Kind.UNKNOWN),
+    Variable("arriving", ("arrival", "depot", "item"), "units of the stock that arrive then", 1,
+        Kind.QUANTITY),
+    Variable("per_day", ("site", "item"), "units needed every day", 1, Kind.QUANTITY),
+    Variable("hub", ("depot",), "whether the depot may be sent goods", kind=Kind.FLAG),
 )
 
 # The positional arguments of `Scenario`, which also order a dataset. New variables follow them.
@@ -249,5 +303,14 @@ DATA = {name: it for name, it in ALL_DATA.items() if name in REQUIRED}
 # Where one of a group is given, the rest take their defaults. One with none must be given too.
 GROUPS = (
     *([f"{end}_{degrees}" for degrees in DEGREES] for end in LANE),
-    *([name for name, it in VARIABLES.items() if axis in it.dims] for axis in ("vehicle", "road")),
+    *([name for name in POSITIONAL if name.startswith(f"{axis}_")] for axis in ("vehicle", "road")),
+    ["way_to", "way_time", "way_cost"],
+    ["arrival_day", "arriving"],
 )
+# The variable whose length is that of an optional axis.
+SIZED_BY = {
+    "vehicle": "vehicle_capacity",
+    "road": "road_from",
+    "way": "way_to",
+    "arrival": "arrival_day",
+}

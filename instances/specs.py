@@ -28,10 +28,14 @@ class Kind(Flag):
     CLOSABLE = auto()  # a cell may say "closed"
     LATITUDE = auto()
     LONGITUDE = auto()
+    DAY = auto()  # a day's number from 1, or a date, which an array holds as 20270302
+    DAILY_HOURS = auto()  # at most 24
     QUANTITY = COUNTED | THOUSANDTHS
 
 
 MOST_DEGREES = {Kind.LATITUDE: 90, Kind.LONGITUDE: 180}
+# A figure of the kind DAY is a date from here on.
+FIRST_DATE = 1000_01_01
 
 
 class Variable(NamedTuple):

@@ -9,7 +9,7 @@ from aidfront.instances.errors import InputError
 VERSION = "0.2.0"
 
 # Raise this only together with a tested migration from every earlier value.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 def check_format_version(attributes: Mapping[Any, Any], subject: str) -> None:

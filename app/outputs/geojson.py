@@ -16,7 +16,7 @@ from aidfront.instances.scenario import Scenario
 from aidfront.instances.sheets.findings import listed
 from aidfront.models.definition.objectives import share_met
 from aidfront.models.problem import Problem
-from aidfront.models.transport.haulage import lane_rates
+from aidfront.models.transport.roads import lane_rates
 
 # Longitude, then latitude.
 Position = tuple[float, float]

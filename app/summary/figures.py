@@ -15,7 +15,8 @@ from aidfront.models.definition.floors import reachable
 from aidfront.models.definition.objectives import share_met
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import StopReason
-from aidfront.models.transport.haulage import haulage_of, lane_rates
+from aidfront.models.transport.haulage import haulage_of
+from aidfront.models.transport.roads import lane_rates
 from aidfront.summary.document import Figure, Section
 from aidfront.summary.formats import number, percent
 

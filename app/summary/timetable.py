@@ -35,7 +35,7 @@ def timetable_figures(problem: Problem, timetable: Timetable) -> dict[str, Any]:
         "instant_trips": sum(trip.back == trip.depart for trip in trips),
         "vehicles_used": sum(row["used"] for row in fleet),
         "vehicles": fleet,
-        "driven": float(sum(trip.cost for trip in trips)),
+        "driven": float(sum(trip.driven for trip in trips)),
         "driven_unit": "km" if scenario.great_circle else None,
         "driving_time": _driving_time(scenario, timetable),
         "half_arrived": time_of(0.5),

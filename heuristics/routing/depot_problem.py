@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from aidfront.instances.arrays import Bools, Floats, Ints
-from aidfront.instances.roads import Legs
 from aidfront.instances.scenario import Scenario
 from aidfront.models.transport.packing import ROUNDING
+from aidfront.models.transport.roads import Legs
 from aidfront.models.transport.trips import Stop, Trip, Vehicle
 
 

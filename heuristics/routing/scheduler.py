@@ -16,10 +16,12 @@ from aidfront.heuristics.routing.timetabling import (
 from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.errors import InputError
 from aidfront.instances.labels import quoted
-from aidfront.instances.roads import legs
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import RunControl, StopReason
-from aidfront.models.transport.haulage import TripCosts, lane_rates
+from aidfront.models.transport.clock import Clock
+from aidfront.models.transport.haulage import TripCosts
+from aidfront.models.transport.replay import timed as priced
+from aidfront.models.transport.roads import Roads, lane_rates
 from aidfront.models.transport.trips import Timetable, Trip
 
 MOST_TRIPS = 200_000
@@ -65,6 +67,11 @@ def schedule_trips(
         timed = timetable(problems[depot], trips, rng, run.should_stop)
         saved[depot] = savings_of_one_more(problems[depot], timed, run.should_stop)
         total += weighted_arrival(problems[depot], timed)
+        timed = (
+            [priced(scenario, Clock(), it.vehicle, it.start, it.drops) for it in timed]
+            if scenario.trip_cost is not None
+            else timed
+        )
         scheduled += sorted(timed, key=lambda trip: (trip.depart, trip.vehicle))
     return Timetable(tuple(scheduled), saved / (total or 1), run.stop_reason)
 
@@ -101,7 +108,8 @@ class _Run:
 
 def _depot_problem(trip_costs: TripCosts, depot: int, sent: Ints, lanes: Floats) -> DepotProblem:
     scenario, sites = trip_costs.scenario, np.flatnonzero(sent.any(axis=1))
-    known = legs(scenario, np.append(depot, len(scenario.depots) + sites))
+    roads = Roads.of(scenario)
+    known = roads.legs(0, np.append(len(scenario.sites) + depot, sites)) if roads.has_legs else None
     if known is not None and len(trapped := sites[np.isinf(known.time[1:, 0] + known.time[0, 1:])]):
         home = quoted(scenario.depots[depot])
         faults = [

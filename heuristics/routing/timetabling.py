@@ -86,7 +86,8 @@ def _timed(depot: DepotProblem, trips: list[Trip], roster: Roster) -> list[Trip]
             *arrivals, back = (start + depot.clock(sites, kind)).tolist()
             calls = zip(trips[at].stops, (start, *arrivals), strict=True)
             stops = tuple(Stop(*stop[:2], time, time + stay) for stop, time in calls)
-            timed[at], start = Trip(vehicle, stops, back, float(depot.drive(sites)[1].sum())), back
+            driven = float(depot.drive(sites)[1].sum())
+            timed[at], start = Trip(vehicle, stops, back, driven, driven), back
     return timed
 
 

@@ -118,7 +118,7 @@ class Layout:
     @property
     def values(self) -> dict[str, int]:
         """The columns of figures, apart from a grid's own."""
-        others = self.spec.roles_of(Kind.LABEL | Kind.TEXT | Kind.FLAG)
+        others = self.spec.roles_of(Kind.LABEL | Kind.TEXT | Kind.FLAG | Kind.DAY)
         return {role: column for role, column in self.columns.items() if role not in others}
 
     @property

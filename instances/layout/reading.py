@@ -51,7 +51,7 @@ def read_records(
         role: read_labels(sheet, role, rows, sheet.codes(rows, column), role != spec.general)
         for role, column in layout.keys.items()
     } | records.labels
-    for role in layout.columns.keys() & spec.roles_of(Kind.TEXT | Kind.FLAG):
+    for role in layout.columns.keys() & spec.roles_of(Kind.TEXT | Kind.FLAG | Kind.DAY):
         records.texts[role] = _texts(sheet, sheet.codes(rows, layout.columns[role]))
     _add_units_of_headings(records)
 

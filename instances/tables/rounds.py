@@ -51,7 +51,7 @@ def after_sending(
         stock, received = rounded(np.maximum(stock - taken, 0)), rounded(received + brought)
         earlier.append(plan)
     findings.conclude("what was sent")
-    quantities = {"stock": stock, "demand": scenario.demand.astype(float), "received": received}
+    quantities = scenario.quantities | {"stock": stock, "received": received}
     parts = parts_of(*quantities.values())
     in_one_type: dict[str, Any] = {
         name: to_units(to_parts(values, parts), parts) for name, values in quantities.items()

@@ -10,12 +10,19 @@ from aidfront.instances.components import times_are_distances
 from aidfront.instances.labels import quoted
 from aidfront.instances.layout import units
 from aidfront.instances.layout.context import Context, Known
+from aidfront.instances.layout.header import has_columns
 from aidfront.instances.layout.reading import read_records
 from aidfront.instances.layout.records import Records, axis_of
-from aidfront.instances.schema import TABLES
+from aidfront.instances.schema import POSITIONAL, TABLES
 from aidfront.instances.sheets.sheet import Sheet
+from aidfront.instances.specs import FIRST_DATE, Kind, TableSpec
 from aidfront.instances.tables.axes import mentions, refuse_unknown
+from aidfront.instances.tables.day_columns import read_days
 from aidfront.instances.tables.listings import left_over
+
+_NAMED_BY_MODE = replace(
+    TABLES["vehicles"], columns=tuple(it for it in TABLES["vehicles"].columns if it.role != "mode")
+)
 
 
 def read_vehicles(
@@ -25,7 +32,7 @@ def read_vehicles(
     depots = variables["depots"]
     axes = {"depot": axis_of(depots)}
     context = replace(context, known={"depot": Known(axes["depot"])})
-    if (records := read_records(sheet, TABLES["vehicles"], context)) is None:
+    if (records := read_records(sheet, spec_of(sheet, context), context)) is None:
         return {}
     bases = mentions("depot", [records])
     if len(bases) > 1 and bases.keys().isdisjoint(axes["depot"]):
@@ -40,7 +47,8 @@ def read_vehicles(
         sheet.warn("the table has no rows, so there are no vehicles.")
     is_flat = records.figures("volume") == 0
     sheet.faults(records.rows[is_flat], "volume is 0. Leave it empty for no limit.")
-    records.warn_of_empty(*(role for role in records.layout.spec.optional if role != "speed"))
+    records.warn_of_empty("volume", "count", "handling")
+    _check_shifts(records)
     if (speed := records.given("speed")) is not None and times_are_distances(variables):
         text = "speed is empty, and read as the slowest that is given."
         records.warn("speed", text, records.rows[np.isnan(speed)])
@@ -58,12 +66,33 @@ def read_vehicles(
     is_absent = np.isnan(source)
     source = np.where(is_absent, np.fmax.reduce(own, axis=1, initial=0), source).astype(int)
     arrays: dict[str, Any] = {"vehicles": tuple(names)}
-    for column in records.layout.spec.columns:
+    for column in TABLES["vehicles"].columns:
         if column.stored:
-            values, default = records.figures(column.role)[source], column.default or 0
-            arrays[column.stored.name] = np.where(np.isnan(values), default, values)
+            values = records.figures(column.role)[source]
+            is_stored = column.stored.name in POSITIONAL or not np.isnan(values).all()
+            values = np.where(np.isnan(values), column.default or 0, values)
+            values = values > 0 if column.kind & Kind.FLAG else values
+            arrays[column.stored.name] = values if is_stored else None
+    if (modes := records.texts.get("mode")) is not None and modes.any():
+        arrays["vehicle_mode"] = modes[source]
     arrays["vehicle_count"][is_absent] = 0
     return arrays if names else {}
+
+
+def spec_of(sheet: Sheet, context: Context) -> TableSpec:
+    """The table's specification. In one that has no other name for a vehicle, `mode` is that."""
+    spec = TABLES["vehicles"]
+    if has_columns(sheet, spec, context):
+        return spec
+    return _NAMED_BY_MODE if has_columns(sheet, _NAMED_BY_MODE, context) else spec
+
+
+def _check_shifts(records: Records) -> None:
+    sheet, rows = records.sheet, records.rows
+    sheet.faults(rows[records.figures("hours") > 24], "hours is more than the 24 of a day.")
+    first, last = (read_days(records, role) for role in ("first_day", "last_day"))
+    is_alike = (first < FIRST_DATE) == (last < FIRST_DATE)
+    sheet.faults(rows[is_alike & (last < first)], "last_day is before first_day.")
 
 
 def _refuse_other_units(vehicles: Records, items: Records) -> None:

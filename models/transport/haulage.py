@@ -15,6 +15,7 @@ from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.instances.errors import InputError
 from aidfront.instances.scenario import Scenario
 from aidfront.models.transport.packing import ROUNDING, Batch, pack, units_that_fit
+from aidfront.models.transport.roads import lane_rates
 
 
 class Haulage(NamedTuple):
@@ -22,25 +23,6 @@ class Haulage(NamedTuple):
     lanes: int
     trips: int
     lane_trips: Ints  # (depot, site)
-
-
-def lane_rates(scenario: Scenario) -> tuple[Floats, Floats]:
-    """Each lane's time, and its cost for a load of 1: (depot, site) each. 0 where it is closed.
-
-    A lane with no general row of its own takes the mean of its open routes, weighted by load.
-    """
-    load = scenario.route_open @ scenario.unit_load
-
-    def rate(known: Floats | None, per_unit: Floats) -> Floats:
-        if known is not None and not np.isnan(known).any():
-            return known
-        derived = np.divide(per_unit.sum(axis=2), load, out=np.zeros(load.shape), where=load > 0)
-        return derived if known is None else np.where(np.isnan(known), derived, known)
-
-    return (
-        rate(scenario.lane_time, scenario.unit_time),
-        rate(scenario.lane_cost, scenario.transport_cost),
-    )
 
 
 def haulage_of(scenario: Scenario, plan: Ints) -> Haulage:

@@ -1,15 +1,15 @@
 """The replay: any list of trips, checked against a scenario. It shares no code with a search."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from aidfront.instances.arrays import Bools, Floats, Ints
-from aidfront.instances.roads import legs
 from aidfront.instances.scenario import Scenario
-from aidfront.models.transport.haulage import TripCosts, lane_rates
-from aidfront.models.transport.trips import Trip
+from aidfront.models.transport.clock import DAY, Clock, advance, begun, day_of, worked
+from aidfront.models.transport.roads import Roads
+from aidfront.models.transport.trips import Stop, Trip, Vehicle
 
 # Times, loads and costs are sums, which another order of adding changes by less than this share.
 ROUNDING = 1e-9
@@ -26,7 +26,7 @@ class Breach(NamedTuple):
         return f"trip {self.trip}: {self.rule}: {self.text}"
 
 
-class _Stops(NamedTuple):
+class Stops(NamedTuple):
     """Every stop in turn, with the leg that leads on from it, and the time at which that ends."""
 
     trip: Ints
@@ -41,88 +41,12 @@ class _Stops(NamedTuple):
     next_arrival: Floats
 
 
-# Each rule yields its name, the stops that break it, and why.
-Checks = Iterator[tuple[str, Bools, str]]
+# Each rule yields its name, the stops that break it, and why. A text may hold {place}, {next},
+# {depot} and {vehicle}. One that holds more is a function of the stop.
+Checks = Iterator[tuple[str, Bools, str | Callable[[int], str]]]
 
 
-def replay(scenario: Scenario, trips: Sequence[Trip]) -> list[Breach]:
-    """Every rule that the trips break, in a scenario that counts in parts."""
-    if not trips:
-        return []
-    stops = _flattened(trips)
-    checks = (
-        *_fleet(scenario, stops),
-        *_loads(scenario, stops),
-        *_roads(scenario, stops, np.array([trip.cost for trip in trips])),
-        *_hours(scenario, stops),
-        *_goods(scenario, stops),
-    )
-    return sorted(
-        Breach(trip + 1, rule, text)
-        for rule, broken, text in checks
-        for trip in np.unique(stops.trip[broken]).tolist()
-    )
-
-
-def _flattened(trips: Sequence[Trip]) -> _Stops:
-    trip = np.repeat(np.arange(len(trips)), [len(each.stops) for each in trips])
-    depot, kind, number = np.array([each.vehicle for each in trips])[trip].T
-    stops = (stop for each in trips for stop in each.stops)
-    place, units, arrive, leave = map(np.array, zip(*stops, strict=True))
-    is_first = np.diff(trip, prepend=-1) > 0
-    is_last, back = np.roll(is_first, -1), np.array([each.back for each in trips])
-    next_place = np.where(is_last, place[is_first][trip], np.roll(place, -1))
-    next_arrival = np.where(is_last, back[trip], np.roll(arrive, -1))
-    return _Stops(
-        trip, (depot, kind), number, place, units, arrive, leave, is_first, next_place, next_arrival
-    )
-
-
-def _fleet(scenario: Scenario, stops: _Stops) -> Checks:
-    count = np.asarray(scenario.vehicle_count)[stops.fleet]
-    yield "fleet", (stops.number < 1) | (stops.number > count), "the depot has no such vehicle"
-    is_away = stops.place != len(scenario.sites) + stops.fleet[0]
-    yield "fleet", stops.is_first & is_away, "it does not start at the vehicle's depot"
-
-    first, last = np.flatnonzero(stops.is_first), np.flatnonzero(np.roll(stops.is_first, -1))
-    start, back = stops.arrive[first], stops.next_arrival[last]
-    vehicle = np.array([*stops.fleet, stops.number])[:, first]
-    order = np.lexsort((back, start, *vehicle))
-    is_same = (vehicle[:, order[1:]] == vehicle[:, order[:-1]]).all(axis=0)
-    clashes = order[1:][is_same & _exceeds(back[order[:-1]], start[order[1:]])]
-    yield "overlap", np.isin(stops.trip, clashes), "the vehicle is still on an earlier trip"
-
-
-def _loads(scenario: Scenario, stops: _Stops) -> Checks:
-    vehicles = TripCosts.of(scenario)
-    # What is aboard on leaving each stop. A sound trip ends empty, so no sum needs restarting.
-    total = np.add.reduceat(stops.units, np.flatnonzero(stops.is_first))
-    aboard = (np.cumsum(total, axis=0) - total)[stops.trip] - np.cumsum(stops.units, axis=0)
-    is_odd = total[stops.trip].any(axis=1) | (aboard < 0).any(axis=1)
-    yield "load", is_odd, "it does not unload just what it loads"
-    is_over = _exceeds(aboard @ vehicles.size, vehicles.room[stops.fleet])
-    yield "load", is_over[:, 0], "the load is heavier than the vehicle carries"
-    yield "load", is_over[:, 1], "the load is bulkier than the vehicle holds"
-
-
-def _roads(scenario: Scenario, stops: _Stops, costs: Floats) -> Checks:
-    time, cost = _legs(scenario, stops.place, stops.next_place)
-    time *= scenario.fleet.array("pace")[stops.fleet]
-    yield "road", np.isinf(time), "the vehicle has no way from one stop to the next"
-    is_early = np.isfinite(time) & _exceeds(stops.leave + time, stops.next_arrival)
-    yield "time", is_early, "it arrives sooner than the road allows"
-    driven = np.bincount(stops.trip, cost)
-    differs = np.isfinite(driven) & ~np.isclose(driven, costs, ROUNDING, 0)
-    yield "cost", differs[stops.trip], "its cost is not that of its roads"
-
-
-def _hours(scenario: Scenario, stops: _Stops) -> Checks:
-    handling = np.asarray(scenario.vehicle_handling)[stops.fleet]
-    yield "time", _exceeds(stops.arrive + handling, stops.leave), "a stop is too short to handle"
-    yield "time", stops.arrive < 0, "it starts before time 0"
-
-
-def _goods(scenario: Scenario, stops: _Stops) -> Checks:
+def goods_of_one_round(scenario: Scenario, stops: Stops) -> Checks:
     """In order of arrival, no depot runs out and no site gets more than it needs."""
     order = np.lexsort((stops.arrive, stops.place))
     place, units = stops.place[order], stops.units[order]
@@ -131,22 +55,195 @@ def _goods(scenario: Scenario, stops: _Stops) -> Checks:
     is_site, limit = place < len(scenario.sites), np.vstack([scenario.outstanding, scenario.stock])
     is_over = ((np.where(is_site[:, None], so_far, -so_far) > limit[place]) & (units != 0)).any(1)
     undo = np.argsort(order)
-    yield "stock", np.asarray(is_over & ~is_site)[undo], "it loads more than the depot has left"
-    yield "demand", np.asarray(is_over & is_site)[undo], "it brings a site more than it needs"
+    yield "stock", np.asarray(is_over & ~is_site)[undo], "it loads more than {place} has left"
+    yield "demand", np.asarray(is_over & is_site)[undo], "it brings {place} more than it needs"
 
 
-def _legs(scenario: Scenario, starts: Ints, ends: Ints) -> tuple[Floats, Floats]:
-    """The time and cost of each leg. Without roads between sites, a lane is driven both ways."""
-    depots, sites, _ = scenario.shape
-    places, at = np.unique([starts, ends], return_inverse=True)
-    if (known := legs(scenario, (places + depots) % (depots + sites))) is not None:
-        return known.time[*at], known.cost[*at]
-    site, depot = np.minimum(starts, ends), np.maximum(starts, ends) - sites
-    lane = depot.clip(0), site.clip(max=sites - 1)
-    is_open = (site < sites) & (depot >= 0) & scenario.route_open[lane].any(axis=1)
-    time, cost = (np.where(is_open, rate[lane], np.inf) for rate in lane_rates(scenario))
-    return time, cost
+def replay(
+    scenario: Scenario,
+    trips: Sequence[Trip],
+    clock: Clock = Clock(),  # noqa: B008 (it is frozen)
+    goods: Callable[[Scenario, Stops], Checks] = goods_of_one_round,
+) -> list[Breach]:
+    """Every rule that the trips break, in a scenario that counts in parts.
+
+    `goods` gives the rules on what depots hold and sites need.
+    """
+    if not trips:
+        return []
+    stops, places = _flattened(trips), scenario.sites + scenario.depots
+    time, *costs = _priced(scenario, stops)
+    checks = (
+        *_fleet(scenario, stops),
+        *_loads(scenario, stops),
+        *_roads(scenario, stops, time),
+        *_costs(trips, stops, time, *costs),
+        *_hours(scenario, stops, time, clock),
+        *_days(scenario, stops, clock),
+        *goods(scenario, stops),
+    )
+
+    def told(text: str | Callable[[int], str], at: int) -> str:
+        if callable(text):
+            return text(at)
+        vehicle = trips[stops.trip[at]].vehicle
+        ends = {"place": places[stops.place[at]], "next": places[stops.next_place[at]]}
+        depot = scenario.depots[vehicle.depot]
+        return text.format(**ends, depot=depot, vehicle=vehicle.label(scenario))
+
+    # Of a trip's stops that break one rule, the first is named.
+    return sorted(
+        Breach(int(stops.trip[at]) + 1, rule, told(text, at))
+        for rule, broken, text in checks
+        for at in np.flatnonzero(broken)[np.unique(stops.trip[broken], return_index=True)[1]]
+    )
+
+
+def timed(
+    scenario: Scenario,
+    clock: Clock,
+    vehicle: Vehicle,
+    start: float,
+    drops: Iterable[Stop | tuple[int, Ints]],
+) -> Trip:
+    """The priced trip that begins loading at `start`, or at the next opening, and never waits.
+
+    A leg that the vehicle cannot take counts for nothing here, and `replay` names it.
+    """
+    trip = Trip.delivering(scenario, vehicle, (Stop(drop[0], drop[1]) for drop in drops))
+    legs, cost, driven = _priced(scenario, _flattened([trip]))
+    hours, handling = (
+        clock.shifts(scenario).hours[vehicle[:2]],
+        scenario.fleet.at(*vehicle[:2]).handling,
+    )
+    stops, now = [], float(begun(start, hours))
+    for stop, leg in zip(trip.stops, np.nan_to_num(legs, posinf=0), strict=True):
+        stops.append(stop._replace(arrive=now, leave=float(advance(now, handling, hours))))
+        now = float(advance(stops[-1].leave, leg, hours))
+    return Trip(vehicle, tuple(stops), now, float(cost[0]), float(driven[0]))
+
+
+def _flattened(trips: Sequence[Trip]) -> Stops:
+    trip = np.repeat(np.arange(len(trips)), [len(each.stops) for each in trips])
+    depot, kind, number = np.array([each.vehicle for each in trips])[trip].T
+    stops = (stop for each in trips for stop in each.stops)
+    place, units, arrive, leave = map(np.array, zip(*stops, strict=True))
+    is_first = np.diff(trip, prepend=-1) > 0
+    is_last, back = np.roll(is_first, -1), np.array([each.back for each in trips])
+    next_place = np.where(is_last, place[is_first][trip], np.roll(place, -1))
+    next_arrival = np.where(is_last, back[trip], np.roll(arrive, -1))
+    return Stops(
+        trip, (depot, kind), number, place, units, arrive, leave, is_first, next_place, next_arrival
+    )
+
+
+def _priced(scenario: Scenario, stops: Stops) -> tuple[Floats, Floats, Floats]:
+    """The time of each stop's leg, and each trip's cost and route cost on the legs that exist."""
+    roads, fleet, depot = Roads.of(scenario), scenario.fleet, stops.fleet[0]
+    profile, (time, cost, toll) = roads.profile[stops.fleet], np.zeros((3, len(depot)))
+    for number in np.unique(profile).tolist():
+        at = profile == number
+        time[at], cost[at] = roads.between(number, depot[at], stops.place[at], stops.next_place[at])
+        toll[at] = roads.lanes(number).trip_cost[depot[at], stops.place[at]]
+    calls = np.unique(stops.trip * (stops.place.max() + 1) + stops.place, return_index=True)[1]
+    driven = np.bincount(stops.trip, np.nan_to_num(cost, posinf=0))
+    fixed, factor = (
+        fleet.array(it)[stops.fleet][stops.is_first] for it in ("trip_cost", "cost_factor")
+    )
+    paid = fixed + factor * driven + np.bincount(stops.trip[calls], toll[calls])
+    return time * fleet.array("pace")[stops.fleet], paid, driven
+
+
+def _fleet(scenario: Scenario, stops: Stops) -> Checks:
+    count = np.asarray(scenario.vehicle_count)[stops.fleet]
+    yield "fleet", (stops.number < 1) | (stops.number > count), "{depot} has no {vehicle}"
+    is_away = stops.place != len(scenario.sites) + stops.fleet[0]
+    yield (
+        "fleet",
+        stops.is_first & is_away,
+        "it starts at {place}, but {vehicle} is based at {depot}",
+    )
+
+    first, last = np.flatnonzero(stops.is_first), np.flatnonzero(np.roll(stops.is_first, -1))
+    start, back = stops.arrive[first], stops.next_arrival[last]
+    vehicle = np.array([*stops.fleet, stops.number])[:, first]
+    order = np.lexsort((back, start, *vehicle))
+    is_same = (vehicle[:, order[1:]] == vehicle[:, order[:-1]]).all(axis=0)
+    clashes = order[1:][is_same & _exceeds(back[order[:-1]], start[order[1:]])]
+    yield (
+        "overlap",
+        np.isin(stops.trip, clashes),
+        "{vehicle} of {depot} is still on an earlier trip",
+    )
+
+
+def _loads(scenario: Scenario, stops: Stops) -> Checks:
+    # What is aboard on leaving each stop. A sound trip ends empty, so no sum needs restarting.
+    total = np.add.reduceat(stops.units, np.flatnonzero(stops.is_first))
+    aboard = (np.cumsum(total, axis=0) - total)[stops.trip] - np.cumsum(stops.units, axis=0)
+    is_odd = total[stops.trip].any(axis=1) | (aboard < 0).any(axis=1)
+    yield "load", is_odd, "it does not unload just what it loads"
+    is_heavy = _exceeds(aboard @ scenario.unit_load, scenario.vehicle_capacity[stops.fleet])
+    yield "load", is_heavy, "the load is heavier than {vehicle} carries"
+    if scenario.volume is not None:
+        is_bulky = _exceeds(aboard @ scenario.volume, scenario.vehicle_volume[stops.fleet])
+        yield "load", is_bulky, "the load is bulkier than {vehicle} holds"
+
+
+def _roads(scenario: Scenario, stops: Stops, time: Floats) -> Checks:
+    roads, places = Roads.of(scenario), scenario.sites + scenario.depots
+
+    def why(at: int) -> str:
+        depot, kind = (int(axis[at]) for axis in stops.fleet)
+        ends, vehicle = (stops.place[at], stops.next_place[at]), scenario.fleet.at(depot, kind)
+        way = "from {} to {}".format(*(places[end] for end in ends))
+        return {
+            "weight": f"the {vehicle.name} is over the weight limit of every way {way}",
+            "mode": f"the {vehicle.name} goes by {vehicle.mode}, and no such way leads {way}",
+            "closed": f"no open way leads {way}",
+        }[roads.obstacle(depot, kind, *ends)]
+
+    yield "road", np.isinf(time), why
+
+
+def _costs(trips: Sequence[Trip], stops: Stops, time: Floats, *due: Floats) -> Checks:
+    stated = np.array([(trip.cost, trip.driven) for trip in trips]).T
+    differs = ~np.isclose(due, stated, ROUNDING, 0).all(axis=0)
+    differs[stops.trip[np.isinf(time)]] = False
+    yield "cost", differs[stops.trip], "its cost is not that of its roads and its vehicle"
+
+
+def _hours(scenario: Scenario, stops: Stops, time: Floats, clock: Clock) -> Checks:
+    hours, handling = clock.shifts(scenario).hours[stops.fleet], scenario.vehicle_handling
+
+    def is_short(start: Floats, work: Floats, end: Floats) -> Bools:
+        return _exceeds(start, end) | _exceeds(worked(start, hours) + work, worked(end, hours))
+
+    is_early = np.isfinite(time) & is_short(stops.leave, time, stops.next_arrival)
+    yield "time", is_early, "it reaches {next} sooner than the road and its hours allow"
+    is_rushed = is_short(stops.arrive, handling[stops.fleet], stops.leave)
+    yield "time", is_rushed, "the stop at {place} is too short to load or unload"
+    yield "time", stops.arrive < 0, "it starts before time 0"
+    moments = np.array([stops.arrive, stops.leave, stops.next_arrival])
+    is_off = _exceeds(moments, DAY * (day_of(moments) - 1) + hours)
+    yield "hours", is_off[:2].any(axis=0), "{vehicle} is at work at {place} outside its hours"
+    is_last = np.roll(stops.is_first, -1)
+    yield "hours", is_off[2] & is_last, "{vehicle} is back at {next} outside its hours"
+
+
+def _days(scenario: Scenario, stops: Stops, clock: Clock) -> Checks:
+    hours, overnight, first_day, last_day = (it[stops.fleet] for it in clock.shifts(scenario))
+    day = day_of(begun(stops.arrive[stops.is_first][stops.trip], hours))
+    is_early = (day < first_day) & (day > 0)
+    yield "days", is_early, "it starts before the first day of {vehicle} at {depot}"
+    yield "days", day > last_day, "it starts after the last day of {vehicle} at {depot}"
+    is_out = ~overnight & _exceeds(stops.next_arrival, DAY * (day - 1) + hours)
+    yield (
+        "overnight",
+        is_out,
+        "{vehicle} may not stay out overnight, and is not back at {depot} that day",
+    )
 
 
 def _exceeds(amount: Floats, limit: Floats) -> Bools:
-    return np.asarray(amount > limit * (1 + ROUNDING))
+    return np.asarray(amount > limit + np.abs(limit) * ROUNDING)

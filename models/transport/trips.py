@@ -10,6 +10,7 @@ import numpy as np
 from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.scenario import Scenario
 from aidfront.models.run_control import StopReason
+from aidfront.models.transport.clock import Clock
 
 
 class Vehicle(NamedTuple):
@@ -39,13 +40,15 @@ class Stop(NamedTuple):
 class Trip(NamedTuple):
     """The first stop loads at the vehicle's depot, and the others unload.
 
-    `back` is the return to the depot, and `cost` includes the way there.
+    `back` is the return to the depot. `driven` is the route cost, the way back included, and
+    `cost` is that at the vehicle's `cost_factor`, plus the `trip_cost` of the vehicle and lanes.
     """
 
     vehicle: Vehicle
     stops: tuple[Stop, ...]
     back: float = 0.0
     cost: float = 0.0
+    driven: float = 0.0
 
     @classmethod
     def delivering(
@@ -56,12 +59,16 @@ class Trip(NamedTuple):
         loading: tuple[float, float] = (0.0, 0.0),
         back: float = 0.0,
         cost: float = 0.0,
+        driven: float | None = None,
     ) -> Trip:
-        """The trip that loads what it `drops`, between the two times of `loading`."""
+        """The trip that loads what it `drops`, between the two times of `loading`.
+
+        `driven` is the cost unless given.
+        """
         drops = tuple(drops)
         load = sum((drop.units for drop in drops[1:]), drops[0].units)
         first = Stop(len(scenario.sites) + vehicle.depot, -load, *loading)
-        return cls(vehicle, (first, *drops), back, cost)
+        return cls(vehicle, (first, *drops), back, cost, cost if driven is None else driven)
 
     @property
     def drops(self) -> tuple[Stop, ...]:
@@ -92,12 +99,15 @@ class Timetable(NamedTuple):
     trips: tuple[Trip, ...]
     extra_vehicle_gain: Floats
     stop_reason: StopReason | None = None
+    clock: Clock = Clock()
+    haste: float | None = None
 
 
 def plan_carried(scenario: Scenario, trips: Iterable[Trip]) -> Ints:
-    """What the trips deliver, as a plan: (depot, site, item)."""
+    """What the trips deliver to sites, as a plan: (depot, site, item)."""
     plan = np.zeros(scenario.shape, np.int64)
     for trip in trips:
         for drop in trip.drops:
-            plan[trip.vehicle.depot, drop.place] += drop.units
+            if drop.place < len(scenario.sites):
+                plan[trip.vehicle.depot, drop.place] += drop.units
     return plan

@@ -12,6 +12,7 @@ from aidfront.instances.files.datasets import along, restore_axes
 from aidfront.instances.schema import FLEET
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import StopReason
+from aidfront.models.transport.clock import Clock
 from aidfront.models.transport.trips import Stop, Timetable, Trip, Vehicle, plan_carried
 from aidfront.validation.results.result import plan_at
 
@@ -21,30 +22,37 @@ _COLUMNS = {
     "vehicle": "vehicle, unique within its depot",
     "depot": "depot that the trip leaves",
     "stop": "stop number within the trip",
-    "site": "site of the stop",
+    "site": "site or hub of the stop",
     "item": "item delivered",
     "quantity": "units delivered",
     "depart": "time at which the trip leaves the depot",
     "arrive": "time at which the trip reaches the stop",
     "back": "time at which the trip is back at the depot",
-    "trip_cost": "cost driven on the whole trip, the way back included",
+    "trip_cost": "route cost driven on the whole trip, the way back included",
     "vehicle_type": "type of the vehicle",
+    "vehicle_number": "number of the vehicle among those of its type and depot",
+    "start": "time at which the loading begins",
+    "leave": "time at which the trip leaves the stop",
+    "cost": "cost of the whole trip, at its vehicle's rates",
+    "to_hub": "whether the stop is at a hub",
 }
 _GAIN, _STOP_REASON = "extra_vehicle_gain", "schedule_stop_reason"
+_ATTRIBUTES = (_STOP_REASON, "hours", "start", "haste")
 
 
 def deliveries(problem: Problem, timetable: Timetable) -> dict[str, tuple[Any, ...]]:
     """The columns of a table with a row for each item at each stop, in the trips' order."""
     given, rows = problem.given, []
-    parts = given.parts.tolist()
+    parts, places = given.parts.tolist(), given.sites + given.depots
     for number, trip in enumerate(timetable.trips, 1):
         who = number, trip.vehicle.label(given), given.depots[trip.vehicle.depot]
-        ending = trip.back, trip.cost, given.vehicles[trip.vehicle.kind]
-        for order, (site, units, arrive, _) in enumerate(trip.drops, 1):
+        ending = trip.back, trip.driven, given.vehicles[trip.vehicle.kind], trip.vehicle.number
+        for order, (place, units, arrive, leave) in enumerate(trip.drops, 1):
+            rest = *ending, trip.start, leave, trip.cost, place >= len(given.sites)
             for item in np.flatnonzero(units).tolist():
                 quantity = int(units[item]) if parts[item] == 1 else int(units[item]) / parts[item]
-                what = given.sites[site], given.items[item], quantity
-                rows.append((*who, order, *what, trip.depart, arrive, *ending))
+                what = places[place], given.items[item], quantity
+                rows.append((*who, order, *what, trip.depart, arrive, *rest))
     return dict(zip(_COLUMNS, zip(*rows, strict=True), strict=False))
 
 
@@ -62,15 +70,16 @@ def with_trips(result: xr.Dataset, problem: Problem, timetable: Timetable) -> xr
     if timetable.trips:
         long_name = "share of the weighted arrival time that one more vehicle would save"
         result[_GAIN] = FLEET, timetable.extra_vehicle_gain, {"long_name": long_name}
-    if timetable.stop_reason:
-        result.attrs[_STOP_REASON] = str(timetable.stop_reason)
+    reason, (hours, start) = timetable.stop_reason, (timetable.clock.hours, timetable.clock.start)
+    told = reason and str(reason), hours, start and start.isoformat(" "), timetable.haste
+    result.attrs |= {name: it for name, it in zip(_ATTRIBUTES, told, strict=True) if it is not None}
     return result
 
 
 def without_trips(result: xr.Dataset) -> xr.Dataset:
     """The result less its timetable, which holds only for the plan that it was made for."""
     result = result.drop_vars([_GAIN, *(f"delivery_{name}" for name in _COLUMNS)], errors="ignore")
-    result.attrs = {name: value for name, value in result.attrs.items() if name != _STOP_REASON}
+    result.attrs = {name: value for name, value in result.attrs.items() if name not in _ATTRIBUTES}
     return result
 
 
@@ -78,14 +87,13 @@ def timetable_of(result: xr.Dataset, problem: Problem) -> Timetable | None:
     """The timetable that a result holds, or None. It must carry exactly the result's one plan."""
     if "delivery" not in result.dims:
         return None
-    plans = result if "plan" in result.dims else result.expand_dims("plan")
     try:
-        trips = _stored_trips(result, problem)
+        trips, told = _stored_trips(result, problem), result.attrs
         gain = along(restore_axes(result, FLEET)[_GAIN], FLEET)
-        reason = StopReason(result.attrs[_STOP_REASON]) if _STOP_REASON in result.attrs else None
-        carried = plan_carried(problem.given, trips)
-        if plans.sizes["plan"] == 1 and np.array_equal(carried, plan_at(plans, problem, 0)):
-            return Timetable(trips, gain, reason)
+        reason = StopReason(told[_STOP_REASON]) if _STOP_REASON in told else None
+        clock = Clock.of(told.get("hours"), told.get("start"))
+        if "allocation" not in result or _carry_the_plan(trips, result, problem):
+            return Timetable(trips, gain, reason, clock, told.get("haste"))
     except (KeyError, ValueError, TypeError):
         pass
     raise InputError(
@@ -94,38 +102,49 @@ def timetable_of(result: xr.Dataset, problem: Problem) -> Timetable | None:
     )
 
 
+def _carry_the_plan(trips: tuple[Trip, ...], result: xr.Dataset, problem: Problem) -> bool:
+    plans = result if "plan" in result.dims else result.expand_dims("plan")
+    carried = plan_carried(problem.given, trips)
+    return plans.sizes["plan"] == 1 and np.array_equal(carried, plan_at(plans, problem, 0))
+
+
 def _stored_trips(result: xr.Dataset, problem: Problem) -> tuple[Trip, ...]:
-    given, handling = problem.given, np.asarray(problem.given.vehicle_handling)
+    given = problem.given
     at = {axis: {name: at for at, name in enumerate(names)} for axis, names in given.labels.items()}
-    columns = (along(result[f"delivery_{name}"], ("delivery",)).tolist() for name in _COLUMNS)
-    rows = [dict(zip(_COLUMNS, row, strict=True)) for row in sorted(zip(*columns, strict=True))]
-    vehicles = _vehicles({(row["depot"], row["vehicle_type"], row["vehicle"]) for row in rows}, at)
+    names = [name for name in _COLUMNS if f"delivery_{name}" in result]
+    columns = (along(result[f"delivery_{name}"], ("delivery",)).tolist() for name in names)
+    rows = [dict(zip(names, row, strict=True)) for row in sorted(zip(*columns, strict=True))]
+    if "start" not in names:
+        _add_format_3(rows, np.asarray(given.vehicle_handling), at)
     trips = []
     for _, (first, *others) in groupby(rows, itemgetter("trip")):
-        vehicle, drops = vehicles[first["depot"], first["vehicle"]], []
-        stay = float(handling[vehicle.depot, vehicle.kind])
-        for (_, site, arrive), lines in groupby(
-            (first, *others), itemgetter("stop", "site", "arrive")
-        ):
+        drops, depot, kind = [], at["depot"][first["depot"]], at["vehicle"][first["vehicle_type"]]
+        stop = itemgetter("stop", "site", "to_hub", "arrive", "leave")
+        for (_, name, to_hub, *times), lines in groupby((first, *others), stop):
             units = np.zeros(len(given.items), np.int64)
             for line in lines:
                 item = at["item"][line["item"]]
                 units[item] += round(line["quantity"] * given.parts[item])
-            drops.append(Stop(at["site"][site], units, arrive, arrive + stay))
-        loading = max(0.0, first["depart"] - stay), first["depart"]
-        trips.append(
-            Trip.delivering(given, vehicle, drops, loading, first["back"], first["trip_cost"])
-        )
+            place = len(given.sites) + at["depot"][name] if to_hub else at["site"][name]
+            drops.append(Stop(place, units, *times))
+        vehicle = Vehicle(depot, kind, int(first["vehicle_number"]))
+        loading, ending = (first["start"], first["depart"]), itemgetter("back", "cost", "trip_cost")
+        trips.append(Trip.delivering(given, vehicle, drops, loading, *ending(first)))
     return tuple(trips)
 
 
-def _vehicles(
-    named: set[tuple[str, str, str]], at: dict[str, dict[str, int]]
-) -> dict[tuple[str, str], Vehicle]:
-    """By depot and label. Those of one type are numbered from 1, in the order of their labels."""
-    ordered = sorted(named, key=lambda name: (*name[:2], len(name[2]), name[2]))
-    return {
-        (depot, label): Vehicle(at["depot"][depot], at["vehicle"][kind], number)
+def _add_format_3(
+    rows: list[dict[str, Any]], handling: np.ndarray, at: dict[str, dict[str, int]]
+) -> None:
+    """Fill in what format 2 left implied. Vehicles of a type count in the order of their labels."""
+    who = itemgetter("depot", "vehicle_type", "vehicle")
+    ordered = sorted(set(map(who, rows)), key=lambda name: (*name[:2], len(name[2]), name[2]))
+    numbers = {
+        name: number
         for _, alike in groupby(ordered, itemgetter(0, 1))
-        for number, (depot, kind, label) in enumerate(alike, 1)
+        for number, name in enumerate(alike, 1)
     }
+    for row in rows:
+        stay = float(handling[at["depot"][row["depot"]], at["vehicle"][row["vehicle_type"]]])
+        row |= {"start": max(0.0, row["depart"] - stay), "leave": row["arrive"] + stay}
+        row |= {"vehicle_number": numbers[who(row)], "cost": row["trip_cost"], "to_hub": False}

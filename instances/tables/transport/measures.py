@@ -97,3 +97,12 @@ def lane_arrays(time: Floats, cost: Floats, load: Floats) -> dict[str, Any]:
         "unit_time": time[..., None] * load,
         "transport_cost": cost[..., None] * load,
     }
+
+
+def lane_rate(known: Floats | None, per_unit: Floats, is_open: Bools, load: Floats) -> Floats:
+    """Each lane's figure for a load of 1. Where none is `known`, the mean of its open routes."""
+    if known is not None and not np.isnan(known).any():
+        return known
+    total, load = np.where(is_open, per_unit, 0).sum(axis=2), is_open @ load
+    derived = np.divide(total, load, out=np.zeros(load.shape), where=load > 0)
+    return derived if known is None else np.where(np.isnan(known), derived, known)

@@ -52,6 +52,9 @@ def quickest_paths(
         return csr_array((weights[kept], heads[kept], offsets.astype(np.int32)), (size, size))
 
     by_time = graph(figures[0], slice(None))
+    if len(figures) == 2 and np.array_equal(*figures):
+        # Where the cost is the time, no tie needs breaking.
+        return np.repeat([[dijkstra(by_time, indices=it)[targets] for it in sources]], 2, axis=0)
     sums = np.empty((len(figures), len(starts), len(ends)))
     for at, source in enumerate(sources):
         time = dijkstra(by_time, indices=source)

@@ -38,7 +38,7 @@ def test_plain_xarray_opens_a_result(path):
         assert opened["allocation"].sel(plan=0, depot="North", site="Ash", item="water") == 4
         assert (opened["allocation"].dtype, opened["route_open"].dtype) == (np.int64, bool)
         assert opened["allocation"].encoding["zlib"]
-        assert opened.attrs["format_version"] == 2
+        assert opened.attrs["format_version"] == 3
         assert all("long_name" in variable.attrs for variable in opened.variables.values())
 
 
@@ -86,7 +86,7 @@ def test_fractions_are_left_for_validate_to_name(result):
         (lambda result: xr.Dataset({"rain": ("day", [1])}), "not an aidfront result"),
         (lambda result: result[["score"]], "these variables are missing: allocation"),
         (lambda result: result.drop_attrs(), "these attributes are missing"),
-        (lambda result: result.assign_attrs(format_version=3), "Upgrade aidfront"),
+        (lambda result: result.assign_attrs(format_version=4), "Upgrade aidfront"),
         (lambda result: result.assign_attrs(theta="two"), "theta"),
         (lambda result: result.sel(objective=["time"]), "needs all six"),
         (lambda result: result.isel(plan=[]), "it holds no plans"),

@@ -5,9 +5,9 @@ import itertools
 import numpy as np
 import pytest
 
-from aidfront.instances.roads import legs
 from aidfront.instances.scenario import Scenario
 from aidfront.instances.tables.transport.paths import quickest_paths
+from aidfront.models.transport.roads import Roads
 from support.tables import PLAIN, faults_of, quietly, save_plain, told
 
 # The only way to Birch is through the junction, which is typed at either end of its roads.
@@ -45,7 +45,11 @@ def test_lanes_legs_and_rates(tmp_path):
     assert read.lane_time.tolist() == TIMES
     assert read.transport_cost[..., 0].tolist() == [[14, 12], [2, 16]]
     assert read.route_rate[0, ..., 0].tolist() == [[2, 20], [32, 24]]
-    assert legs(read, [0, 2, 3]).time.tolist() == [[0, 2, 5], [6, 0, 9], [np.inf, np.inf, 0]]
+    assert Roads.of(read).legs(0, [len(read.sites), 0, 1]).time.tolist() == [
+        [0, 2, 5],
+        [6, 0, 9],
+        [np.inf, np.inf, 0],
+    ]
 
 
 @pytest.mark.parametrize("roads", [ROADS, ROADS.replace("Fork,Birch", "Birch,Fork")])

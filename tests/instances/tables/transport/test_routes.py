@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from aidfront.instances.roads import legs
+from aidfront.models.transport.roads import Roads
 from support.tables import PLAIN, assert_plain, faults_of, quietly, save_plain, told
 
 FIRST, SECOND, ZERO = [[2, 8], [6, 4]], [[7, 3], [1, 9]], [[0, 0], [0, 0]]
@@ -107,7 +107,9 @@ def test_coordinates_give_great_circles(tmp_path):
     }
     read, notices = told(save_plain(tmp_path, **tables))
     np.testing.assert_allclose(read.lane_time / 111.195, [[90, 135], [1, 45]], rtol=1e-5)
-    np.testing.assert_allclose(legs(read, [1, 0]).cost / 111.195, [[0, 90], [90, 0]], rtol=1e-5)
+    np.testing.assert_allclose(
+        Roads.of(read).legs(0, [0, len(read.sites)]).cost / 111.195, [[0, 90], [90, 0]], rtol=1e-5
+    )
     assert "great-circle" in notices
     tables["depots"] = "depot,lat,lon|North,91,0"
     assert faults_of(save_plain(tmp_path, **tables))[0].startswith('depots.csv, row 2: lat "91"')
@@ -117,4 +119,4 @@ def test_coordinates_beside_routes_give_no_legs(tmp_path):
     read = quietly(save_plain(tmp_path, sites="site,lat,lon|Birch,-1.25,36.125"))
     assert_plain(read)
     np.testing.assert_array_equal(read.site_lon, [np.nan, 36.125])
-    assert legs(read, [0, 2]) is None
+    assert not Roads.of(read).has_legs

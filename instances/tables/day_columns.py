@@ -1,0 +1,35 @@
+"""Reading a column of days, each a number from 1 or a date."""
+
+import re
+
+import numpy as np
+
+from aidfront.instances.arrays import Floats
+from aidfront.instances.days import as_figure
+from aidfront.instances.labels import quoted
+from aidfront.instances.layout.records import Records
+from aidfront.instances.sheets.dates import read_dates
+
+# Five digits are a spreadsheet's date that has lost its format.
+_NUMBER = re.compile(r"(?:day|d|jour|j|día|dia)?\s*0*([1-9]\d{0,3})(?:[.,]0+)?", re.IGNORECASE)
+_WITH_DAY = re.compile(r"\d{5}|\d{8}|(?:[^\W_]+[\W_]+){2}[^\W_].*")
+
+
+def read_days(records: Records, role: str) -> Floats:
+    """The days of a column, which become its `values`. NaN where a cell is empty or faulty."""
+    if (texts := records.texts.get(role)) is None:
+        return np.full(len(records.rows), np.nan)
+    days = {text: int(found[1]) for text in set(texts) if (found := _NUMBER.fullmatch(text))}
+    dates = read_dates(filter(_WITH_DAY.fullmatch, set(texts) - days.keys()))
+    days |= {text: as_figure(found[0]) for text, found in dates.items() if len(found) == 1}
+    records.values[role] = values = np.array([days.get(text, np.nan) for text in texts], float)
+    odd = np.flatnonzero(np.isnan(values) & (texts != ""))
+
+    def fault(n: int) -> str:
+        text = texts[odd[n]]
+        meanings = " or ".join(f"{date.day} {date:%B %Y}" for date in dates.get(text, ()))
+        cause = f"could be {meanings}" if meanings else "is not a day"
+        return f"{role} {quoted(text)} {cause}. Give its number, from 1, or a date as 2027-03-02."
+
+    records.sheet.faults(records.rows[odd], fault)
+    return values
