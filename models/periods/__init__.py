@@ -1,0 +1,1 @@
+"""The model of several days: its data, relief, rules, MILP and bound."""

@@ -1,0 +1,97 @@
+"""Relief in plain NumPy, which scores every schedule. docs/periods.md has the formulas."""
+
+from collections.abc import Container, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from aidfront.instances.arrays import Floats, Ints
+from aidfront.models.periods.horizon import Horizon
+from aidfront.models.transport.clock import begun, day_of
+from aidfront.models.transport.trips import Trip
+
+
+class ShareMet(NamedTuple):
+    """Of the whole need in the days, by importance. Where nothing is needed, all of it is met."""
+
+    by_site: Floats
+    overall: float
+
+
+def delivered_by_day(horizon: Horizon, trips: Sequence[Trip], lost: Container[int] = ()) -> Ints:
+    """What arrives on each day: (site, item, day). `lost` holds positions in `trips`."""
+    return _moved_by_day(horizon, trips, lost)[: len(horizon.need)]
+
+
+def stock_by_day(horizon: Horizon, trips: Sequence[Trip], lost: Container[int] = ()) -> Ints:
+    """What the depots hold at the end of each day: (depot, item, day)."""
+    moved = _moved_by_day(horizon, trips, lost)[len(horizon.need) :]
+    return np.cumsum(horizon.arrivals + moved, axis=2)
+
+
+def shares(horizon: Horizon, delivered: Ints) -> Floats:
+    """The share of its need that each site has on each day: (site, item, day). 0 with no need."""
+    has = horizon.received[..., None] + np.cumsum(delivered, axis=2, dtype=float)
+    has[horizon.is_daily] = rations(has[horizon.is_daily])
+    need = horizon.need[..., None]
+    return np.asarray(np.minimum(has, need) / np.maximum(need, 1))
+
+
+def rations(so_far: Floats) -> Floats:
+    """The most even use (..., day) of what has come by each day: the taut string below it."""
+    days = so_far.shape[-1]
+    ration, used = np.empty(so_far.shape), np.zeros(so_far.shape[:-1])
+    for day in range(days):
+        # The most that could be had every day, from this one up to any later one.
+        lasting = (so_far[..., day:] - used[..., None]) / np.arange(1, days - day + 1)
+        ration[..., day] = lasting.min(axis=-1)
+        used += ration[..., day]
+    return ration
+
+
+def worth(share: Floats, even_share: Floats | float) -> Floats:
+    """What a share is worth. Its slope falls from 3/2 at 0 to 1/2 at the even share and beyond."""
+    lack = np.maximum(0, 1 - share / np.where(np.greater(even_share, 0), even_share, 1))
+    return np.asarray((share + even_share * (1 - lack**2)) / 2)
+
+
+def relief(horizon: Horizon, delivered: Ints) -> float:
+    """The mean over the days of the weighted worth of every share."""
+    worths = worth(shares(horizon, delivered), horizon.even_share[:, None])
+    return float((horizon.weight * worths.mean(axis=2)).sum())
+
+
+def share_met(horizon: Horizon, delivered: Ints) -> ShareMet:
+    """What was received counts. Of a daily need, only what can be used within the days does."""
+    share = shares(horizon, delivered)
+    needed = horizon.scenario.importance * horizon.whole_need
+    met = (needed * np.where(horizon.is_daily, share.mean(axis=2), share[..., -1])).sum(axis=1)
+    whole = needed.sum(axis=1)
+    by_site = np.divide(met, whole, out=np.ones(len(met)), where=whole > 0)
+    return ShareMet(by_site, float(met.sum() / whole.sum()) if whole.any() else 1.0)
+
+
+def movements(
+    horizon: Horizon, trips: Sequence[Trip], lost: Container[int] = ()
+) -> Iterator[tuple[int, float, Ints]]:
+    """For every stop in turn: its place, when its goods change hands, and the place's gain (item).
+
+    Goods leave a depot when loading begins, reach a site on arrival, and a hub once unloaded.
+    """
+    hours, sites = horizon.clock.shifts(horizon.scenario).hours, len(horizon.need)
+    for number, trip in enumerate(trips):
+        start = float(begun(trip.start, hours[trip.vehicle[:2]]))
+        yield trip.stops[0].place, start, trip.stops[0].units
+        for drop in trip.drops:
+            time = max(start, drop.arrive if drop.place < sites else drop.leave)
+            yield drop.place, time, drop.units * (number not in lost)
+
+
+def _moved_by_day(horizon: Horizon, trips: Sequence[Trip], lost: Container[int]) -> Ints:
+    """(place, item, day), without what moves after the last day."""
+    depots, sites, items = horizon.scenario.shape
+    moved = np.zeros((sites + depots, items, horizon.days), np.int64)
+    for place, time, units in movements(horizon, trips, lost):
+        if (day := max(day_of(time), 1)) <= horizon.days:
+            moved[place, :, day - 1] += units
+    return moved

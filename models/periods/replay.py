@@ -1,0 +1,116 @@
+"""The replay of a schedule: the rules of every trip, and one function for each rule on goods."""
+
+from collections.abc import Callable, Container, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from aidfront.instances.arrays import Bools, Floats, Ints
+from aidfront.instances.scenario import Scenario
+from aidfront.models.periods.horizon import Horizon
+from aidfront.models.periods.relief import movements
+from aidfront.models.transport.clock import day_of
+from aidfront.models.transport.replay import ROUNDING, Breach, Checks, Stops, replay
+from aidfront.models.transport.trips import Trip
+
+
+class _Moves(NamedTuple):
+    """For each stop: when goods change hands, and what its place gains."""
+
+    depot: Ints  # the vehicle's own
+    place: Ints
+    time: Floats
+    units: Ints  # (stop, item)
+    is_loading: Bools
+    is_site: Bools
+
+
+def replay_schedule(
+    horizon: Horizon, trips: Sequence[Trip], lost: Container[int] = ()
+) -> list[Breach]:
+    """Every rule that the trips break.
+
+    `lost` holds the positions in `trips`, from 0, of those that take their load and their
+    vehicle's time, and deliver nothing.
+    """
+
+    def goods(scenario: Scenario, stops: Stops) -> Checks:
+        place, time, units = map(np.array, zip(*movements(horizon, trips, lost), strict=True))
+        is_site = place < len(scenario.sites)
+        moves = _Moves(stops.fleet[0], place, time, units, stops.is_first, is_site)
+        for rule in (_stock, _hubs, _deadline, _demand, _routes):
+            yield from rule(horizon, moves)
+
+    return replay(horizon.scenario, trips, horizon.clock, goods)
+
+
+def _stock(horizon: Horizon, moves: _Moves) -> Checks:
+    """A depot loads at most what it has when loading begins."""
+    # What is unloaded at the very moment of a loading comes first.
+    turn = moves.time + moves.is_loading * ROUNDING * (1 + np.abs(moves.time))
+    day = day_of(moves.time).clip(1, horizon.days) - 1
+    depot = (moves.place - len(horizon.need)).clip(0)
+    left = np.cumsum(horizon.arrivals, axis=2)[depot, :, day] + _so_far(moves, moves.place, turn)
+    is_short = (left < 0) & (moves.units < 0) & moves.is_loading[:, None]
+    yield _by_item(horizon, moves, "stock", is_short, "it loads more {item} than {place} has then")
+
+
+def _hubs(horizon: Horizon, moves: _Moves) -> Checks:
+    """Of the depots, only hubs are sent goods."""
+    depot = (moves.place - len(horizon.need)).clip(0)
+    is_sent, is_own = ~moves.is_site & ~moves.is_loading, depot == moves.depot
+    yield "hub", is_sent & is_own, "it unloads at {place}, where it loaded"
+    yield (
+        "hub",
+        is_sent & ~is_own & ~horizon.is_hub[depot],
+        "it unloads at {place}, which is no hub",
+    )
+    is_taken = ~moves.is_loading & (moves.units < 0).any(axis=1)
+    yield "load", is_taken, "it takes on goods at {place}, and may load only at its own depot"
+
+
+def _deadline(horizon: Horizon, moves: _Moves) -> Checks:
+    """Every delivery arrives within the days. The way back may take longer."""
+    is_late = (moves.units > 0).any(axis=1) & (day_of(moves.time) > horizon.days)
+    yield "late", is_late, f"it delivers to {{place}} after day {horizon.days}, the last"
+
+
+def _demand(horizon: Horizon, moves: _Moves) -> Checks:
+    """No site gets more than it needs in the days."""
+    wanted = horizon.wanted[np.where(moves.is_site, moves.place, 0)]
+    is_over = (_so_far(moves, moves.place, moves.time) > wanted) & (moves.units > 0)
+    is_over &= moves.is_site[:, None]
+    yield _by_item(horizon, moves, "demand", is_over, "it brings {place} more {item} than it needs")
+
+
+def _routes(horizon: Horizon, moves: _Moves) -> Checks:
+    """No item takes a route that is closed to it, or passes a route's capacity."""
+    limit, is_sent = horizon.route_limit[moves.depot, moves.place], moves.units > 0
+    to_hub = np.append(np.zeros(len(horizon.need), bool), horizon.is_hub)[moves.place]
+    is_allowed = moves.is_site | to_hub & (moves.place != len(horizon.need) + moves.depot)
+    is_closed = is_sent & (limit == 0) & is_allowed[:, None]
+    yield _by_item(horizon, moves, "route", is_closed, "the route to {place} is closed to {item}")
+    lane = moves.depot * horizon.route_limit.shape[1] + moves.place
+    is_over = is_sent & (limit > 0) & (_so_far(moves, lane, moves.time) > limit)
+    text = "it brings {place} more {item} than the route's capacity allows"
+    yield _by_item(horizon, moves, "route", is_over, text)
+
+
+def _so_far(moves: _Moves, group: Ints, time: Floats) -> Ints:
+    """For each stop, the units (stop, item) of its group's stops up to it in time."""
+    order = np.lexsort((time, group))
+    total = np.cumsum(moves.units[order], axis=0)
+    total -= (total - moves.units[order])[np.searchsorted(group[order], group[order])]
+    return np.asarray(total[np.argsort(order)])
+
+
+def _by_item(
+    horizon: Horizon, moves: _Moves, rule: str, broken: Bools, text: str
+) -> tuple[str, Bools, Callable[[int], str]]:
+    """The check of a rule that is `broken` for some (stop, item). It names a stop's first item."""
+    items, places = horizon.scenario.items, horizon.scenario.sites + horizon.scenario.depots
+
+    def told(stop: int) -> str:
+        return text.format(item=items[broken[stop].argmax()], place=places[moves.place[stop]])
+
+    return rule, np.asarray(broken.any(axis=1)), told

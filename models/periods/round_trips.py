@@ -1,0 +1,85 @@
+"""Each vehicle type's direct round trips, and the earliest arrivals that they allow.
+
+Legs are quickest paths or great circles, so no tour reaches a place, or gets back, sooner.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from aidfront.instances.arrays import Bools, Floats, Ints
+from aidfront.instances.scenario import Scenario
+from aidfront.models.periods.horizon import Horizon
+from aidfront.models.transport.clock import DAY, ROUNDING, advance, begun, day_of
+from aidfront.models.transport.haulage import TripCosts
+from aidfront.models.transport.roads import Roads
+
+
+class RoundTrips(NamedTuple):
+    """A `group` is the vehicles of one type at one depot. Hours are working hours."""
+
+    depot: Ints  # (group)
+    kind: Ints
+    fit: Floats  # (group, item): the units of one item alone that fill the vehicle
+    lead: Floats  # (group, place): from loading until a site has the goods, or a hub has them
+    duration: Floats  # (group, place): from loading until the return; infinite with no way
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> RoundTrips:
+        groups = depot, kind = np.nonzero(scenario.fleet.array("count"))
+        out, back = out_and_back(scenario, depot, kind)
+        pace, handling = (scenario.fleet.array(it)[groups][:, None] for it in ("pace", "handling"))
+        is_depot = np.arange(out.shape[1]) >= len(scenario.sites)
+        lead, duration = pace * out + handling * (1 + is_depot), pace * (out + back) + 2 * handling
+        return cls(depot, kind, TripCosts.of(scenario).fit[groups], lead, duration)
+
+
+def out_and_back(scenario: Scenario, depots: Ints, kinds: Ints, figure: int = 0) -> Floats:
+    """The roads' time, or as `figure` 1 their cost, each way: (2, group, place)."""
+    roads, ways = Roads.of(scenario), []
+    for depot, profile in zip(depots, roads.profile[depots, kinds].tolist(), strict=True):
+        out = back = roads.lanes(profile)[figure][depot]
+        if scenario.road_one_way is not None and scenario.road_one_way.any():
+            places, own = np.arange(len(out)), np.full(len(out), depot)
+            back = roads.between(profile, own, places, len(scenario.sites) + own)[figure]
+        ways.append((out, back))
+    return np.array(ways).swapaxes(0, 1)
+
+
+def earliest_arrivals(horizon: Horizon) -> Floats:
+    """When each place can first have each item (place, item), by Bellman–Ford through the hubs.
+
+    It is infinite where that is after the last day. Each item has the fleet to itself.
+    """
+    trips, sites = RoundTrips.of(horizon.scenario), len(horizon.need)
+    shifts, has_come = horizon.clock.shifts(horizon.scenario), horizon.arrivals > 0
+    end = DAY * horizon.days
+    earliest = np.full(horizon.route_limit.shape[1:], end)
+    earliest[sites:] = np.where(has_come.any(axis=2), DAY * has_come.argmax(axis=2), end)
+    changed = np.ones(len(horizon.is_hub), bool)
+    while changed.any():
+        before = earliest[sites:].copy()
+        for group in np.flatnonzero(changed[trips.depot]):
+            depot, places = trips.depot[group], np.isfinite(trips.duration[group])
+            hours, overnight, first_day, last_day = (it[depot, trips.kind[group]] for it in shifts)
+            lead, duration = trips.lead[group, places, None], trips.duration[group, places, None]
+            start = begun(np.maximum(before[depot], DAY * (first_day - 1)), hours)
+            can_go = (horizon.route_limit[depot, places] > 0) & (trips.fit[group] > 0)
+            if not overnight:
+                can_go &= duration <= hours + ROUNDING
+                is_too_late = start % DAY + duration > hours + ROUNDING
+                start = np.where(is_too_late, DAY * day_of(start), start)
+            arrival = np.where(
+                can_go & (day_of(start) <= last_day), advance(start, lead, hours), end
+            )
+            earliest[places] = np.minimum(earliest[places], arrival)
+        changed = (earliest[sites:] < before).any(axis=1)
+    return np.where(day_of(earliest) <= horizon.days, earliest, np.inf)
+
+
+def reachable_in_time(horizon: Horizon) -> Bools:
+    """Whether some item that it still needs can get to each site within the days: (site)."""
+    in_time = np.isfinite(earliest_arrivals(horizon)[: len(horizon.need)])
+    return np.asarray((in_time & (horizon.wanted > 0)).any(axis=1))
