@@ -98,6 +98,8 @@ _STOCK = TableSpec("stock",
     Column("expiry", Kind.TEXT, "expires, expiration, exp, best before, bbd, use by, sled,"
         "shelf life end, péremption, valid until, caducidad, vencimiento",
         fillers="date, fecha, of, de, d, end, lot, batch, sled, bbd"),
+    Column("arrives", _DAY, "arrives on, arrival, arrival day, arrival date, day of arrival,"
+        "date of arrival, available from, eta", fillers="day, expected, estimated", default=1),
     _UNIT, _LAT, _LON,
 ), values=("quantity",), implied=("depot", "item"), grid_of=("quantity",))
 
@@ -117,8 +119,11 @@ _DEMAND = TableSpec("demand",
         "livré, recibido, entregado | issued, dispatched, shipped, fulfilled, given, covered |"
         "sent", fillers=f"{_COUNTED}, already, so, far, to, date, previously", default=0,
         stored=Variable("received", ("site", "item"), "units that the site has had already", 1)),
+    Column("per_day", Kind.QUANTITY, "daily, daily need, daily demand, daily quantity,"
+        "need per day, needed per day, demand per day, quantity per day, qty per day,"
+        "units per day, par jour, por día", default=0),
     _UNIT, _LAT, _LON,
-), values=("quantity", "people"), implied=("item",), grid_of=("quantity",))
+), values=("quantity", "people", "per_day"), implied=("item",), grid_of=("quantity",))
 
 _ROUTES = TableSpec("routes", "route, roads, transport, links | lanes, od matrix, matrix", (
     _DEPOT.also("| | node a, node 1, place a, place 1"),
@@ -127,7 +132,7 @@ _ROUTES = TableSpec("routes", "route, roads, transport, links | lanes, od matrix
     _COST.also(stored=Variable("transport_cost", ARC_DIMS, "cost to move one unit", -1)),
     _CAPACITY.also("limit, max, maximum, max flow, upper bound, throughput",
         stored=Variable("route_capacity", ARC_DIMS, "most units that the route can take", 1)),
-    _ITEM, _DISTANCE, _TRIP_COST, _ONE_WAY,
+    _ITEM, _DISTANCE, _TRIP_COST, _ONE_WAY, _MODE, _MAX_WEIGHT,
 ), values=MEASURES, implied=("depot",), general="item", grid_of=("time", "cost"))
 
 _NETWORK = TableSpec("network", "road network, segments, road segments, edges", (
@@ -140,7 +145,7 @@ _NETWORK = TableSpec("network", "road network, segments, road segments, edges", 
     _TIME.also(default=0, stored=Variable("road_time", ("road",), "time along the road segment")),
     _COST.also(default=0,
         stored=Variable("road_cost", ("road",), "cost along the road segment, for a load of 1")),
-    _DISTANCE, _ONE_WAY, _TRIP_COST,
+    _DISTANCE, _ONE_WAY, _TRIP_COST, _MODE, _MAX_WEIGHT,
 ), values=MEASURES)
 
 _SITES = TableSpec("sites", "site, severity, severities", (
@@ -172,7 +177,10 @@ _ITEMS = TableSpec("items", "item, products, commodities, importance", (
 
 _DEPOTS = TableSpec("depots", "depot, warehouses, hubs", (
     _DEPOT.also(f"| {_PLACE}, name, loc"), _LAT, _LON,
-), values=DEGREES)
+    Column("hub", Kind.FLAG, "is hub, is a hub, transit hub, transshipment, transhipment,"
+        "cross dock", default=False,
+        stored=Variable("hub", ("depot",), "whether the depot may be sent goods")),
+), values=(*DEGREES, "hub"))
 
 _PLACES = TableSpec("places", "coordinates, locations, nodes", (
     Column("place", Kind.LABEL,
@@ -271,7 +279,6 @@ _DERIVED = (
     Variable("arriving", ("arrival", "depot", "item"), "units of the stock that arrive then", 1,
         Kind.QUANTITY),
     Variable("per_day", ("site", "item"), "units needed every day", 1, Kind.QUANTITY),
-    Variable("hub", ("depot",), "whether the depot may be sent goods", kind=Kind.FLAG),
 )
 
 # The positional arguments of `Scenario`, which also order a dataset. New variables follow them.

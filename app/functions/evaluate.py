@@ -25,6 +25,7 @@ from aidfront.models.dominance import dominates, no_worse
 from aidfront.models.objective_names import OBJECTIVES, objective_list
 from aidfront.models.problem import Problem
 from aidfront.models.settings import SETTING_NAMES, Settings
+from aidfront.models.transport.clock import warn_of_days
 from aidfront.planning.matching import check_same_scenario, check_same_settings
 from aidfront.planning.question import Sent
 from aidfront.planning.rescoring import load_rescored
@@ -98,6 +99,7 @@ def evaluate(
         check_same_scenario(loaded, theirs.given)
         check_same_settings(Settings.of(asdict(theirs.settings) | asked), theirs.settings)
         problem = Problem.build(loaded, theirs.objectives, theirs.settings, own)
+    warn_of_days(loaded)
     listed = read_dispatch(dispatch, loaded, encoding=encoding, columns=columns)
     plan = to_parts(listed, loaded.parts)
     broken = problem.violations(plan)

@@ -17,6 +17,7 @@ from aidfront.models.objective_names import OBJECTIVES, objective_list
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import whole_number, worker_count
 from aidfront.models.settings import Settings
+from aidfront.models.transport.clock import warn_of_days
 
 # One dispatch list that has gone out, or several.
 Sent: TypeAlias = PathLike | pd.DataFrame | Sequence[PathLike | pd.DataFrame] | None
@@ -46,6 +47,7 @@ class Question(NamedTuple):
             sent=self.sent,
             objectives=names,
         )
+        warn_of_days(loaded)
         return Problem.build(loaded, names, settings)
 
 

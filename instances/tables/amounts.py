@@ -12,20 +12,27 @@ from aidfront.instances.labels import quoted
 from aidfront.instances.layout import units, vocabulary
 from aidfront.instances.layout.records import Axes, Records
 from aidfront.instances.quantities import is_whole, parts_of, rounded
-from aidfront.instances.schema import NET_NEEDS
+from aidfront.instances.schema import NET_NEEDS, TABLES
 from aidfront.instances.sheets.dates import is_date, read_dates
 from aidfront.instances.sheets.findings import listed
 from aidfront.instances.size_limits import MOST_UNITS
+from aidfront.instances.tables.day_columns import read_days
 
 _STOCK, _DEMAND = ("depot", "item"), ("site", "item")
+_AMOUNTS = TABLES["demand"].values
 _PER_PERSON = ("persons_served", "per_person", "importance")
 
 
 def check_amounts(records: Records) -> None:
     """Say what was made of empty cells, repeated rows and old lots."""
-    role = "quantity" if "quantity" in records.values else "people"
+    role = next(role for role in _AMOUNTS if role in records.values)
     amounts = records.values[role]
-    records.warn_of_empty(role)
+    if role == "per_day" or (daily := records.given("per_day")) is None:
+        records.warn_of_empty(role)
+    else:
+        amounts = np.fmax(amounts, daily)
+        text = f"{role} and per_day are both empty, and read as 0."
+        records.warn(role, text, records.rows[np.isnan(amounts)])
     if (price := records.given("unit_cost")) is not None:
         unpriced = np.isnan(price) & (amounts > 0)
         records.warn("unit_cost", "unit_cost is empty, and read as 0.", records.rows[unpriced])
@@ -43,7 +50,7 @@ def warn_of_double_rows(records: Records, amounts: Floats) -> None:
     firsts = np.searchsorted(records.rows, rows)
     cells = pd.DataFrame({role: labels.index[firsts] for role, labels in records.labels.items()})
     marks = cells.copy()
-    figures = {*layout.grid_columns, layout.columns.get("quantity"), layout.columns.get("people")}
+    figures = {*layout.grid_columns, *map(layout.columns.get, _AMOUNTS)}
     for column in set(sheet.filled_columns(rows[0])) - {*layout.keys.values()}:
         cells[column] = codes = sheet.codes(rows, column)
         if layout.spec.table == "stock" and column in layout.spare:
@@ -101,7 +108,12 @@ def stock_arrays(stock: Records, axes: Axes) -> dict[str, Any]:
             "mean.",
             stock.rows[differs],
         )
-    return {"stock": rounded(held), "unit_cost": price}
+    arrays = {"stock": rounded(held), "unit_cost": price}
+    days = read_days(stock, "arrives")
+    if len(later := np.unique(days[(days > 1) & (amounts > 0)])):
+        lots = [_totals(stock, np.where(days == day, amounts, 0), axes, _STOCK) for day in later]
+        arrays |= {"arrival_day": later, "arriving": rounded(np.array(lots))}
+    return arrays
 
 
 def demand_arrays(
@@ -111,21 +123,41 @@ def demand_arrays(
     sheet, layout = demand.sheet, demand.layout
     if "quantity" in demand.values:
         needed = _totals(demand, demand.values["quantity"], axes, _DEMAND)
-    else:
+    elif "people" in demand.values:
         needed = _needs_of_people(demand, items, axes, names)
+    else:
+        needed = np.zeros([len(axes[key]) for key in _DEMAND])
+    daily = _daily_needs(demand, axes, needed)
     if (received := demand.given("received")) is None:
-        return {"demand": rounded(needed)}
+        return {"demand": rounded(needed)} | daily
     if "item" not in demand.labels:
         sheet.findings.unread(
             sheet.name, layout.heading("received"), "What was received needs a column for the item."
         )
-        return {"demand": needed}
+        return {"demand": needed} | daily
     received = _totals(demand, received, axes, _DEMAND)
     if vocabulary.mentions(heading := layout.heading("quantity"), NET_NEEDS):
         text = f"{quoted(heading)} is read as the need that is left after what was received."
         demand.warn("quantity", text)
-        needed += received
-    return {"demand": rounded(needed), "received": rounded(received)}
+        needed += np.where(daily.get("per_day", 0), 0, received)
+    return {"demand": rounded(needed), "received": rounded(received)} | daily
+
+
+def _daily_needs(demand: Records, axes: Axes, needed: Floats) -> dict[str, Floats]:
+    if (values := demand.given("per_day")) is None:
+        return {}
+    if "item" not in demand.labels:
+        demand.sheet.fault("per_day needs a column for the item.", demand.layout.header)
+    daily, at = _totals(demand, values, axes, _DEMAND), demand.places(axes, *_DEMAND)
+    both = np.flatnonzero((at >= 0).all(axis=0) & (values > 0) & (needed[tuple(at.clip(0))] > 0))
+    demand.sheet.faults(
+        demand.rows[both],
+        lambda n: (
+            f"{demand.describe(both[n])} has both a quantity and a per_day. Keep the quantity for "
+            "a need that is met once, or per_day for one that recurs."
+        ),
+    )
+    return {"per_day": rounded(daily)} if daily.any() else {}
 
 
 def _needs_of_people(
@@ -163,7 +195,7 @@ def _needs_of_people(
 
 def check_totals(stock: Records, demand: Records, axes: Axes, arrays: Mapping[str, Any]) -> None:
     """Refuse totals that cannot be counted exactly, and warn of fractions such as half a tent."""
-    homes = {"stock": stock, "demand": demand, "received": demand}
+    homes = {"stock": stock, "demand": demand, "received": demand, "per_day": demand}
     given = {name: arrays[name] for name in homes if name in arrays}
     parts, items, unit = parts_of(*given.values()), arrays["items"], arrays["unit"]
     for name, values in given.items():
@@ -177,7 +209,7 @@ def check_totals(stock: Records, demand: Records, axes: Axes, arrays: Mapping[st
         split = np.flatnonzero(~is_whole(values).all(axis=0))
         if odd := [quoted(items[at]) for at in split if not (unit and units.is_measure(unit[at]))]:
             text = f"some quantities of {listed(odd)} are not whole, so plans may split a unit."
-            records.warn("received" if name == "received" else "quantity", text)
+            records.warn(name if name in records.values else "quantity", text)
 
 
 def _totals(records: Records, values: Floats, axes: Axes, keys: Sequence[str]) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 
 from aidfront.instances.layout.context import Context
 from aidfront.instances.layout.records import Axes
+from aidfront.instances.roads import RoadMap
 from aidfront.instances.schema import ARC_DIMS, LANE
 from aidfront.instances.sheets.findings import Findings
 from aidfront.instances.sheets.sheet import Sheet
@@ -14,7 +15,7 @@ from aidfront.instances.size_limits import check_size
 from aidfront.instances.tables import amounts, axes, listings, unit_checks, vehicles
 from aidfront.instances.tables.axes import Mentions
 from aidfront.instances.tables.table_set import TableSet
-from aidfront.instances.tables.transport import coordinates, measures, network, routes
+from aidfront.instances.tables.transport import coordinates, measures, network, routes, ways
 
 
 def assemble(
@@ -35,23 +36,46 @@ def assemble(
     _check(tables, found)
     arrays = _arrays(tables, found)
     if arrays and (sheet := sheets.get("vehicles")):
-        arrays |= vehicles.read_vehicles(sheet, arrays, context, tables.items)
+        others = [*filter(None, (tables.items, tables.network)), *tables.routes]
+        arrays |= vehicles.read_vehicles(sheet, arrays, context, others)
+    if arrays and not findings:
+        _warn_of_idle_columns(tables, arrays)
+    if (rates := arrays.pop("route_rate", None)) is not None:
+        arrays["rates"] = dict(zip(arrays["rates"], rates, strict=True))
     context.choices.refuse_unmet(findings)
     findings.conclude(subject)
     return arrays
 
 
+def _warn_of_idle_columns(tables: TableSet, arrays: Mapping[str, Any]) -> None:
+    """Warn of modes, weight limits and hubs that can have no effect."""
+    for roads in filter(None, (tables.network, *tables.routes)):
+        if "vehicles" not in arrays and measures.is_restricted(roads):
+            roads.sheet.warn(
+                "modes and weight limits are not applied, since there are no vehicles."
+            )
+    if tables.routes:
+        goals = axes.mentions("site", tables.routes)
+        unreached = [hub for key, hub in tables.hubs.items() if key not in goals]
+        axes.warn(unreached, "no route leads to this hub, so it can be sent nothing", [])
+
+
 def _check(tables: TableSet, found: Mapping[str, Mentions]) -> None:
     stock, demand = tables.stock, tables.demand
     for table in tables.routes:
-        table.refuse_repeats("A depot and a site have one route: keep the one to be used.")
+        ways.label_modes(table)
+        table.refuse_repeats(
+            "A depot and a site have one route by each mode: keep the one to be used."
+        )
         measures.settle_empty_cells(table)
     if stock and tables.routes:
         axes.check_places("depot", stock, tables.routes, tables.depots, len(found["site"]))
     if demand and tables.routes:
-        axes.check_places("site", demand, tables.routes, tables.sites, len(found["depot"]))
+        axes.check_places(
+            "site", demand, tables.routes, tables.sites, len(found["depot"]), tables.hubs
+        )
     if demand and tables.sites and "severity" in tables.sites.values:
-        axes.check_severities(demand, tables.routes, tables.sites)
+        axes.check_severities(demand, tables.routes, tables.sites, tables.hubs)
     if stock and demand:
         axes.check_items(stock, demand, tables.routes, tables.items)
         if tables.network:
@@ -78,11 +102,19 @@ def _arrays(tables: TableSet, found: Mapping[str, Mentions]) -> dict[str, Any]:
 
     load = arrays.get("load", np.ones(len(found["item"])))
     if tables.routes:
-        arrays |= routes.route_arrays(tables.routes, at, load, tables.context)
+        if tables.hubs or any(map(measures.is_restricted, tables.routes)):
+            arrays |= ways.way_arrays(tables.routes, at, load, tables.context)
+            if not arrays["way_to"]:
+                return {}
+            arrays |= RoadMap(arrays).fleet_lanes()
+        else:
+            arrays |= routes.route_arrays(tables.routes, at, load, tables.context)
         routes.warn_of_margins(tables.routes, at, arrays)
         network.warn_of_chains(tables.routes[0], found, arrays)
     elif tables.network:
-        arrays |= network.network_arrays(tables.network, found, load, tables.context)
+        arrays |= network.network_arrays(
+            tables.network, found, load, tables.context, bool(tables.hubs)
+        )
     elif not tables.has_roads:
         arrays |= coordinates.great_circles(arrays, found, load, tables.findings)
     return arrays

@@ -118,9 +118,17 @@ def imply(records: Records, role: str, labels: Sequence[str]) -> bool:
 
 
 def check_places(
-    role: str, home: Records, routes: Sequence[Records], listing: Records | None, partners: int
+    role: str,
+    home: Records,
+    routes: Sequence[Records],
+    listing: Records | None,
+    partners: int,
+    hubs: Container[str] = (),
 ) -> None:
-    """Compare the depots of stock, or the sites of demand, with those of the routes."""
+    """Compare the depots of stock, or the sites of demand, with those of the routes.
+
+    Routes may also lead to `hubs`.
+    """
     table = "stock" if role == "depot" else "demand"
     at_home, routed = mentions(role, [home]), mentions(role, routes)
     declared = mentions(role, [listing])
@@ -132,7 +140,7 @@ def check_places(
     outcome = "nothing can be sent from there" if role == "depot" else "taken to be cut off"
     warn(meant, f"no route is given, so {outcome}", _names(routed))
 
-    strangers = _without(routed, at_home, declared)
+    strangers = _without(routed, at_home, declared, hubs)
     lookalikes = Lookalikes(_names(at_home) if strangers else [])
     # A place with a fair set of routes is part of the network, unless it is another's alias.
     has_alias = bool(_without(at_home, routed))
@@ -147,17 +155,20 @@ def check_places(
         f"is unknown: it is not in {table}",
         _names(at_home),
         'If roads only meet or pass there, name this table "network". If it is a '
-        f"{role} with no {table}, add it to {table} with a 0.",
+        f"{role} with no {table}, add it to {table} with a 0. If it passes goods on, mark it as a "
+        '"hub" in depots.',
     )
     idle = [mention for mention in strangers if is_idle.get(mention.name)]
     warn(idle, f"in the routes but not in {table}, so taken to have none", _names(at_home))
 
 
-def check_severities(demand: Records, routes: Sequence[Records], listing: Records) -> None:
+def check_severities(
+    demand: Records, routes: Sequence[Records], listing: Records, hubs: Container[str]
+) -> None:
     """Every site needs a severity, if any has one."""
     at_home, declared = mentions("site", [demand]), mentions("site", [listing])
     lookalikes = Lookalikes(_names(at_home))
-    routed = _without(mentions("site", routes), at_home, declared)
+    routed = _without(mentions("site", routes), at_home, declared, hubs)
     unlisted = _without(at_home, declared)
     unlisted += [site for site in routed[:MOST_LISTED] if not lookalikes.slip_for(site.name)]
     why, known = f"has no severity in {listing.sheet.name}", listing.set_aside + _names(declared)

@@ -8,6 +8,7 @@ from aidfront.instances.arrays import Floats
 from aidfront.instances.days import as_figure
 from aidfront.instances.labels import quoted
 from aidfront.instances.layout.records import Records
+from aidfront.instances.layout.vocabulary import key_of
 from aidfront.instances.sheets.dates import read_dates
 
 # Five digits are a spreadsheet's date that has lost its format.
@@ -22,8 +23,14 @@ def read_days(records: Records, role: str) -> Floats:
     days = {text: int(found[1]) for text in set(texts) if (found := _NUMBER.fullmatch(text))}
     dates = read_dates(filter(_WITH_DAY.fullmatch, set(texts) - days.keys()))
     days |= {text: as_figure(found[0]) for text, found in dates.items() if len(found) == 1}
-    records.values[role] = values = np.array([days.get(text, np.nan) for text in texts], float)
+    values = np.array([days.get(text, np.nan) for text in texts], float)
     odd = np.flatnonzero(np.isnan(values) & (texts != ""))
+    if len(odd) and key_of(heading := records.layout.heading(role)) != key_of(role):
+        # Under a heading such as `ETA` the cells need not have been meant for us.
+        advice = f"To count as {role}, each cell must be a day's number or a date as 2027-03-02."
+        records.sheet.findings.unread(records.sheet.name, heading, advice)
+        return np.full(len(texts), np.nan)
+    records.values[role] = values
 
     def fault(n: int) -> str:
         text = texts[odd[n]]

@@ -1,6 +1,7 @@
 """Reading the optional tables that have one row for each item, site or depot."""
 
 from collections.abc import Container, Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,12 +17,30 @@ from aidfront.instances.sheets.sheet import Sheet
 from aidfront.instances.specs import TableSpec
 
 
+def spec_for(sheet: Sheet, spec: TableSpec, context: Context) -> TableSpec:
+    """The table's specification. Where `mode` or `hub` heads its only labels, it is no role."""
+    columns = tuple(it for it in spec.columns if it.role not in ("mode", "hub"))
+    if columns == spec.columns or has_columns(sheet, spec, context):
+        return spec
+    plain = replace(spec, columns=columns, values=tuple(it for it in spec.values if it != "hub"))
+    return plain if has_columns(sheet, plain, context) else spec
+
+
+def hub_keys(depots: Records | None) -> set[str]:
+    """The folded names of the depots that are marked as hubs."""
+    if depots is None:
+        return set()
+    labels = depots.labels["depot"]
+    return {labels.keys[at] for at in labels.index[depots.figures("hub") == 1] if at >= 0}
+
+
 def read_listing(
     sheet: Sheet, spec: TableSpec, context: Context, only: Container[str] | None
 ) -> Records | None:
     """The records of an optional table, keeping `only` the rows with these labels."""
-    if spec.values == DEGREES and not has_columns(sheet, spec, context):
-        sheet.warn(f"not read, since it lacks the columns {listed(spec.roles)}.")
+    spec, is_of_points = spec_for(sheet, spec, context), spec.values[:2] == DEGREES
+    if is_of_points and not has_columns(sheet, spec, context):
+        sheet.warn(f"not read, since it lacks the columns {listed((*spec.keys, *DEGREES))}.")
         return None
     if len(sheet.filled_rows()):
         if (records := read_records(sheet, spec, context, only)) is None:
@@ -38,9 +57,7 @@ def read_listing(
             records.refuse_repeats()
             _settle_empty_cells(records)
             return records
-    outcome = (
-        "it gives no coordinates" if spec.values == DEGREES else f"all {spec.table} count alike"
-    )
+    outcome = "it gives no coordinates" if is_of_points else f"all {spec.table} count alike"
     sheet.warn(f"the table has no rows, so {outcome}.")
     return None
 
@@ -56,7 +73,7 @@ def left_over(role: str, names: list[str]) -> str:
 def _settle_empty_cells(records: Records) -> None:
     sheet, values = records.sheet, records.values
     if len(lacking := set(DEGREES) - values.keys()) == 1:
-        tell = sheet.warn if "severity" in values else sheet.fault
+        tell = sheet.warn if "severity" in values or "hub" in records.texts else sheet.fault
         tell(f'the column "{lacking.pop()}" is missing, so it gives no coordinates.')
     if "severity" in values and "lat" in values and records.given("severity") is None:
         del values["severity"]

@@ -18,8 +18,8 @@ from aidfront.instances.sheets.findings import Findings, listed
 from aidfront.instances.sheets.frame import read_frame
 from aidfront.instances.sheets.sheet import Sheet
 from aidfront.instances.sheets.workbook import WORKBOOK_SUFFIXES, Workbook
-from aidfront.instances.tables import vehicles
 from aidfront.instances.tables.assembly import assemble
+from aidfront.instances.tables.listings import spec_for
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 _OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
@@ -119,7 +119,7 @@ def _find_tables(
             table == "vehicles"
             and sheet
             and fits[best[0]] > EXACT
-            and not has_columns(sheet, vehicles.spec_of(sheet, context), context)
+            and not has_columns(sheet, spec_for(sheet, TABLES[table], context), context)
         ):
             continue
         sheets[table], spare = sheet, {name: spare[name] for name in spare if name not in fits}

@@ -11,11 +11,16 @@ from aidfront.instances.schema import ARC_DIMS, DEGREES, ROAD_TABLES, ROUTE_TABL
 from aidfront.instances.sheets.findings import Findings
 from aidfront.instances.sheets.sheet import Sheet
 from aidfront.instances.tables.axes import Mentions, imply, mentions, turn_grids
-from aidfront.instances.tables.listings import check_severity, read_listing
+from aidfront.instances.tables.listings import check_severity, hub_keys, read_listing
 from aidfront.instances.tables.transport import network, routes
 
 # The label of the one item or depot that no table names.
 _UNNAMED = {"item": "relief", "depot": "depot"}
+
+
+def _hubs(depots: Records | None) -> Mentions:
+    keys = hub_keys(depots)
+    return {key: hub for key, hub in mentions("depot", [depots]).items() if key in keys}
 
 
 class TableSet:
@@ -32,6 +37,14 @@ class TableSet:
         self.network: Records | None = None
         self.items: Records | None = None
 
+        # A hub may stand in no other table, and as a destination of the routes it is no site.
+        listing = sheets.get("depots")
+        is_own = listing and listing is not sheets.get("stock")
+        glimpsed = (
+            is_own and listing and read_listing(listing.on_trial(), TABLES["depots"], context, None)
+        )
+        self.hubs = _hubs(glimpsed or None)
+
         depots = self._glimpse("depot", *ROAD_TABLES, "depots", "places")
         self.stock = self._read_amounts("stock", depots | self._glimpse("item", "demand"))
         items = {"item": self._known("item")} if self.stock else self._glimpse("item", "stock")
@@ -45,6 +58,7 @@ class TableSet:
 
         self.sites = self._read_listing("sites", self.labels("site"))
         self.depots = self._read_listing("depots", self.labels("depot"))
+        self.hubs = _hubs(self.depots) or self.hubs
         self.places = self._read_listing("places", self.labels("depot") | self.labels("site"))
         self.items = self._read_listing("items", {} if self._is_by_people else self.labels("item"))
         if self.demand and "severity" in self.demand.values:
@@ -56,7 +70,13 @@ class TableSet:
     def labels(self, role: str) -> Mentions:
         """The scenario's labels. Where need is given as people, every listed item is needed."""
         listing = self.items if self._is_by_people else None
-        return mentions(role, (self.stock, self.demand, *self.routes, listing))
+        found = mentions(role, (self.stock, self.demand, *self.routes, listing))
+        if role == "site" and self.hubs:
+            needing = mentions(role, [self.demand])
+            return {key: it for key, it in found.items() if key in needing or key not in self.hubs}
+        return found | {
+            key: it for key, it in self.hubs.items() if role == "depot" and key not in found
+        }
 
     @property
     def _is_by_people(self) -> bool:

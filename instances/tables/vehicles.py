@@ -1,38 +1,43 @@
 """Reading the vehicles table into arrays (depot, vehicle)."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from aidfront.instances.components import times_are_distances
-from aidfront.instances.labels import quoted
+from aidfront.instances.labels import fold, quoted
 from aidfront.instances.layout import units
 from aidfront.instances.layout.context import Context, Known
-from aidfront.instances.layout.header import has_columns
 from aidfront.instances.layout.reading import read_records
 from aidfront.instances.layout.records import Records, axis_of
+from aidfront.instances.roads import RoadMap
 from aidfront.instances.schema import POSITIONAL, TABLES
+from aidfront.instances.sheets.findings import listed
 from aidfront.instances.sheets.sheet import Sheet
-from aidfront.instances.specs import FIRST_DATE, Kind, TableSpec
+from aidfront.instances.specs import FIRST_DATE, Kind
 from aidfront.instances.tables.axes import mentions, refuse_unknown
 from aidfront.instances.tables.day_columns import read_days
-from aidfront.instances.tables.listings import left_over
-
-_NAMED_BY_MODE = replace(
-    TABLES["vehicles"], columns=tuple(it for it in TABLES["vehicles"].columns if it.role != "mode")
-)
+from aidfront.instances.tables.listings import left_over, spec_for
+from aidfront.instances.tables.transport.measures import modes_of
+from aidfront.instances.tables.transport.ways import warn_of_modes
 
 
 def read_vehicles(
-    sheet: Sheet, variables: Mapping[str, Any], context: Context, items: Records | None = None
+    sheet: Sheet, variables: Mapping[str, Any], context: Context, others: Sequence[Records] = ()
 ) -> dict[str, Any]:
-    """The arguments of `Scenario.from_arrays` that a vehicles table adds to these variables."""
+    """The arguments of `Scenario.from_arrays` that a vehicles table adds to these variables.
+
+    With modes or weight limits, those include the lanes that this fleet has. The `others` are the
+    tables whose units it must share.
+    """
     depots = variables["depots"]
     axes = {"depot": axis_of(depots)}
     context = replace(context, known={"depot": Known(axes["depot"])})
-    if (records := read_records(sheet, spec_of(sheet, context), context)) is None:
+    if (
+        records := read_records(sheet, spec_for(sheet, TABLES["vehicles"], context), context)
+    ) is None:
         return {}
     bases = mentions("depot", [records])
     if len(bases) > 1 and bases.keys().isdisjoint(axes["depot"]):
@@ -55,8 +60,8 @@ def read_vehicles(
     elif speed is not None:
         text = "speed is not used, since the routes give a time or a cost, not a distance alone."
         records.warn("speed", text)
-    if items:
-        _refuse_other_units(records, items)
+    for other in others:
+        _refuse_other_units(records, other)
 
     names = records.labels["vehicle"].names
     axes["vehicle"] = axis_of(names)
@@ -73,18 +78,36 @@ def read_vehicles(
             values = np.where(np.isnan(values), column.default or 0, values)
             values = values > 0 if column.kind & Kind.FLAG else values
             arrays[column.stored.name] = values if is_stored else None
-    if (modes := records.texts.get("mode")) is not None and modes.any():
+    if (modes := modes_of(records)) is not None:
         arrays["vehicle_mode"] = modes[source]
+    elif fold(records.layout.heading("vehicle")) == "mode" and any(
+        variables.get(name) is not None for name in ("way_mode", "road_mode")
+    ):
+        arrays["vehicle_mode"] = np.broadcast_to(np.array(names, object), source.shape)
     arrays["vehicle_count"][is_absent] = 0
-    return arrays if names else {}
+    if not names or sheet.findings:
+        return arrays if names else {}
+    return arrays | _lanes_of_fleet(sheet, {**variables, **arrays})
 
 
-def spec_of(sheet: Sheet, context: Context) -> TableSpec:
-    """The table's specification. In one that has no other name for a vehicle, `mode` is that."""
-    spec = TABLES["vehicles"]
-    if has_columns(sheet, spec, context):
-        return spec
-    return _NAMED_BY_MODE if has_columns(sheet, _NAMED_BY_MODE, context) else spec
+def _lanes_of_fleet(sheet: Sheet, variables: Mapping[str, Any]) -> dict[str, Any]:
+    warn_of_modes(sheet, variables)
+    if not (roads := RoadMap(variables)).is_restricted:
+        return {}
+    lanes, unhindered = roads.fleet_lanes(), RoadMap({**variables, "vehicle_capacity": None})
+    is_open, is_given = (it["route_open"].any(axis=2) for it in (lanes, unhindered.fleet_lanes()))
+    for role, axis, outcome in (
+        ("site", 0, "no vehicle can take any way to {}, so nothing can be sent there."),
+        (
+            "depot",
+            1,
+            "no vehicle of {} can take any of its ways, so nothing can be sent from there.",
+        ),
+    ):
+        is_barred = is_given.any(axis=axis) & ~is_open.any(axis=axis)
+        if barred := [quoted(variables[f"{role}s"][at]) for at in np.flatnonzero(is_barred)]:
+            sheet.warn(outcome.format(listed(barred)))
+    return lanes
 
 
 def _check_shifts(records: Records) -> None:
@@ -95,13 +118,14 @@ def _check_shifts(records: Records) -> None:
     sheet.faults(rows[is_alike & (last < first)], "last_day is before first_day.")
 
 
-def _refuse_other_units(vehicles: Records, items: Records) -> None:
-    for ours, theirs in (("capacity", "load"), ("volume", "volume")):
-        headings = vehicles.layout.heading(ours), items.layout.heading(theirs)
+def _refuse_other_units(vehicles: Records, other: Records) -> None:
+    weight = "capacity" if vehicles.given("gross_weight") is None else "gross_weight"
+    for ours, theirs in (("capacity", "load"), ("volume", "volume"), (weight, "max_weight")):
+        headings = vehicles.layout.heading(ours), other.layout.heading(theirs)
         first, second = map(units.unit_in, headings)
         if all(map(units.is_measure, (first, second))) and not units.same_unit(first, second):
             vehicles.sheet.fault(
                 f"{quoted(headings[0])} is not in the unit of {quoted(headings[1])} in "
-                f"{items.sheet.name}. Units are not converted: give both in one unit.",
+                f"{other.sheet.name}. Units are not converted: give both in one unit.",
                 vehicles.layout.header,
             )

@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.instances.days import as_date
 from aidfront.instances.errors import InputError
+from aidfront.instances.notices import notify
 from aidfront.instances.scenario import Scenario
 from aidfront.instances.specs import FIRST_DATE
 
@@ -124,6 +125,21 @@ class Clock:
 
 
 day_of = Clock.day_of
+
+
+def warn_of_days(scenario: Scenario) -> None:
+    """Say what a command that plans one round makes of a scenario for several days."""
+    taken = [
+        text
+        for text, is_so in (
+            ("every lot counts as held now, whenever it arrives", scenario.arriving is not None),
+            ("per_day needs are not read", scenario.per_day is not None),
+            ("nothing passes through a hub", scenario.hub is not None and scenario.hub.any()),
+        )
+        if is_so
+    ]
+    if taken:
+        notify(f"This is one round: {'; '.join(taken)}. To plan day by day, use schedule.")
 
 
 def begun(at: ArrayLike, hours: ArrayLike) -> Any:

@@ -11,14 +11,18 @@ from aidfront.instances.arrays import Bools, Floats
 from aidfront.instances.labels import Lookalikes, quoted
 from aidfront.instances.layout.context import Context
 from aidfront.instances.layout.records import Records
+from aidfront.instances.roads import mode_key
 from aidfront.instances.schema import TABLES
 from aidfront.instances.sheets.findings import listed
 from aidfront.instances.tables.axes import Mentions, mentions, refuse_slips, warn
 from aidfront.instances.tables.transport.measures import (
+    is_restricted,
     lane_arrays,
+    modes_of,
     open_rows,
     settle_empty_cells,
     stand_ins,
+    time_in_hours,
     whole_rates,
 )
 from aidfront.instances.tables.transport.paths import quickest_paths
@@ -95,14 +99,16 @@ def check_network(network: Records, places: Mapping[str, Mentions]) -> None:
 
 
 def network_arrays(
-    network: Records, places: Mapping[str, Mentions], load: Floats, context: Context
+    network: Records, places: Mapping[str, Mentions], load: Floats, context: Context, has_hubs: bool
 ) -> dict[str, Any]:
     """The arguments of `Scenario.from_arrays` that a network gives."""
     direction = np.nan_to_num(network.figures("one_way", _DIRECTIONS), neginf=0)
     ways = _ends(network, "names"), _ends(network, "keys")
     names, keys = (np.where(direction < 0, way[::-1], way) for way in ways)
     is_used, one_way = open_rows(network), direction != 0
-    _warn_if_reopened(network, keys, one_way, is_used)
+    modes = modes_of(network)
+    by_mode = "" if modes is None else np.array([f"\0{mode_key(it)}" for it in modes], object)
+    _warn_if_reopened(network, keys + by_mode, one_way, is_used)
 
     meant = stand_ins(network.values, network.sheet)
     rates = whole_rates(network, context, len(places["depot"]) * len(places["site"]) * len(load))
@@ -121,6 +127,7 @@ def network_arrays(
     others = [np.where(is_open, sums, 0) for sums in others]
     arrays = lane_arrays(time, cost, load)
     arrays["time_is_distance"] = meant["time"] == "distance" or None
+    arrays["time_in_hours"] = time_in_hours(network)
     arrays["trip_cost"] = None if trip_cost is None else others.pop()
     arrays["rates"] = {
         name: sums[..., None] * load for name, sums in zip(rates, others, strict=True)
@@ -129,6 +136,12 @@ def network_arrays(
         arrays["road_from"], arrays["road_to"] = names[:, is_used]
         arrays["road_time"], arrays["road_cost"] = segments[:2]
         arrays["road_one_way"] = one_way[is_used]
+        limits = np.nan_to_num(network.figures("max_weight")[is_used], nan=np.inf, posinf=np.inf)
+        arrays["road_max_weight"] = limits if np.isfinite(limits).any() else None
+        arrays["road_mode"] = None if modes is None else modes[is_used]
+        if is_restricted(network) or has_hubs:
+            arrays["road_trip_cost"] = None if trip_cost is None else segments[-1]
+            arrays["road_rate"] = segments[2 : 2 + len(rates)] if rates else None
     return arrays
 
 
@@ -157,6 +170,7 @@ def warn_of_chains(
     """Warn of a junction that was listed as a depot and a site, so that roads would meet there."""
     is_open = arrays["route_open"].any(axis=2)
     holds, needs = arrays["stock"].any(axis=1), arrays["demand"].any(axis=1)
+    holds = holds | (arrays.get("hub", 0) > 0)
     site_at = {key: at for at, key in enumerate(places["site"])}
     junctions = [
         place.name

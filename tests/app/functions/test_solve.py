@@ -31,7 +31,7 @@ def test_the_file_stands_alone(cli, tmp_path):
     assert result.objective.values.tolist() == list(OBJECTIVES)
     assert result.objective[result.optimized].values.tolist() == ["envy", "cost"]
     assert all(variable.attrs["long_name"] for variable in result.variables.values())
-    expected = {"format_version": 2, "method": "guided", "seed": 4, "theta": 3, "min_share": 0.5}
+    expected = {"format_version": 3, "method": "guided", "seed": 4, "theta": 3, "min_share": 0.5}
     expected |= {"evaluations": 200, "stop_reason": "evaluations", "complete": 0}
     assert {name: result.attrs[name] for name in expected} == expected
 

@@ -55,7 +55,7 @@ def test_a_foreign_file(tmp_path):
     assert "the variable stock is missing." in faults_of(tmp_path / "weather.nc")
 
 
-@pytest.mark.parametrize(("version", "cause"), [(3, "Upgrade aidfront"), ("CF-1", "is not ours")])
+@pytest.mark.parametrize(("version", "cause"), [(4, "Upgrade aidfront"), ("CF-1", "is not ours")])
 def test_another_format_version(version, cause, dataset, tmp_path):
     write_netcdf(dataset.assign_attrs(format_version=version), tmp_path / "a.nc")
     assert cause in faults_of(tmp_path / "a.nc")[0]
