@@ -13,6 +13,7 @@ import aidfront
 from aidfront.models.dispatch.allocation import Allocation
 from aidfront.models.dispatch.incumbent import Incumbent
 from aidfront.models.dispatch.parameters import Parameters
+from aidfront.models.dispatch.shares import LeastShares
 from aidfront.models.solver.highs import LONG_SOLVE
 from aidfront.models.solver.milp import OPTIONS, Effort, Solver
 from aidfront.models.transport.haulage import TripCosts
@@ -97,7 +98,10 @@ def _branch_and_bound(driven: xr.Dataset) -> tuple[float, float, float]:
     problem, allowed = problem_of(driven), driven["allowed"].values
     plan, aim = plan_at(driven, problem, 0), driven["aim"].values
     span = np.where(np.isfinite(allowed) & (allowed > aim), 100 * (allowed - aim), 1.0)
-    model = Allocation(problem, problem.linearizable, aim, span, problem.usable, None, Parameters())
+    shares = LeastShares(problem, problem.usable, driven.attrs["least_share"])
+    shares.give_way_to(plan)
+    options = problem.usable, shares, None, Parameters()
+    model = Allocation(problem, problem.linearizable, aim, span, *options)
     model.refine_loss_around(plan, allowed)
     incumbent = Incumbent(model, TripCosts.of(problem.scenario), plan, allowed)
     trips = incumbent.trip_model(incumbent.subproblem(model.usable), "all")

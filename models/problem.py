@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -61,6 +61,12 @@ class Problem:
         deliverable = constraints.deliverable_units(whole, limit)
         floor = site_floors(whole, limit, deliverable, settings.min_share, scenario.parts)
         return cls(scenario, whole, settings, scored, chosen, limit, deliverable, floor)
+
+    def holding_back(self, plan: Ints) -> Problem:
+        """The problem of a planner who has chosen to send no more than this plan does."""
+        sent = plan.sum(axis=0).astype(np.int64)
+        deliverable, floor = np.minimum(self.deliverable, sent.sum(0)), np.minimum(self.floor, sent)
+        return replace(self, deliverable=deliverable, floor=floor)
 
     @property
     def stock(self) -> Ints:

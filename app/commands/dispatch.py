@@ -32,11 +32,29 @@ def dispatch(
     weights: options.Weights = None,
     at_most: options.AtMost = None,
     tolerance: Annotated[
-        float,
+        float | None,
         typer.Option(
-            metavar="SHARE", help="How much of its range each score may give up for less haulage."
+            metavar="SHARE",
+            help="How much of its range each score may give up for less haulage.",
+            show_default="0.01",
         ),
-    ] = 0.01,
+    ] = None,
+    least_share: Annotated[
+        float | None,
+        typer.Option(
+            metavar="RATIO",
+            help="Give every site within reach this times the overall share of need met.",
+            show_default="0.5 from a scenario, where it can be met",
+        ),
+    ] = None,
+    keep_receipts: Annotated[
+        bool,
+        typer.Option("--keep-receipts", help="Change only the depots, not what each site gets."),
+    ] = False,
+    dispatch_list: Annotated[
+        Path | None,
+        typer.Option("--list", metavar="FILE", help="Make trips for this list, as it stands."),
+    ] = None,
     time_limit: options.TimeLimit = None,
     vehicles: Annotated[
         Path | None,
@@ -70,6 +88,8 @@ def dispatch(
     otherwise. A result keeps its own settings.
     """
     keywords = options.keywords(locals())
+    if tolerance is None:
+        del keywords["tolerance"]
     from aidfront.summary.dispatch import dispatch_summary
     from aidfront.validation.results.result import problem_of
     from aidfront.validation.results.trips import timetable_of

@@ -1,14 +1,18 @@
 """Make the plan to drive: aim, consolidate, and schedule the trips."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 import pandas as pd
 import xarray as xr
 
+from aidfront.instances.errors import InputError
 from aidfront.instances.files.safe_write import PathLike, protecting_inputs
 from aidfront.instances.layout.context import Only
 from aidfront.instances.notices import collected_notices
+from aidfront.instances.quantities import to_parts
 from aidfront.instances.sources import ScenarioSource, with_vehicles
+from aidfront.instances.tables.dispatch import read_dispatch
 from aidfront.models.formulation.extension import Extension
 from aidfront.models.objective_names import LINEARIZABLE
 from aidfront.models.problem import Problem
@@ -19,9 +23,14 @@ from aidfront.outputs.dispatch_files import (
     checked_outputs,
     write_outputs,
 )
-from aidfront.planning.dispatch.request import Choice, checked_tolerance
+from aidfront.planning.dispatch.request import (
+    DEFAULT_TOLERANCE,
+    Choice,
+    checked_least_share,
+    checked_tolerance,
+)
 from aidfront.planning.dispatch.source import is_result, open_result
-from aidfront.planning.dispatch.stages import run_dispatch
+from aidfront.planning.dispatch.stages import run_dispatch, run_list
 from aidfront.planning.question import Question, SearchOptions, Sent
 from aidfront.planning.ranking import by_objective, check_weights, plan_number
 from aidfront.validation.results.provenance import provenance
@@ -36,7 +45,10 @@ def dispatch(
     plan: int | None = None,
     weights: Mapping[str, float] | None = None,
     at_most: Mapping[str, float] | None = None,
-    tolerance: float = 0.01,
+    tolerance: float = DEFAULT_TOLERANCE,
+    least_share: float | None = None,
+    keep_receipts: bool = False,
+    dispatch_list: PathLike | pd.DataFrame | None = None,
     time_limit: float | None = None,
     vehicles: PathLike | pd.DataFrame | None = None,
     extend: Extension | None = None,
@@ -69,6 +81,10 @@ def dispatch(
         weights, at_most: Priorities and limits as for `pick`. The aim is the best plan of the whole
             model for them, or the most balanced. Those on panic choose among the stored plans.
         tolerance: The share of its range by which each optimised score may be worse than the aim.
+        least_share: Every site within reach gets this times the overall share of need met. From a
+            scenario the default is 0.5, which gives way with a note where it cannot be met.
+        keep_receipts: Each site gets just what the aim sends it, and only the depots may change.
+        dispatch_list: A list to be given trips as it stands, with no aim and no consolidation.
         time_limit: Seconds for the run. Compiling is not counted, nor reading beyond half of it.
         vehicles: A table of vehicles, in place of any that the source has.
         extend: Called with the Pyomo model, to add variables and linear constraints.
@@ -87,6 +103,9 @@ def dispatch(
         AidfrontError: No plan meets the limits.
     """
     plan, tolerance = plan_number(plan, weights, at_most), checked_tolerance(tolerance)
+    least_share = checked_least_share(least_share)
+    if dispatch_list is not None:
+        _check_nothing_to_choose(locals())
     control = RunControl(time_limit, progress, within=control)
     paths = checked_outputs(output)
     options = SearchOptions.of(
@@ -100,6 +119,7 @@ def dispatch(
     if is_result(source):
         asked = {"algorithm": algorithm, "plans": plans, "evaluations": evaluations}
         asked |= question._replace(encoding=None)._asdict()
+        asked |= {} if dispatch_list is None else {"columns": None}
         problem, stored = open_result(source, asked, extend is not None)
     else:
         fairness = "share" if fairness is None else fairness
@@ -112,12 +132,36 @@ def dispatch(
     weights = by_objective("weights", weights, problem.scored)
     check_weights(weights)
     limits = by_objective("at_most", at_most, problem.scored)
-    choice = Choice(plan, weights, limits, tolerance, stored is None, extend)
+    choice = Choice(
+        plan, weights, limits, tolerance, least_share, keep_receipts, stored is None, extend
+    )
     check_scenario_suits(paths, problem.given)
     origin = provenance(source)
 
     with control.catching_interrupt():
-        result, timetable = run_dispatch(problem, stored, choice, options, control)
-        result.attrs |= origin
-        write_outputs(paths, result, problem, timetable)
-    return result
+        if dispatch_list is None:
+            outcome = run_dispatch(problem, stored, choice, options, control)
+        else:
+            given = read_dispatch(dispatch_list, problem.given, encoding=encoding, columns=columns)
+            outcome = run_list(problem, to_parts(given, problem.given.parts), options, control)
+        outcome.result.attrs |= origin
+        write_outputs(paths, *outcome)
+    return outcome.result
+
+
+def _check_nothing_to_choose(given: dict[str, Any]) -> None:
+    names = [
+        "plan",
+        "weights",
+        "at_most",
+        "least_share",
+        "extend",
+        "algorithm",
+        "plans",
+        "evaluations",
+    ]
+    idle = [name for name in names if given[name] not in (None, {})]
+    idle += ["keep_receipts"] * bool(given["keep_receipts"])
+    idle += ["tolerance"] * (given["tolerance"] is not DEFAULT_TOLERANCE)
+    if idle:
+        raise InputError(f"A list is driven as it stands, so it takes no {', '.join(idle)}.")

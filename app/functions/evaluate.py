@@ -26,6 +26,7 @@ from aidfront.models.objective_names import OBJECTIVES, objective_list
 from aidfront.models.problem import Problem
 from aidfront.models.settings import SETTING_NAMES, Settings
 from aidfront.models.transport.clock import warn_of_days
+from aidfront.planning.dispatch.fleet import why_not_driven, within_fleet
 from aidfront.planning.matching import check_same_scenario, check_same_settings
 from aidfront.planning.question import Sent
 from aidfront.planning.rescoring import load_rescored
@@ -103,6 +104,9 @@ def evaluate(
     listed = read_dispatch(dispatch, loaded, encoding=encoding, columns=columns)
     plan = to_parts(listed, loaded.parts)
     broken = problem.violations(plan)
+    if {it.constraint for it in broken} == {"delivery"} and plan.any() and not problem.floor.any():
+        # `dispatch` leaves the stock that no vehicle can move, and so may any list.
+        broken = broken if why_not_driven(problem, plan) else within_fleet(problem).violations(plan)
 
     result = build_result(problem, plan[None], method="dispatch list", stop_reason="given")
     result = result.isel(plan=0, drop=True).assign(_violation_variables(broken))

@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from aidfront.instances.notices import stored_notices
+from aidfront.instances.sheets.findings import listed
 from aidfront.models.problem import Problem
 from aidfront.models.transport.trips import Timetable
 from aidfront.summary.document import Section, Summary, Table
@@ -19,9 +20,11 @@ from aidfront.summary.figures import (
     objective_label,
     plan_figures,
 )
-from aidfront.summary.formats import counted, number
+from aidfront.summary.formats import counted, number, percent, quantity
 from aidfront.summary.timetable import timetable_figures, timetable_section
 from aidfront.validation.results.result import plan_at
+
+_MOST_MOVES_LISTED = 10
 
 
 def dispatch_summary(
@@ -48,7 +51,12 @@ def dispatch_summary(
     }
     sections = {"figures": figures_section("The plan to drive:", problem, data, data)}
     if "aim" in data and math.isclose(data["haulage"] or 0, stored["haulage"]):
+        data |= {"bound_conditions": _conditions(result), "moved": _moved(result)}
         sections |= {"proof": _proof(data), "scores": _scores(problem, data)}
+        if data["moved"]:
+            sections["moved"] = _moves(data)
+    elif data.get("chosen_by") == "list":
+        sections["given"] = Section("The list was not changed.", notes=data["notes"])
     if data["timetable"]:
         sections["timetable"] = timetable_section(data["timetable"])
     if notices := list(map(str, stored_notices(result.attrs))):
@@ -62,6 +70,56 @@ def dispatch_summary(
     return Summary(data, sections)
 
 
+def _conditions(result: xr.Dataset) -> list[str]:
+    """What a plan must do, beyond keeping to the allowed scores, for the bound to hold of it."""
+    stored, conditions = result.attrs, ["sends as much as this one"]
+    if not stored.get("holds_back"):
+        conditions = ["sends all that can be delivered"]
+    if stored.get("min_share"):
+        conditions.append(f"keeps the minimum share of {stored['min_share']:g} of each item")
+    if stored.get("keep_receipts"):
+        conditions.append("gives each site just what this one does")
+    elif "least_allowed" in result and (floors := result["least_allowed"].values).any():
+        eased = "" if floors[floors > 0].min() == floors.max() else ", or its lowered share"
+        conditions.append(
+            f"gives each site within reach {percent(floors.max())} of its need{eased}"
+        )
+    elif "least_share" not in stored and "below half the overall" in stored.get("notes", ""):
+        conditions.append("takes no site below half the overall share")
+    return conditions + ["keeps the constraints of extend"] * bool(stored.get("extended"))
+
+
+def _moved(result: xr.Dataset) -> list[dict[str, Any]]:
+    """What sites get, where that differs from the stored plan: the gravest losses first."""
+    if "aim_receipts" not in result:
+        return []
+    before, after = result["aim_receipts"].values, result["allocation"].values[0].sum(axis=0)
+    moves = [
+        {
+            "site": str(result["site"].values[site]),
+            "item": str(result["item"].values[item]),
+            "before": before[site, item].item(),
+            "after": round(after[site, item].item(), 9),
+        }
+        for site, item in np.argwhere(~np.isclose(before, after, rtol=1e-12))
+    ]
+    return sorted(moves, key=lambda it: (it["after"] / (it["before"] or 1e-9), -it["before"]))
+
+
+def _moves(data: dict[str, Any]) -> Section:
+    moves = data["moved"]
+    rows = [
+        [f"{it['site']}: {it['item']}", quantity(it["before"]), quantity(it["after"])]
+        for it in moves[:_MOST_MOVES_LISTED]
+    ]
+    lead = (
+        f"What sites get differs from plan {data['aim_plan']} in {counted(len(moves), 'case')}, "
+        "the gravest losses first. To hold it, add --keep-receipts."
+    )
+    more = [f"With --json, all {len(moves):,} are listed."] * (len(moves) > len(rows))
+    return Section(lead, table=Table(["site and item", "before", "now"], rows), notes=more)
+
+
 def _proof(data: dict[str, Any]) -> Section:
     bound = data["haulage_bound"]
     less = "less haulage" if bound >= data["haulage"] else f"a haulage under {number(bound)}"
@@ -69,7 +127,12 @@ def _proof(data: dict[str, Any]) -> Section:
         f"Before consolidation: {counted(data['start_lanes'], 'lane')}, "
         f"{counted(data['start_trips'], 'trip')} and a haulage of {number(data['start_haulage'])}."
     )
-    lead = f"Proven: no plan within the allowed scores has {less}."
+    sends, *others = data["bound_conditions"]
+    which = f" that {listed(others)}" if others else ""
+    lead = (
+        f"Proven: no plan within the allowed scores{which} has {less}. That counts direct trips, "
+        f"and holds of any plan that {sends}."
+    )
     return Section(lead, notes=[*data["notes"], before])
 
 

@@ -11,14 +11,14 @@ from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.errors import InputError
 from aidfront.instances.notices import stored_notices
 from aidfront.instances.scenario import Scenario
-from aidfront.models.definition.floors import reachable
+from aidfront.models.definition.floors import even_parts, reachable
 from aidfront.models.definition.objectives import share_met
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import StopReason
 from aidfront.models.transport.haulage import haulage_of
 from aidfront.models.transport.roads import lane_rates
 from aidfront.summary.document import Figure, Section
-from aidfront.summary.formats import number, percent
+from aidfront.summary.formats import counted, number, percent, quantity
 
 # A site, or its need of one item, is starved below this share of what an even split would give it.
 STARVED = 0.1
@@ -26,7 +26,9 @@ STARVED = 0.1
 TINY = 0.05
 # Tiny lanes are worth a word from this many on, if they are also this share of all lanes.
 MANY_LANES, MANY_LANES_SHARE = 3, 0.1
-_MOST_SITES_NAMED = 5
+# An item is uneven if this share of what is sent goes beyond the sites' even parts.
+UNEVEN = 0.2
+_MOST_SITES_NAMED, _MOST_ITEMS_NAMED = 5, 3
 _CUT_SHORT = {
     StopReason.TIME_LIMIT: "The run stopped at its time limit",
     StopReason.INTERRUPTED: "The run was interrupted",
@@ -55,6 +57,7 @@ def plan_figures(problem: Problem, plan: Ints) -> dict[str, Any]:
         "trips": trips,
         "haulage": haulage,
         **_starved(problem, plan, shares < STARVED * (overall or 0)),
+        "uneven_items": _uneven_items(problem, plan),
         "tiny_lanes": int((lane_loads * len(lane_loads) < TINY * lane_loads.sum()).sum()),
     }
 
@@ -134,6 +137,9 @@ def _cautions(figures: dict[str, Any], fairness: str) -> list[str]:
             f"{site} is sent almost no {item}, though some could reach it.{others} With "
             "--min-share 0.5, every site gets a part of each item."
         )
+    if uneven := figures["uneven_items"]:
+        named = "; ".join(map(_unevenness, uneven[:_MOST_ITEMS_NAMED]))
+        said.append(f"Shared most unevenly: {named}.")
     tiny, lanes = figures["tiny_lanes"], figures["lanes"]
     if tiny >= max(MANY_LANES, MANY_LANES_SHARE * lanes):
         said.append(
@@ -141,6 +147,40 @@ def _cautions(figures: dict[str, Any], fairness: str) -> list[str]:
             "The dispatch command joins them into fewer trips."
         )
     return said
+
+
+def _unevenness(item: dict[str, Any]) -> str:
+    none = item["sites_with_none"]
+    left_out = f", and none goes to {counted(none, 'site')} in need" if none else ""
+    return (
+        f"{item['item']}, of which {item['site']} gets {quantity(item['gets'])} of "
+        f"{quantity(item['sent'])} (an even part is {quantity(item['even_part'])}){left_out}"
+    )
+
+
+def _uneven_items(problem: Problem, plan: Ints) -> list[dict[str, Any]]:
+    """By the Hoover index, the worst first. Rounding to whole units is not counted."""
+    scenario, sent, parts = problem.scenario, plan.sum(axis=0), problem.given.parts
+    even = even_parts(scenario, sent.sum(axis=0))
+    excess = (sent - np.ceil(even - 1e-9)).clip(0)
+    index = excess.sum(axis=0) / np.maximum(sent.sum(axis=0), 1)
+    return [
+        {
+            "item": scenario.items[item],
+            "unevenness": float(index[item]),
+            "site": scenario.sites[site],
+            "gets": _units(sent[site, item], parts[item]),
+            "even_part": _units(round(even[site, item]), parts[item]),
+            "sent": _units(sent[:, item].sum(), parts[item]),
+            "sites_with_none": int(((even > 0) & (sent == 0))[:, item].sum()),
+        }
+        for item in np.argsort(-index, kind="stable")[: np.count_nonzero(index >= UNEVEN)]
+        for site in [excess[:, item].argmax()]
+    ]
+
+
+def _units(count: int, parts: int) -> float:
+    return int(count) if parts == 1 else int(count) / int(parts)
 
 
 def _trips_and_haulage(problem: Problem, plan: Ints) -> tuple[int | None, float | None]:

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from aidfront.instances.arrays import Bools, Ints
+from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.instances.errors import InputError
 from aidfront.instances.scenario import Scenario
 from aidfront.models.definition.max_flow import maximum_flow, most_deliverable, starved_sites
@@ -58,6 +58,16 @@ def site_floors(
             faults,
         )
     return floor
+
+
+def even_parts(scenario: Scenario, totals: Ints) -> Floats:
+    """What would raise every reachable site to the same share of each item: (site, item)."""
+    counted = scenario.demand * reachable(scenario)
+    levels = totals / np.maximum(counted.sum(axis=0), 1)
+    for item in np.flatnonzero(scenario.received.any(axis=0)):
+        had = scenario.received[:, item].tolist()
+        levels[item] = _even_level(counted[:, item].tolist(), had, int(totals[item]))
+    return np.asarray(counted * levels - scenario.received).clip(0)
 
 
 def _floor_rule(demand: Ints, received: Ints, deliverable: int) -> Callable[[Fraction], Ints]:

@@ -46,12 +46,7 @@ class AimSearch:
         base = np.zeros(model.problem.scenario.shape, np.int64) if receipts is None else receipts
         free, hold = np.arange(len(model.cells)), receipts is not None
         sub = Subproblem(model, self.effort, base, free, self.goal.ceilings, hold)
-        worst = sub.add_worst(self._reference, self._balanced & sub.moves)
-        criteria = [
-            sub.milp.costs((sub.score, self._weights)),
-            sub.milp.costs((worst, 1.0)),
-            sub.milp.costs((sub.score, self._balanced * 1.0)),
-        ][0 if self._weights.any() else 1 :]
+        criteria = self._criteria(sub)
         priorities = TIE_BREAK ** np.arange(len(criteria))
         cost = priorities @ np.array(criteria)
         if not (relaxed := sub.minimize(sub.solver(), cost, 1e-6)):
@@ -65,6 +60,14 @@ class AimSearch:
         is_large = 2 * len(model.usable) > model.parameters.sizes.most_arcs
         if model.is_tiny or not (is_near or is_large):
             self._branch(sub, criteria if model.is_tiny else [cost])
+
+    def _criteria(self, sub: Subproblem) -> list[Floats]:
+        worst = sub.add_worst(self._reference, self._balanced & sub.moves)
+        return [
+            sub.milp.costs((sub.score, self._weights)),
+            sub.milp.costs((worst, 1.0)),
+            sub.milp.costs((sub.score, self._balanced * 1.0)),
+        ][0 if self._weights.any() else 1 :]
 
     def _branch(self, sub: Subproblem, criteria: list[Floats]) -> None:
         """Lexicographic branch and bound over whole units."""
@@ -91,6 +94,25 @@ class AimSearch:
         if self.best is None or is_better(self._rank(plan), self._rank(self.best), TIE):
             self.best = plan
         return True
+
+
+class NearestShares(AimSearch):
+    """The plan that falls least short of `floors` (site), and then suits the goal best."""
+
+    floors: Floats
+
+    def _criteria(self, sub: Subproblem) -> list[Floats]:
+        sites = np.arange(len(self.floors))
+        each, worst = sub.milp.add_columns(0, 1.0 * (self.floors > 0)), sub.milp.add_columns(0, 1)
+        sub.require_shares(self.floors, each)
+        sub.milp.add_rows("shortfall", (sites, each, 1), (sites, worst, -1), upper=0.0 * sites)
+        goal = super()._criteria(sub)[0]
+        return [sub.milp.costs((worst, 1.0), (each, 1 / len(sites))), goal]
+
+    def _rank(self, plan: Ints) -> list[float]:
+        floors = self.floors
+        each = (floors - self.model.shares.of(plan)).clip(0) / np.where(floors > 0, floors, np.inf)
+        return [float(each.max() + each.mean()), super()._rank(plan)[0]]
 
 
 def keeps_extension(model: Allocation, effort: Effort, plan: Ints) -> bool:

@@ -7,6 +7,7 @@ from scipy.sparse import csc_array
 
 from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.models.dispatch.parameters import Parameters
+from aidfront.models.dispatch.shares import LeastShares
 from aidfront.models.formulation.extension import Extension
 from aidfront.models.formulation.linear_form import LinearForm
 from aidfront.models.formulation.pyomo_model import build_model
@@ -24,7 +25,8 @@ class Allocation:
     """The constraints, on the arcs in `cells`, and the scores in `names`.
 
     Scores are held as shares of their range: `(score - origin) / span`, each by `problem.scored`.
-    Arcs outside `arcs` keep their variables, which an extension may name, but carry nothing.
+    Arcs outside `arcs` carry nothing. They keep their variables if an extension may name them, or
+    if the plan whose receipts are `held` uses them.
     """
 
     def __init__(
@@ -34,14 +36,17 @@ class Allocation:
         origin: Floats,
         span: Floats,
         arcs: Bools,
+        shares: LeastShares,
         extend: Extension | None,
         parameters: Parameters,
+        held: Ints | None = None,
     ) -> None:
         self.problem, self.names, self.origin, self.span = problem, names, origin, span
-        self.is_extended, self.parameters = extend is not None, parameters
+        self.shares, self.is_extended, self.parameters = shares, extend is not None, parameters
         self.scored = np.array(problem.columns_of(names), np.int64)
         stated = replace(problem, objectives=names)
-        model = build_model(stated, None if self.is_extended else arcs, extend)
+        named = arcs if held is None else arcs | (held > 0)
+        model = build_model(stated, None if self.is_extended else named, extend)
         # Each cut on the loss curve: (site, slope, intercept). They change as the search goes on.
         self.cuts = np.empty((0, 3))
         if "loss" in names:
@@ -54,7 +59,6 @@ class Allocation:
         self.depot, self.site, self.item = np.unravel_index(self.cells, arcs.shape)
         self.short = form.columns[model.short_parts.name].reshape(arcs.shape[1:])
         self.lack, self.harm = form.columns["lack"], form.columns["harm"]
-        self._most_lack = np.full(arcs.shape[1], np.inf)
         # The shipments are the first columns.
         ships = len(self.cells)
         self.lower, self.upper = form.lower, form.upper
@@ -74,8 +78,7 @@ class Allocation:
     def admits(self, plan: Ints, ceilings: Floats) -> bool:
         """Whether the NumPy definition finds a plan feasible, with no score above its ceiling."""
         is_within = (self.problem.score(plan) - ceilings <= ROUNDING * np.abs(ceilings)).all()
-        is_kept = (self.lack_of(plan) <= self._most_lack + 1e-6).all()
-        return bool(is_within and is_kept) and not self.problem.violations(plan)
+        return bool(is_within) and self.shares.admit(plan) and not self.problem.violations(plan)
 
     def scaled(self, scores: Floats) -> Floats:
         """Of all the scores, those in `names`, as shares of their range."""
@@ -103,8 +106,3 @@ class Allocation:
         points = points.clip(curve.least, curve.most)
         cuts = np.broadcast_arrays(np.arange(len(self.harm)), *curve.tangents(points))
         self.cuts = np.unique(np.stack(cuts, axis=-1).reshape(-1, 3), axis=0)
-
-    def keep_shares(self, plan: Ints, share: float) -> None:
-        """From now on each site gets this share of its need met, or what it does in a plan."""
-        self._most_lack = np.maximum(self.lack_of(plan), 1 - share)
-        self.upper[self.lack] = np.minimum(self.upper[self.lack], self._most_lack[: len(self.lack)])

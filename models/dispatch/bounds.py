@@ -3,6 +3,7 @@
 import numpy as np
 
 from aidfront.instances.arrays import Floats, Ints
+from aidfront.models.dispatch.drivable import drivable_arcs
 from aidfront.models.dispatch.incumbent import Incumbent
 from aidfront.models.problem import Problem
 from aidfront.models.solver.proof import check_bound
@@ -16,9 +17,9 @@ def checked_bound(bound: float, haulage: float, costs: TripCosts) -> float:
     return haulage if bound >= haulage * (1 - 2e-7) else float(bound)
 
 
-def relaxed_bound(incumbent: Incumbent) -> float:
+def relaxed_bound(incumbent: Incumbent, hold: bool) -> float:
     """The least haulage of the whole model, if trips and units could be fractions."""
-    model = incumbent.trip_model(sub := incumbent.subproblem(incumbent.model.usable), "all")
+    model = incumbent.trip_model(sub := incumbent.subproblem(incumbent.model.usable, hold), "all")
     trusted = model.exclude_dearer(incumbent.best.haulage)
     model.keep_trips_few()
     sub.milp.integer[:] = False
@@ -30,7 +31,7 @@ def relaxed_bound(incumbent: Incumbent) -> float:
 
 def simple_bound(problem: Problem, costs: TripCosts) -> float:
     """A bound on the haulage of every plan, from what each depot must send, or each site get."""
-    usable = problem.usable & costs.movable[:, None, :]
+    usable = drivable_arcs(problem, costs)
     is_lane = np.asarray(usable.any(axis=2))
     stationed = costs.stationed[:, None, :]
     trip = np.where(stationed, costs.trip_price, np.inf).min(axis=2)

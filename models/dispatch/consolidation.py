@@ -62,7 +62,7 @@ class Consolidation:
         self.done = 0.15
         if is_whole_model and not self._is_large:
             with self._surviving():
-                self.bound = max(self.bound, relaxed_bound(incumbent))
+                self.bound = max(self.bound, relaxed_bound(incumbent, self._hold))
         has_few_lanes = self._lanes.sum() <= sizes.few_lanes
         if not (has_few_lanes and is_whole_model and self._is_small):
             self._descend(incumbent)
@@ -103,7 +103,8 @@ class Consolidation:
         """Branch and bound for the least haulage and, once that is proven, the fewest trips."""
         model, tree = self.incumbent.model, self.incumbent.model.parameters.tree
         whole_model = self.incumbent, model.usable, tree.size // self._columns
-        search = partial(branch, *whole_model, tries=tree.tries, work=tree.work, options=options)
+        limits = {"tries": tree.tries, "work": tree.work, "options": options}
+        search = partial(branch, *whole_model, hold=self._hold, **limits)
         bound, self._is_solved = search()
         self.bound = max(self.bound, bound)
         if self._is_solved:

@@ -1,21 +1,27 @@
 """The stages of `dispatch`: build the model, find the aim, and consolidate within its tolerance."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from itertools import chain, islice
 
 import numpy as np
 
 from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.errors import InputError, SolverError
-from aidfront.models.dispatch.aim import AimSearch, Goal, easier_goals, keeps_extension
+from aidfront.models.dispatch.aim import (
+    AimSearch,
+    Goal,
+    NearestShares,
+    easier_goals,
+    keeps_extension,
+)
 from aidfront.models.dispatch.allocation import Allocation
 from aidfront.models.dispatch.bounds import checked_bound, simple_bound
 from aidfront.models.dispatch.consolidation import Consolidation
+from aidfront.models.dispatch.drivable import drivable_arcs
 from aidfront.models.dispatch.incumbent import Incumbent
-from aidfront.models.dispatch.parameters import Parameters
-from aidfront.models.dispatch.trip_model import drivable_arcs
-from aidfront.models.dominance import no_worse
-from aidfront.models.formulation.extension import NO_PLAN, Extension
+from aidfront.models.dispatch.request import Dispatched, LimitsOutOfReach, Request
+from aidfront.models.dispatch.shares import LeastShares
+from aidfront.models.formulation.extension import NO_PLAN
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import RunControl, Stage, StopReason, gravest
 from aidfront.models.solver.milp import Effort
@@ -26,82 +32,39 @@ from aidfront.models.transport.haulage import TripCosts
 AIM_SHARE = 0.3
 
 
-@dataclass(frozen=True, eq=False)
-class Request:
-    """`weights` and `limits` are by `problem.scored`, with 0 and infinity for none.
-
-    `stored` are the scores (plan, objective) that set the ranges, and `preferred` their rows, the
-    most suitable first. With `as_stored`, the aim is the scores of the first of those.
-    Consolidation takes no site below `least_share` of its need.
-    """
-
-    stored: Floats
-    plan_at: Callable[[int], Ints]
-    preferred: Sequence[int]
-    as_stored: bool
-    weights: Floats
-    limits: Floats
-    tolerance: float
-    least_share: float = 0.0
-    extend: Extension | None = None
-    seed: int = 0
-    parameters: Parameters = field(default_factory=Parameters)
-
-
-@dataclass(frozen=True, eq=False)
-class Dispatched:
-    """`plan` scores no more than `ceilings`, and has no more haulage than `start`.
-
-    `bound` has been checked against its haulage, and equals that only if it is proven the least.
-    """
-
-    plan: Ints
-    start: Ints
-    aim: Floats
-    ceilings: Floats
-    bound: float
-    stop_reason: StopReason
-    notes: list[str]
-
-
-class LimitsOutOfReach(Exception):
-    """No plan was found within the limits. `scores` (plan, objective) are of the nearest ones."""
-
-    def __init__(self, scores: Floats) -> None:
-        self.scores = scores
-
-
 class Dispatcher:
     def __init__(self, problem: Problem, request: Request) -> None:
         self.problem, self.request = problem, request
         self.trip_costs = TripCosts.of(problem.scenario)
         self.arcs = drivable_arcs(problem, self.trip_costs)
-        self.best, worst = request.stored.min(axis=0), request.stored.max(axis=0)
-        self.range = np.where(no_worse(worst, self.best), np.nan, worst - self.best)
+        self.shares = LeastShares(problem, self.arcs, request.least_share)
         self.optimized = np.isin(problem.scored, problem.linearizable)
+        self._is_carriage = np.isin(problem.scored, ("time", "cost"))
         self.notes: list[str] = []
         # An extension, or stock that no vehicle can move, may rule out every stored plan.
         self._trusts_stored = request.extend is None and np.array_equal(self.arcs, problem.usable)
-        self._names, self._hold = self._modelled()
-        self._is_whole_model = not self._hold
+        self._is_whole_model = True
         self._model: Allocation | None = None
         self._start: Ints | None = None
         self._search: AimSearch | None = None
+        self._fairest: Ints | None = None
 
     def run(self, control: RunControl) -> Dispatched:
         request = self.request
         if request.extend is None:
             self._start = next(self._stored_starts(), None)
+        self._choose_model()
         building = attempt(self._build, Stage(control, 1, (0, 0.02)), lambda: (0, "building"))
         stage = Stage(control, AIM_SHARE, (0.02, 0.1))
         aiming = building or attempt(self._aim, stage, lambda: (0, "finding the aim"))
-        start = self._start if self._search is None else self._search.best
+        start = self._best_aim
         if start is None:
             why = {StopReason.SOLVER_FAILURE: "failed", StopReason.INTERRUPTED: "was interrupted"}
             raise SolverError(
                 f"The solver {why.get(aiming or StopReason.TIME_LIMIT, 'reached its time limit')} "
                 "before it found a plan that keeps every limit and constraint."
             )
+        self.shares.give_way_to(start)
         aim = self._stored_aim() if request.as_stored else self.problem.score(start)
         ceilings = np.maximum(self._ceilings(aim), self.problem.score(start))
         if aiming and not request.as_stored:
@@ -111,7 +74,13 @@ class Dispatcher:
         bound = checked_bound(bound, haulage, self.trip_costs)
         proof = StopReason.OPTIMAL if bound == haulage else StopReason.WORK_LIMIT
         reason = gravest(StopReason.INTERRUPTED if control.cancelled else aiming, ending, proof)
-        return Dispatched(plan, start, aim, ceilings, bound, reason, self.notes)
+        floors = self.shares.floors
+        return Dispatched(plan, start, aim, ceilings, floors, bound, reason, self.notes)
+
+    @property
+    def _best_aim(self) -> Ints | None:
+        found = self._search and self._search.best
+        return self._start if found is None else found
 
     def _consolidate(
         self, start: Ints, ceilings: Floats, stage: Stage
@@ -123,13 +92,12 @@ class Dispatcher:
         if model is None or stage.stop_reason:
             return start, bound, stage.stop_reason
         incumbent = Incumbent(model, self.trip_costs, start, ceilings)
-        search = Consolidation(incumbent, bound, self._hold, self.request.seed)
+        hold = self._is_crowded or self.request.keep_receipts
+        search = Consolidation(incumbent, bound, hold, self.request.seed)
 
         def work(effort: Effort) -> None:
             incumbent.effort = effort
             model.refine_loss_around(start, ceilings)
-            if self.request.least_share:
-                model.keep_shares(start, self.request.least_share)
             search.run(self._is_whole_model)
 
         def status() -> tuple[float, str]:
@@ -139,23 +107,32 @@ class Dispatcher:
         ending = attempt(work, stage, status)
         return incumbent.best.plan, search.bound, ending
 
-    def _modelled(self) -> tuple[tuple[str, ...], bool]:
-        """The scores to state, and whether each site must keep what a stored plan sends it."""
-        problem, request = self.problem, self.request
+    def _choose_model(self) -> None:
+        """The scores to state, and the stored plan whose receipts the aim must keep, if any."""
+        problem, request, start = self.problem, self.request, self._start
         counts = self.optimized | (request.weights > 0) | np.isfinite(request.limits)
         names = [name for name, is_in in zip(problem.scored, counts, strict=True) if is_in]
         is_settled = np.array_equal(*problem.shortage_limits)
-        most = request.parameters.sizes.most_sites
-        is_crowded = "envy" in names and problem.fairness.compared.sum() > most
-        hold = bool(is_crowded and not is_settled and self._trusts_stored)
-        if hold:
+        most, self._held = request.parameters.sizes.most_sites, None
+        if request.as_stored and request.keep_receipts:
+            self._held = request.plan_at(request.preferred[0])
+        is_many = "envy" in names and problem.fairness.compared.sum() > most and self._held is None
+        self._is_crowded = bool(is_many and not is_settled and self._trusts_stored)
+        if self._is_crowded:
+            names.remove("envy")
+            self._is_whole_model, source = False, "an aim that leaves envy aside"
+            if start is None or self.shares.admit(start):
+                self._held = request.plan_at(request.preferred[0]) if start is None else start
+                source = "the most suitable stored plan"
             self.notes.append(
-                f"With over {most} sites, each gets what the most suitable stored plan sends "
-                "it, and only the depots that send it were chosen anew."
+                f"With over {most} sites, each gets what {source} sends it, and only the depots "
+                "that send it were chosen anew."
             )
-        if hold or (is_settled and request.extend is None):
+        if self._held is not None:
+            self.shares.give_way_to(self._held)
+        if (self._held is not None or is_settled) and request.extend is None:
             names = [name for name in names if name in problem.arc_rates]
-        return tuple(name for name in names if name != "panic"), hold
+        self._names = tuple(name for name in names if name != "panic")
 
     def _build(self, _: Effort) -> None:
         request, arcs, most = self.request, self.arcs, self.request.parameters.sizes.most_arcs
@@ -172,45 +149,61 @@ class Dispatcher:
                 f"{self.arcs.sum():,} routes, which stored plans use. The bound on haulage holds "
                 "for all routes."
             )
-        span = np.where(np.isnan(self.range), np.abs(self.best), self.range)
-        scales = self.best, np.where(span > 0, span, 1.0)
-        options = request.extend, request.parameters
+        span = request.spans(best := request.stored.min(axis=0), request.default_aim)
+        scales = best, np.where(span > 0, span, 1.0)
+        options = self.shares, request.extend, request.parameters, self._held
         self._model = Allocation(self.problem, self._names, *scales, arcs, *options)
 
     def _aim(self, effort: Effort) -> None:
-        request, model = self.request, self._model
+        request, model, held = self.request, self._model, self._held
         assert model is not None
         if request.extend is not None:
             kept = (plan for plan in self._stored_starts() if keeps_extension(model, effort, plan))
             self._start = next(kept, None)
-        if request.as_stored and self._start is not None:
+        is_fit = self._start is not None and self.shares.admit(self._start)
+        if is_fit and request.as_stored:
             return
-        if len(model.usable) > 2 * request.parameters.sizes.most_arcs and self._start is not None:
+        if is_fit and len(model.usable) > 2 * request.parameters.sizes.most_arcs:
             self.notes.append("At this size, the aim is the most suitable stored plan.")
             return
         ceilings = self._ceilings(self._stored_aim()) if request.as_stored else request.limits
         goal = Goal(request.weights, self.optimized, ceilings)
-        held = request.plan_at(request.preferred[0]) if self._hold else None
-        self._search = search = AimSearch(model, effort, goal, self._start)
+        self._search = search = AimSearch(model, effort, goal, self._start if is_fit else None)
         search.run(held)
-        if search.best is not None:
-            return
-
-        nearest = []
-        for easier in [] if request.as_stored else easier_goals(goal):
-            other = AimSearch(model, effort, easier, None)
-            other.run(held)
-            nearest += [] if other.best is None else [other.best]
-        search.best = next((plan for plan in nearest if model.admits(plan, ceilings)), None)
+        if search.best is None and held is None and self.shares.floors.any():
+            self._search = eased = NearestShares(model, effort, goal, self._start)
+            eased.floors, self.shares.floors = self.shares.floors, 0 * self.shares.floors
+            eased.run()
+            if eased.best is not None:
+                self.shares.floors = np.minimum(eased.floors, self.shares.of(eased.best))
+                self._search, search.best = search, eased.best
+                search.run()
         if search.best is None:
-            raise self._why_none(nearest)
+            self._search, nearest = search, []
+            for easier in [] if request.as_stored else easier_goals(goal):
+                other = AimSearch(model, effort, easier, None)
+                other.run(held)
+                nearest += [] if other.best is None else [other.best]
+            search.best = next((plan for plan in nearest if model.admits(plan, ceilings)), None)
+            if search.best is None:
+                raise self._why_none(nearest)
+        if request.default_tolerance and not (self._is_crowded or request.keep_receipts):
+            self._find_fairest(model, effort, search.best)
+
+    def _find_fairest(self, model: Allocation, effort: Effort, aim: Ints) -> None:
+        """The most even plan that the other ceilings allow, at any `time` and `cost`."""
+        if name := next((name for name in ("envy", "loss") if name in model.names), None):
+            ceilings = self._ceilings(self.problem.score(aim))
+            ceilings = np.where(self._is_carriage, self.request.limits, ceilings)
+            goal = Goal(1.0 * np.isin(self.problem.scored, name), self.optimized, ceilings)
+            (search := AimSearch(model, effort, goal, aim)).run()
+            self._fairest = search.best
 
     def _why_none(self, nearest: list[Ints]) -> Exception:
         request = self.request
         if nearest:
             stored = request.stored if self._trusts_stored else request.stored[:0]
             return LimitsOutOfReach(np.vstack([stored, *map(self.problem.score, nearest)]))
-        self.trip_costs.check_movable(np.asarray(request.plan_at(request.preferred[0]).any(axis=1)))
         if request.extend is None:
             return LimitsOutOfReach(request.stored)
         if request.as_stored:
@@ -221,17 +214,22 @@ class Dispatcher:
         return InputError(NO_PLAN)
 
     def _stored_starts(self) -> Iterator[Ints]:
-        """The first stored plans that are feasible, within the limits, and fit the vehicles."""
+        """A few feasible stored plans within the limits and the fleet, the fair ones first."""
         request = self.request
-        for row in request.preferred[: 1 if request.as_stored else 5]:
-            if no_worse(request.stored[row], np.minimum(request.limits, 1e308)).all():
-                plan = request.plan_at(row)
-                if not (plan[~self.arcs].any() or self.problem.violations(plan)):
-                    yield plan
+        rows = [row for row in request.preferred if request.is_within_limits(row)]
+        if request.as_stored:
+            rows = [row for row in rows if row == request.preferred[0]]
+        fair = (plan for plan in map(request.plan_at, rows) if self.shares.admit(plan))
+        for plan in chain(islice(fair, 5), map(request.plan_at, rows[:5])):
+            if not (plan[~self.arcs].any() or self.problem.violations(plan)):
+                yield plan
 
     def _stored_aim(self) -> Floats:
         return np.asarray(self.request.stored[self.request.preferred[0]])
 
     def _ceilings(self, aim: Floats) -> Floats:
-        slack = self.request.tolerance * np.where(np.isnan(self.range), np.abs(aim), self.range)
-        return np.minimum(np.where(self.optimized, aim + slack, np.inf), self.request.limits)
+        request = self.request
+        slack = request.tolerance * request.spans(aim, request.default_tolerance)
+        if self._fairest is not None:
+            aim = np.where(self._is_carriage, np.fmax(aim, self.problem.score(self._fairest)), aim)
+        return np.minimum(np.where(self.optimized, aim + slack, np.inf), request.limits)

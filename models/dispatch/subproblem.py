@@ -67,9 +67,21 @@ class Subproblem:
         position = np.zeros(len(fixed), np.int64)
         position[columns] = np.arange(len(columns))
         self._lack, self._harm = position[model.lack], position[model.harm]
+        self._needs = np.nonzero(np.isin(model.short, columns))
+        self._short, self._fixed_short = position[model.short[self._needs]], fixed[model.short]
+        if not hold and model.shares.floors.any():
+            self.require_shares(model.shares.floors)
         self._is_curved = not hold and bool(model.harm.size)
         if self._is_curved:
             self._add_cuts(model.cuts)
+
+    def require_shares(self, floors: Floats, shortfall: Ints | None = None) -> None:
+        """Each site gets its floor, less any part of it that its column in `shortfall` gives up."""
+        rate, sites = self.model.shares.rate, np.arange(len(floors))
+        terms = [(self._needs[0], self._short, rate[self._needs])]
+        terms += [] if shortfall is None else [(sites, shortfall, -floors)]
+        most = np.where(floors > 0, 1 - floors - (self._fixed_short * rate).sum(axis=1), np.inf)
+        self.milp.add_rows("least_share", *terms, upper=most + 1e-12)
 
     def add_worst(self, reference: Floats, counts: Bools) -> Ints:
         """A column that is no less than any score's excess over its reference, where it counts."""

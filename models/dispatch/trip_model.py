@@ -5,10 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from aidfront.instances.arrays import Bools, Floats, Ints
-from aidfront.models.definition.max_flow import most_deliverable
+from aidfront.instances.arrays import Floats, Ints
 from aidfront.models.dispatch.subproblem import Subproblem
-from aidfront.models.problem import Problem
 from aidfront.models.transport.haulage import TripCosts
 from aidfront.models.transport.packing import ROUNDING, measures
 
@@ -17,18 +15,6 @@ SPARE_ROOM = 0.35
 
 # How much of a vehicle may be filled: all, what has been seen to fit, or that less a little more.
 Room = Literal["all", "known", "spare"]
-
-
-def drivable_arcs(problem: Problem, costs: TripCosts) -> Bools:
-    """The usable arcs that a vehicle can serve. They must suffice to deliver everything."""
-    arcs = problem.usable & costs.movable[:, None, :]
-    stuck = problem.usable.any(axis=1) & ~costs.movable
-    for item in np.flatnonzero(stuck.any(axis=0)):
-        limit = problem.arc_limit[..., item] * arcs[..., item]
-        most = most_deliverable(problem.stock[:, item], problem.outstanding[:, item], limit)
-        stuck[:, item] &= most < problem.deliverable[item]
-    costs.check_movable(stuck)
-    return arcs
 
 
 class Lanes:

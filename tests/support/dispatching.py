@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import aidfront
-from aidfront.models.dispatch.dispatcher import Dispatcher, Request
+from aidfront.models.dispatch.dispatcher import Dispatcher
+from aidfront.models.dispatch.request import Request
 from aidfront.models.objective_names import LINEARIZABLE
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import RunControl

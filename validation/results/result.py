@@ -74,9 +74,11 @@ def scored_objectives(result: xr.Dataset) -> tuple[str, ...]:
 def problem_of(result: xr.Dataset) -> Problem:
     """The problem that a result answers, from the result alone."""
     scenario, settings = Scenario.from_dataset(result), Settings.stored_in(result.attrs)
-    return Problem.build(
+    problem = Problem.build(
         scenario, optimized_objectives(result), settings, scored_objectives(result)
     )
+    holds_back = result.attrs.get("holds_back") and result.sizes.get("plan")
+    return problem.holding_back(plan_at(result, problem, 0)) if holds_back else problem
 
 
 def plan_at(result: xr.Dataset, problem: Problem, row: int) -> np.ndarray:

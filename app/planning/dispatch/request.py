@@ -9,18 +9,30 @@ import numpy as np
 
 from aidfront.instances.errors import InputError, SolverError
 from aidfront.instances.notices import notify
-from aidfront.models.dispatch.dispatcher import Dispatched, Dispatcher, LimitsOutOfReach, Request
+from aidfront.instances.sheets.findings import listed
+from aidfront.models.dispatch.dispatcher import Dispatcher
+from aidfront.models.dispatch.request import LEAST_RANGE, Dispatched, LimitsOutOfReach, Request
+from aidfront.models.dispatch.shares import TOLERANCE, LeastShares
 from aidfront.models.formulation.extension import Extension
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import RunControl
+from aidfront.planning.dispatch.fleet import why_not_driven
 from aidfront.planning.dispatch.source import StoredPlans
+from aidfront.planning.question import SearchOptions
 from aidfront.planning.ranking import check_fit_to_send, plain_number, preferred_row, rows_numbered
 from aidfront.planning.score_limits import UnmetLimitsError, within_limits
+from aidfront.summary.formats import percent
 
 # Enough for the routes of the preferred plans to fill the model of a large scenario.
 _MOST_RANKED = 100
-# Just over half, so that no rounding takes a site below half the overall share.
-_KEPT = 0.501
+DEFAULT_LEAST_SHARE = 0.5
+
+
+class _Default(float):
+    """Tells a default from the same number given by the caller."""
+
+
+DEFAULT_TOLERANCE: float = _Default(0.01)
 
 
 @dataclass(frozen=True)
@@ -31,12 +43,23 @@ class Choice:
     weights: Mapping[str, float]
     limits: Mapping[str, float]
     tolerance: float
-    spares_small_sites: bool
+    least_share: float | None
+    keep_receipts: bool
+    is_from_scenario: bool
     extend: Extension | None
 
     @property
     def turns_on_panic(self) -> bool:
         return bool(self.weights.get("panic")) or "panic" in self.limits
+
+    @property
+    def is_default_aim(self) -> bool:
+        return self.is_from_scenario and self.chosen_by == "balance"
+
+    @property
+    def share_asked(self) -> float:
+        default = DEFAULT_LEAST_SHARE if self.is_from_scenario else 0.0
+        return default if self.least_share is None else self.least_share
 
     @property
     def chosen_by(self) -> str:
@@ -49,11 +72,23 @@ def checked_tolerance(given: object) -> float:
         raise InputError(
             f"The tolerance is a share of each score's range, 0 or more, such as 0.01: not {given}."
         )
-    return float(tolerance)
+    return DEFAULT_TOLERANCE if given is DEFAULT_TOLERANCE else float(tolerance)
+
+
+def checked_least_share(given: object) -> float | None:
+    if (share := plain_number(given)) is None:
+        return None
+    if not isinstance(share, Real) or not 0 <= float(share) <= 1:
+        raise InputError(f"The least share is from 0 to 1, such as 0.5: not {given}.")
+    return float(share)
 
 
 def consolidated(
-    problem: Problem, stored: StoredPlans, choice: Choice, seed: int, control: RunControl
+    problem: Problem,
+    stored: StoredPlans,
+    choice: Choice,
+    options: SearchOptions,
+    control: RunControl,
 ) -> tuple[Dispatched, int | None]:
     """The plan to drive and, where the aim is a stored plan's scores, that plan's number."""
     as_stored = choice.plan is not None or choice.turns_on_panic or not problem.linearizable
@@ -70,13 +105,22 @@ def consolidated(
         weights / (weights.max() or 1.0),
         np.array([choice.limits.get(name, np.inf) for name in problem.scored]),
         choice.tolerance,
-        _least_share(problem) if choice.spares_small_sites else 0.0,
+        choice.share_asked,
+        choice.keep_receipts,
+        choice.is_default_aim,
+        choice.is_default_aim and choice.tolerance is DEFAULT_TOLERANCE,
         choice.extend,
-        seed,
+        options.seed,
+        options.workers,
     )
     try:
         dispatched = (dispatcher := Dispatcher(problem, request)).run(control)
     except LimitsOutOfReach as error:
+        if as_stored and (why := why_not_driven(problem, stored.plan_at(preferred[0]))):
+            raise InputError(
+                f"The vehicles cannot carry plan {number}, or any that was found within the "
+                f"tolerance of its scores: {why}. Raise --tolerance, or choose without --plan."
+            ) from None
         for note in dispatcher.notes:
             notify(note)
         within_limits(error.scores, problem.scored, choice.limits)
@@ -86,24 +130,28 @@ def consolidated(
             f"panic has no linear model, so the aim was chosen among the stored plans: it is plan "
             f"{number}."
         )
-    if request.least_share and dispatched.plan.any():
-        dispatched.notes.append(
-            "Consolidation took no site below half the overall share of need met. The bound on "
-            "haulage is for plans that keep to this."
-        )
+    dispatched.notes.extend(_unmet_shares(problem, dispatcher.shares, dispatched, choice))
     return dispatched, number if as_stored else None
 
 
-def _least_share(problem: Problem) -> float:
-    """`envy` and `loss` weigh a site by its need, so a small one could be dropped unnoticed."""
-    scenario = problem.scenario
-    need = scenario.demand.sum(axis=0) @ scenario.importance
-    if problem.settings.fairness != "share" or not {"envy", "loss"} & set(problem.objectives):
-        return 0.0
-    if np.array_equal(*problem.shortage_limits):
-        return 0.0
-    short = (problem.outstanding.sum(axis=0) - problem.deliverable) @ scenario.importance
-    return _KEPT * float(1 - short / need) if need else 0.0
+def _unmet_shares(
+    problem: Problem, shares: LeastShares, dispatched: Dispatched, choice: Choice
+) -> list[str]:
+    """A note on the sites at which the default least share gave way. One that was given may not."""
+    met = shares.of(dispatched.plan)
+    if not (behind := np.flatnonzero(met < shares.wanted - TOLERANCE)).size:
+        return []
+    behind = behind[np.argsort(met[behind], kind="stable")]
+    sites = listed(f"{problem.scenario.sites[at]} ({percent(met[at])})" for at in behind)
+    found = (
+        f"No plan was found for this request that gives every site within reach "
+        f"{choice.share_asked:g} times the overall share of need met, or "
+        f"{percent(shares.wanted.max())}"
+    )
+    if choice.least_share is None:
+        return [f"{found}. So the least share gave way at {sites}."]
+    reached = math.floor(1e3 * met[behind[0]] / shares.overall + 1e-6) / 1e3
+    raise InputError(f"{found}. The nearest falls short at {sites}: try --least-share {reached:g}.")
 
 
 def _preferred_rows(
@@ -119,9 +167,12 @@ def _preferred_rows(
         except UnmetLimitsError:
             if as_stored:
                 raise
+    # One more row, which is never chosen, widens the negligible ranges.
+    best = stored.scores.min(axis=0)
+    scores = np.vstack([stored.scores, best + choice.is_default_aim * LEAST_RANGE * np.abs(best)])
     rows, left = [], np.ones(len(allowed), bool)
     for _ in range(min(len(left), _MOST_RANKED)):
         among = left & allowed if (left & allowed).any() else left
-        rows.append(preferred_row(stored.scores, problem, choice.weights, among))
+        rows.append(preferred_row(scores, problem, choice.weights, among))
         left[rows[-1]] = False
     return rows

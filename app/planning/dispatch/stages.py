@@ -2,30 +2,45 @@
 
 import json
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import xarray as xr
 
+from aidfront.instances.arrays import Ints
+from aidfront.instances.errors import InputError
 from aidfront.instances.notices import notices_attribute
-from aidfront.models.dispatch.dispatcher import Dispatched
-from aidfront.models.dispatch.trip_model import drivable_arcs
+from aidfront.instances.quantities import to_units
+from aidfront.models.dispatch.request import Dispatched
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import RunControl, Stage, StopReason, gravest
 from aidfront.models.solver.proof import InternalError
 from aidfront.models.transport.haulage import TripCosts
 from aidfront.models.transport.replay import replay
 from aidfront.models.transport.trips import Timetable, Trip
+from aidfront.planning.dispatch.fleet import checked_trip_count, why_not_driven, within_fleet
+from aidfront.planning.dispatch.given_list import checked_list
 from aidfront.planning.dispatch.request import Choice, consolidated
 from aidfront.planning.dispatch.source import StoredPlans, solve_first
 from aidfront.planning.question import SearchOptions
+from aidfront.planning.ranking import rows_numbered
 from aidfront.validation.results.result import build_result
 from aidfront.validation.results.trips import with_trips
 
 # Of the time that is left of a limit, the shares for solving a scenario, for the aim with its
 # consolidation where trips are then made, and for the last stage before the writing.
 _SOLVING, _BEFORE_TRIPS, _LAST = 0.4, 0.6, 0.8
+# What each trip takes of a limit, in seconds, to be timed and to be written.
+_SECONDS_TO_TIME, _SECONDS_TO_WRITE = 1e-4, 4e-4
 # A trip that fills less than this share of its vehicle is worth a word.
 _LIGHT = 0.05
+
+
+class Outcome(NamedTuple):
+    """A result of one plan, the problem that it answers, and its timetable if there is a fleet."""
+
+    result: xr.Dataset
+    problem: Problem
+    timetable: Timetable | None
 
 
 def run_dispatch(
@@ -34,31 +49,41 @@ def run_dispatch(
     choice: Choice,
     options: SearchOptions,
     control: RunControl,
-) -> tuple[xr.Dataset, Timetable | None]:
-    """A result of one plan, and its timetable if there are vehicles. Without plans, it solves."""
-    drivable_arcs(problem, TripCosts.of(problem.scenario))
-    time_limit = control.time_limit if control.time_limit < math.inf else None
-    # Slow reading must not leave the work no time at all.
-    control.time_limit = max(control.time_limit, control.elapsed + control.time_limit / 2)
+) -> Outcome:
+    """Without stored plans, or with none that the vehicles leave possible, it solves first."""
+    work: dict[str, Any] = {"time_limit": _extend_limit(control)}
     endings, timetable, has_fleet = [], None, bool(problem.scenario.vehicles)
-    if stored is None:
-        stored = solve_first(problem, options, Stage(control, _SOLVING, (0, 0.1)))
+    earlier, drivable = stored.attributes if stored else {}, within_fleet(problem)
+    trips = checked_trip_count(drivable)
+    later = trips * (_SECONDS_TO_TIME + _SECONDS_TO_WRITE)
+    is_narrower = (drivable.deliverable < problem.deliverable).any()
+    if stored is not None and is_narrower and choice.plan is not None:
+        plan = stored.plan_at(int(rows_numbered(stored.numbers, choice.plan).argmax()))
+        raise InputError(
+            f"The vehicles cannot carry plan {choice.plan}, or any that sends as much: "
+            f"{why_not_driven(problem, plan)}. Choose without --plan."
+        )
+    asked = problem
+    if stored is None or is_narrower:
+        problem = drivable
+        stored = solve_first(problem, options, _stage(control, _SOLVING, later, (0, 0.1)))
         endings.append(StopReason(stored.attributes["stop_reason"]))
-    stage = Stage(control, *((_BEFORE_TRIPS, (0.1, 0.8)) if has_fleet else (_LAST, (0.1, 1))))
-    dispatched, number = consolidated(problem, stored, choice, options.seed, stage)
+    share, bar = (_BEFORE_TRIPS, (0.1, 0.8)) if has_fleet else (_LAST, (0.1, 1))
+    stage = _stage(control, share, later, bar)
+    dispatched, number = consolidated(problem, stored, choice, options, stage)
+    # The result keeps the planner's own routes wherever its plan allows.
+    problem = problem if asked.violations(dispatched.plan) else asked
     if has_fleet:
-        from aidfront.heuristics.routing.scheduler import schedule_trips
-
-        stage = Stage(control, _LAST, (0.8, 1))
-        timetable = schedule_trips(problem, dispatched.plan, stage, options.seed)
-        if breaches := replay(problem.scenario, timetable.trips):
-            raise InternalError(f"The trips fail their replay ({breaches[0]}).")
+        timetable = _timetable(problem, dispatched.plan, options, control, trips)
         endings += filter(None, [timetable.stop_reason])
         dispatched.notes.extend(_light_trips(problem, timetable))
     cuts = (end for end in endings if end in (StopReason.INTERRUPTED, StopReason.TIME_LIMIT))
-    work = {
-        "time_limit": time_limit,
-        "tolerance": choice.tolerance,
+    work |= {
+        **_hauled(problem, dispatched.start, "start_"),
+        "haulage_bound": float(dispatched.bound),
+        "tolerance": float(choice.tolerance),
+        "least_share": choice.share_asked,
+        "keep_receipts": int(choice.keep_receipts),
         "chosen_by": choice.chosen_by,
         "weights": json.dumps(choice.weights),
         "at_most": json.dumps(choice.limits),
@@ -66,11 +91,52 @@ def run_dispatch(
         "aim_plan": number,
         "extended": None if choice.extend is None else 1,
     }
-    result = _labelled(
-        problem, dispatched, gravest(dispatched.stop_reason, *cuts), options.seed, work
-    )
-    result.attrs |= notices_attribute(stored.attributes)
-    return with_trips(result, problem, timetable) if timetable else result, timetable
+    reason = gravest(dispatched.stop_reason, *cuts)
+    result = _labelled(problem, dispatched.plan, dispatched.notes, reason, options.seed, work)
+    _add_aim(result, dispatched)
+    if number is not None:
+        aimed_at = stored.plan_at(int(rows_numbered(stored.numbers, number).argmax()))
+        receipts = to_units(aimed_at.sum(axis=0), problem.given.parts)
+        result["aim_receipts"] = ("site", "item"), receipts, {"long_name": "units in aim_plan"}
+    result.attrs |= notices_attribute(earlier)
+    result = with_trips(result, problem, timetable) if timetable else result
+    return Outcome(result, problem, timetable)
+
+
+def run_list(problem: Problem, plan: Ints, options: SearchOptions, control: RunControl) -> Outcome:
+    """The trips of a plan as it stands. It need not send all that it could."""
+    work: dict[str, Any] = {"time_limit": _extend_limit(control), "chosen_by": "list"}
+    notes = checked_list(problem, plan)
+    if problem.violations(plan):
+        problem, work["holds_back"] = problem.holding_back(plan), 1
+    timetable = _timetable(problem, plan, options, control, checked_trip_count(problem))
+    reason, work["seconds"] = gravest(timetable.stop_reason, StopReason.GIVEN), control.elapsed
+    result = _labelled(problem, plan, notes, reason, options.seed, work)
+    return Outcome(with_trips(result, problem, timetable), problem, timetable)
+
+
+def _extend_limit(control: RunControl) -> float | None:
+    """Slow reading must not leave the work no time at all. Gives the limit as it was set."""
+    given = control.time_limit
+    control.time_limit = max(given, control.elapsed + given / 2)
+    return given if given < math.inf else None
+
+
+def _stage(control: RunControl, share: float, later: float, bar: tuple[float, float]) -> Stage:
+    """A stage with this share of the time that is left, once `later` seconds are set aside."""
+    return Stage(control, share * max(0.0, 1 - later / (control.remaining or 1)), bar)
+
+
+def _timetable(
+    problem: Problem, plan: Ints, options: SearchOptions, control: RunControl, trips: int
+) -> Timetable:
+    from aidfront.heuristics.routing.scheduler import schedule_trips
+
+    stage = _stage(control, _LAST, trips * _SECONDS_TO_WRITE, (0.8, 1))
+    timetable = schedule_trips(problem, plan, stage, options.seed)
+    if breaches := replay(problem.scenario, timetable.trips):
+        raise InternalError(f"The trips fail their replay ({breaches[0]}).")
+    return timetable
 
 
 def _light_trips(problem: Problem, timetable: Timetable) -> list[str]:
@@ -87,31 +153,37 @@ def _light_trips(problem: Problem, timetable: Timetable) -> list[str]:
     return [
         f"Trips that fill under {_LIGHT:.0%} of the vehicle: {len(light):,}, such as "
         f"{scenario.depots[worst.vehicle.depot]} to {scenario.sites[worst.stops[-1].place]}. "
-        "All that can be delivered goes out: to hold such goods back, take them off the stock."
+        "All that can be delivered goes out: to hold such goods back, take them off the list and "
+        "give that to --list."
     ]
 
 
+def _hauled(problem: Problem, plan: Ints, prefix: str = "") -> dict[str, Any]:
+    hauled = TripCosts.of(problem.scenario).haulage(plan)
+    return {prefix + name: getattr(hauled, name) for name in ("haulage", "lanes", "trips")}
+
+
 def _labelled(
-    problem: Problem, dispatched: Dispatched, reason: StopReason, seed: int, work: dict[str, Any]
+    problem: Problem,
+    plan: Ints,
+    notes: list[str],
+    reason: StopReason,
+    seed: int,
+    work: dict[str, Any],
 ) -> xr.Dataset:
-    """A result of one plan, with its aim, its haulage and the bound on that."""
-    trip_costs, notes = TripCosts.of(problem.scenario), "\n".join(dispatched.notes)
-    figures = {
-        prefix + name: getattr(hauled, name)
-        for prefix, plan in (("", dispatched.plan), ("start_", dispatched.start))
-        for hauled in [trip_costs.haulage(plan)]
-        for name in ("haulage", "lanes", "trips")
-    }
-    figures["haulage_bound"] = float(dispatched.bound)
+    """A result of one plan, with its haulage."""
     # `validate` adds its own to `notes`.
-    figures |= {"notes": notes, "dispatch_notes": notes} if notes else {}
-    plans = dispatched.plan[None]
-    result = build_result(
-        problem, plans, method="dispatch", seed=seed, stop_reason=reason, work=figures | work
+    said = dict.fromkeys(("notes", "dispatch_notes"), "\n".join(notes) or None)
+    work = _hauled(problem, plan) | said | work
+    return build_result(
+        problem, plan[None], method="dispatch", seed=seed, stop_reason=reason, work=work
     )
-    for name, values, long_name in (
-        ("aim", dispatched.aim, "score aimed for"),
-        ("allowed", dispatched.ceilings, "greatest score that the tolerance and limits allow"),
+
+
+def _add_aim(result: xr.Dataset, dispatched: Dispatched) -> None:
+    for name, axis, values, long_name in (
+        ("aim", "objective", dispatched.aim, "score aimed for"),
+        ("allowed", "objective", dispatched.ceilings, "greatest score that was allowed"),
+        ("least_allowed", "site", dispatched.least_shares, "least share of need met allowed"),
     ):
-        result[name] = "objective", values, {"long_name": long_name}
-    return result
+        result[name] = axis, values, {"long_name": long_name}

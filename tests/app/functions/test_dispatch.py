@@ -101,14 +101,6 @@ def test_bad_options_are_named(cli, path, options, words):
     assert (done.status, words in done.err) == (2, True)
 
 
-def test_a_depot_without_vehicles_is_spared_unless_it_must_ship():
-    fleet = TRUCKS.assign(depot="north", capacity=12)
-    with pytest.raises(aidfront.InputError, match="south must ship, and has no vehicle"):
-        aidfront.dispatch(stored(), vehicles=fleet)
-    found = aidfront.dispatch(stored(stock=[[12], [6]]), vehicles=fleet)
-    assert found["allocation"].values.ravel().tolist() == [6, 6, 0, 0]
-
-
 def test_fractions_stay_in_the_users_units():
     scenario = SCENARIO | {"stock": [[6.5], [1.25]], "load": [2]}
     found = aidfront.dispatch(

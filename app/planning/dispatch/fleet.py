@@ -1,0 +1,72 @@
+"""What the vehicles rule out before any search: stock that cannot move, and endless trips."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from aidfront.instances.arrays import Bools, Ints
+from aidfront.instances.errors import InputError
+from aidfront.instances.notices import notify
+from aidfront.instances.sheets.findings import listed
+from aidfront.models.dispatch.drivable import drivable_arcs, fewest_trips
+from aidfront.models.problem import Problem
+from aidfront.models.transport.haulage import TripCosts
+
+
+def within_fleet(problem: Problem) -> Problem:
+    """The problem with each route closed that no vehicle can drive. It warns of what stays."""
+    costs, given = TripCosts.of(problem.scenario), problem.given
+    drivable = drivable_arcs(problem, costs)
+    if not (barred := problem.usable & ~drivable).any():
+        return problem
+    why = why_undrivable(costs, barred)
+    if not drivable.any():
+        raise InputError(f"The vehicles can carry nothing that is needed: {why}.")
+    is_open = given.route_open & ~barred
+    rates = {name: getattr(given, name) for name in ("unit_time", "transport_cost", "route_rate")}
+    rates = {name: rate * is_open for name, rate in rates.items() if rate is not None}
+    closed = replace(given, route_open=is_open, **rates)
+    narrowed = Problem.build(closed, problem.objectives, problem.settings, problem.scored)
+    if (less := problem.deliverable - narrowed.deliverable).any():
+        items = listed(given.items[item] for item in np.flatnonzero(less))
+        notify(f"Stock that no vehicle can move stays where it is: {why}. So less goes of {items}.")
+    return narrowed
+
+
+def why_undrivable(costs: TripCosts, barred: Bools) -> str:
+    """Why no vehicle can serve these arcs (depot, site, item), with a few names for each cause."""
+    scenario, reasons = costs.scenario, []
+    has_fleet, stuck = costs.stationed.any(axis=1), barred.any(axis=1) & ~costs.movable
+    if (bare := np.flatnonzero(stuck.any(axis=1) & ~has_fleet)).size:
+        reasons.append(f"there is no vehicle at {listed(scenario.depots[at] for at in bare)}")
+    if lots := [
+        f"{scenario.items[item]} at {scenario.depots[depot]}"
+        for depot, item in np.argwhere(stuck & has_fleet[:, None])
+    ]:
+        reasons.append(f"one unit is too heavy or bulky for any vehicle, of {listed(lots)}")
+    if lanes := [
+        f"{scenario.depots[depot]} to {scenario.sites[site]}"
+        for depot, site in np.argwhere((barred & ~stuck[:, None]).any(axis=2))
+    ]:
+        reasons.append(f"no vehicle that fits the goods can go and return from {listed(lanes)}")
+    return "; ".join(reasons)
+
+
+def why_not_driven(problem: Problem, plan: Ints) -> str:
+    """Why the vehicles cannot carry a plan. It is empty if they can."""
+    costs = TripCosts.of(problem.scenario)
+    return why_undrivable(costs, (plan > 0) & ~drivable_arcs(problem, costs))
+
+
+def checked_trip_count(problem: Problem) -> int:
+    """The fewest trips that any plan takes. More than a timetable holds are refused."""
+    if not problem.scenario.vehicles:
+        return 0
+    from aidfront.heuristics.routing.scheduler import MOST_TRIPS
+
+    if (count := fewest_trips(problem, TripCosts.of(problem.scenario))) > MOST_TRIPS:
+        raise InputError(
+            f"Any plan takes at least {count:,} trips, and a timetable holds at most "
+            f"{MOST_TRIPS:,}. Check that the vehicles' capacity is in the unit of the items' load."
+        )
+    return count
