@@ -8,7 +8,16 @@ from importlib.metadata import version
 from pathlib import Path
 
 from aidfront.models.run_control import worker_count
-from benchmarks import dispatch, exact_fronts, heuristic_speed, lp_peer, quality, routing, scaling
+from benchmarks import (
+    dispatch,
+    exact_fronts,
+    heuristic_speed,
+    lp_peer,
+    quality,
+    routing,
+    scaling,
+    workbook,
+)
 from benchmarks.bench import Bench, Row
 
 TABLES: dict[str, Callable[[Bench], Iterator[Row]]] = {
@@ -25,6 +34,7 @@ TABLES: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "aims": dispatch.aims,
     "sizes": dispatch.sizes,
     "tours": routing.tours,
+    "workbook": workbook.against_openpyxl,
 }
 NEED_DATA = {"exact", "regret", "shares", "fronts", "haulage", "aims", "tours"}
 LIBRARIES = ("numpy", "numba", "pymoo", "pyomo", "highspy", "pyvrp")

@@ -17,6 +17,7 @@ from aidfront.planning.ranking import (
 )
 from aidfront.planning.rescoring import load_rescored, without_verdict
 from aidfront.planning.score_limits import within_limits
+from aidfront.summary.document import run_title
 from aidfront.validation.results.provenance import provenance
 from aidfront.validation.results.result import plan_at
 from aidfront.validation.results.storage import ResultSource
@@ -72,7 +73,7 @@ def pick(
     shipments = plan_at(loaded, problem, row)
     check_fit_to_send(problem, shipments, numbers[row])
     if output is not None:
-        write_dispatch(output, problem, shipments)
+        write_dispatch(output, problem, shipments, footer=run_title(loaded.attrs))
 
     chosen = without_verdict(loaded).isel(plan=row).load()
     for name, values, long_name in (

@@ -1,5 +1,6 @@
 """The files that `dispatch` writes, each chosen by the end of its name."""
 
+import functools
 import os
 from collections.abc import Iterable
 from pathlib import Path
@@ -17,11 +18,17 @@ from aidfront.outputs.geojson import check_mappable, write_geojson
 from aidfront.outputs.page.content import page_content
 from aidfront.outputs.page.document import PAGE_SUFFIXES, write_page
 from aidfront.summary.dispatch import dispatch_summary
+from aidfront.summary.document import run_of, run_title
 from aidfront.validation.results.result import plan_at
+from aidfront.validation.results.trips import stored_deliveries
 
 Outputs = PathLike | Iterable[PathLike] | None
 
 _MAP = ".geojson"
+# For a file, and for each trip or shipment in it: a little more than the benchmark measures.
+_SECONDS = {".xlsx": (1.0, 110e-6)} | dict.fromkeys(
+    (*PAGE_SUFFIXES, *NETCDF_SUFFIXES), (0.3, 40e-6)
+)
 
 
 def checked_outputs(output: Outputs) -> list[PathLike]:
@@ -46,20 +53,40 @@ def check_scenario_suits(paths: list[PathLike], scenario: Scenario) -> None:
         check_mappable(scenario)
 
 
+def writing_seconds(paths: Iterable[PathLike], trips: int, shipments: int) -> float:
+    """About how long `write_outputs` takes on one core, for a time limit to hold back."""
+    each = [_SECONDS.get(_suffix(path), (0.0, 0.0)) for path in paths]
+    return sum(once + a_row * (trips + shipments) for once, a_row in each)
+
+
 def write_outputs(
     paths: list[PathLike], result: xr.Dataset, problem: Problem, timetable: Timetable | None
 ) -> None:
-    plan = plan_at(result, problem, 0)
-    for path in paths:
-        if _suffix(path) in LIST_SUFFIXES:
-            summary = dispatch_summary(result, problem, timetable)
-            write_dispatch(path, problem, plan, timetable, summary)
+    """A file that cannot be written costs none of the others."""
+    plan, faults = plan_at(result, problem, 0), []
+    summary = functools.cache(lambda: dispatch_summary(result, problem, timetable))
+
+    def write(path: PathLike) -> None:
+        if _suffix(path) == ".csv":
+            write_dispatch(path, problem, plan)
+        elif _suffix(path) in LIST_SUFFIXES:
+            footer, rows = run_title(result.attrs), stored_deliveries(result)
+            write_dispatch(path, problem, plan, timetable, summary(), footer=footer, delivered=rows)
         elif _suffix(path) in PAGE_SUFFIXES:
-            write_page(page_content(result, problem), path)
+            write_page(page_content(result, problem, timetable, summary()), path)
         elif _suffix(path) == _MAP:
-            write_geojson(path, problem, plan)
+            write_geojson(path, problem, plan, run_of(result.attrs))
         else:
             write_netcdf(result, path)
+
+    for path in paths:
+        try:
+            write(path)
+        except InputError as error:
+            faults.append(error.message)
+    if faults:
+        others = ["The other files were written."] * (len(faults) < len(paths))
+        raise InputError(faults[0], faults[1:] + others)
 
 
 def _suffix(path: PathLike) -> str:

@@ -1,5 +1,6 @@
 """Writing a plan as the lists that depots and sites work from, in the user's own units."""
 
+from collections.abc import Mapping, Sequence
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
@@ -11,15 +12,26 @@ from aidfront.instances.arrays import Ints
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.safe_write import PathLike
 from aidfront.instances.files.table_writer import Table, sheet_titles, write_csv, write_workbook
+from aidfront.instances.files.xlsx import PrintedSheet
 from aidfront.instances.quantities import to_units
 from aidfront.instances.scenario import Scenario
 from aidfront.instances.schema import ARC_DIMS
-from aidfront.instances.tables.dispatch import LACKING_SHEET, MAIN_SHEET, TRIPS_SHEET
+from aidfront.instances.tables.dispatch import (
+    LACKING_SHEET,
+    MAIN_SHEET,
+    SHARES_SHEET,
+    SUMMARY_SHEET,
+    TRIPS_SHEET,
+    WAYBILLS_SHEET,
+)
 from aidfront.models.problem import Problem
 from aidfront.models.transport.trips import Timetable
-from aidfront.outputs.summary_sheet import summary_sheet
+from aidfront.outputs.manifests import Manifests
+from aidfront.outputs.summary_sheet import shares_sheet, summary_sheet
 from aidfront.outputs.timetable_sheets import loading_orders, trips_table
+from aidfront.outputs.waybills import waybills
 from aidfront.summary.document import Summary
+from aidfront.validation.results.trips import deliveries
 
 LIST_SUFFIXES = (".csv", ".xlsx")
 
@@ -36,30 +48,41 @@ def write_dispatch(
     plan: Ints,
     timetable: Timetable | None = None,
     summary: Summary | None = None,
+    *,
+    footer: str = "",
+    delivered: Mapping[str, Sequence[Any]] | None = None,
 ) -> None:
     """Write a CSV file, or a workbook that adds loading sheets and what is still lacking.
 
     With a timetable, the workbook also has the trips, and the loading sheets go trip by trip.
+    With a summary, it ends with the sheets that are only for print. `delivered` is the timetable's
+    `deliveries`, where the caller has them.
     """
     header, rows = _table(problem.given, ARC_DIMS, plan != 0, {"quantity": plan})
     if Path(path).suffix.lower() == ".csv":
         write_csv(path, header, rows)
         return
-    sheets: dict[str, Table] = {MAIN_SHEET: (header, rows)}
-    by_depot: dict[str, Table]
+    sheets: dict[str, Table | PrintedSheet] = {MAIN_SHEET: (header, rows)}
+    by_depot: Mapping[str, Table | PrintedSheet]
+    manifests = None
     if timetable is None:
         by_depot = {depot: (header, list(load)) for depot, load in groupby(rows, itemgetter(0))}
     else:
-        sheets[TRIPS_SHEET] = trips_table(problem, timetable)
-        by_depot = loading_orders(problem, timetable)
+        manifests = Manifests(problem.given, timetable, delivered or deliveries(problem, timetable))
+        sheets[TRIPS_SHEET], by_depot = trips_table(manifests), loading_orders(manifests)
     # Our names go first, so that a depot of the same name is the one to be renamed.
     ours = [MAIN_SHEET, TRIPS_SHEET, LACKING_SHEET]
     titles = sheet_titles([*ours, *by_depot])[len(ours) :]
     sheets |= dict(zip(titles, by_depot.values(), strict=True))
     sheets[LACKING_SHEET] = _lacking(problem, plan)
-    # Depots had their sheets' names first, and keep them.
-    more = [("summary", summary_sheet(summary))] if summary else []
-    write_workbook(path, [*sheets.items(), *more])
+    # Depots had their sheets' names before these came, and keep them.
+    printed = {}
+    if summary:
+        shares = shares_sheet(problem.scenario, problem.scenario.demand, problem.shortage(plan))
+        printed = {SUMMARY_SHEET: summary_sheet(summary), SHARES_SHEET: shares}
+        if manifests and manifests.trips:
+            printed[WAYBILLS_SHEET] = waybills(manifests, footer)
+    write_workbook(path, [*sheets.items(), *printed.items()], footer)
 
 
 def _lacking(problem: Problem, plan: Ints) -> Table:

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -44,10 +44,13 @@ def check_mappable(scenario: Scenario) -> None:
         )
 
 
-def write_geojson(path: PathLike, problem: Problem, plan: Ints) -> None:
+def write_geojson(
+    path: PathLike, problem: Problem, plan: Ints, members: Mapping[str, Any] | None = None
+) -> None:
     """A point for each depot and site, and a line for each lane that the plan, in parts, uses.
 
-    What has no coordinates keeps its figures, and gets the null geometry.
+    What has no coordinates keeps its figures, and gets the null geometry. `members` are added
+    to the collection, as the RFC allows.
     """
     given = problem.given
     check_mappable(given)
@@ -60,7 +63,8 @@ def write_geojson(path: PathLike, problem: Problem, plan: Ints) -> None:
     ]:
         notify(f"{path} cannot draw {listed(unplaced)} or their flows, without coordinates.")
     features = (json.dumps(each, allow_nan=False) for each in _features(problem, plan, places))
-    text = '{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n"
+    head = json.dumps({"type": "FeatureCollection", **(members or {})}).removesuffix("}")
+    text = head + ', "features": [\n' + ",\n".join(features) + "\n]}\n"
     with replacing(path) as draft:
         draft.write_bytes(text.encode())
 

@@ -1,24 +1,89 @@
-"""A summary as a sheet of a workbook."""
+"""The sheets that a planner signs off: the summary, and the share met by site and item."""
 
-import textwrap
-from collections.abc import Iterator, Sequence
+import functools
+import math
+from collections.abc import Iterator
 
-from aidfront.instances.files.table_writer import Table
-from aidfront.summary.document import Section, Summary
+import numpy as np
 
-# Characters that a line of text may run on over the empty cells beside it.
-_LINE = 90
+from aidfront.instances.files.forms import BOX, HEADING, TEXT, TITLE, form_row
+from aidfront.instances.files.xlsx import PrintedSheet, Row, Style, page_of
+from aidfront.instances.scenario import Scenario
+from aidfront.instances.tables.dispatch import OPENING_WORDS, SHARES_SHEET, SUMMARY_SHEET
+from aidfront.summary.document import Section, Summary, run_title
+
+_SUMMARY_WIDTHS = 26, 24, 24, 24
+_RULED, _HEADING = BOX._replace(box="hair"), HEADING._replace(box="hair")
+_FIGURE = _RULED._replace(align="right")
+# More items than this would print too small, and go on in a table below.
+_ITEMS_ACROSS = 8
+# In points, for the title and its key.
+_SPARE = 75
+_SHARE = _FIGURE._replace(number='[=0]0%;[<0.001]"<0.1%";0.0%', wrap=False)
+# For a site that gets none of an item, and for one that gets under half the item's overall share.
+_NOTHING, _BEHIND = _SHARE._replace(fill="F4B183", bold=True), _SHARE._replace(fill="FDEBDD")
 
 
-def summary_sheet(summary: Summary) -> Table:
-    sections = (section for name, section in summary.sections.items() if name != "saved")
-    return ("Summary", "", "", ""), [row for section in sections for row in _rows(section)]
+def summary_sheet(summary: Summary) -> PrintedSheet:
+    sections = [it for name, it in summary.sections.items() if name != "saved" and any(it)]
+    count = max(len(_SUMMARY_WIDTHS), *(len(it.table.header) for it in sections if it.table), 0)
+    first, *others = _SUMMARY_WIDTHS
+    widths = [first, *[sum(others) / (count - 1)] * (count - 1)]
+    rows = [
+        form_row(widths, (OPENING_WORDS[SUMMARY_SHEET], TITLE, count)),
+        form_row(widths, (run_title(summary.data), TEXT, count)),
+    ]
+    return PrintedSheet(widths, rows + [row for it in sections for row in _rows(it, widths)])
 
 
-def _rows(section: Section) -> Iterator[Sequence[str]]:
-    yield from ([line] for line in textwrap.wrap(section.lead, _LINE))
-    yield from ((name, value, detail) for name, value, detail in section.figures if value)
+def _rows(section: Section, widths: list[float]) -> Iterator[Row]:
+    row, count = functools.partial(form_row, widths), len(widths)
+    yield row((None, TEXT, 1), height=9)
+    if section.lead:
+        yield row((section.lead, TEXT._replace(bold=True), count))
+    for name, value, detail in section.figures:
+        if value:
+            strong = _FIGURE._replace(bold=True)
+            yield row((name, _RULED, 1), (value, strong, 1), (detail, _RULED, count - 2))
+    yield from (row((note, TEXT, count)) for note in section.notes)
     if section.table:
-        yield from (section.table.header, *section.table.rows)
-    yield from ([line] for note in section.notes for line in textwrap.wrap(note, _LINE))
-    yield ()
+        for at, (name, *cells) in enumerate((section.table.header, *section.table.rows)):
+            style = _RULED if at else _HEADING
+            yield row((name, style, 1), *((it, style._replace(align="right"), 1) for it in cells))
+
+
+def shares_sheet(scenario: Scenario, needed: np.ndarray, lacking: np.ndarray) -> PrintedSheet:
+    """Both arrays are (site, item). Totals are last, and count items by their importance."""
+    needed, lacking = (_with_totals(it, scenario.importance) for it in (needed, lacking))
+    shares = np.divide(needed - lacking, needed, np.full(needed.shape, np.nan), where=needed > 0)
+    # Rounded down, as everywhere, so that a need which is not met in full never shows 100%.
+    shown = np.where(shares < 0.001, shares, np.floor(shares * 1000 * (1 + 1e-14)) / 1000).tolist()
+    marks = ((shares < shares[-1] / 2).astype(int) + ((shares == 0) & (shares[-1] > 0))).tolist()
+    styles: tuple[Style, ...] = _SHARE, _BEHIND, _NOTHING
+    items, sites = (*scenario.items, "all items"), (*scenario.sites, "all sites")
+    across = math.ceil(len(items) / math.ceil(len(items) / (_ITEMS_ACROSS + 1)))
+    widths = [26, *[max(14, 56 / across)] * across]
+    key = "Pale: under half the share of all sites. Dark: nothing, while others get some."
+    title = OPENING_WORDS[SHARES_SHEET]
+    rows = [
+        form_row(widths, (it, style, across + 1)) for it, style in ((title, TITLE), (key, TEXT))
+    ]
+    on_a_page = page_of(widths)[1] - _SPARE
+    for start in range(0, len(items), across):
+        part, right = slice(start, start + across), _HEADING._replace(align="right")
+        heading = form_row(widths, ("site", _HEADING, 1), *((it, right, 1) for it in items[part]))
+        used = math.inf
+        for site, figures, marked in zip(sites, shown, marks, strict=True):
+            name = form_row(widths, (site, _RULED, 1))
+            if used + name.height > on_a_page:
+                rows.append(heading._replace(starts_page=len(rows) > 2))
+                used = heading.height
+            kinds = _RULED, *(styles[mark] for mark in marked[part])
+            rows.append(Row((site, *figures[part]), kinds, name.height))
+            used += name.height
+    return PrintedSheet(widths, rows)
+
+
+def _with_totals(amounts: np.ndarray, importance: np.ndarray) -> np.ndarray:
+    by_site = np.column_stack([amounts, amounts @ importance])
+    return np.vstack([by_site, by_site.sum(axis=0)])

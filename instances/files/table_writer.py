@@ -3,16 +3,23 @@
 import csv
 import functools
 import itertools
-import math
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from aidfront.instances.errors import InputError
+from aidfront.instances.files.forms import BANNER_FILL, HEADING_FILL, ROW_HEIGHT, text_width
 from aidfront.instances.files.safe_write import PathLike, replacing
-from aidfront.instances.sheets.guarding import escape_for_workbook, guard, needs_guard
+from aidfront.instances.files.xlsx import (
+    PrintedSheet,
+    Row,
+    Style,
+    fill_workbook,
+    page_of,
+    plain_number,
+)
+from aidfront.instances.sheets.guarding import guard
 
 Rows = Iterable[Sequence[Any]]
 Table = tuple[Sequence[str], Rows]
@@ -20,19 +27,10 @@ Table = tuple[Sequence[str], Rows]
 # Excel's own limits.
 MOST_SHEET_ROWS = 1_048_576
 LONGEST_SHEET_NAME = 31
-_MOST_PAGE_BREAKS = 1023
 _ILLEGAL_IN_SHEET_NAME = re.compile(r"[\[\]:*?/\\\x00-\x1f\ufffe\uffff]")
 
 _COLUMN_WIDTHS = (7, 60)
 _ROWS_MEASURED = 2000
-_HEADER_FILL, _BANNER_FILL = "DCE6F1", "EDEDED"
-
-# In points. The printable part of an upright page fits both A4 and Letter.
-_PAPER = 595, 792
-_SIDE_MARGIN, _END_MARGIN = 36, 54
-# A wider font only shrinks the page, which then takes more rows.
-_ROW_HEIGHT, _CHARACTER_WIDTH = 18, 5.25
-_LEAST_UPRIGHT_SCALE = 0.9
 
 
 class Banner(NamedTuple):
@@ -43,16 +41,6 @@ class Banner(NamedTuple):
 
     title: str
     detail: str
-
-
-class Rounded(NamedTuple):
-    """A number that a workbook holds in full and shows to so many decimals."""
-
-    value: float
-    decimals: int
-
-    def __str__(self) -> str:
-        return f"{self.value:,.{self.decimals}f}"
 
 
 def write_csv(path: PathLike, header: Sequence[str], rows: Rows) -> None:
@@ -66,30 +54,26 @@ def fill_csv(draft: Path, header: Sequence[str], rows: Rows) -> None:
     guarded = functools.cache(guard)
     with draft.open("w", encoding="utf-8-sig", newline="") as file:
         csv.writer(file).writerows(
-            [guarded(cell) if isinstance(cell, str) else _number(cell) for cell in row]
+            [guarded(cell) if isinstance(cell, str) else plain_number(cell) for cell in row]
             for row in itertools.chain([header], rows)
         )
 
 
 def write_workbook(
-    path: PathLike, sheets: Mapping[str, Table] | Iterable[tuple[str, Table]]
+    path: PathLike,
+    sheets: Mapping[str, Table | PrintedSheet] | Iterable[tuple[str, Table | PrintedSheet]],
+    footer: str = "",
 ) -> None:
     """Write one sheet for each `name: (header, rows)`. Give pairs where names may repeat."""
-    from openpyxl import Workbook
-
     named = list(sheets.items() if isinstance(sheets, Mapping) else sheets)
-    tables = [
-        (header, list(itertools.islice(rows, MOST_SHEET_ROWS))) for _, (header, rows) in named
-    ]
-    if any(sum(map(_lines, rows)) >= MOST_SHEET_ROWS for _, rows in tables):
+    laid_out = [it if isinstance(it, PrintedSheet) else table_sheet(*it) for _, it in named]
+    if any(len(sheet.rows) > MOST_SHEET_ROWS for sheet in laid_out):
         raise InputError(
             f"Cannot write {path}: a sheet holds at most {MOST_SHEET_ROWS:,} rows. Use CSV."
         )
+    titles = sheet_titles(name for name, _ in named)
     with replacing(path) as draft:
-        book = Workbook(write_only=True)
-        for title, table in zip(sheet_titles(name for name, _ in named), tables, strict=True):
-            _fill_sheet(book.create_sheet(title), *table)
-        book.save(draft)
+        fill_workbook(draft, dict(zip(titles, laid_out, strict=True)), footer)
 
 
 def sheet_titles(names: Iterable[str]) -> list[str]:
@@ -109,128 +93,52 @@ def sheet_titles(names: Iterable[str]) -> list[str]:
     return titles
 
 
-def _fill_sheet(sheet: Any, header: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
-    from openpyxl.utils import get_column_letter
-
-    is_risky = functools.cache(needs_guard)
-    bold, rule = Font(name="Calibri", size=11, bold=True), Side(style="hair")
-    ruled = Border(rule, rule, rule, rule)
-    indented = Alignment(horizontal="left", indent=1)
-    has_blocks = any(isinstance(row, Banner) for row in rows)
-
-    def cell_for(value: Any, is_indented: bool) -> Any:
-        if has_blocks or is_indented or isinstance(value, Rounded):
-            return styled(value, is_indented)
-        if not isinstance(value, str):
-            return _number(value)
-        return styled(value) if is_risky(value) else escape_for_workbook(value)
-
-    def styled(value: Any, is_indented: bool = False) -> Any:
-        if isinstance(value, str):
-            cell = WriteOnlyCell(sheet, escape_for_workbook(value))
-            cell.data_type = "s"
-            # The prefix keeps the cell text even after someone edits it.
-            cell.quotePrefix = is_risky(value)
-            if has_blocks or is_indented:
-                cell.alignment = indented
-        elif isinstance(value, Rounded):
-            cell = WriteOnlyCell(sheet, _number(value.value))
-            cell.number_format = f"#,##0.{'0' * value.decimals}".rstrip(".")
-        else:
-            cell = WriteOnlyCell(sheet, _number(value))
-        if has_blocks:
-            cell.border = ruled
-        return cell
-
-    def banner_line(text: str, is_title: bool) -> list[Any]:
-        # The text runs on over the empty cells beside it.
-        cells = [styled(text), *(styled(None) for _ in header[1:])]
-        for cell in cells:
-            cell.fill = PatternFill("solid", fgColor=_BANNER_FILL)
-            cell.border = Border(top=Side(style="medium" if is_title else None))
-        if is_title:
-            cells[0].font = bold
-        return cells
-
-    headings, widths = [styled(heading) for heading in header], []
-    # Text that follows a column of figures would touch them.
-    indents, follows_figures = [], False
-    narrowest, widest = _COLUMN_WIDTHS
-    measured = (row for row in rows[:_ROWS_MEASURED] if not isinstance(row, Banner))
-    for heading, column in zip(
-        headings, itertools.zip_longest(header, *measured, fillvalue=""), strict=False
-    ):
-        widths.append(min(max(narrowest, max(map(_width, column)) + 3), widest))
-        sheet.column_dimensions[get_column_letter(len(widths))].width = widths[-1]
-        heading.font = bold
-        heading.fill = PatternFill("solid", fgColor=_HEADER_FILL)
-        has_figures = any(not isinstance(value, str | None) for value in column)
-        indents.append(follows_figures and not has_figures)
-        follows_figures = has_figures
-        if has_figures or indents[-1]:
-            heading.alignment = Alignment(horizontal="right") if has_figures else indented
-    sheet.freeze_panes = "A2"
-    lines_per_page = _set_up_page(sheet, sum(widths))
-    if has_blocks:
-        _keep_blocks_whole(sheet, rows, lines_per_page)
-    sheet.append(headings)
-    for row in rows:
-        if isinstance(row, Banner):
-            sheet.append(banner_line(row.title, is_title=True))
-            sheet.append(banner_line(row.detail, is_title=False))
-        else:
-            sheet.append(
-                list(map(cell_for, row, itertools.chain(indents, itertools.repeat(False))))
-            )
+def number_format(decimals: int) -> str:
+    return f"#,##0.{'0' * decimals}".rstrip(".")
 
 
-def _set_up_page(sheet: Any, characters: int) -> int:
-    """Print all the columns on one page's width. Gives the rows that fit below the headings."""
-    across, down = _PAPER
-    needed = characters * _CHARACTER_WIDTH
-    if across - 2 * _SIDE_MARGIN < _LEAST_UPRIGHT_SCALE * needed:
-        sheet.page_setup.orientation, across, down = "landscape", down, across
-    sheet.sheet_properties.pageSetUpPr.fitToPage = True
-    sheet.page_setup.fitToHeight = 0
-    scale = min(1.0, (across - 2 * _SIDE_MARGIN) / needed)
-    margins = sheet.page_margins
-    margins.left = margins.right = _SIDE_MARGIN / 72
-    margins.top = margins.bottom = _END_MARGIN / 72
-    margins.header = margins.footer = 0.4
-    sheet.print_title_rows = "1:1"
-    sheet.oddHeader.left.text, sheet.oddFooter.right.text = "&A", "page &P"
-    return int((down - 2 * _END_MARGIN) / scale / _ROW_HEIGHT) - 2
+def table_sheet(
+    header: Sequence[str], rows: Rows, decimals: Mapping[str, int] | None = None
+) -> PrintedSheet:
+    """A column named in `decimals` holds its figures in full, and shows so many."""
+    body, decimals = list(itertools.islice(rows, MOST_SHEET_ROWS)), decimals or {}
+    has_blocks = bool(body) and isinstance(body[0], Banner)
+    # Numbers and times grow down a table, so its end is measured as well.
+    sample = body[:_ROWS_MEASURED] + body[_ROWS_MEASURED:][-_ROWS_MEASURED:]
+    measured = (row for row in sample if not isinstance(row, Banner))
+    widths, headings, styles, follows_figures = [], [], [], False
+    for name, *column in itertools.zip_longest(header, *measured):
+        figures = [value for value in column if not isinstance(value, str | None)]
+        style = Style(box="hair" if has_blocks else None)
+        if figures and name in decimals:
+            style = style._replace(number=number_format(decimals[name]))
+            column = [f"{value:,.{decimals[name]}f}" for value in figures]
+        # Text that follows a column of figures would touch them.
+        elif not figures and (follows_figures or has_blocks):
+            style = style._replace(align="left", indent=1)
+        longest = max(text_width(str(value or "")) for value in {name, *column})
+        widths.append(min(max(_COLUMN_WIDTHS[0], longest + 3), _COLUMN_WIDTHS[1]))
+        align, follows_figures = "right" if figures else style.align, bool(figures)
+        headings.append(Style(align=align, indent=style.indent, bold=True, fill=HEADING_FILL))
+        styles.append(style)
+    kind, top = tuple(styles), Row(header, tuple(headings), ROW_HEIGHT)
+    laid_out = _blocks(body, kind, widths) if has_blocks else [Row(row, kind) for row in body]
+    return PrintedSheet(widths, [top, *laid_out], is_table=True)
 
 
-def _keep_blocks_whole(sheet: Any, rows: Sequence[Sequence[Any]], lines_per_page: int) -> None:
-    from openpyxl.worksheet.pagebreak import Break
-
-    ends = list(itertools.accumulate(map(_lines, rows), initial=1))
-    starts = [end for end, row in zip(ends, rows, strict=False) if isinstance(row, Banner)]
-    for line in range(1, ends[-1] + 1):
-        sheet.row_dimensions[line].height = _ROW_HEIGHT
-    page_start = 1
-    for start, end in itertools.pairwise([*starts, ends[-1]]):
-        overflows = start > page_start and end - page_start > lines_per_page
-        if overflows and len(sheet.row_breaks) < _MOST_PAGE_BREAKS:
-            sheet.row_breaks.append(Break(id=start))
-            page_start = start
-
-
-def _lines(row: Sequence[Any]) -> int:
-    return len(row) if isinstance(row, Banner) else 1
-
-
-def _number(value: Any) -> Any:
-    value = value.item() if hasattr(value, "item") else value
-    if isinstance(value, float):
-        if math.isnan(value):
-            return None
-        return int(value) if value.is_integer() and abs(value) < 1e16 else value
-    return value
-
-
-def _width(value: Any) -> int:
-    return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in str(value))
+def _blocks(
+    body: Sequence[Sequence[Any]], styles: tuple[Style, ...], widths: Sequence[float]
+) -> list[Row]:
+    # A banner's text runs on over the empty cells beside it.
+    detail = (Style(align="left", indent=1, fill=BANNER_FILL, is_prose=True),) * len(styles)
+    title = (detail[0]._replace(bold=True, top="medium"),) * len(styles)
+    starts = [at for at, row in enumerate(body) if isinstance(row, Banner)]
+    rows, used, room = [], 0, int(page_of(widths)[1] / ROW_HEIGHT) - 2
+    for start, end in itertools.pairwise([*starts, len(body)]):
+        lines = end - start + 1
+        overflows = used > 0 and used + lines > room
+        used = lines if overflows else used + lines
+        rows.append(Row(body[start][:1], title, ROW_HEIGHT, (), overflows))
+        rows.append(Row(body[start][1:], detail, ROW_HEIGHT))
+        rows += [Row(row, styles, ROW_HEIGHT) for row in body[start + 1 : end]]
+    return rows

@@ -32,6 +32,13 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MAIN_SHEET, TRIPS_SHEET, LACKING_SHEET = "dispatch", "trips", "still lacking"
+# The sheets that are only for print, with the words that open them. A depot may have such a title.
+SUMMARY_SHEET, SHARES_SHEET, WAYBILLS_SHEET = "summary", "share met", "waybills"
+OPENING_WORDS = {
+    SUMMARY_SHEET: "Summary",
+    SHARES_SHEET: "Share of need met",
+    WAYBILLS_SHEET: "Waybill",
+}
 
 
 class ListedRows:
@@ -126,7 +133,9 @@ def _sort_sheets(
         DISPATCH,
         implied=tuple(role for role in DISPATCH.implied if len(scenario.labels[role]) == 1),
     )
-    by_title = {fold(title): sheet for title, sheet in sheets.items()}
+    by_title = {
+        fold(title): sheet for title, sheet in sheets.items() if not _is_printed(title, sheet)
+    }
     main = by_title.pop(MAIN_SHEET, None)
     # What is still lacking has a column `sent`, and with one depot would pass for a list.
     by_title.pop(fold(LACKING_SHEET), None)
@@ -140,6 +149,12 @@ def _sort_sheets(
     if main is not None:
         return [main], lists, trips
     return (lists, [], trips) if lists or not trips else ([trips], [], None)
+
+
+def _is_printed(title: str, sheet: Sheet) -> bool:
+    words = OPENING_WORDS.get(title.partition(" (")[0])
+    # A sheet's cells stand in the order in which they were met, after the empty one.
+    return bool(words and sheet.cells[1:] and str(sheet.cells[1]).startswith(words))
 
 
 def _read_rows(

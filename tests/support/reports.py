@@ -5,25 +5,29 @@ import numpy as np
 from aidfront.instances.scenario import Scenario
 from aidfront.models.problem import Problem
 from aidfront.models.settings import Settings
+from aidfront.models.transport.clock import Clock
 from aidfront.models.transport.trips import Stop, Timetable, Trip, Vehicle, plan_carried
 from aidfront.validation.results.result import build_result
 from aidfront.validation.results.trips import with_trips
 from support.planning import result_of
 
 OWN_NAMES = ("<b>risk</b>", "driver's $HOME", "CO2 kg")
+RUN = {"scenario_name": 'R&D "isles" </style>', "run_at": "2027-03-01T18:40:12+03:00"}
+RUN_TITLE = 'R&D "isles" </style>, run 2027-03-01 18:40 UTC+03:00'
 
 
-def dispatch_of(problem, trips):
+def dispatch_of(problem, trips, clock=None):
     plan = plan_carried(problem.scenario, trips)
-    result = build_result(problem, plan[None], method="dispatch", stop_reason="optimal")
+    result = build_result(problem, plan[None], method="dispatch", stop_reason="optimal", work=RUN)
     gain = np.zeros(problem.scenario.vehicle_count.shape)
-    return with_trips(result, problem, Timetable(tuple(trips), gain))
+    return with_trips(result, problem, Timetable(tuple(trips), gain, clock=clock or Clock()))
 
 
-def island_dispatch():
+def island_dispatch(clock=None):
     """On the equator, across 180°. The depot is in Quay, and Lost has no coordinates.
 
     Of its 8 t of rice and 2 tents, East has had 2 t. It gets 1.5 t at time 3, and both tents at 8.
+    A clock is to have days of 6 hours, so that the tents come 18 hours later.
     """
     scenario = Scenario.from_arrays(
         depots=["<i>Port</i>"],
@@ -45,14 +49,20 @@ def island_dispatch():
         vehicle_capacity=[[2.5]],
         vehicle_handling=[[0.5]],
     )
+    night = 18 if clock else 0
     tour = Stop(0, np.array([10, 0]), 1.0), Stop(1, np.array([15, 0]), 3.0)
     trips = [Trip.delivering(scenario, Vehicle(0, 0), tour, (0, 0.5), 5.0, 20.0)]
     trips += [
         Trip.delivering(
-            scenario, Vehicle(0, 0), [Stop(1, np.array([0, 2]), 8.0)], (5, 5.5), 10.0, 20.0
+            scenario,
+            Vehicle(0, 0),
+            [Stop(1, np.array([0, 2]), 8.0 + night)],
+            (5, 5.5),
+            10.0 + night,
+            20.0,
         )
     ]
-    return dispatch_of(Problem.build(scenario, settings=Settings(fairness="share")), trips)
+    return dispatch_of(Problem.build(scenario, settings=Settings(fairness="share")), trips, clock)
 
 
 def fleet_dispatch(depots=20, trucks=15):

@@ -56,6 +56,12 @@ def deliveries(problem: Problem, timetable: Timetable) -> dict[str, tuple[Any, .
     return dict(zip(_COLUMNS, zip(*rows, strict=True), strict=False))
 
 
+def stored_deliveries(result: xr.Dataset) -> dict[str, list[Any]]:
+    """The `deliveries` that `with_trips` has just stored, without converting the trips again."""
+    held = (name for name in _COLUMNS if f"delivery_{name}" in result)
+    return {name: result[f"delivery_{name}"].values.tolist() for name in held}
+
+
 def with_trips(result: xr.Dataset, problem: Problem, timetable: Timetable) -> xr.Dataset:
     """A result of one plan, with that plan's timetable in place of any that it had."""
     result = without_trips(result)

@@ -12,11 +12,12 @@ from aidfront.instances.sheets.guarding import guard
 from aidfront.instances.version import VERSION
 from aidfront.models.dominance import SCORE_TOLERANCE
 from aidfront.models.problem import Problem
-from aidfront.models.transport.trips import Trip
+from aidfront.models.transport.trips import Timetable, Trip
 from aidfront.outputs.geojson import positions
 from aidfront.outputs.page.packing import PlanPacker
 from aidfront.outputs.page.wording import objective_meaning, verdict_of
 from aidfront.summary.dispatch import dispatch_summary
+from aidfront.summary.document import Summary, run_title
 from aidfront.summary.figures import figures_section, plan_figures
 from aidfront.summary.situation import shortages, unreachable_sites
 from aidfront.validation.results.balance import TIE, balance_ranks
@@ -24,8 +25,16 @@ from aidfront.validation.results.result import plan_at, scored_objectives
 from aidfront.validation.results.trips import timetable_of
 
 
-def page_content(result: xr.Dataset, problem: Problem) -> dict[str, Any]:
-    """Everything but the reference. Lists by plan are in the order of the result's rows."""
+def page_content(
+    result: xr.Dataset,
+    problem: Problem,
+    timetable: Timetable | None = None,
+    summary: Summary | None = None,
+) -> dict[str, Any]:
+    """Everything but the reference. Lists by plan are in the order of the result's rows.
+
+    A caller that has the result's timetable and summary passes them, to save making them again.
+    """
     scores, attributes = result["score"].values, result.attrs
     ranks = balance_ranks(scores[:, problem.columns])
     return {
@@ -54,7 +63,8 @@ def page_content(result: xr.Dataset, problem: Problem) -> dict[str, Any]:
         "balanceRanks": ranks.tolist(),
         "bounded": str(attributes.get("bounded_objectives", "")).replace(",", ", "),
         "gaps": _finite(result["gap"].values) if "gap" in result else None,
-        **_dispatch(result, problem),
+        **_dispatch(result, problem, timetable or timetable_of(result, problem), summary),
+        "run": run_title(attributes),
         "file": None,
         "reference": None,
     }
@@ -111,12 +121,13 @@ def _plans(result: xr.Dataset, problem: Problem, ranks: Ints) -> dict[str, list[
     return {"faults": faults, "figures": figures, "packed": packer.finish()}
 
 
-def _dispatch(result: xr.Dataset, problem: Problem) -> dict[str, Any]:
+def _dispatch(
+    result: xr.Dataset, problem: Problem, timetable: Timetable | None, summary: Summary | None
+) -> dict[str, Any]:
     """A dispatch's own sections, and its trips in the order in which the workbook numbers them."""
-    timetable = timetable_of(result, problem)
     if result.attrs["method"] != "dispatch" or result.sizes["plan"] > 1:
         return {"sections": {}, "aim": None, "trips": []}
-    data, sections = dispatch_summary(result, problem, timetable)
+    data, sections = summary or dispatch_summary(result, problem, timetable)
     return {
         "sections": {name: section._asdict() for name, section in sections.items()},
         "aim": list(data["aim"].values()) if "proof" in sections else None,

@@ -59,7 +59,7 @@ def test_the_sheets(case, tmp_path):
         (2, "truck 1", "trips", 1, "=Ash", "rice", 3.5, 5.5, 7.5),
         (3, "truck 1", "trips", 1, "Birch", "rice", 1.5, 10.5, 15.5),
     ]
-    assert orders[1][0] == "Trip 1: truck 1 departs at 0.5 and is back at 5.0"
+    assert orders[1][0] == "Trip 1: truck 1 departs at time 0.5 and is back at time 5"
     assert orders[2][0] == "Weight 10 of 10 (100%). Volume 24 of 40 (60%)."
     assert orders[3] == (1, "trips", 1, "=Ash", 2.5, "rice", 9, "t", 9, 18, None)
     assert lacking == [
