@@ -33,7 +33,7 @@ ScenarioSource = PathLike | xr.Dataset | Scenario
 
 EXAMPLE_PREFIX = "example:"
 # Examples that ship as folders of CSV files. The other examples are the presets at seed 0.
-STORED_EXAMPLES = ("flood", "villages")
+STORED_EXAMPLES = ("flood", "villages", "islands", "cyclone")
 
 
 def load_scenario(

@@ -17,7 +17,8 @@ def generate(
         str,
         typer.Argument(
             metavar="PRESET",
-            help="flood or villages (invented examples), en1, en2, small or tiny (random).",
+            help="flood, villages, islands or cyclone (invented examples), "
+            "en1, en2, small or tiny (random).",
         ),
     ],
     output: Annotated[

@@ -29,7 +29,7 @@ from aidfront.planning.dispatch.request import (
     checked_least_share,
     checked_tolerance,
 )
-from aidfront.planning.dispatch.source import is_result, open_result
+from aidfront.planning.dispatch.source import is_result, open_result, plans_hold
 from aidfront.planning.dispatch.stages import run_dispatch, run_list
 from aidfront.planning.question import Question, SearchOptions, Sent
 from aidfront.planning.ranking import by_objective, check_weights, plan_number
@@ -128,6 +128,8 @@ def dispatch(
         options.check_fits(problem)
     if vehicles is not None:
         fleet = with_vehicles(problem.given, vehicles, encoding=encoding)
+        if stored and dispatch_list is None and not plans_hold(problem.given, fleet, plan):
+            stored = None
         problem = Problem.build(fleet, problem.objectives, problem.settings, problem.scored)
     weights = by_objective("weights", weights, problem.scored)
     check_weights(weights)

@@ -32,8 +32,8 @@ def generate(
     """Make a scenario, for an experiment or as a template to type over.
 
     Args:
-        preset: `flood` or `villages`, which are small invented examples, or the random kinds
-            `en1`, `en2`, `small` and `tiny`.
+        preset: `flood`, `villages`, `islands` or `cyclone`, which are small invented examples, or
+            the random kinds `en1`, `en2`, `small` and `tiny`.
         output: Where to save it: a name ending in `.xlsx` or `.nc`, or else a folder for CSV
             files. What was there stays whole if the writing fails.
         depots, sites, items: Sizes to use instead of a random preset's own.

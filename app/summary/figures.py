@@ -88,6 +88,10 @@ def figures_section(
         shown("Trips", "trips", number, trips),
         shown("Haulage", "haulage", number, _haulage_meaning(given)),
     ]
+    if timetable:
+        # Haulage prices direct trips, and is only the measure by which the list was chosen.
+        cost = Figure("Trip cost", number(timetable["cost"]), "of those trips, out and back")
+        tiles = [tiles[4], cost, *tiles[:4], tiles[5]]
     # The remedy for tiny lanes is the command that made a dispatch.
     tiny = {"tiny_lanes": 0} if attributes["method"] == "dispatch" else {}
     notes = _cautions(figures | tiny, problem.settings.fairness)
@@ -111,6 +115,8 @@ def attributes_of(result: xr.Dataset) -> dict[str, Any]:
 
 
 def _haulage_meaning(scenario: Scenario) -> str:
+    if scenario.vehicle_cost_factor is not None:
+        return "direct trips, one way"
     if scenario.trip_cost is not None:
         return "cost of trips and transport"
     if scenario.vehicles:

@@ -8,6 +8,7 @@ import numpy as np
 
 from aidfront.instances.scenario import Scenario
 from aidfront.models.problem import Problem
+from aidfront.models.transport.clock import Clock, worked
 from aidfront.models.transport.trips import Timetable
 from aidfront.summary.document import Figure, Section, Table
 from aidfront.summary.formats import counted, number
@@ -15,8 +16,10 @@ from aidfront.summary.formats import counted, number
 
 def timetable_figures(problem: Problem, timetable: Timetable) -> dict[str, Any]:
     """Plain data. The relief that has arrived is counted by importance."""
-    scenario, trips = problem.scenario, timetable.trips
-    stops = sorted((stop for trip in trips for stop in trip.drops), key=lambda stop: stop.arrive)
+    scenario, trips, clock = problem.scenario, timetable.trips, timetable.clock
+    stops = [stop for trip in trips for stop in trip.drops if stop.place < len(scenario.sites)]
+    stops.sort(key=lambda stop: stop.arrive)
+    setting = {"hours": clock.hours, "start": clock.start and clock.start.isoformat(" ")}
     arrive = np.array([stop.arrive for stop in stops])
     relief = np.array([stop.units @ scenario.importance for stop in stops])
     urgency = relief * scenario.severity[[stop.place for stop in stops]]
@@ -35,6 +38,10 @@ def timetable_figures(problem: Problem, timetable: Timetable) -> dict[str, Any]:
         "instant_trips": sum(trip.back == trip.depart for trip in trips),
         "vehicles_used": sum(row["used"] for row in fleet),
         "vehicles": fleet,
+        "cost": float(sum(trip.cost for trip in trips)),
+        "wait": float(urgency @ arrive),
+        "haste": timetable.haste,
+        "clock": setting if clock.is_on(scenario) else None,
         "driven": float(sum(trip.driven for trip in trips)),
         "driven_unit": "km" if scenario.great_circle else None,
         "driving_time": _driving_time(scenario, timetable),
@@ -57,12 +64,22 @@ def timetable_section(figures: dict[str, Any]) -> Section:
     idle = sum(row["available"] - row["used"] for row in figures["vehicles"] if row["available"])
     trips = counted(figures["trips"], "trip") + (f"; {idle:,} more stand idle" if idle else "")
     driven = figures["driven_unit"] or "in route cost or distance"
+    show, when = (
+        (Clock.of(**figures["clock"]).moment, "") if figures["clock"] else (number, "at this time")
+    )
+    times = {
+        "Half has arrived": "half_arrived",
+        "Nine tenths": "nine_tenths_arrived",
+        "Last delivery": "last_arrival",
+    }
     tiles = [
         Figure("Vehicles", f"{figures['vehicles_used']:,}", f"for {trips}"),
         Figure("Driven", number(figures["driven"]), f"{driven}, out and back"),
-        Figure("Half has arrived", number(figures["half_arrived"]), "at this time"),
-        Figure("Nine tenths", number(figures["nine_tenths_arrived"]), "at this time"),
-        Figure("Last delivery", number(figures["last_arrival"]), "at this time"),
+        *(
+            Figure(name, show(figures[key]), when)
+            for name, key in times.items()
+            if figures["sites"]
+        ),
     ]
     notes = ["No depot was found where one more vehicle would bring relief sooner."]
     if extra := figures["extra_vehicle"]:
@@ -71,13 +88,17 @@ def timetable_section(figures: dict[str, Any]) -> Section:
             f"One more vehicle would help most at {extra['depot']}: another {extra['vehicle']} "
             f"would cut the mean wait for relief by {gain}."
         ]
+    if (haste := figures["haste"]) is not None:
+        notes.append(
+            f"The trips are made for a haste of {haste:g}: 0 is the cheapest, 1 the soonest."
+        )
     if instant := figures["instant_trips"]:
         notes.append(
             f"No time is counted for {counted(instant, 'trip')}, since the route's time is 0. "
             "To count loading and unloading, give the vehicles a handling time."
         )
     rows = [
-        [row["site"], number(row["first"]), number(row["last"])]
+        [row["site"], show(row["first"]), show(row["last"])]
         for row in sorted(figures["sites"], key=lambda row: -row["first"])
     ]
     return Section("Timetable:", tiles, Table(["longest wait", "first", "last"], rows), notes)
@@ -105,9 +126,14 @@ def _fleet(scenario: Scenario, timetable: Timetable) -> list[dict[str, Any]]:
 
 
 def _driving_time(scenario: Scenario, timetable: Timetable) -> float:
-    handling = np.asarray(scenario.vehicle_handling)
-    at_stops = sum(len(trip.drops) * handling[trip.vehicle[:2]] for trip in timetable.trips)
-    return max(0.0, float(sum(trip.back - trip.depart for trip in timetable.trips) - at_stops))
+    """The working hours from departure to return, less those at the stops."""
+    if not (trips := timetable.trips):
+        return 0.0
+    vehicles = tuple(np.array([trip.vehicle[:2] for trip in trips]).T)
+    depart, back, stops = np.array([(it.depart, it.back, len(it.drops)) for it in trips]).T
+    hours = timetable.clock.shifts(scenario).hours[vehicles]
+    away = worked(back, hours) - worked(depart, hours)
+    return max(0.0, float(away.sum() - stops @ scenario.vehicle_handling[vehicles]))
 
 
 def _extra_vehicle(scenario: Scenario, timetable: Timetable) -> dict[str, Any] | None:

@@ -52,7 +52,7 @@ def _warn_of_idle_columns(tables: TableSet, arrays: Mapping[str, Any]) -> None:
     for roads in filter(None, (tables.network, *tables.routes)):
         if "vehicles" not in arrays and measures.is_restricted(roads):
             roads.sheet.warn(
-                "modes and weight limits are not applied, since there are no vehicles."
+                "modes and weight limits apply only to vehicles, and this scenario lists none."
             )
     if tables.routes:
         goals = axes.mentions("site", tables.routes)

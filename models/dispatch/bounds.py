@@ -33,9 +33,8 @@ def simple_bound(problem: Problem, costs: TripCosts) -> float:
     """A bound on the haulage of every plan, from what each depot must send, or each site get."""
     usable = drivable_arcs(problem, costs)
     is_lane = np.asarray(usable.any(axis=2))
-    stationed = costs.stationed[:, None, :]
-    trip = np.where(stationed, costs.trip_price, np.inf).min(axis=2)
-    per_load = np.where(stationed, costs.trip_price / costs.room[:, None, :, 0], np.inf)
+    trip = np.where(costs.allowed, costs.trip_price, np.inf).min(axis=2)
+    per_load = np.where(costs.allowed, costs.trip_price / costs.room[:, None, :, 0], np.inf)
     spare = problem.stock.sum(axis=0) - problem.deliverable
     must_send = np.maximum(problem.stock - spare, 0)
     must_get = problem.outstanding - problem.shortage_limits[1]

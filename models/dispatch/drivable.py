@@ -9,7 +9,7 @@ from aidfront.models.transport.haulage import TripCosts
 
 def drivable_arcs(problem: Problem, costs: TripCosts) -> Bools:
     """The usable arcs that a vehicle can serve: (depot, site, item)."""
-    return problem.usable & costs.movable[:, None, :]
+    return problem.usable & costs.drivable
 
 
 def fewest_trips(problem: Problem, costs: TripCosts) -> int:

@@ -22,7 +22,7 @@ def scale_slopes(
     costs, reserve = incumbent.costs, incumbent.model.parameters.slopes.reserve
     lanes = Lanes(sub := incumbent.subproblem(free, hold, share * (1 - reserve)))
     bulk, usual = _bulk(costs, lanes, sub.plan)
-    charge = costs.trip_price[*lanes.at, costs.largest[lanes.depot]] + incumbent.trip_worth
+    charge = costs.trip_price[*lanes.at, costs.largest[lanes.at]] + incumbent.trip_worth
     charge *= np.broadcast_to(noise, sub.plan.shape[:2])[lanes.at]
     solver, cost, units = sub.solver(), sub.milp.costs(), sub.units
     for smoothing in steps:
@@ -61,7 +61,8 @@ def remove_scraps(incumbent: Incumbent, free: Ints, hold: bool, worth: float) ->
 def _bulk(costs: TripCosts, lanes: Lanes, plan: Ints) -> tuple[Floats, float]:
     """How much of a trip each unit takes (lane, item), and the load of a usual lane in use."""
     if costs.scenario.vehicles:
-        bulk = 1 / np.maximum(costs.fit.max(axis=1), 1)[lanes.depot]
+        fit = np.where(costs.allowed[lanes.at][..., None], costs.fit[lanes.depot], 0)
+        bulk = 1 / np.maximum(fit.max(axis=1), 1)
     else:
         bulk = np.broadcast_to(costs.size[:, 0], lanes.fixed.shape)
     bulk = np.maximum(bulk, 1e-4 * (bulk.max() or 1.0))

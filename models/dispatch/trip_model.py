@@ -67,7 +67,7 @@ class TripModel:
         shares = (most @ costs.size)[:, None, :] / (costs.room[lanes.depot] * ROUNDING)
         # First fit leaves at most one vehicle less than half full in both measures.
         enough = np.where(shares.max(axis=2) <= 1, 1, np.floor(2 * shares.sum(axis=2)) + 1)
-        enough = np.minimum(enough, most.sum(axis=1)[:, None]) * costs.stationed[lanes.depot]
+        enough = np.minimum(enough, most.sum(axis=1)[:, None]) * costs.allowed[lanes.at]
         self.trips = milp.add_columns(0, enough, integer=True)
 
         each, loaded = np.arange(len(limit)), np.flatnonzero(lanes.fixed.any(axis=1))
@@ -114,13 +114,13 @@ class TripModel:
     def keep_trips_few(self) -> None:
         """A lane takes the fewest trips, though more and smaller vehicles might cost less.
 
-        So its vehicles together hold more than one trip fewer of the depot's largest would. Whole
+        So its vehicles together hold more than one trip fewer of its largest would. Whole
         units and volumes can make exceptions, which a relaxation must allow for.
         """
         costs, depot, milp = self.costs, self.lanes.depot, self.sub.milp
         if self.trips.shape[1] == 1 or costs.unit_price is not None:
             return
-        largest = costs.room[depot, costs.largest[depot]]
+        largest = costs.room[depot, costs.largest[self.lanes.at]]
         with np.errstate(invalid="ignore"):
             shares = np.nan_to_num(costs.room[depot] / largest[:, None], nan=0.0, posinf=np.inf)
         size, filled = shares[..., 0], np.ones(len(depot))

@@ -109,8 +109,10 @@ class Clock:
 
     def show(self, scenario: Scenario, time: float) -> str:
         """`Tue 2 Mar 2027, 09:30`, or `day 2, 09:30`, or with no clock on the plain number."""
-        if not self.is_on(scenario):
-            return f"{time:,.10g}"
+        return self.moment(time) if self.is_on(scenario) else f"{time:,.10g}"
+
+    def moment(self, time: float) -> str:
+        """A time as its date or day, and its hour and minute."""
         minutes = round(time * 60)
         if self.start is not None and minutes < (datetime.max - self.start) / timedelta(minutes=1):
             when = self.start + timedelta(minutes=minutes)

@@ -15,7 +15,7 @@ from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.instances.errors import InputError
 from aidfront.instances.scenario import Scenario
 from aidfront.models.transport.packing import ROUNDING, Batch, pack, units_that_fit
-from aidfront.models.transport.roads import lane_rates
+from aidfront.models.transport.roads import Roads, lane_rates
 
 
 class Haulage(NamedTuple):
@@ -38,6 +38,7 @@ class TripCosts:
     size: Floats  # (item, 2): the weight and volume of a unit
     room: Floats  # (depot, vehicle, 2)
     stationed: Bools  # (depot, vehicle)
+    allowed: Bools  # (depot, site, vehicle): it is stationed, and can go and return
     trip_price: Floats  # (depot, site, vehicle): the haulage of one trip
     unit_price: Floats | None  # (depot, site, item): the haulage that each unit adds
 
@@ -46,20 +47,25 @@ class TripCosts:
         depots, _, items = scenario.shape
         volume = np.zeros(items) if scenario.volume is None else scenario.volume
         size = np.column_stack([scenario.unit_load, volume])
-        if (capacity := scenario.vehicle_capacity) is None:
+        if not (fleet := scenario.fleet):
             room, stationed = np.full((depots, 1, 2), np.inf), np.ones((depots, 1), bool)
-        else:
-            room = np.stack([capacity, np.asarray(scenario.vehicle_volume)], axis=-1)
-            stationed = np.asarray(scenario.vehicle_count) > 0
-        if scenario.trip_cost is not None:
-            price = np.repeat(scenario.trip_cost[..., None], room.shape[1], axis=2)
-            return cls(scenario, size, room, stationed, price, scenario.transport_cost)
-        cost = lane_rates(scenario)[1][..., None]
-        if capacity is not None:
-            price = cost * capacity[:, None, :]
-        else:
-            price = cost if cost[scenario.route_open.any(axis=2)].any() else np.ones_like(cost)
-        return cls(scenario, size, room, stationed, price, None)
+            price = lane_rates(scenario)[1] if scenario.trip_cost is None else scenario.trip_cost
+            if scenario.trip_cost is None and not price[scenario.route_open.any(axis=2)].any():
+                price = np.ones_like(price)
+            allowed = np.ones((*price.shape, 1), bool)
+            unit_price = None if scenario.trip_cost is None else scenario.transport_cost
+            return cls(scenario, size, room, stationed, allowed, price[..., None], unit_price)
+        room = np.stack([fleet.array("capacity"), fleet.array("volume")], axis=-1)
+        stationed, factor = fleet.array("count") > 0, scenario.vehicle_cost_factor
+        can_drive, cost, toll = _lanes_by_vehicle(scenario)
+        price, unit_price = toll + fleet.array("trip_cost")[:, None], scenario.transport_cost
+        if scenario.trip_cost is None or factor is not None:
+            factor = np.full(stationed.shape, np.nan) if factor is None else factor
+            price += cost * np.where(np.isnan(factor), room[..., 0], factor)[:, None]
+            unit_price = None
+        return cls(
+            scenario, size, room, stationed, can_drive & stationed[:, None], price, unit_price
+        )
 
     @cached_property
     def fit(self) -> Floats:
@@ -72,9 +78,14 @@ class TripCosts:
         return np.asarray(self.fit.any(axis=1))
 
     @cached_property
+    def drivable(self) -> Bools:
+        """Whether some vehicle can take a unit of the item on the lane: (depot, site, item)."""
+        return np.asarray(self.allowed @ (self.fit > 0))
+
+    @cached_property
     def largest(self) -> Ints:
-        """The vehicle that carries the most weight: (depot)."""
-        return np.asarray(np.where(self.stationed, self.room[..., 0], 0).argmax(axis=1))
+        """The vehicle that carries the most weight on each lane: (depot, site)."""
+        return np.asarray(np.where(self.allowed, self.room[:, None, :, 0], 0).argmax(axis=2))
 
     def check_movable(self, shipped: Bools) -> None:
         """Refuse shipments (depot, item) that no vehicle can take."""
@@ -107,8 +118,8 @@ class TripCosts:
     def trips(self, depots: Ints, sites: Ints, units: Ints) -> Ints:
         """The trips (lane, vehicle) that carry `units` (lane, item) on the lanes listed."""
         room, price = self.room[depots], self.trip_price[depots, sites]
-        stationed, used = self.stationed[depots], units.any(axis=1)
-        takes_all = stationed & ((units @ self.size)[:, None, :] <= room * ROUNDING).all(axis=2)
+        allowed, used = self.allowed[depots, sites], units.any(axis=1)
+        takes_all = allowed & ((units @ self.size)[:, None, :] <= room * ROUNDING).all(axis=2)
         ranks = np.lexsort((room[..., 0], price, ~takes_all), axis=1)
         lanes, best = np.arange(len(depots)), ranks[:, 0]
         single = used & takes_all[lanes, best]
@@ -140,9 +151,15 @@ class TripCosts:
     def _batches(self, depot: int, site: int, units: Ints) -> list[Batch]:
         """Each batch's units are those of the items that the lane carries."""
         items = np.flatnonzero(units)
-        if not self.movable[depot, items].all():
+        if not (drivable := self.drivable[depot, site, items]).all():
             self.check_movable(np.outer(np.arange(len(self.room)) == depot, units > 0))
-        vehicles = np.flatnonzero(self.fit[depot][:, items].any(axis=1))
+            names = self.scenario.items[items[drivable.argmin()]], self.scenario.depots[depot]
+            raise InputError(
+                "No vehicle can take {} from {} to {} and return.".format(
+                    *names, self.scenario.sites[site]
+                )
+            )
+        vehicles = np.flatnonzero(self.fit[depot][:, items].any(axis=1) & self.allowed[depot, site])
         room, size = self.room[depot, vehicles], self.size[items]
         if np.isinf(room).all():
             return [Batch(0, units[items].tolist(), 1)]
@@ -150,3 +167,20 @@ class TripCosts:
         price = self.trip_price[depot, site, vehicles]
         batches = pack(units[items].astype(np.int64), size, room, price, worth)
         return [batch._replace(vehicle=int(vehicles[batch.vehicle])) for batch in batches]
+
+
+def _lanes_by_vehicle(scenario: Scenario) -> tuple[Bools, Floats, Floats]:
+    """Whether each (depot, site, vehicle) can be driven, and at what cost and `trip_cost`.
+
+    A closed lane bars no vehicle: that a list uses it is a fault of another kind.
+    """
+    roads, (depots, sites, _) = Roads.of(scenario), scenario.shape
+    lanes = np.array([roads.lanes(profile) for profile in range(roads.profile.max() + 1)])
+    time, cost, toll = lanes[roads.profile, :, np.arange(depots)[:, None], :sites].transpose(
+        2, 0, 3, 1
+    )
+    if not roads.is_restricted:
+        cost[:] = lane_rates(scenario)[1][..., None]
+        toll[:] = 0 if scenario.trip_cost is None else scenario.trip_cost[..., None]
+    is_closed = ~scenario.route_open.any(axis=2, keepdims=True)
+    return np.isfinite(time) | is_closed, np.nan_to_num(cost, posinf=0), toll

@@ -50,6 +50,7 @@ class Roads:
     Attributes:
         profile: (depot, vehicle). Vehicles with one number take the same roads.
         has_legs: Whether tours are possible. Otherwise a lane is driven both ways.
+        is_restricted: Whether the roads have modes or weight limits.
     """
 
     _known: ClassVar[WeakKeyDictionary[Scenario, Roads]] = WeakKeyDictionary()
@@ -63,6 +64,7 @@ class Roads:
     def __init__(self, scenario: Scenario) -> None:
         self._map = RoadMap(vars(scenario))
         self.profile, self.has_legs = self._map.profile, self._map.has_legs
+        self.is_restricted = self._map.is_restricted
         depots, self._sites, _ = scenario.shape
         self._tolls = [] if scenario.road_trip_cost is None else [scenario.road_trip_cost]
         self._has_way_tolls = scenario.way_trip_cost is not None

@@ -32,9 +32,9 @@ def dispatched(problem, plans, weights=None, tolerance=0.01, time_limit=None, **
 class Case:
     """A scenario, all its plans, and a result that holds a few of the non-dominated ones."""
 
-    def __init__(self, seed, shape=(2, 2, 2), most=4):
+    def __init__(self, seed, shape=(2, 2, 2), most=4, kind=None):
         self.rng = rng = np.random.default_rng([seed, 1])
-        self.scenario = fleet_scenario(seed, shape, most, KINDS[seed % len(KINDS)])
+        self.scenario = fleet_scenario(seed, shape, most, kind or KINDS[seed % len(KINDS)])
         objectives = OBJECTIVES[seed % len(OBJECTIVES)]
         options = {"fairness": rng.choice(["amount", "share"]), "min_share": rng.choice([0, 0.5])}
         if not len(all_plans(self.scenario, options["min_share"])):

@@ -9,7 +9,7 @@ from aidfront.instances.scenario import Scenario
 
 
 def fleet_scenario(seed, shape=(2, 2, 2), most=4, kind="vehicles"):
-    """`kind` is vehicles, trip_cost, both or neither. Each depot can move each item."""
+    """`kind` is vehicles, trip_cost, both, neither or bridges. Each lane can take each item."""
     rng = np.random.default_rng(seed)
     depots, sites, items = shape
     load, cost = rng.integers(1, 5, items) / 2, rng.integers(0, 9, (depots, sites)) * 1.0
@@ -21,6 +21,13 @@ def fleet_scenario(seed, shape=(2, 2, 2), most=4, kind="vehicles"):
         given["vehicle_count"] = rng.integers([0, 1], 3, (depots, 2))
     if kind in ("trip_cost", "both"):
         given["trip_cost"] = rng.integers(0, 20, (depots, sites)) * 1.0
+    if kind == "bridges":
+        given |= {"vehicles": ["van", "lorry"], "vehicle_capacity": [2, 4], "vehicle_count": 1}
+        given |= {"way_to": [f"site-{at + 1:02}" for at in range(sites)], "way_time": 1}
+        given |= {"way_cost": cost, "way_max_weight": rng.choice([3, np.inf], (depots, sites))}
+        given["vehicle_cost_factor"], given["vehicle_trip_cost"] = rng.integers(
+            0, 9, (2, depots, 2)
+        )
     if rng.random() < 0.3:
         given["route_capacity"] = rng.integers(1, most + 2, shape) * 1.0
     if rng.random() < 0.3:
@@ -55,11 +62,14 @@ def lane_haulage(scenario):
             for vehicle in np.flatnonzero(scenario.vehicle_count[depot]):
                 capacity = scenario.vehicle_capacity[depot, vehicle]
                 fits = load @ scenario.volume <= scenario.vehicle_volume[depot, vehicle]
+                price = cost * capacity if fixed is None else fixed
+                if scenario.way_to is not None:
+                    fits &= capacity <= scenario.way_max_weight[depot, site]
+                    price = cost * scenario.vehicle_cost_factor[depot, vehicle]
+                    price += scenario.vehicle_trip_cost[depot, vehicle]
                 if any(load) and fits and load @ scenario.load <= capacity:
                     paid, trips = trips_for(depot, site, tuple(np.subtract(units, load)))
-                    options.append(
-                        (paid + (cost * capacity if fixed is None else fixed), trips + 1)
-                    )
+                    options.append((paid + price, trips + 1))
         return min(options, key=lambda option: option[::-1])
 
     def least(depot, site, units):

@@ -13,6 +13,7 @@ from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.netcdf import is_netcdf, read_netcdf
 from aidfront.instances.notices import notify
+from aidfront.instances.scenario import Scenario
 from aidfront.models.problem import Problem, known_objectives
 from aidfront.models.run_control import RunControl
 from aidfront.models.settings import Settings
@@ -60,6 +61,18 @@ def open_result(
     return problem, StoredPlans(
         numbers, scores, lambda row: plan_at(result, problem, row), result.attrs
     )
+
+
+def plans_hold(solved: Scenario, refitted: Scenario, plan: int | None) -> bool:
+    """Whether a result's plans suit another fleet, which modes or weights may give other lanes."""
+    lanes = "route_open", "unit_time", "transport_cost"
+    if all(np.array_equal(getattr(solved, name), getattr(refitted, name)) for name in lanes):
+        return True
+    why = "These vehicles take other ways than those that the result's plans were made for"
+    if plan is not None:
+        raise InputError(f"{why}. Leave out --plan, to have the scenario solved again.")
+    notify(f"{why}, so its scenario is solved again.")
+    return False
 
 
 def solve_first(problem: Problem, options: SearchOptions, control: RunControl) -> StoredPlans:

@@ -32,7 +32,7 @@ def test_the_function_returns_a_dataset():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("en3 -o out", "Choose from flood, villages, en1, en2, small, tiny"),
+        ("en3 -o out", "Choose from flood, villages, islands, cyclone, en1"),
         ("en1 -o out --sites 0", "sites must be a whole number of at least 1"),
         ("en1 -o out --seed -1", "seed must be a whole number of at least 0"),
         ("flood -o out --sites 3", "flood has a fixed size"),

@@ -6,7 +6,8 @@ import pytest
 
 import aidfront
 from aidfront.planning.score_limits import UnmetLimitsError
-from support.dispatching import Case, seeds
+from support.dispatching import Case, dispatched, seeds
+from support.loading import lane_haulage, plan_haulage
 
 
 @pytest.mark.parametrize("seed", seeds(quick=range(5), slow=range(5, 20)))
@@ -41,3 +42,13 @@ def test_limits_out_of_reach_are_named_with_the_nearest_of_any_plan(seed):
     assert binding.least == pytest.approx(time.min())
     found = aidfront.dispatch(case.result, at_most=limits | {"time": binding.nearest})
     assert found["score"].sel(objective="time").item() <= binding.nearest
+
+
+@pytest.mark.parametrize("seed", seeds(quick=[1, 2], slow=range(3, 8)))
+def test_with_weak_bridges_and_the_vehicles_own_costs(seed):
+    case = Case(seed, (2, 3, 2), most=4, kind="bridges")
+    found = dispatched(case.problem, case.stored, tolerance=2)
+    near = case.plans[(case.scores <= found.ceilings + 1e-9).all(axis=1)]
+    least = lane_haulage(case.scenario)
+    assert plan_haulage(least, found.plan) == min(plan_haulage(least, plan) for plan in near)
+    assert found.bound == pytest.approx(plan_haulage(least, found.plan)[0])

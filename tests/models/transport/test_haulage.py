@@ -84,3 +84,18 @@ def test_what_cannot_be_carried_is_named():
         haulage_of(one_lane([1, 11], [10]), np.array([[[1, 1]]]))
     with pytest.raises(InputError, match="depot-01 must ship, and has no vehicle"):
         pack_lane(one_lane([1], [10], vehicle_count=[[0]]), 0, 0, np.array([1]))
+
+
+def test_a_lane_takes_the_vehicles_that_can_drive_it_at_their_own_modes_cost():
+    ways = {"way_to": ["site-01"] * 2, "way_mode": ["road", "sea"], "way_time": 1}
+    ways |= {"way_cost": [[7, 30]], "way_max_weight": [[5, np.inf]], "vehicle_trip_cost": [0, 1, 2]}
+    modes = {"vehicle_mode": ["road", "road", "sea"], "vehicle_cost_factor": [1, np.nan, 3]}
+    scenario = one_lane([1], [20, 2, 9], **ways, **modes)
+    assert haulage_of(scenario, np.array([[[2]]]))[:3] == (7 * 2 + 1, 1, 1)
+    assert haulage_of(scenario, np.array([[[11]]]))[:3] == (15 + 30 * 3 + 2, 1, 2)
+
+
+def test_a_lane_with_no_way_back_cannot_be_driven():
+    road = {"road_from": ["depot-01"], "road_to": ["site-01"], "road_one_way": True}
+    with pytest.raises(InputError, match="from depot-01 to site-01 and return"):
+        haulage_of(one_lane([1], [5], **road), np.array([[[2]]]))

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import aidfront
+from aidfront.instances.errors import InputError
 from aidfront.instances.files.netcdf import write_netcdf
 from aidfront.instances.sources import with_vehicles
 from aidfront.models.transport.roads import Roads
@@ -57,6 +59,17 @@ def test_a_heavy_truck_goes_round_the_bridge_of_a_network(tmp_path):
     assert roads.legs(1, [2, 0, 1]).time[0].tolist() == [0, np.inf, 8]
 
 
+@pytest.mark.filterwarnings("ignore")
+def test_a_result_is_solved_again_for_a_fleet_with_other_lanes(tmp_path):
+    folder = save_plain(tmp_path, **ONE_DEPOT, routes=ROUTES, vehicles=FLEET)
+    result, vans = aidfront.exact(folder, objectives="time"), fleet(("van", 5, "road"))
+    driven = aidfront.dispatch(result, vehicles=vans)
+    assert driven.allocation.values.ravel().tolist() == [3, 0]
+    assert "solved again" in driven.attrs["notices"]
+    with pytest.raises(InputError, match="Leave out --plan"):
+        aidfront.dispatch(result, vehicles=vans, plan=0)
+
+
 def test_speeds_decide_among_distances(tmp_path):
     routes = "depot,site,km,mode|North,Ash,60,|North,Ash,40,boat|North,Birch,90,|North,Birch,9,boat"
     vehicles = "vehicle,capacity,mode,speed|truck,4,,40|barge,9,boat,10"
@@ -69,7 +82,7 @@ def test_speeds_decide_among_distances(tmp_path):
     [
         ({"vehicles": "vehicle,capacity|van,2"}, 'no column "mode" in the vehicles'),
         ({"routes": "depot,site,time|North,Ash,1|North,Birch,2"}, 'no column "mode" in the routes'),
-        ({"vehicles": None}, "not applied, since there are no vehicles"),
+        ({"vehicles": None}, "this scenario lists none"),
         ({"vehicles": FLEET.replace("boat", "baot")}, 'go nowhere. Did you mean "boat"?'),
         ({"vehicles": "vehicle,capacity,mode|barge,9,boat"}, 'no vehicle has the mode "air"'),
     ],
