@@ -183,6 +183,6 @@ class RoadMap:
             is_used &= self.fleet.array("count") > 0
             pace = np.where(is_used, self.fleet.array("pace"), np.nan)
             time = time * np.fmin.reduce(pace, axis=2)[..., None]
-        return np.lexsort((cost, np.nan_to_num(time, nan=np.inf, posinf=np.inf)), axis=0)[
-            0
-        ], np.isfinite(time).any(axis=0)
+        is_open = np.isfinite(time)
+        best = np.lexsort((cost, np.where(is_open, time, np.inf)), axis=0)[0]
+        return best, np.asarray(is_open.any(axis=0))

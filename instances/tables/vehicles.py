@@ -76,7 +76,7 @@ def read_vehicles(
             values = records.figures(column.role)[source]
             is_stored = column.stored.name in POSITIONAL or not np.isnan(values).all()
             values = np.where(np.isnan(values), column.default or 0, values)
-            values = values > 0 if column.kind & Kind.FLAG else values
+            values = values.astype(bool if column.kind & Kind.FLAG else float)
             arrays[column.stored.name] = values if is_stored else None
     if (modes := modes_of(records)) is not None:
         arrays["vehicle_mode"] = modes[source]

@@ -150,7 +150,7 @@ def begun(at: ArrayLike, hours: ArrayLike) -> Any:
     return np.where(np.add(at, ROUNDING) >= next_opening - DAY + hours, next_opening, at)
 
 
-def worked(time: ArrayLike, hours: ArrayLike) -> Any:
+def worked(time: Floats | float, hours: Floats | float) -> Any:
     """The working hours from time 0 up to `time`."""
     days = np.floor(np.divide(time, DAY))
     return days * hours + np.minimum(time - DAY * days, hours)

@@ -151,7 +151,7 @@ def _priced(scenario: Scenario, stops: Stops) -> tuple[Floats, Floats, Floats]:
         fleet.array(it)[stops.fleet][stops.is_first] for it in ("trip_cost", "cost_factor")
     )
     paid = fixed + factor * driven + np.bincount(stops.trip[calls], toll[calls])
-    return time * fleet.array("pace")[stops.fleet], paid, driven
+    return time * fleet.array("pace")[stops.fleet], paid, driven.astype(float)
 
 
 def _fleet(scenario: Scenario, stops: Stops) -> Checks:
@@ -208,9 +208,13 @@ def _roads(scenario: Scenario, stops: Stops, time: Floats) -> Checks:
 
 def _costs(trips: Sequence[Trip], stops: Stops, time: Floats, *due: Floats) -> Checks:
     stated = np.array([(trip.cost, trip.driven) for trip in trips]).T
-    differs = ~np.isclose(due, stated, ROUNDING, 0).all(axis=0)
-    differs[stops.trip[np.isinf(time)]] = False
-    yield "cost", differs[stops.trip], "its cost is not that of its roads and its vehicle"
+    differs = ~np.isclose(due, stated, ROUNDING, 0)
+    differs[:, stops.trip[np.isinf(time)]] = False
+    yield (
+        "cost",
+        (differs[0] | differs[1])[stops.trip],
+        "its cost is not that of its roads and its vehicle",
+    )
 
 
 def _hours(scenario: Scenario, stops: Stops, time: Floats, clock: Clock) -> Checks:
@@ -226,7 +230,7 @@ def _hours(scenario: Scenario, stops: Stops, time: Floats, clock: Clock) -> Chec
     yield "time", stops.arrive < 0, "it starts before time 0"
     moments = np.array([stops.arrive, stops.leave, stops.next_arrival])
     is_off = _exceeds(moments, DAY * (day_of(moments) - 1) + hours)
-    yield "hours", is_off[:2].any(axis=0), "{vehicle} is at work at {place} outside its hours"
+    yield "hours", is_off[0] | is_off[1], "{vehicle} is at work at {place} outside its hours"
     is_last = np.roll(stops.is_first, -1)
     yield "hours", is_off[2] & is_last, "{vehicle} is back at {next} outside its hours"
 
@@ -237,7 +241,7 @@ def _days(scenario: Scenario, stops: Stops, clock: Clock) -> Checks:
     is_early = (day < first_day) & (day > 0)
     yield "days", is_early, "it starts before the first day of {vehicle} at {depot}"
     yield "days", day > last_day, "it starts after the last day of {vehicle} at {depot}"
-    is_out = ~overnight & _exceeds(stops.next_arrival, DAY * (day - 1) + hours)
+    is_out = np.logical_not(overnight) & _exceeds(stops.next_arrival, DAY * (day - 1) + hours)
     yield (
         "overnight",
         is_out,

@@ -79,7 +79,7 @@ def _refuse_items_of_one_mode(routes: Records, axes: Axes, is_open: Bools) -> No
     """A trip carries any item of its lane, so no item can be kept to some of the lane's modes."""
     _, place = np.unique([key.partition("\0")[0] for key in axes["site"]], return_inverse=True)
     by_any = np.zeros((len(is_open), place.max() + 1, is_open.shape[2]), bool)
-    np.logical_or.at(by_any, (slice(None), place), is_open)
+    np.logical_or.at(by_any.swapaxes(0, 1), place, is_open.swapaxes(0, 1))
     differs = (is_open != by_any[:, place]).any(axis=2)
     at = routes.places(axes, "depot", "site", "item")
     routes.sheet.faults(
