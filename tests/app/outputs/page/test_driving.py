@@ -26,6 +26,7 @@ def test_the_figures_come_first_and_there_is_nothing_to_choose(page):
         "Tonnes": ["2.6", "or your unit of load"],
         "Lanes": ["2", "from a depot to a site"],
         "Trips": ["2", "1 with several stops"],
+        "Trip cost": ["40", "of those trips, out and back"],
         "Haulage": ["27.5", "direct trips, paid for as if full"],
     }
     assert "almost nothing: Lost" in page.inner_text("#cautions")
