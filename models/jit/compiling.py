@@ -15,7 +15,7 @@ import numba
 from numba import types
 from numba.core import event
 from numba.core.cpu import CPUTargetOptions
-from numba.extending import register_jitable
+from numba.core.typing.templates import infer_global
 
 from aidfront.models.jit.cache import enable_cache, source_digest
 
@@ -38,14 +38,34 @@ _lock = threading.RLock()
 
 def part(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Compile a function for use by other compiled functions."""
-    compiled = register_jitable(forceinline=False, **_OPTIONS)(function)
-    return cast(Callable[Arguments, Result], compiled)
+    infer_global(function, _Part(function, forceinline=False))
+    return function
 
 
 def inlined(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """A `part` for inner loops, where passing its arrays would cost more than its work."""
-    compiled = register_jitable(forceinline=True, **_OPTIONS)(function)
-    return cast(Callable[Arguments, Result], compiled)
+    infer_global(function, _Part(function, forceinline=True))
+    return function
+
+
+class _Part(types.Dispatcher):
+    """A plain function's type in compiled code. With `register_jitable` it would be compiled anew
+    for each kind of caller and each width of an index, which takes half as long again."""
+
+    __eq__, __hash__ = object.__eq__, object.__hash__
+
+    def __init__(self, function: Callable[..., Any], forceinline: bool) -> None:
+        types.Type.__init__(self, f"part({function.__module__}.{function.__name__})")
+        self._function, self._forceinline = function, forceinline
+
+    @functools.cached_property
+    def dispatcher(self) -> Any:
+        options = {"forceinline": self._forceinline, "no_cpython_wrapper": True}
+        return numba.njit(**options, **_OPTIONS)(self._function)
+
+    def get_call_type(self, context: Any, arguments: Any, keywords: Any) -> Any:
+        wide = [types.int64 if it == types.uint32 else types.unliteral(it) for it in arguments]
+        return super().get_call_type(context, wide, keywords)
 
 
 def kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
