@@ -55,6 +55,11 @@ def dispatch(
         Path | None,
         typer.Option("--list", metavar="FILE", help="Make trips for this list, as it stands."),
     ] = None,
+    haste: Annotated[
+        float, typer.Option(metavar="H", help="From 0, the cheapest trips, to 1, the soonest.")
+    ] = 0.5,
+    hours: options.Hours = None,
+    start: options.Start = None,
     time_limit: options.TimeLimit = None,
     vehicles: Annotated[
         Path | None,

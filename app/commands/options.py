@@ -34,6 +34,13 @@ TimeLimit = Annotated[
     float | None,
     typer.Option(metavar="SECONDS", help="Stop searching after this long, and save what is found."),
 ]
+Hours = Annotated[
+    float | None,
+    typer.Option(metavar="H", help="The hours of work in a day, for vehicles without their own."),
+]
+Start = Annotated[
+    str | None, typer.Option(metavar="WHEN", help='When day 1 opens, such as "2027-03-02 07:00".')
+]
 MinShare = Annotated[
     float,
     typer.Option(

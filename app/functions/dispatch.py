@@ -1,15 +1,17 @@
 """Make the plan to drive: aim, consolidate, and schedule the trips."""
 
 from collections.abc import Iterable, Mapping
+from datetime import datetime
 from typing import Any
 
 import pandas as pd
 import xarray as xr
 
+from aidfront.heuristics.routing.delivery.options import TripOptions
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.safe_write import PathLike, protecting_inputs
 from aidfront.instances.layout.context import Only
-from aidfront.instances.notices import collected_notices
+from aidfront.instances.notices import collected_notices, notify
 from aidfront.instances.quantities import to_parts
 from aidfront.instances.sources import ScenarioSource, with_vehicles
 from aidfront.instances.tables.dispatch import read_dispatch
@@ -17,6 +19,7 @@ from aidfront.models.formulation.extension import Extension
 from aidfront.models.objective_names import LINEARIZABLE
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import Progress, RunControl
+from aidfront.models.transport.clock import Clock
 from aidfront.outputs.dispatch_files import (
     Outputs,
     check_scenario_suits,
@@ -49,6 +52,9 @@ def dispatch(
     least_share: float | None = None,
     keep_receipts: bool = False,
     dispatch_list: PathLike | pd.DataFrame | None = None,
+    haste: float = 0.5,
+    hours: float | None = None,
+    start: str | datetime | None = None,
     time_limit: float | None = None,
     vehicles: PathLike | pd.DataFrame | None = None,
     extend: Extension | None = None,
@@ -85,6 +91,9 @@ def dispatch(
             scenario the default is 0.5, which gives way with a note where it cannot be met.
         keep_receipts: Each site gets just what the aim sends it, and only the depots may change.
         dispatch_list: A list to be given trips as it stands, with no aim and no consolidation.
+        haste: The trips are made for the least cost^(1 − haste) × wait^haste.
+        hours: The hours of work in a day, for vehicles without their own. By default, no limit.
+        start: When day 1 opens, such as "2027-03-02 07:00".
         time_limit: Seconds for the run. Compiling is not counted, nor reading beyond half of it.
         vehicles: A table of vehicles, in place of any that the source has.
         extend: Called with the Pyomo model, to add variables and linear constraints.
@@ -115,6 +124,7 @@ def dispatch(
         seed,
         workers,
     )
+    trips = TripOptions(haste, Clock.of(hours, start), options.seed, options.workers)
     question = Question(objectives, min_share, settings, encoding, fairness, columns, sent, only)  # type: ignore[arg-type]
     if is_result(source):
         asked = {"algorithm": algorithm, "plans": plans, "evaluations": evaluations}
@@ -138,14 +148,18 @@ def dispatch(
         plan, weights, limits, tolerance, least_share, keep_receipts, stored is None, extend
     )
     check_scenario_suits(paths, problem.given)
+    if problem.given.fleet:
+        trips.clock.check(problem.given)
+    elif (haste, hours, start) != (0.5, None, None):
+        notify("haste, hours and start are not used: without vehicles there are no trips.")
     origin = provenance(source)
 
     with control.catching_interrupt():
         if dispatch_list is None:
-            outcome = run_dispatch(problem, stored, choice, options, control)
+            outcome = run_dispatch(problem, stored, choice, options, trips, control)
         else:
             given = read_dispatch(dispatch_list, problem.given, encoding=encoding, columns=columns)
-            outcome = run_list(problem, to_parts(given, problem.given.parts), options, control)
+            outcome = run_list(problem, to_parts(given, problem.given.parts), trips, control)
         outcome.result.attrs |= origin
         write_outputs(paths, *outcome)
     return outcome.result

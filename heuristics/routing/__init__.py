@@ -1,1 +1,1 @@
-"""From a plan to trips: loads, tours, and the timetable of each depot's vehicles."""
+"""Trips for a fleet, by ruin and recreate: the parts that `dispatch` and `schedule` share."""

@@ -6,9 +6,16 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
+from aidfront.heuristics.routing.delivery.options import TripOptions
+from aidfront.heuristics.routing.delivery.timetable import make_timetable
 from aidfront.instances.scenario import Scenario
 from aidfront.models.problem import Problem
+from aidfront.models.run_control import RunControl
 from aidfront.models.transport.replay import replay
+
+
+def schedule_trips(problem, plan, control=None, **options):
+    return make_timetable(problem.scenario, plan, TripOptions(**options), control or RunControl())
 
 
 def problem_for(plan, time, cost=None, **more):

@@ -4,19 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 
+from aidfront.heuristics.routing.delivery.options import MOST_TRIPS
 from aidfront.instances.arrays import Bools, Ints
 from aidfront.instances.errors import InputError
 from aidfront.instances.notices import notify
 from aidfront.instances.sheets.findings import listed
 from aidfront.models.dispatch.drivable import drivable_arcs, fewest_trips
 from aidfront.models.problem import Problem
+from aidfront.models.transport.clock import ROUNDING, Clock
 from aidfront.models.transport.haulage import TripCosts
+from aidfront.models.transport.roads import Roads
 
 
-def within_fleet(problem: Problem) -> Problem:
+def within_fleet(problem: Problem, clock: Clock) -> Problem:
     """The problem with each route closed that no vehicle can drive. It warns of what stays."""
     costs, given = TripCosts.of(problem.scenario), problem.given
-    drivable = drivable_arcs(problem, costs)
+    drivable = drivable_arcs(problem, costs) & within_shifts(costs, clock)
     if not (barred := problem.usable & ~drivable).any():
         return problem
     why = why_undrivable(costs, barred)
@@ -31,6 +34,26 @@ def within_fleet(problem: Problem) -> Problem:
         items = listed(given.items[item] for item in np.flatnonzero(less))
         notify(f"Stock that no vehicle can move stays where it is: {why}. So less goes of {items}.")
     return narrowed
+
+
+def within_shifts(costs: TripCosts, clock: Clock) -> Bools:
+    """The arcs that some vehicle could drive on one of its days, and by night if it may."""
+    scenario, (_, sites, _) = costs.scenario, costs.scenario.shape
+    if not scenario.fleet or not scenario.fleet.has_shifts:
+        return np.ones(scenario.shape, bool)
+    roads, shifts, found = (
+        Roads.of(scenario),
+        clock.shifts(scenario),
+        np.zeros(scenario.shape, bool),
+    )
+    for depot, kind in np.argwhere(costs.stationed & (shifts.first_day <= shifts.last_day)):
+        vehicle, profile = scenario.fleet.at(depot, kind), roads.profile[depot, kind]
+        home = np.full(sites, depot)
+        back = roads.between(profile, home, np.arange(sites), home + sites)[0]
+        hours = (roads.lanes(profile).time[depot, :sites] + back) * vehicle.pace
+        longest = np.inf if shifts.overnight[depot, kind] else shifts.hours[depot, kind] + ROUNDING
+        found[depot] |= np.outer(hours + 2 * vehicle.handling < longest, costs.fit[depot, kind] > 0)
+    return found
 
 
 def why_undrivable(costs: TripCosts, barred: Bools) -> str:
@@ -62,8 +85,6 @@ def checked_trip_count(problem: Problem) -> int:
     """The fewest trips that any plan takes. More than a timetable holds are refused."""
     if not problem.scenario.vehicles:
         return 0
-    from aidfront.heuristics.routing.scheduler import MOST_TRIPS
-
     if (count := fewest_trips(problem, TripCosts.of(problem.scenario))) > MOST_TRIPS:
         raise InputError(
             f"Any plan takes at least {count:,} trips, and a timetable holds at most "

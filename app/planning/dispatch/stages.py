@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import xarray as xr
 
+from aidfront.heuristics.routing.delivery.options import TripOptions
 from aidfront.instances.arrays import Ints
 from aidfront.instances.errors import InputError
 from aidfront.instances.notices import notices_attribute
@@ -48,15 +49,21 @@ def run_dispatch(
     stored: StoredPlans | None,
     choice: Choice,
     options: SearchOptions,
+    trip_options: TripOptions,
     control: RunControl,
 ) -> Outcome:
     """Without stored plans, or with none that the vehicles leave possible, it solves first."""
     work: dict[str, Any] = {"time_limit": _extend_limit(control)}
     endings, timetable, has_fleet = [], None, bool(problem.scenario.vehicles)
-    earlier, drivable = stored.attributes if stored else {}, within_fleet(problem)
+    earlier, drivable = (
+        stored.attributes if stored else {},
+        within_fleet(problem, trip_options.clock),
+    )
     trips = checked_trip_count(drivable)
     later = trips * (_SECONDS_TO_TIME + _SECONDS_TO_WRITE)
     is_narrower = (drivable.deliverable < problem.deliverable).any()
+    # Consolidation knows which lanes the vehicles can take, but not their hours.
+    is_shortened = drivable is not problem and problem.scenario.fleet.has_shifts
     if stored is not None and is_narrower and choice.plan is not None:
         plan = stored.plan_at(int(rows_numbered(stored.numbers, choice.plan).argmax()))
         raise InputError(
@@ -64,7 +71,7 @@ def run_dispatch(
             f"{why_not_driven(problem, plan)}. Choose without --plan."
         )
     asked = problem
-    if stored is None or is_narrower:
+    if stored is None or is_narrower or (is_shortened and choice.plan is None):
         problem = drivable
         stored = solve_first(problem, options, _stage(control, _SOLVING, later, (0, 0.1)))
         endings.append(StopReason(stored.attributes["stop_reason"]))
@@ -74,7 +81,7 @@ def run_dispatch(
     # The result keeps the planner's own routes wherever its plan allows.
     problem = problem if asked.violations(dispatched.plan) else asked
     if has_fleet:
-        timetable = _timetable(problem, dispatched.plan, options, control, trips)
+        timetable = _timetable(problem, dispatched.plan, trip_options, control, trips)
         endings += filter(None, [timetable.stop_reason])
         dispatched.notes.extend(_light_trips(problem, timetable))
     cuts = (end for end in endings if end in (StopReason.INTERRUPTED, StopReason.TIME_LIMIT))
@@ -103,7 +110,7 @@ def run_dispatch(
     return Outcome(result, problem, timetable)
 
 
-def run_list(problem: Problem, plan: Ints, options: SearchOptions, control: RunControl) -> Outcome:
+def run_list(problem: Problem, plan: Ints, options: TripOptions, control: RunControl) -> Outcome:
     """The trips of a plan as it stands. It need not send all that it could."""
     work: dict[str, Any] = {"time_limit": _extend_limit(control), "chosen_by": "list"}
     notes = checked_list(problem, plan)
@@ -128,13 +135,13 @@ def _stage(control: RunControl, share: float, later: float, bar: tuple[float, fl
 
 
 def _timetable(
-    problem: Problem, plan: Ints, options: SearchOptions, control: RunControl, trips: int
+    problem: Problem, plan: Ints, options: TripOptions, control: RunControl, trips: int
 ) -> Timetable:
-    from aidfront.heuristics.routing.scheduler import schedule_trips
+    from aidfront.heuristics.routing.delivery.timetable import make_timetable
 
     stage = _stage(control, _LAST, trips * _SECONDS_TO_WRITE, (0.8, 1))
-    timetable = schedule_trips(problem, plan, stage, options.seed)
-    if breaches := replay(problem.scenario, timetable.trips):
+    timetable = make_timetable(problem.scenario, plan, options, stage)
+    if breaches := replay(problem.scenario, timetable.trips, options.clock):
         raise InternalError(f"The trips fail their replay ({breaches[0]}).")
     return timetable
 

@@ -5,7 +5,6 @@ import warnings
 import openpyxl
 import pytest
 
-from aidfront.heuristics.routing.scheduler import schedule_trips
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.netcdf import write_netcdf
 from aidfront.instances.tables.dispatch import read_dispatch
@@ -14,7 +13,7 @@ from aidfront.summary.timetable import timetable_figures, timetable_section
 from aidfront.validation.results.result import build_result
 from aidfront.validation.results.storage import load_result
 from aidfront.validation.results.trips import timetable_of, with_trips, without_trips
-from support.schedules import problem_for
+from support.schedules import problem_for, schedule_trips
 
 
 @pytest.fixture(scope="module")
@@ -120,7 +119,7 @@ def test_the_summary(case):
         "vehicles": [{"depot": "trips", "vehicle": "truck", "used": 1, "available": 1}],
         "cost": 260,
         "wait": 97,
-        "haste": None,
+        "haste": 0.5,
         "clock": None,
         "driven": 260,
         "driven_unit": None,
@@ -146,4 +145,4 @@ def test_a_plan_that_sends_nothing(tmp_path):
     assert not read_dispatch(tmp_path / "a.xlsx", problem.given).any()
     assert "no trips" in timetable_section(timetable_figures(problem, schedule)).lead
     result = build_result(problem, plan[None], method="dispatch", stop_reason="done")
-    assert with_trips(result, problem, schedule).identical(result)
+    assert with_trips(result, problem, schedule).equals(result)

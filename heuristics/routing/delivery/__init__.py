@@ -1,0 +1,1 @@
+"""The trips of `dispatch`: given deliveries, at the least cost^(1 − haste) × wait^haste."""

@@ -1,0 +1,58 @@
+"""A roster's linked lists as `Trip`s, with times on the clock and numbered vehicles."""
+
+import heapq
+from collections import defaultdict
+
+import numpy as np
+
+from aidfront.heuristics.routing.roster import Roster
+from aidfront.heuristics.routing.transport import Transport, beginning_at, ending_at
+from aidfront.instances.arrays import Ints
+from aidfront.instances.scenario import Scenario
+from aidfront.models.transport.trips import Stop, Trip, Vehicle
+
+
+def trips_of(
+    scenario: Scenario, transport: Transport, roster: Roster, places: Ints
+) -> dict[int, Trip]:
+    """By their rows, in order of departure. Vehicles of a kind are numbered as their rows are."""
+    trips = roster.trips[: roster.totals["top_trip"][0] + 1]
+    stops = roster.stops[: roster.totals["top_stop"][0] + 1]
+    kinds, owner = transport.kinds[trips["kind"]], stops["trip"]
+    start = beginning_at(trips["start"], kinds["hours"])
+
+    def at(rows: Ints | slice, offset: np.ndarray) -> list[float]:
+        ending = ending_at(trips["start"][rows] + offset, kinds["hours"][rows])
+        return list(np.maximum(ending, start[rows]).tolist())
+
+    arrive, leave = (
+        at(owner, stops["offset"]),
+        at(owner, stops["offset"] + kinds["handling"][owner]),
+    )
+    depart, back = at(slice(None), kinds["handling"]), at(slice(None), trips["duration"])
+    calls = list(map(Stop, places[stops["node"]].tolist(), roster.units.copy(), arrive, leave))
+    after, loads = stops["after"].tolist(), np.zeros((len(trips), len(scenario.items)), np.int64)
+    np.subtract.at(loads, owner, roster.units[: len(stops)])
+
+    used = np.flatnonzero(trips["stops"])
+    used = used[np.lexsort((trips["vehicle"][used], np.array(back)[used], start[used]))]
+    numbers = (trips["vehicle"].astype(int) - kinds["first"] + 1).tolist()
+    begins, found = start.tolist(), {}
+    free: dict[tuple[int, int], list[tuple[float, int]]] = defaultdict(list)
+    columns = *(kinds[name] for name in ("depot", "type", "is_ample")), trips["first"]
+    rows = zip(
+        *(of[used].tolist() for of in (*columns, trips["cost"], trips["driven"])), strict=True
+    )
+    for row, (depot, kind, is_ample, stop, cost, driven) in zip(used.tolist(), rows, strict=True):
+        if is_ample:
+            # A vehicle is added only when none is back.
+            returns = free[depot, kind]
+            is_back = returns and returns[0][0] <= begins[row]
+            numbers[row] = heapq.heappop(returns)[1] if is_back else len(returns) + 1
+            heapq.heappush(returns, (back[row], numbers[row]))
+        path = [Stop(len(scenario.sites) + depot, loads[row], begins[row], depart[row])]
+        while stop:
+            path.append(calls[stop])
+            stop = after[stop]
+        found[row] = Trip(Vehicle(depot, kind, numbers[row]), tuple(path), back[row], cost, driven)
+    return found
