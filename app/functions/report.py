@@ -9,6 +9,8 @@ from aidfront.outputs.page.content import page_content, reference_content
 from aidfront.outputs.page.document import PAGE_SUFFIXES, write_page
 from aidfront.planning.matching import check_same_scenario, check_same_settings
 from aidfront.planning.rescoring import load_rescored
+from aidfront.summary.document import run_title
+from aidfront.validation.results.provenance import provenance
 from aidfront.validation.results.storage import ResultSource
 
 
@@ -36,6 +38,8 @@ def report(
             raise InputError(f"Cannot write {output}: a browser needs the name to end in .html.")
     content = page_content(loaded, problem)
     content["file"] = Path(result).name if isinstance(result, str | os.PathLike) else None
+    content["page"] = None if output is None else Path(output).name
+    content["run"] = run_title(provenance(result) | {"run_at": None} | loaded.attrs)
     if against is not None:
         reference, their_problem = load_rescored(against)
         check_same_scenario(problem.scenario, their_problem.scenario)

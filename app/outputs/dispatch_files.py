@@ -2,7 +2,7 @@
 
 import functools
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import xarray as xr
@@ -60,7 +60,7 @@ def writing_seconds(paths: Iterable[PathLike], trips: int, shipments: int) -> fl
 
 
 def write_outputs(
-    paths: list[PathLike], result: xr.Dataset, problem: Problem, timetable: Timetable | None
+    paths: Sequence[PathLike], result: xr.Dataset, problem: Problem, timetable: Timetable | None
 ) -> None:
     """A file that cannot be written costs none of the others."""
     plan, faults = plan_at(result, problem, 0), []

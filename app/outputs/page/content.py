@@ -1,5 +1,6 @@
 """What the page shows of a result, as plain data. Quantities are in parts, as plans are."""
 
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from aidfront.instances.sheets.guarding import guard
 from aidfront.instances.version import VERSION
 from aidfront.models.dominance import SCORE_TOLERANCE
 from aidfront.models.problem import Problem
+from aidfront.models.transport.clock import OPENING
 from aidfront.models.transport.trips import Timetable, Trip
 from aidfront.outputs.geojson import positions
 from aidfront.outputs.page.packing import PlanPacker
@@ -132,7 +134,22 @@ def _dispatch(
         "sections": {name: section._asdict() for name, section in sections.items()},
         "aim": list(data["aim"].values()) if "proof" in sections else None,
         "timesAreDistances": problem.given.times_are_distances,
-        "trips": [_trip(problem.given, trip) for trip in timetable.trips] if timetable else [],
+        **(_timetable(problem.given, timetable) if timetable else {"trips": []}),
+    }
+
+
+def _timetable(given: Scenario, timetable: Timetable) -> dict[str, Any]:
+    trips, clock = [_trip(given, trip) for trip in timetable.trips], timetable.clock
+    if not clock.is_on(given):
+        return {"trips": trips}
+    hours = clock.shifts(given).hours
+    for shown, trip in zip(trips, timetable.trips, strict=True):
+        shown["hours"] = float(hours[trip.vehicle[:2]])
+    # With no date, the days count from the first that a browser's calendar has.
+    opening = clock.start or datetime(1970, 1, 1, OPENING)
+    return {
+        "trips": trips,
+        "clock": {"opening": opening.isoformat(), "hasDates": bool(clock.start)},
     }
 
 
@@ -143,11 +160,11 @@ def _trip(given: Scenario, trip: Trip) -> dict[str, Any]:
         **{name: float(getattr(trip, name)) for name in ("start", "depart", "back")},
         "stops": [
             {
-                "site": int(site),
+                "place": int(place),
                 "arrive": float(arrive),
                 "goods": [[item, int(units[item])] for item in np.flatnonzero(units).tolist()],
             }
-            for site, units, arrive, _ in trip.drops
+            for place, units, arrive, _ in trip.drops
         ],
     }
 

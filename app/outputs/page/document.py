@@ -14,13 +14,14 @@ PAGE_SUFFIXES = (".html", ".htm")
 _STYLES = ("base", "choice", "plan", "map", "timetable", "print")
 # They share one scope, and each uses only those before it.
 _SCRIPTS = (
-    *(f"common/{name}" for name in ("basics", "tables", "charts", "shares")),
+    *(f"common/{name}" for name in ("basics", "tables", "charts", "shares", "times")),
     "situation",
     *(f"choosing/{name}" for name in ("choice", "parallel", "controls", "ranking", "reference")),
-    *(f"map/{name}" for name in ("projection", "placing", "marks", "map")),
+    *(f"map/{name}" for name in ("projection", "placing", "legs", "marks", "map")),
     *(f"plan/{name}" for name in ("figures", "commands", "shipments", "scores", "heatmap")),
-    *(f"plan/{name}" for name in ("flows", "details")),
+    *(f"plan/{name}" for name in ("flows", "trips", "details")),
     *(f"timetable/{name}" for name in ("timeline", "vehicles", "progress")),
+    "bookmark",
     "main",
 )
 

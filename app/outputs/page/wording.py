@@ -22,13 +22,13 @@ def verdict_of(result: xr.Dataset) -> dict[str, Any]:
     """What `validate` said, unless the plans are no longer those of which it said so."""
     attributes, count = result.attrs, result.sizes["plan"]
     if "verdict" not in attributes:
-        unchecked = "Not checked yet. To find out, run aidfront validate."
-        return {"holds": False, "text": "" if attributes["method"] == "dispatch" else unchecked}
+        text = "" if attributes["method"] == "dispatch" else "Not checked yet."
+        return {"holds": False, "text": text}
     if attributes.get("validated_plans") != count:
         return {
             "holds": False,
             "text": "The set of plans has changed since it was validated, so that verdict no "
-            "longer holds. Run aidfront validate again.",
+            "longer holds.",
         }
     return {
         "holds": True,

@@ -63,8 +63,11 @@ async function start() {
   else setUpSolePlan();
   choice.rank();
   if (TRIPS.length) setUpTimetable();
+  restoreChoice();
+  if (TRIPS.length) byId("vehicles-depot").onchange();
   if (REFERENCE) setUpReference();
   await showPlan();
+  keepChoice();
 
   const showLater = afterPause(showSlowerParts);
   choice.listeners.push(() => {

@@ -22,7 +22,11 @@ function showSituation() {
     (DATA.received ? " Shares of need count what sites have received already." : "") +
     (DATA.isExtended ? " The model was extended, by constraints that this page cannot check." : "");
   if (IS_DISPATCH) document.title = document.querySelector("h1").textContent = "Relief dispatch";
-  if (DATA.file) document.title += `: ${DATA.file}`;
+  byId("run").textContent = DATA.run;
+  if (DATA.run || DATA.file) document.title += `: ${DATA.run || DATA.file}`;
+  // For the foot of each printed page. Every letter is escaped, so that none can end the string.
+  const letters = [...DATA.run].map((letter) => `\\${letter.codePointAt(0).toString(16)} `);
+  document.documentElement.style.setProperty("--run", `"${letters.join("")}"`);
   byId("footer").textContent =
     `Made ${DATA.file ? `from ${DATA.file} ` : ""}by aidfront ${DATA.version}.`;
   showShortages();
@@ -80,14 +84,27 @@ function showVerdict() {
     add("notice", `A constraint is broken by ${counted(broken, "plan")}, not to be sent out.`);
   }
   if (DATA.numbers.length === 1) byId("verdict-title").textContent = "How good the plan is";
-  const { proof, notices } = DATA.sections;
+  const { proof, given, moved, notices } = DATA.sections;
   if (proof) add("verdict", proof.lead);
   for (const note of proof?.notes ?? []) add("", note);
+  for (const { lead, table: rows, notes } of [given, moved].filter(Boolean)) {
+    add("", lead);
+    const columns = rows?.[0].map((title, at) => (at ? numeric(title) : { title }));
+    if (rows) byId("verdict").append(table(columns, rows[1]));
+    for (const note of notes) add("quiet small", note);
+  }
   for (const note of notices ? [notices.lead, ...notices.notes] : []) add("quiet small", note);
   if (DATA.trips.length)
     add("quiet small", "Nothing is proven of the tours or of the order of trips.");
   const { holds, text, faults = [], notes = [] } = DATA.verdict;
   add(holds ? "verdict" : "", text);
+  if (text && !holds) {
+    const [result, page] = [resultArgument(), fileArgument(DATA.page, "report.html")];
+    add("", "To find out, store the verdict in the result, and write this page again:");
+    for (const words of [`validate ${result} -o ${result}`, `report ${result} -o ${page}`]) {
+      byId("verdict").append(element("p", {}, element("code", {}, `aidfront ${words}`)));
+    }
+  }
   if (faults.length) add("notice", `The check failed: ${faults[0]}.`);
   if (holds && DATA.bounded) add("quiet small", RANGE_MEANING);
   for (const note of notes) if (!proof?.notes.includes(note)) add("quiet small", note);

@@ -54,6 +54,6 @@ def opened(browser, tmp_path_factory):
         finally:
             context.close()
             assert complaints == []
-        assert requests == [path.as_uri()]
+        assert {url.partition("#")[0] for url in requests} == {path.as_uri()}
 
     return open_report

@@ -13,7 +13,7 @@ const RANGES = OBJECTIVES.map((_, column) => {
 const shareOfRange = (score, { best, span }) => (span ? (score - best) / span : 0);
 const SHARES = DATA.scores.map((row) => row.map((score, at) => shareOfRange(score, RANGES[at])));
 const BALANCED = DATA.balanceRanks.indexOf(0);
-const NO_LIMIT = Object.freeze({ low: -Infinity, high: Infinity });
+const NO_LIMIT = Object.freeze({ low: -Infinity, high: Infinity, typed: Infinity });
 
 const choice = {
   weights: OBJECTIVES.map(() => 0),
@@ -53,8 +53,9 @@ const choice = {
     this.rank();
   },
 
-  setLimit(column, low, high) {
-    this.limits[column] = low === -Infinity && high === Infinity ? NO_LIMIT : { low, high };
+  /** `typed` is the upper limit as the reader gave it. */
+  setLimit(column, low, high, typed = high) {
+    this.limits[column] = low === -Infinity && high === Infinity ? NO_LIMIT : { low, high, typed };
     this.rank();
   },
 

@@ -14,6 +14,11 @@ function setUpControls() {
     inOrder.map((row) => [DATA.numbers[row], `${DATA.numbers[row]}${note(row)}`]),
   );
   select.onchange = () => choice.select(DATA.numbers.indexOf(Number(select.value)));
+  byId("to-plan").onclick = (event) => {
+    // The address holds the choice, which a jump to the anchor would replace.
+    event.preventDefault();
+    byId("plan").scrollIntoView();
+  };
   byId("reset").onclick = () => choice.reset();
 }
 
@@ -36,8 +41,7 @@ function objectiveCard({ name, meaning, optimized }, column) {
     placeholder: "no limit",
     disabled,
     ariaLabel: `At most this ${name}`,
-    onchange: () =>
-      choice.setLimit(column, -Infinity, limit.value ? limit.valueAsNumber : Infinity),
+    onchange: () => setTypedLimit(column, limit.value ? limit.valueAsNumber : Infinity),
   });
   const card = {
     weight,
@@ -57,13 +61,20 @@ function objectiveCard({ name, meaning, optimized }, column) {
   );
 }
 
+/** Scores are shown rounded, so a limit also lets through the plans that are shown as having it. */
+function setTypedLimit(column, typed) {
+  const isShownSo = (score) => Number(scoreText(score).replaceAll(",", "")) === typed;
+  const alike = DATA.scores.map((row) => row[column]).filter(isShownSo);
+  choice.setLimit(column, -Infinity, Math.max(typed, most(alike)), typed);
+}
+
 function showControls() {
   cards.forEach((card, column) => {
-    const { low, high } = choice.limits[column];
+    const { low, typed } = choice.limits[column];
     card.score.textContent = scoreText(DATA.scores[choice.selected][column]);
     card.weight.value = choice.weights[column];
     card.priority.textContent = choice.weights[column] || "none";
-    card.limit.value = high === Infinity ? "" : high;
+    card.limit.value = typed === Infinity ? "" : typed;
     card.floor.textContent = low === -Infinity ? "" : `(from ${scoreText(low)})`;
   });
   byId("plan-select").value = DATA.numbers[choice.selected];

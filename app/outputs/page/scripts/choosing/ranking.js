@@ -38,13 +38,6 @@ function showRanking() {
   }
 }
 
-/** To the digits of `scoreText`, so that the figure, typed as a limit, lets the plan through. */
-function roundedUp(score) {
-  const step = Math.min(1, 10 ** (Math.floor(Math.log10(Math.abs(score) || 1)) - 4));
-  const rounded = Math.round(score / step) * step;
-  return noWorse(score, rounded) ? rounded : rounded + step;
-}
-
 /** The limits that alone stand in the way, each with the nearest score that a plan has. */
 function wayOut() {
   const advice = OBJECTIVES.flatMap(({ name }, column) => {
@@ -55,7 +48,7 @@ function wayOut() {
     ).map((row) => DATA.scores[row][column]);
     if (!scores.length) return [];
     const nearest = scores.reduce((a, b) => (miss(b) < miss(a) ? b : a));
-    return [`${name} ${scoreText(roundedUp(nearest))}`];
+    return [`${name} ${scoreText(nearest)}`];
   });
   return advice.length ? `The nearest has ${advice.join(", or ")}.` : "Loosen more than one.";
 }

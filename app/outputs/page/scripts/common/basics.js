@@ -7,10 +7,30 @@ const OBJECTIVES = DATA.objectives;
 const IS_DISPATCH = DATA.method === "dispatch" && DATA.numbers.length === 1;
 const MOST_LABELS_LISTED = 12;
 
+// The letters of scripts that run from right to left, and the marks that make any text do so.
+const RIGHT_TO_LEFT =
+  /[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc\u200f\u202b\u202e\u2067\u{10800}-\u{10fff}\u{1e800}-\u{1efff}]/u;
+const REVERSING_NAMES = (() => {
+  const vehicles = DATA.trips.map(({ vehicle }) => vehicle);
+  const objectives = OBJECTIVES.map(({ name }) => name);
+  const names = new Set([DEPOTS, SITES, ITEMS, DATA.units ?? [], vehicles, objectives].flat());
+  const patterns = [...names]
+    .filter((name) => RIGHT_TO_LEFT.test(name))
+    .sort((a, b) => b.length - a.length)
+    .map((name) => name.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"));
+  return new RegExp(patterns.join("|") || "(?!)", "g");
+})();
+
+/** A sentence in which no Arabic or Hebrew name can draw the figures beside it into its own order. */
+const isolated = (text) =>
+  text.replace(REVERSING_NAMES, (name) => (name === text ? name : `\u2068${name}\u2069`));
+const isolatedChild = (child) => (typeof child === "string" ? isolated(child) : child);
+
 /** An element. Strings among the children become text, never markup. */
 function element(tag, properties = {}, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children);
+  if (made.title) made.title = isolated(made.title);
+  made.append(...(tag === "bdi" ? children : children.map(isolatedChild)));
   return made;
 }
 

@@ -14,7 +14,8 @@ function setUpMap() {
   byId("map-legend").append(
     legendKey("depot-key", "depot"),
     legendKey("depot-key idle", "idle depot"),
-    legendKey("flow-key", "flow"),
+    legendKey("flow-key", TRIPS.length ? "driven, by load" : "flow"),
+    TRIPS.some(({ stops }) => stops[1]) ? legendKey("flow-key empty", "a tour's way home") : "",
   );
   byId("map-shares").append(...shareLegend());
   if (NEEDS.includes(0)) byId("map-shares").append(legendKey("heat no-need", "needs nothing"));
@@ -25,7 +26,10 @@ function setUpMap() {
   };
   view.onclick = ({ target }) => {
     const title = target.querySelector(":scope > title");
+    const { axis, at } = target.dataset;
     if (title) byId("map-detail").textContent = title.textContent;
+    if (axis) showPlace(byId("map-detail"), axis, Number(at));
+    else if (!title) showSpotlight();
   };
 }
 
@@ -41,16 +45,11 @@ function zoomMap(factor) {
 }
 
 /** The sites' colours are those of the whole plan, whichever of its shipments are `rows`. */
-function showMap(held, rows, { size, unit }) {
-  const lanes = new Map();
-  for (const row of rows) {
-    const key = row.depot * SITES.length + row.site;
-    if (!lanes.has(key)) lanes.set(key, { depot: row.depot, site: row.site, size: 0 });
-    lanes.get(key).size += size(row);
-  }
-  map.lanes = [...lanes.values()].sort((a, b) => b.size - a.size);
-  Object.assign(map, { unit, shares: SITES.map((_, site) => shareMet(held, site)) });
-  byId("map-detail").textContent = "Click or tap a place or a flow for its figures.";
+function showMap(rows, { size, unit }, isShown) {
+  map.legs = TRIPS.length ? drivenLegs(isShown, size) : laneLegs(rows, size);
+  Object.assign(map, { rows, size, unit, shares: SITES.map((_, at) => shareMet(shown.held, at)) });
+  byId("map-detail").textContent =
+    "Click or tap a site to see who serves it, or a depot or a line.";
   drawMap();
 }
 
@@ -64,14 +63,12 @@ function drawMap() {
   const plane = projection(EXTENT, sheet.width, sheet.height, MAP_MARGIN * zoom);
   const occupancy = new Occupancy(sheet.width, sheet.height);
   const { site: sites, depot: depots } = placeMarks(plane, occupancy, zoom);
-  const marks = [...sites, ...depots].filter(Boolean);
-  const placed = map.lanes.filter(({ depot, site }) => depots[depot] && sites[site]);
-  const lanes = placed.slice(0, MOST_DRAWN);
-  const flows = lanes.map(({ depot, site, size }) => ({
-    from: depots[depot],
-    to: sites[site],
-    size,
-  }));
+  const places = [...sites, ...depots];
+  const marks = places.filter(Boolean);
+  const placed = map.legs.filter(({ from, to }) => places[from] && places[to]);
+  const flows = placed
+    .slice(0, MOST_DRAWN)
+    .map((leg) => ({ ...leg, from: places[leg.from], to: places[leg.to] }));
   const names = nameElements(marks, occupancy, MOST_NAMES * zoom ** 2);
   view.style.height = `${height}px`;
   view.classList.toggle("zoomed", zoom > 1);
@@ -79,6 +76,7 @@ function drawMap() {
     svg(
       "svg",
       { ...sheet, role: "img", "aria-label": "Map. The tables below have the same figures." },
+      arrowElement(),
       ...graticule(plane, sheet),
       ...flowElements(flows, sheet),
       ...marks.filter(({ x, y, home }) => x !== home.x || y !== home.y).map(leaderElement),
@@ -92,8 +90,8 @@ function drawMap() {
   byId("zoom-in").disabled = map.zoom === MOST_ZOOM;
   byId("zoom-out").disabled = map.zoom === 1;
   byId("map-note").replaceChildren(
-    lanes.length ? `Flows are not roads. The largest is ${sizeText(lanes[0].size)}.` : "",
-    placed.length > lanes.length ? ` Only the ${whole(lanes.length)} largest are drawn.` : "",
+    flows.length ? `Lines are not roads. The widest carries ${sizeText(flows[0].size)}.` : "",
+    placed.length > flows.length ? ` Only the ${whole(flows.length)} largest are drawn.` : "",
     ...unplacedWords(),
   );
 }

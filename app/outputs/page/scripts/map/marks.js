@@ -1,6 +1,7 @@
 // What is drawn on the map: places, names, flows and the graticule.
 
 const WIDEST_FLOW = 10;
+const SHORTEST_WITH_ARROW = 30;
 // Flows are drawn thinner where they would cover more of the sheet than this.
 const MOST_INK = 0.12;
 // So many names for each screenful. Zooming shows more.
@@ -8,8 +9,8 @@ const MOST_NAMES = 70;
 const DEPOTS_NAMED_FIRST = 5;
 const NAME = { height: 13, letters: 22, size: 12 };
 
-/** What the map now shows: the sites' shares, and the lanes from the largest. */
-const map = { zoom: 1, shares: [], lanes: [], unit: "" };
+/** What the map now shows: the sites' shares, the shipments, and the legs from the largest. */
+const map = { zoom: 1, shares: [], rows: [], legs: [], unit: "" };
 
 const sizeText = (size) =>
   `${scoreText(size)} ${size === 1 ? map.unit.replace(/^(unit|tonne)s$/, "$1") : map.unit}`;
@@ -17,7 +18,7 @@ const sizeText = (size) =>
 function svg(tag, attributes, ...children) {
   const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
   for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
-  made.append(...children);
+  made.append(...(tag === "title" ? children.map(isolated) : children));
   return made;
 }
 
@@ -26,8 +27,9 @@ function placeMarks(plane, occupancy, zoom) {
   const room = Math.sqrt((occupancy.width * occupancy.height) / KNOWN_POSITIONS.length);
   const size = Math.max(6, Math.min(15, room / 4, 12 + zoom));
   const totals = { depot: DEPOTS.map(() => 0), site: SITES.map(() => 0) };
-  const active = new Set(map.lanes.map(({ depot }) => depot));
-  for (const lane of map.lanes) for (const axis in totals) totals[axis][lane[axis]] += lane.size;
+  // A depot is idle only if the whole plan has nothing for it, whatever the filters hide.
+  const active = new Set(shown.shipments.map(({ depot }) => depot));
+  for (const row of map.rows) for (const axis in totals) totals[axis][row[axis]] += map.size(row);
   const marksOf = (axis) =>
     DATA.positions[axis].map((position, at) => {
       if (!position) return null;
@@ -35,21 +37,24 @@ function placeMarks(plane, occupancy, zoom) {
       const facts = axis === "site" ? { share: map.shares[at] } : { isIdle: !active.has(at) };
       const side = axis === "site" ? size : size * (facts.isIdle ? 0.55 : 0.75);
       const spot = occupancy.placeMark(home, side);
-      return { ...spot, ...facts, axis, name, home, size: side, total: totals[axis][at] };
+      return { ...spot, ...facts, axis, at, name, home, size: side, total: totals[axis][at] };
     });
   return { site: marksOf("site"), depot: marksOf("depot") };
 }
 
-function markElement({ axis, name, x, y, size, share, total, isIdle }) {
-  const amount = sizeText(total);
+function markElement({ axis, at, name, x, y, size, share, total, isIdle }) {
+  const amount =
+    sizeText(total) + (map.rows.length < shown.shipments.length ? " of what is shown" : "");
+  const place = { "data-axis": axis, "data-at": at };
   if (axis === "depot") {
     const box = { x: x - size / 2, y: y - size / 2, width: size, height: size };
     const title = svg("title", {}, `Depot ${name}: sends ${isIdle ? "nothing" : amount}`);
-    return svg("rect", { ...box, class: isIdle ? "depot idle" : "depot" }, title);
+    return svg("rect", { ...box, ...place, class: isIdle ? "depot idle" : "depot" }, title);
   }
   const met = Number.isNaN(share) ? "needs nothing" : `${siteShareText(share)} of need met`;
   const title = svg("title", {}, `${name}: ${met}; gets ${amount}`);
-  return svg("circle", { cx: x, cy: y, r: size / 2, class: `site ${shareClass(share)}` }, title);
+  const circle = { cx: x, cy: y, r: size / 2 };
+  return svg("circle", { ...circle, ...place, class: `site ${shareClass(share)}` }, title);
 }
 
 const leaderElement = ({ x, y, home }) =>
@@ -66,16 +71,25 @@ function flowElements(flows, { width, height }) {
     WIDEST_FLOW / Math.sqrt(flows[0]?.size),
     (MOST_INK * width * height) / ink,
   );
-  return flows.map(({ from, to, size }) => {
+  const lit = medium.printing ? new Set() : spotlight.members;
+  return flows.map(({ from, to, size, members }) => {
     const [dx, dy] = [to.x - from.x, to.y - from.y];
-    const d = `M${from.x},${from.y}q${dx / 2 + dy / 10},${dy / 2 - dx / 10} ${dx},${dy}`;
-    const title = svg("title", {}, `${from.name} to ${to.name}: ${sizeText(size)}`);
-    return svg(
-      "path",
-      { d, class: "flow", "stroke-width": Math.max(1, thickness * Math.sqrt(size) || 0) },
-      title,
-    );
+    // Two halves, so that the arrow has a corner to stand on.
+    const [across, down] = [dx / 2 + dy / 20, dy / 2 - dx / 20];
+    const d = `M${from.x},${from.y}q${across - dx / 4},${down - dy / 4} ${across},${down}T${to.x},${to.y}`;
+    const trips = TRIPS.length ? `, on ${counted(members.length, "trip")}` : "";
+    const title = svg("title", {}, `${from.name} to ${to.name}: ${sizeText(size)}${trips}`);
+    const light = lit.size ? (members.some((each) => lit.has(each)) ? " lit" : " dim") : "";
+    const arrow = TRIPS.length && Math.hypot(dx, dy) > SHORTEST_WITH_ARROW ? " driven" : "";
+    const width = Math.max(1, thickness * Math.sqrt(size) || 0);
+    const kind = `flow${size ? "" : " empty"}${arrow}${light}`;
+    return svg("path", { d, class: kind, "stroke-width": width }, title);
   });
+}
+
+function arrowElement() {
+  const box = { markerWidth: 8, markerHeight: 8, refX: 4, refY: 4, markerUnits: "userSpaceOnUse" };
+  return svg("marker", { ...box, id: "arrow", orient: "auto" }, svg("path", { d: "M0,0L8,4L0,8" }));
 }
 
 /** As many names as fit: the largest depots, the sites from the least served, the other depots. */

@@ -9,11 +9,13 @@ function quotedArgument(text) {
   return `'${IS_WINDOWS ? text.replace(/['‘’‚‛]/g, "$&$&") : text.replaceAll("'", "'\\''")}'`;
 }
 
-function resultArgument() {
+function fileArgument(name, standIn) {
   // A line break in a pasted name would run half of the command.
-  if (!DATA.file || /\p{C}/u.test(DATA.file)) return "RESULT";
-  return quotedArgument(DATA.file.replace(/^[-=]/, "./$&"));
+  if (!name || /\p{C}/u.test(name)) return standIn;
+  return quotedArgument(name.replace(/^[-=]/, "./$&"));
 }
+
+const resultArgument = () => fileArgument(DATA.file, "RESULT");
 
 /** The priorities and upper limits as options. No option sets a lower limit. */
 function priorityOptions() {
@@ -52,12 +54,17 @@ function setUpCommands() {
 }
 
 function showCommands() {
-  const command = (name, options) =>
-    `aidfront ${name} ${resultArgument()} ${options} -o orders.xlsx`;
-  const [byNumber, byPriorities] = [`--plan ${DATA.numbers[choice.selected]}`, priorityOptions()];
+  const number = DATA.numbers[choice.selected];
+  const command = (name, options, file) =>
+    `aidfront ${name} ${resultArgument()} ${options} -o ${file}.xlsx`;
+  const [byNumber, byPriorities] = [`--plan ${number}`, priorityOptions()];
   byId("commands").hidden = IS_DISPATCH || Boolean(DATA.faults[choice.selected]);
-  byId("dispatch-command").textContent = command("dispatch", byNumber);
-  byId("priorities-command").textContent = command("dispatch", byPriorities);
+  byId("dispatch-command").textContent = command(
+    "dispatch",
+    `${byNumber} --keep-receipts`,
+    `orders-plan-${number}`,
+  );
+  byId("priorities-command").textContent = command("dispatch", byPriorities, "orders-priorities");
   byId("priorities").hidden = !byPriorities;
-  byId("command").textContent = command("pick", byNumber);
+  byId("command").textContent = command("pick", byNumber, `list-plan-${number}`);
 }

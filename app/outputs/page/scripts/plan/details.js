@@ -54,6 +54,7 @@ function showDetails() {
     ? `${counted(shipments.length, "shipment")} from ${places("depot")} to ${places("site")}.`
     : "";
   byId("details").hidden = !DATA.packed[row];
+  showSpotlight();
   showScores(row);
   showHeatmap(held, shipments);
   showFiltered();
@@ -64,9 +65,11 @@ function filteredShipments() {
     axis,
     Number(filters[axis].value),
   ]);
+  const isShown = (row) => wanted.every(([axis, at]) => row[axis] === at);
   return {
+    isShown,
     measure: measureOf(new Map(wanted).get("item")),
-    rows: shown.shipments.filter((row) => wanted.every(([axis, at]) => row[axis] === at)),
+    rows: shown.shipments.filter(isShown),
     names: wanted
       .flatMap(([axis, at]) => [", ", `${axis} `, label(DATA.labels[axis][at])])
       .slice(1),
@@ -74,7 +77,7 @@ function filteredShipments() {
 }
 
 function showFiltered() {
-  const { rows, names, measure } = filteredShipments();
+  const { rows, names, measure, isShown } = filteredShipments();
   const only = names.length ? ["Only ", ...names, ". "] : [];
   const isMixed = filters.item.value === "" && !DATA.hasLoads && ITEMS.length > 1;
   const units = measure.unit + (isMixed ? " of all items added together" : "");
@@ -89,6 +92,6 @@ function showFiltered() {
   );
   shipmentTable.show(rows);
   byId("map-filter").replaceChildren(...only);
-  if (HAS_MAP) showMap(shown.held, rows, measure);
+  if (HAS_MAP) showMap(rows, measure, isShown);
   drawFlows(rows, measure);
 }

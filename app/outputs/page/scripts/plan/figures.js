@@ -1,12 +1,15 @@
 // The selected plan in figures that a planner can read, at the head of the page.
 
+// A date would wrap four times in the size of a figure.
+const LONGEST_LARGE = 11;
+
 const tile = ([name, value, detail]) =>
   element(
     "div",
     { className: "tile" },
     element("dt", {}, name),
-    element("dd", {}, value ?? "–"),
-    element("dd", { className: "quiet" }, element("bdi", {}, detail)),
+    element("dd", { className: value?.length > LONGEST_LARGE ? "long" : "" }, value ?? "–"),
+    element("dd", { className: "quiet" }, detail),
   );
 
 function planTitle(row) {

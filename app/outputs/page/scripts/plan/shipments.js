@@ -20,15 +20,15 @@ async function unpackPlan(packed) {
   });
 }
 
-const shipmentTable = new Pager(byId("shipments"), 25, (rows) =>
+const shipmentsTable = (rows) =>
   table(
     [{ title: "Depot" }, { title: "Site" }, { title: "Item" }, numeric("Quantity")],
     rows.map((row) => [
       ...AXES.map((axis) => label(DATA.labels[axis][row[axis]])),
       element("bdi", {}, amountText(row.quantity, row.item)),
     ]),
-  ),
-);
+  );
+const shipmentTable = new Pager(byId("shipments"), 25, shipmentsTable);
 
 /** The same bytes as `aidfront pick` writes. `csvLabels` are guarded against spreadsheets. */
 function dispatchCsv(shipments) {

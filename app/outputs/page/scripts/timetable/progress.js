@@ -7,18 +7,19 @@ const progress = { sites: [], overall: [], axis: null, chosen: null };
 
 const progressTable = new Pager(byId("arrivals"), TIMELINE_ROWS, (sites) =>
   timeline(
-    [{ title: "Site" }, numeric("First at"), numeric("Last at", "wide-only"), numeric("Met")],
+    [{ title: "Site" }, timeColumn("First at"), timeColumn("Last at", "wide-only"), numeric("Met")],
     sites.map(({ site, steps }) => [
       element("button", { type: "button", className: "plain", value: site }, label(SITES[site])),
       ...[steps[1], steps.at(-1)].map((step) => (steps.length > 1 ? timeText(step.time) : "–")),
       siteShareText(steps.at(-1).share),
       steps.map(({ time, share }, at) => {
-        const title = `${siteShareText(share)} from time ${timeText(time)}`;
+        const title = `${siteShareText(share)} from ${timeText(time)}`;
         const band = element("span", { className: `band ${shareClass(share)}`, title });
         return during(band, time, steps[at + 1]?.time ?? progress.axis.end, 0, progress.axis.end);
       }),
     ]),
     progress.axis,
+    () => LONGEST_DAY,
   ),
 );
 
@@ -32,7 +33,8 @@ function setUpProgress() {
   const need = sum(NEEDS);
   progress.overall = [{ time: 0, share: met / need }];
   const stops = TRIPS.flatMap((trip) => trip.stops).sort((a, b) => a.arrive - b.arrive);
-  for (const { site, arrive: time, goods } of stops) {
+  for (const { place: site, arrive: time, goods } of stops) {
+    if (site >= SITES.length) continue;
     met -= needMet(held, site);
     for (const [item, parts] of goods) held[cellOf(site, item)] += parts;
     met += needMet(held, site);
@@ -50,7 +52,7 @@ function setUpProgress() {
     if (!button) return;
     progress.chosen = sites[button.value];
     drawProgress();
-    byId("progress-chart").scrollIntoView({ block: "nearest" });
+    showPlace(byId("progress-chart"), "site", progress.chosen.site);
   };
   byId("arrivals-legend").append(...shareLegend());
   drawProgress();
@@ -65,7 +67,8 @@ function drawProgress() {
     x: [...steps.map(({ time }) => time), axis.end],
     y: [...steps, steps.at(-1)].map(({ share }) => share),
     line: { shape: "hv", color: colour(color), width },
-    hovertemplate: "%{fullData.name}<br>%{y:.1%} at time %{x:.4~r}<extra></extra>",
+    customdata: [...steps.map(({ time }) => time), axis.end].map(timeText),
+    hovertemplate: "%{fullData.name}<br>%{y:.1%} at %{customdata}<extra></extra>",
   });
   const faint = sites.length > MOST_SITE_LINES ? [] : sites;
   const traces = [
@@ -74,10 +77,11 @@ function drawProgress() {
     ...(chosen ? [line(SITES[chosen.site], chosen.steps, "selected", 3)] : []),
   ];
   const common = { gridcolor: colour("rule"), fixedrange: true, automargin: true, zeroline: false };
+  const ticks = DATA.clock ? { tickvals: axis.ticks, ticktext: axis.texts } : {};
   drawChart(byId("progress-chart"), traces, {
     height: 260,
     margin: { l: 40, r: 8, t: 8, b: 40 },
-    xaxis: { ...common, range: [0, axis.end], title: { text: "time", standoff: 4 } },
+    xaxis: { ...common, ...ticks, range: [0, axis.end], title: { text: "time", standoff: 4 } },
     yaxis: { ...common, rangemode: "tozero", tickformat: ".1~%" },
     hovermode: "closest",
     hoverlabel: { bgcolor: colour("paper"), font: { color: colour("ink") } },

@@ -1,17 +1,25 @@
-// The timetable by vehicle, and one trip's stops and goods.
+// The timetable by vehicle, and the table of its trips.
 
 const VEHICLE_AXIS = timeAxis(most(TRIPS.map(({ back }) => back).concat(0)));
 
 const vehicleTable = new Pager(byId("vehicles"), TIMELINE_ROWS, (vehicles) =>
   timeline(
     [{ title: "Vehicle" }, numeric("Trips", "wide-only")],
-    vehicles.map((trips) => [vehicleName(trips[0]), whole(trips.length), trips.map(tripBar)]),
+    vehicles.map((trips) => [
+      element(
+        "button",
+        { type: "button", className: "plain", onclick: () => showVehicle(trips) },
+        vehicleName(trips[0]),
+      ),
+      whole(trips.length),
+      trips.map(tripBar),
+    ]),
     VEHICLE_AXIS,
+    (row) => vehicles[row][0].hours ?? DAY,
   ),
 );
 
-const vehicleName = ({ depot, vehicle }) =>
-  element("span", {}, label(DEPOTS[depot]), " ", element("small", {}, label(vehicle)));
+const tripList = new Pager(byId("trips"), 15, tripTable);
 
 /** Each vehicle's trips, by depot. */
 function tripsByVehicle() {
@@ -32,36 +40,43 @@ function setUpVehicles() {
   const depots = [...new Set(vehicles.map(([{ depot }]) => depot))];
   fillSelect(select, [["", "All depots"], ...depots.map((depot) => [depot, DEPOTS[depot]])]);
   select.parentElement.hidden = depots.length < 2;
-  select.onchange = () =>
-    vehicleTable.show(vehicles.filter(([{ depot }]) => ["", String(depot)].includes(select.value)));
-  select.onchange();
-  // A trip that takes little or no time is too thin to tap.
-  const trips = byId("trip-select");
-  const entry = ({ number, depot, stops }) => [
-    number,
-    `${number}: ${DEPOTS[depot]} to ${SITES[stops[0].site]}`,
-  ];
-  fillSelect(trips, [["", "None"], ...TRIPS.map(entry)]);
-  trips.onchange = () => showTrip(TRIPS[trips.value - 1]);
+  select.onchange = () => {
+    const isShown = ({ depot }) => ["", String(depot)].includes(select.value);
+    vehicleTable.show(vehicles.filter(([trip]) => isShown(trip)));
+    tripList.show(TRIPS.filter(isShown));
+    const share = `${whole(tripList.rows.length)} of the ${counted(TRIPS.length, "trip")}`;
+    for (const note of document.querySelectorAll(".trips-filter")) {
+      note.textContent = select.value && isolated(`Only depot ${DEPOTS[select.value]}: ${share}.`);
+    }
+  };
   vehicleTable.content.onclick = ({ target }) => {
-    const bar = target.closest("button");
-    if (bar) showTrip(TRIPS[bar.value - 1]);
+    const trip = TRIPS[target.closest("button.trip")?.value - 1];
+    if (trip) showSpotlight(byId("vehicles"), `Trip ${trip.number}`, [trip]);
   };
   const { figures, notes } = DATA.sections.timetable;
   byId("timetable-tiles").append(...figures.map(tile));
   byId("timetable-notes").append(...notes.map((note) => element("p", {}, note)));
-  if (DATA.timesAreDistances)
+  byId("night-key").hidden = !TRIPS.some(({ hours }) => hours < DAY);
+  if (DATA.clock) {
+    byId("time-unit").textContent = `Each day opens at ${clockParts(0).hour}.`;
+  } else if (DATA.timesAreDistances) {
     byId("time-unit").textContent = "Times stand for kilometres in a straight line.";
+  }
 }
 
 function tripBar({ number, start, depart, back, stops }) {
   const part = (className, from, to, ...text) =>
     during(element("span", { className }, ...text), from, to, start, back);
-  const calls = stops.map(({ site, arrive }) => `${SITES[site]} at ${timeText(arrive)}`);
-  const title = `Trip ${number}: leaves at ${timeText(depart)}; ${calls.join(", ")}`;
-  const legs = stops.map(({ site, arrive }, at) =>
-    part("leg", at ? stops[at - 1].arrive : depart, arrive, element("bdi", {}, SITES[site])),
-  );
+  const calls = stops.map(({ place, arrive }) => `${PLACES[place]} at ${timeText(arrive)}`);
+  const title = `Trip ${number}: leaves at ${timeText(depart)}; ${calls.join("; ")}`;
+  const legs = stops.map(({ place, arrive }, at) => {
+    const name = element(
+      "bdi",
+      { dir: "ltr" },
+      isolated(`${at ? "" : `${number} `}${PLACES[place]}`),
+    );
+    return part("leg", at ? stops[at - 1].arrive : depart, arrive, name);
+  });
   const bar = element(
     "button",
     { type: "button", className: "trip", value: number, title, ariaLabel: title },
@@ -71,29 +86,8 @@ function tripBar({ number, start, depart, back, stops }) {
   return during(bar, start, back, 0, VEHICLE_AXIS.end);
 }
 
-function showTrip(trip) {
-  byId("trip-select").value = trip?.number ?? "";
-  for (const bar of vehicleTable.content.querySelectorAll("button")) {
-    bar.ariaPressed = String(Number(bar.value) === trip?.number);
-  }
-  if (!trip) return byId("trip").replaceChildren();
-  const goods = (stop) =>
-    stop.goods.flatMap(([item, parts]) => [
-      "; ",
-      label(ITEMS[item]),
-      `: ${amountText(parts, item)}`,
-    ]);
-  const times = ` leaves at ${timeText(trip.depart)}, and is back at ${timeText(trip.back)}.`;
-  byId("trip").replaceChildren(
-    element("p", {}, element("strong", {}, `Trip ${trip.number}: `), vehicleName(trip), times),
-    table(
-      [numeric("Arrives"), { title: "Site" }, { title: "Goods" }],
-      trip.stops.map((stop) => [
-        timeText(stop.arrive),
-        label(SITES[stop.site]),
-        element("span", {}, ...goods(stop).slice(1)),
-      ]),
-    ),
-  );
-  byId("trip").scrollIntoView({ block: "nearest" });
+function showVehicle(trips) {
+  const [{ depot, vehicle, start }, { back }] = [trips[0], trips.at(-1)];
+  const day = `${counted(trips.length, "trip")}, from ${timeText(start)} to ${timeText(back)}`;
+  showSpotlight(byId("vehicles"), `${DEPOTS[depot]}, ${vehicle}: ${day}.`, trips);
 }

@@ -1,0 +1,46 @@
+// Times as people read them. With a clock they are hours from the opening of day 1.
+
+const DAY = 24;
+const MS_A_MINUTE = 60_000;
+// Dates are held as if in UTC, so that the reader's time zone cannot move them.
+const OPENING = DATA.clock ? Date.parse(`${DATA.clock.opening}Z`) : 0;
+
+const plainTime = new Intl.NumberFormat("en", {
+  maximumSignificantDigits: 4,
+  maximumFractionDigits: 2,
+  roundingPriority: "morePrecision",
+}).format;
+
+/** The words of `Clock.show`, which rounds half a minute to the even one. */
+function clockParts(time) {
+  const nearest = Math.round(60 * time);
+  const minutes = (60 * time) % 1 === 0.5 ? nearest - (nearest % 2) : nearest;
+  const when = new Date(OPENING + minutes * MS_A_MINUTE);
+  const [weekday, day, month, year, hour = ""] = when.toUTCString().split(/,? /);
+  const numbered = `day ${Math.floor(when / (DAY * 60 * MS_A_MINUTE)) + 1}`;
+  const shortDate = DATA.clock.hasDates ? `${Number(day)} ${month}` : numbered;
+  const date = DATA.clock.hasDates ? `${weekday} ${shortDate} ${year}` : numbered;
+  return { date, shortDate, hour: hour.slice(0, 5) };
+}
+
+function timeText(time) {
+  if (!DATA.clock) return plainTime(time);
+  const { date, hour } = clockParts(time);
+  return `${date}, ${hour}`;
+}
+
+const timeColumn = (title, className = "") =>
+  DATA.clock ? { title, className } : numeric(title, className);
+
+/** A clock's ticks are at hours within one day, and past that at the openings of days. */
+function timeAxis(latest) {
+  const end = latest || 1;
+  const hasDays = DATA.clock && end > DAY;
+  const step = hasDays
+    ? DAY * Math.max(1, roundNumberBelow(end / DAY / 2.5))
+    : roundNumberBelow(end / 2.5);
+  const text = (time) =>
+    DATA.clock ? clockParts(time)[hasDays ? "shortDate" : "hour"] : plainTime(time);
+  const ticks = indices(Math.ceil(end / step)).map((at) => at * step);
+  return { end, step, ticks, texts: ticks.map(text) };
+}
