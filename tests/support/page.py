@@ -8,6 +8,11 @@ def rows(page, table):
     )
 
 
+def reload(page):
+    page.reload()
+    page.locator("#starting").wait_for(state="detached")
+
+
 def wait_for_plan(page, number):
     page.locator(f'#plan[data-plan="{number}"]').wait_for()
 

@@ -12,6 +12,7 @@ from aidfront.validation.results.trips import with_trips
 from support.planning import result_of
 
 OWN_NAMES = ("<b>risk</b>", "driver's $HOME", "CO2 kg")
+ARABIC_SITE = "مخيم الزعتري"
 RUN = {"scenario_name": 'R&D "isles" </style>', "run_at": "2027-03-01T18:40:12+03:00"}
 RUN_TITLE = 'R&D "isles" </style>, run 2027-03-01 18:40 UTC+03:00'
 
@@ -63,6 +64,31 @@ def island_dispatch(clock=None):
         )
     ]
     return dispatch_of(Problem.build(scenario, settings=Settings(fairness="share")), trips, clock)
+
+
+def two_depots_dispatch(clock):
+    """North serves a camp on day 1, and South reaches Ash on day 2. Empty sends nothing."""
+    scenario = Scenario.from_arrays(
+        depots=["North", "South", "Empty"],
+        sites=[ARABIC_SITE, "Ash"],
+        stock=[[1], [1], [0]],
+        demand=[[2], [2]],
+        unit_time=1,
+        transport_cost=1,
+        depot_lat=[2, 0, 1],
+        depot_lon=[0, 0, 0],
+        site_lat=[2, 0],
+        site_lon=[2, 2],
+        vehicles=["truck"],
+        vehicle_capacity=np.ones((3, 1)),
+    )
+    trips = [
+        Trip.delivering(
+            scenario, Vehicle(at, 0), [Stop(at, np.array([1]), arrive)], (0, depart), back
+        )
+        for at, (depart, arrive, back) in enumerate([(0.375, 2, 4), (1, 25, 28)])
+    ]
+    return dispatch_of(Problem.build(scenario), trips, clock)
 
 
 def fleet_dispatch(depots=20, trucks=15):

@@ -1,4 +1,5 @@
 import contextlib
+import functools
 import os
 import shutil
 
@@ -8,6 +9,8 @@ import aidfront
 
 LAPTOP = {"viewport": {"width": 1280, "height": 800}}
 PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
+# Each window would otherwise load pages of its own, which cost more than a report does.
+NO_ADDRESS_BAR = "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI"
 
 
 def no_browser(reason):
@@ -26,7 +29,7 @@ def browser():
     with sync_playwright() as playwright:
         try:
             launched = playwright.chromium.launch(
-                executable_path=on_path, args=["--disable-3d-apis"]
+                executable_path=on_path, args=["--disable-3d-apis", NO_ADDRESS_BAR]
             )
         except Error as error:
             no_browser(f"no Chromium could be started: {error.message.splitlines()[0]}")
@@ -38,12 +41,15 @@ def browser():
 def opened(browser, tmp_path_factory):
     """`with opened(result) as page`. Any request, error or warning of the page fails the test."""
 
+    @functools.cache
+    def window(phone):
+        return browser.new_context(offline=True, **(PHONE if phone else LAPTOP))
+
     @contextlib.contextmanager
     def open_report(result, *, phone=False, against=None):
         path = tmp_path_factory.mktemp("page") / "report.html"
         aidfront.report(result, path, against=against)
-        context = browser.new_context(offline=True, **(PHONE if phone else LAPTOP))
-        page, requests, complaints = context.new_page(), [], []
+        page, requests, complaints = window(phone).new_page(), [], []
         page.on("request", lambda request: requests.append(request.url))
         page.on("pageerror", lambda error: complaints.append(error))
         page.on("console", lambda message: complaints.append(message.text))
@@ -52,7 +58,7 @@ def opened(browser, tmp_path_factory):
             page.locator("#starting").wait_for(state="detached")
             yield page
         finally:
-            context.close()
+            page.close()
             assert complaints == []
         assert {url.partition("#")[0] for url in requests} == {path.as_uri()}
 

@@ -6,19 +6,20 @@ import sys
 import pytest
 
 import aidfront
-from support.page import listed_plans, on_axis, rows, select_plan, traces, wait_for_plan
-from support.planning import five_plans
+from support.page import listed_plans, on_axis, reload, rows, select_plan, traces, wait_for_plan
+from support.planning import one_unit_result
 from support.reports import OWN_NAMES, own_objectives_result
 
 
 def renumbered():
-    """Numbers that are not row positions, as after filtering."""
-    return five_plans().assign_coords(plan=[40, 31, 22, 13, 4])
+    """Numbers that are not row positions, as after filtering, and a time that shows as 20."""
+    times, costs = [10, 20.00004, 50, 80, 110], [2000, 1600, 1400, 1100, 1000]
+    return one_unit_result(times, costs).assign_coords(plan=[40, 31, 22, 13, 4])
 
 
 @pytest.fixture(scope="module")
 def shared_page(opened):
-    with opened(renumbered(), against=five_plans().sel(plan=[0, 4])) as page:
+    with opened(renumbered(), against=renumbered().sel(plan=[40, 4])) as page:
         yield page
 
 
@@ -78,7 +79,7 @@ def test_clicking_a_line_selects_its_plan(page):
 
 @pytest.mark.parametrize(
     ("weights", "limits"),
-    [({"time": 2, "cost": 1}, {}), ({"time": 1, "cost": 2}, {}), ({"cost": 1}, {"time": 20})],
+    [({"time": 2, "cost": 1}, {}), ({"time": 1, "cost": 2}, {}), ({"cost": 1}, {"time": 21})],
 )
 def test_the_keyboard_reaches_the_choice_that_pick_makes(page, weights, limits):
     for objective, weight in weights.items():
@@ -114,11 +115,35 @@ def test_against_draws_both_sets_in_any_pair_of_objectives(page):
     page.select_option("#reference-y", label="time")
     reference, _, plans, _ = traces(page, "reference-chart")
     assert points(reference) == [(1000, 110), (2000, 10)]
-    assert points(plans) == [(1000, 110), (1100, 80), (1400, 50), (1600, 20), (2000, 10)]
+    assert points(plans) == [(1000, 110), (1100, 80), (1400, 50), (1600, 20.00004), (2000, 10)]
     page.locator("#reference-chart .scatterlayer .trace").nth(-2).locator(".point").nth(1).click(
         force=True
     )
     wait_for_plan(page, 31)
+
+
+def test_a_score_typed_as_shown_lets_its_plan_through(page):
+    select_plan(page, 31)
+    shown = page.inner_text(".card:has(#limit-time) .score")
+    assert shown == "20"
+    set_limit(page, "time", shown)
+    assert listed_plans(page) == [31, 40]
+    assert page.input_value("#limit-time") == shown
+    limit = float(page.inner_text("#priorities-command").split("time=")[1].split()[0])
+    assert aidfront.pick(renumbered(), at_most={"time": limit})["plan"] == 31
+
+
+def test_a_reload_keeps_the_choice(page):
+    page.press("#weight-cost", "ArrowRight")
+    drag(page, "time", 0.05, 0.85)
+    select_plan(page, 31)
+    page.select_option("#filter-depot", label="depot-02")
+    page.click("#to-plan")
+    reload(page)
+    assert listed_plans(page) == [13, 22, 31]
+    assert page.inner_text("#plan-title") == "Plan 31"
+    assert page.inner_text("#shipments-note").startswith("Only depot depot-02")
+    page.select_option("#filter-depot", "")
 
 
 def test_touch_on_a_phone(opened):
@@ -152,11 +177,21 @@ def test_own_objectives_stay_text_and_their_commands_survive_a_shell(opened, tmp
         page.get_by_label("At most this CO2 kg").fill("5.5")
         page.keyboard.press("Enter")
         wait_for_plan(page, 1)
-        start, end = ["aidfront", "dispatch", f"./{path.name}"], ["-o", "orders.xlsx"]
         priorities = ["--weights", f"{OWN_NAMES[1]}=1", "--at-most", "CO2 kg=5.5"]
-        for command, options in (("dispatch", ["--plan", "1"]), ("priorities", priorities)):
-            typed = page.inner_text(f"#{command}-command")
-            assert words_in_a_shell(typed) == [*start, *options, *end]
+        for name, command, options, output in (
+            ("dispatch-command", "dispatch", ["--plan", "1", "--keep-receipts"], "orders-plan-1"),
+            ("priorities-command", "dispatch", priorities, "orders-priorities"),
+            ("command", "pick", ["--plan", "1"], "list-plan-1"),
+        ):
+            words = words_in_a_shell(page.inner_text(f"#{name}"))
+            assert words == [
+                "aidfront",
+                command,
+                f"./{path.name}",
+                *options,
+                "-o",
+                f"{output}.xlsx",
+            ]
 
 
 def words_in_a_shell(command):

@@ -1,11 +1,23 @@
 """The report of a dispatch: its figures, map and timetable."""
 
+import json
+
 import pytest
 
 import aidfront
+from aidfront.models.transport.clock import Clock
+from aidfront.validation.results.result import problem_of
 from support.page import download, rows, tiles, traces
 from support.planning import worked_result
-from support.reports import fleet_dispatch, island_dispatch
+from support.reports import (
+    ARABIC_SITE,
+    RUN_TITLE,
+    fleet_dispatch,
+    island_dispatch,
+    two_depots_dispatch,
+)
+
+CLOCK = Clock.of(10, "2027-03-02 07:00")
 
 
 @pytest.fixture(scope="module")
@@ -68,7 +80,6 @@ def test_each_place_on_the_map_can_be_seen_and_has_its_legends_colour(page):
         swatch = page.locator("#map-shares li", has_text=key).locator("i")
         colour = swatch.evaluate("key => getComputedStyle(key).backgroundColor")
         assert site.evaluate("site => getComputedStyle(site).fill") == colour
-    assert page.locator("#map .flow").count() == 2
     assert page.inner_text("#map-note").endswith("for lack of coordinates: Lost.")
 
 
@@ -80,9 +91,83 @@ def test_trips_lie_at_their_times_and_open_their_goods(page):
     assert times == pytest.approx([0.5, 1, 1, 3, 5.5, 8], abs=0.02)
     assert rows(page, "vehicles")[0][0] == "<i>Port</i> boat 1"
     page.get_by_role("button", name="Trip 1").click()
-    assert rows(page, "trip") == [["1", "Quay", "rice: 1 t"], ["3", "East", "rice: 1.5 t"]]
-    page.select_option("#trip-select", "2")
-    assert rows(page, "trip") == [["8", "East", "tent: 2 =each"]]
+    stops = "Quay at 1. rice: 1 tEast at 3. rice: 1.5 t"
+    assert rows(page, "spotlight") == [["1", "<i>Port</i> boat 1", "0.5", "5", stops]]
+
+
+def test_a_site_shows_who_serves_it_and_a_vehicle_its_day(page):
+    page.locator("#map .site", has_text="East").click()
+    assert page.inner_text("#spotlight-title") == "East is served from <i>Port</i>, in 2 trips."
+    calls = [row[4] for row in rows(page, "spotlight")]
+    assert calls == ["East at 3. rice: 1.5 t", "East at 8. tent: 2 =each"]
+    page.locator("#map .site", has_text="Quay").click()
+    assert page.locator("#map .dim").all_text_contents() == [
+        "<i>Port</i> to East: 0.1 tonnes, on 1 trip"
+    ]
+    page.locator("#vehicles .plain").click()
+    assert page.inner_text("#spotlight-title") == "<i>Port</i>, boat 1: 2 trips, from 0 to 10."
+    assert rows(page, "spotlight") == rows(page, "trips")
+
+
+def test_tours_are_drawn_as_driven(page):
+    assert page.locator("#map .flow").all_text_contents() == [
+        "<i>Port</i> to Quay: 2.5 tonnes, on 1 trip",
+        "Quay to East: 1.5 tonnes, on 1 trip",
+        "<i>Port</i> to East: 0.1 tonnes, on 1 trip",
+        "East to <i>Port</i>: 0 tonnes, on 1 trip",
+    ]
+
+
+def test_the_page_and_its_printed_foot_name_the_run(page):
+    assert page.inner_text("#run") == RUN_TITLE
+    page.add_style_tag(content="footer::after { content: var(--run); }")
+    foot = page.evaluate("getComputedStyle(document.querySelector('footer'), '::after').content")
+    assert json.loads(foot) == RUN_TITLE
+
+
+@pytest.fixture(scope="module")
+def clock_page(opened):
+    with opened(two_depots_dispatch(CLOCK)) as page:
+        yield page
+
+
+def test_times_are_those_of_the_clock_and_nights_are_shaded(clock_page):
+    given = problem_of(two_depots_dispatch(CLOCK)).given
+    # The first is 22.5 minutes, which the page must round as the waybill does.
+    times = [[CLOCK.show(given, time) for time in trip] for trip in ((0.375, 4), (1, 28))]
+    assert [row[2:4] for row in rows(clock_page, "trips")] == times
+    assert times[1] == ["Tue 2 Mar 2027, 08:00", "Wed 3 Mar 2027, 11:00"]
+    assert clock_page.locator("#vehicles th .lane span").all_text_contents() == ["2 Mar", "3 Mar"]
+    assert clock_page.locator("#vehicles .has-nights").count() == 2
+
+
+def test_a_filter_is_told_on_paper_and_makes_no_depot_idle(clock_page):
+    page = clock_page
+    page.select_option("#filter-depot", label="South")
+    assert (page.locator("#map .flow").count(), page.locator("#map .depot.idle").count()) == (1, 1)
+    assert page.text_content("#map .depot.idle") == "Depot Empty: sends nothing"
+    page.select_option("#vehicles-depot", label="South")
+    page.emulate_media(media="print")
+    notes = page.locator(".trips-filter:visible").all_inner_texts()
+    assert notes == ["Only depot South: 1 of the 2 trips."] * 2
+    assert page.is_visible("#trips")
+    assert [row[0] for row in rows(page, "trips")] == ["2"]
+    page.emulate_media(media="screen")
+    for select in ("#filter-depot", "#vehicles-depot"):
+        page.select_option(select, "")
+
+
+def test_a_figure_stays_to_the_right_of_an_arabic_name(clock_page):
+    clock_page.locator("#map .site", has_text=ARABIC_SITE).click()
+    name, figure = clock_page.locator("#map-detail").evaluate(
+        """({ firstChild: text }) => [/\\p{L}/u, /\\d+%/].map((pattern) => {
+            const [range, at] = [new Range(), text.data.search(pattern)];
+            range.setStart(text, at);
+            range.setEnd(text, at + 1);
+            return range.getBoundingClientRect().x;
+        })"""
+    )
+    assert name < figure
 
 
 def test_shares_rise_as_the_deliveries_arrive(page):
@@ -99,6 +184,7 @@ def test_shares_rise_as_the_deliveries_arrive(page):
     ]
 
 
+@pytest.mark.slow
 def test_a_dispatch_without_vehicles_shows_its_aim_and_its_bound(opened):
     result = aidfront.dispatch(worked_result(), plan=0, tolerance=0)
     result.attrs["haulage_bound"] = 0.5
@@ -108,6 +194,7 @@ def test_a_dispatch_without_vehicles_shows_its_aim_and_its_bound(opened):
         assert page.is_hidden("#timetable")
 
 
+@pytest.mark.slow
 def test_three_hundred_vehicles_on_a_phone_and_on_paper(opened):
     with opened(fleet_dispatch(), phone=True) as page:
         assert page.evaluate("document.documentElement.scrollWidth") == 360
@@ -115,6 +202,7 @@ def test_three_hundred_vehicles_on_a_phone_and_on_paper(opened):
         assert len(rows(page, "vehicles")) == 30
         page.evaluate("dispatchEvent(new Event('beforeprint'))")
         assert len(rows(page, "vehicles")) == len(rows(page, "arrivals")) == 300
+        assert len(rows(page, "trips")) == 300
         page.evaluate("dispatchEvent(new Event('afterprint'))")
         page.select_option("#vehicles-depot", label="depot-20")
         names = [row[0] for row in rows(page, "vehicles")]

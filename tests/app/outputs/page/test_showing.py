@@ -71,6 +71,7 @@ def test_a_result_of_format_1_says_that_it_holds_no_loads(opened):
     with opened(Path(__file__).parents[3] / "fixtures" / "result-format-1.nc") as page:
         assert tiles(page, "tiles")["Tonnes"] == ["–", "the version 1 result holds no loads"]
         assert "dispatch result-format-1.nc --plan" in page.inner_text("#dispatch-command")
+        assert page.inner_text("#run") == "result-format-1"
 
 
 def test_labels_stay_text_in_the_tables(awkward_page):
@@ -91,6 +92,13 @@ def test_labels_stay_text_in_the_chart_and_its_tooltips(awkward_page):
     for name in ("<b>x</b>", "$script %{value}"):
         page.locator("#flows .node-rect").nth(drawn.index(name)).hover(force=True)
         page.locator("#flows .hovertext", has_text=name).wait_for()
+
+
+def test_the_advice_to_validate_stores_the_verdict(awkward_page):
+    assert awkward_page.locator("#verdict code").all_text_contents() == [
+        "aidfront validate RESULT -o RESULT",
+        "aidfront report RESULT -o report.html",
+    ]
 
 
 def test_nothing_spills_over_a_phone_screen(awkward_page):
@@ -120,6 +128,7 @@ def test_paper_gets_every_row_and_the_screen_is_restored(awkward_page):
     assert len(rows(page, "shipments")) == 25
 
 
+@pytest.mark.slow
 def test_a_hundred_dense_plans_of_full_size(opened, tmp_path):
     result = dense_result()
     with opened(result) as page:
@@ -146,6 +155,7 @@ def test_plans_that_do_not_fit_or_break_a_constraint_cannot_be_saved(opened, mon
         assert page.is_hidden("#shipments")
 
 
+@pytest.mark.slow
 def test_an_exact_result_opens_with_its_verdict(opened, validated):
     with opened(validated, against=validated) as page:
         assert page.inner_text("#verdict .verdict") == validated.attrs["verdict"]
@@ -154,6 +164,7 @@ def test_an_exact_result_opens_with_its_verdict(opened, validated):
         assert page.inner_text("#gap").startswith("Proven: no possible plan beats this one")
 
 
+@pytest.mark.slow
 def test_a_single_plan_kept_from_a_validated_result(opened, validated):
     with opened(validated.sel(plan=0), against=validated.sel(plan=[0, 1])) as page:
         assert page.inner_text("#plan-title") == "Plan 0"

@@ -70,28 +70,26 @@ function filteredShipments() {
     isShown,
     measure: measureOf(new Map(wanted).get("item")),
     rows: shown.shipments.filter(isShown),
-    names: wanted
-      .flatMap(([axis, at]) => [", ", `${axis} `, label(DATA.labels[axis][at])])
-      .slice(1),
+    names: wanted.map(([axis, at]) => `${axis} ${DATA.labels[axis][at]}`),
   };
 }
 
 function showFiltered() {
   const { rows, names, measure, isShown } = filteredShipments();
-  const only = names.length ? ["Only ", ...names, ". "] : [];
+  const only = names.length ? isolated(`Only ${names.join(", ")}. `) : "";
   const isMixed = filters.item.value === "" && !DATA.hasLoads && ITEMS.length > 1;
   const units = measure.unit + (isMixed ? " of all items added together" : "");
   byId("flows-note").replaceChildren(
-    ...only,
+    only,
     rows.length ? `Depots are on the left. Bands are sized in ${units}.` : "Nothing is shipped.",
   );
   const total = `${counted(shown.shipments.length, "shipment")} in the plan.`;
   byId("shipments-note").replaceChildren(
-    ...only,
+    only,
     names.length ? `${whole(rows.length)} of the ${total} The download has them all.` : total,
   );
   shipmentTable.show(rows);
-  byId("map-filter").replaceChildren(...only);
+  byId("map-filter").replaceChildren(only);
   if (HAS_MAP) showMap(rows, measure, isShown);
   drawFlows(rows, measure);
 }
