@@ -28,6 +28,7 @@ COMPILED = (
     "models.bounds.dual_bounds",
     "heuristics.algorithms.spea2_sde_air",
     "heuristics.algorithms.erns_de",
+    "models.periods.bound",
 )
 
 

@@ -73,6 +73,12 @@ class Horizon:
         return np.asarray(np.minimum(supply / np.maximum(self.whole_need.sum(axis=0), 1), 1.0))
 
     @cached_property
+    def most_held(self) -> Ints:
+        """No depot has more on any day (depot, item, day). A hub might have all that there is."""
+        come = np.cumsum(self.arrivals, axis=2)
+        return np.where(self.is_hub[:, None, None], come.sum(axis=0), come)
+
+    @cached_property
     def route_limit(self) -> Floats:
         """The most that a depot may send to a place in all the days: (depot, place, item).
 
@@ -81,7 +87,7 @@ class Horizon:
         scenario, depots = self.scenario, len(self.is_hub)
         capacity = np.inf if scenario.route_capacity is None else scenario.route_capacity
         to_hubs = np.zeros((depots, depots, len(scenario.items)))
-        for hub in np.flatnonzero(self.is_hub):
+        for hub in np.flatnonzero(self.is_hub).tolist():
             to_hubs[:, hub] = _limit_to_hub(scenario, hub)
             to_hubs[hub, hub] = 0.0
         return np.floor(np.hstack([np.where(scenario.route_open, capacity, 0.0), to_hubs]))

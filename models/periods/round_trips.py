@@ -75,7 +75,7 @@ def earliest_arrivals(horizon: Horizon) -> Floats:
                 can_go & (day_of(start) <= last_day), advance(start, lead, hours), end
             )
             earliest[places] = np.minimum(earliest[places], arrival)
-        changed = (earliest[sites:] < before).any(axis=1)
+        changed = np.asarray((earliest[sites:] < before).any(axis=1))
     return np.where(day_of(earliest) <= horizon.days, earliest, np.inf)
 
 

@@ -7,6 +7,8 @@ import numpy as np
 from aidfront.instances.roads import RoadMap
 from aidfront.instances.scenario import Scenario
 from aidfront.models.periods.horizon import Horizon
+from aidfront.models.periods.pyomo_model import build_schedule_model
+from aidfront.models.periods.runs import Detail, Runs
 from aidfront.models.transport.clock import Clock
 from aidfront.models.transport.replay import timed
 from aidfront.models.transport.trips import Vehicle
@@ -39,17 +41,24 @@ def trip(horizon, start, *drops, depot=0, kind=0, number=1):
     return timed(horizon.scenario, horizon.clock, Vehicle(depot, kind, number), start, stops)
 
 
-def tiny_case(seed):
-    """Two or three depots, sites and days, in whole hours, so that the MILP is exact."""
+def tiny_case(seed, most_loads=200):
+    """Two or three depots, sites and days, in whole hours, so that the MILP is exact and quick."""
     random = np.random.default_rng(seed)
+    has_hub, has_network = random.random(2) < (0.6, 0.4)
+    while True:
+        horizon = _drawn(random, has_hub, has_network)
+        runs = Runs.of(horizon, Detail()).runs
+        if 4 <= sum(run.copies * np.count_nonzero(run.most) for run in runs) <= most_loads:
+            return horizon
 
+
+def _drawn(random, has_hub, has_network):
     def whole(least, most, *shape):
         return random.integers(least, most + 1, shape or None)
 
     def chance(share, *shape):
         return random.random(shape or None) < share
 
-    has_hub, has_network = chance(0.6), chance(0.4)
     depots, sites, items = 2 + chance(0.15), 2 + chance(0.25 if has_network else 0.6), whole(1, 2)
     days, hours = 2 + chance(0.4), whole(4, 6)
     stock = whole(0, 4, depots, items)
@@ -109,3 +118,11 @@ def tiny_case(seed):
     roads += [(places[n], places[n + 1], whole(1, 2), whole(1, 4)) for n in range(sites - 1)]
     is_one_way = chance(0.2, len(roads)) & (np.arange(len(roads)) >= len(pairs))
     return horizon_of(days, hours, roads=roads, road_one_way=is_one_way, **arrays)
+
+
+def optimum(horizon, budget=np.inf):
+    """The most relief, proven by HiGHS, and trips that give it."""
+    model = build_schedule_model(horizon, budget)
+    assert not model.restrictions
+    assert model.solve()
+    return float(model.relief()), model.trips()
