@@ -16,6 +16,7 @@ from numba import types
 from numba.core import event
 from numba.core.cpu import CPUTargetOptions
 from numba.core.typing.templates import infer_global
+from numba.extending import models, register_model
 
 from aidfront.models.jit.cache import enable_cache, source_digest
 
@@ -66,6 +67,9 @@ class _Part(types.Dispatcher):
     def get_call_type(self, context: Any, arguments: Any, keywords: Any) -> Any:
         wide = [types.int64 if it == types.uint32 else types.unliteral(it) for it in arguments]
         return super().get_call_type(context, wide, keywords)
+
+
+register_model(_Part)(models.OpaqueModel)
 
 
 def kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
