@@ -5,6 +5,7 @@ Legs are quickest paths or great circles, so no tour reaches a place, or gets ba
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -38,14 +39,15 @@ class RoundTrips(NamedTuple):
 
 def out_and_back(scenario: Scenario, depots: Ints, kinds: Ints, figure: int = 0) -> Floats:
     """The roads' time, or as `figure` 1 their cost, each way: (2, group, place)."""
-    roads, ways = Roads.of(scenario), []
-    for depot, profile in zip(depots, roads.profile[depots, kinds].tolist(), strict=True):
-        out = back = roads.lanes(profile)[figure][depot]
-        if scenario.road_one_way is not None and scenario.road_one_way.any():
-            places, own = np.arange(len(out)), np.full(len(out), depot)
-            back = roads.between(profile, own, places, len(scenario.sites) + own)[figure]
-        ways.append((out, back))
-    return np.array(ways).swapaxes(0, 1)
+    turned = scenario
+    if scenario.road_one_way is not None and scenario.road_one_way.any():
+        ends = {"road_from": scenario.road_to, "road_to": scenario.road_from}
+        turned = replace(scenario, **ends)
+    ways = []
+    for roads in Roads.of(scenario), Roads.of(turned):
+        profiles = zip(depots, roads.profile[depots, kinds].tolist(), strict=True)
+        ways.append([roads.lanes(profile)[figure][depot] for depot, profile in profiles])
+    return np.array(ways)
 
 
 def earliest_arrivals(horizon: Horizon) -> Floats:

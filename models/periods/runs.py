@@ -100,7 +100,7 @@ class Runs(NamedTuple):
             unit if unit * most >= hours.max() else _round_step(hours.max() / most)
         )
         if not unit or not math.isclose(unit / step, round(unit / step)):
-            restrictions.append(f"Trips start every {step:g} hours from the day's opening.")
+            restrictions.append(f"Trips start every {step:g} h from the day's opening.")
         _check_size(len(tours) * horizon.days * hours.max() / step, detail)
         runs = list(_runs(horizon, groups, tours, step))
         _check_size(sum(run.copies * int(np.count_nonzero(run.most)) for run in runs), detail)

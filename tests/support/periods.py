@@ -47,8 +47,9 @@ def tiny_case(seed, most_loads=200):
     has_hub, has_network = random.random(2) < (0.6, 0.4)
     while True:
         horizon = _drawn(random, has_hub, has_network)
-        runs = Runs.of(horizon, Detail()).runs
-        if 4 <= sum(run.copies * np.count_nonzero(run.most) for run in runs) <= most_loads:
+        _, runs, restrictions = Runs.of(horizon, Detail())
+        loads = sum(run.copies * np.count_nonzero(run.most) for run in runs)
+        if 4 <= loads <= most_loads and not restrictions:
             return horizon
 
 

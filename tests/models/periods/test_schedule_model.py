@@ -100,7 +100,7 @@ def test_a_coarse_model_says_so_and_still_gives_a_valid_schedule():
     horizon = horizon_of(stock=[[300]], demand=[[200], [400]], roads=roads, load=0.1)
     model = build_schedule_model(horizon, detail=Detail(step=2.5, stops=1))
     stops, grid, chords = model.restrictions
-    assert ("1 of up to 2" in stops, "every 2.5 hours" in grid, "0.06%" in chords) == (True,) * 3
+    assert ("1 of up to 2" in stops, "every 2.5 h " in grid, "0.06%" in chords) == (True,) * 3
     model.solve(nodes=1)
     assert 0 <= relief_of(horizon, model.trips()) - model.relief() <= 0.00056 * 0.5
 

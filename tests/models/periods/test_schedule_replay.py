@@ -107,6 +107,13 @@ def test_the_earliest_arrival_through_a_hub(changes, arrival):
     assert reachable_in_time(horizon).tolist() == [arrival < np.inf]
 
 
+def test_the_way_back_may_be_longer_than_the_way_there():
+    roads = [("D0", "S0", 1, 1), ("S0", "D0", 5, 1)]
+    arrays = {"stock": [[1]], "demand": [[1]], "road_one_way": True, "vehicle_overnight": False}
+    reached = [reachable_in_time(horizon_of(hours=it, roads=roads, **arrays))[0] for it in (5, 6)]
+    assert reached == [False, True]
+
+
 def test_a_site_is_reached_only_by_what_it_needs():
     horizon = horizon_of(stock=[[5, 0]], demand=[[1, 0], [0, 1]])
     assert reachable_in_time(horizon).tolist() == [True, False]
