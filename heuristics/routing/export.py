@@ -2,6 +2,7 @@
 
 import heapq
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,9 +14,13 @@ from aidfront.models.transport.trips import Stop, Trip, Vehicle
 
 
 def trips_of(
-    scenario: Scenario, transport: Transport, roster: Roster, places: Ints
+    scenario: Scenario,
+    transport: Transport,
+    roster: Roster,
+    places: Ints,
+    away: Sequence[Trip] = (),
 ) -> dict[int, Trip]:
-    """By their rows, in order of departure. Vehicles of a kind are numbered as their rows are."""
+    """By their rows, in order of departure. `away` are earlier trips, which keep vehicles busy."""
     trips = roster.trips[: roster.totals["top_trip"][0] + 1]
     stops = roster.stops[: roster.totals["top_stop"][0] + 1]
     kinds, owner = transport.kinds[trips["kind"]], stops["trip"]
@@ -38,7 +43,7 @@ def trips_of(
     used = used[np.lexsort((trips["vehicle"][used], np.array(back)[used], start[used]))]
     numbers = (trips["vehicle"].astype(int) - kinds["first"] + 1).tolist()
     begins, found = start.tolist(), {}
-    free: dict[tuple[int, int], list[tuple[float, int]]] = defaultdict(list)
+    free = _returns(away)
     columns = *(kinds[name] for name in ("depot", "type", "is_ample")), trips["first"]
     rows = zip(
         *(of[used].tolist() for of in (*columns, trips["cost"], trips["driven"])), strict=True
@@ -56,3 +61,16 @@ def trips_of(
             stop = after[stop]
         found[row] = Trip(Vehicle(depot, kind, numbers[row]), tuple(path), back[row], cost, driven)
     return found
+
+
+def _returns(trips: Sequence[Trip]) -> dict[tuple[int, int], list[tuple[float, int]]]:
+    """For each depot and type, a heap of when each vehicle is back, and its number."""
+    back: dict[tuple[int, int], dict[int, float]] = defaultdict(dict)
+    for trip in sorted(trips, key=lambda trip: trip.back):
+        back[trip.vehicle[:2]][trip.vehicle.number] = trip.back
+    heaps: dict[tuple[int, int], list[tuple[float, int]]] = defaultdict(list)
+    for kind, known in back.items():
+        heaps[kind] = sorted(
+            (known.get(number, 0.0), number) for number in range(1, max(known) + 1)
+        )
+    return heaps

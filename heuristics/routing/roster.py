@@ -1,13 +1,19 @@
 """The state of a search: each vehicle's trips and each trip's stops, as linked lists.
 
-Row 0 of the stops and of the trips means none. A row is saved in the second half of its array when
-it is first changed, so that a move is kept or undone in time proportional to what it changed.
+Row 0 of the stops and of the trips means none. Every change is journalled until it is settled.
 """
 
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
+from aidfront.heuristics.routing.journal import (
+    record,
+    restore_beside,
+    save_beside,
+    save_row,
+    settle_rows,
+)
 from aidfront.heuristics.routing.transport import (
     DAY,
     Transport,
@@ -20,24 +26,19 @@ from aidfront.models.jit import scratch
 from aidfront.models.jit.compiling import inlined, part
 from aidfront.models.jit.kernel_types import Int2, records
 
-
-def record(whole: str, figures: str = "") -> np.dtype[Any]:
-    """A record of indices and of floats, each named in a string."""
-    fields = [(name, np.uint32) for name in whole.split()]
-    return np.dtype([*fields, *((name, np.float64) for name in figures.split())], align=True)
-
-
-# `changed` chains the saved rows. `offset` is the arrival, in hours of work from the trip's start.
+# `day`, `epoch`, `ready`, `price` and the marks of a planned trip serve `schedule` alone.
+# `offset` is the arrival, in hours of work from the trip's start.
 STOP = record(
-    "changed trip node before after before_here after_here day", "weight volume urgency offset"
+    "changed trip node before after before_here after_here day epoch",
+    "weight volume urgency offset",
 )
 # `own` is the wait if it starts at 0, and `ahead` the urgency of the vehicle's earlier trips.
 TRIP = record(
-    "changed vehicle kind before after first last stops number",
-    "weight volume urgency duration driven cost own ready start ahead wait late",
+    "changed vehicle kind before after first last stops epoch planned is_kept",
+    "weight volume urgency duration driven cost own ready start ahead wait late price",
 )
-# The trips of a vehicle, or the stops at a node.
-ENDS = record("changed first last")
+# The trips of a vehicle, with when it is first `free`, or the stops at a node.
+ENDS = record("changed first last", "free")
 TOTALS = record(
     "stops trips free_stop free_trip top_stop top_trip "
     "changed_stop changed_trip changed_vehicle changed_node",
@@ -68,65 +69,40 @@ def new_roster(transport: Transport, stops: int, trips: int) -> Roster:
 
 
 @inlined
-def _save(rows: Any, at: int, latest: int) -> int:
-    """Gives the new end of the chain of saved rows."""
-    if rows[at].changed:
-        return latest
-    rows[len(rows) // 2 + at] = rows[at]
-    rows[at].changed = latest + 1
-    return at + 1
-
-
-@inlined
 def stop_to_change(roster: Roster, stop: int) -> Any:
-    if not roster.stops[stop].changed:
-        for item in range(roster.units.shape[1]):
-            roster.units[len(roster.units) // 2 + stop, item] = roster.units[stop, item]
-        roster.totals[0].changed_stop = _save(roster.stops, stop, roster.totals[0].changed_stop)
+    save_beside(roster.stops, roster.units, stop)
+    roster.totals[0].changed_stop = save_row(roster.stops, stop, roster.totals[0].changed_stop)
     return roster.stops[stop]
 
 
 @inlined
 def trip_to_change(roster: Roster, trip: int) -> Any:
-    roster.totals[0].changed_trip = _save(roster.trips, trip, roster.totals[0].changed_trip)
+    roster.totals[0].changed_trip = save_row(roster.trips, trip, roster.totals[0].changed_trip)
     return roster.trips[trip]
 
 
 @inlined
 def _vehicle_to_change(roster: Roster, vehicle: int) -> Any:
     totals = roster.totals[0]
-    totals.changed_vehicle = _save(roster.vehicles, vehicle, totals.changed_vehicle)
+    totals.changed_vehicle = save_row(roster.vehicles, vehicle, totals.changed_vehicle)
     return roster.vehicles[vehicle]
 
 
 @inlined
 def _node_to_change(roster: Roster, node: int) -> Any:
-    roster.totals[0].changed_node = _save(roster.nodes, node, roster.totals[0].changed_node)
+    roster.totals[0].changed_node = save_row(roster.nodes, node, roster.totals[0].changed_node)
     return roster.nodes[node]
-
-
-@inlined
-def _settle(rows: Any, latest: int, is_kept: bool) -> None:
-    while latest:
-        at = latest - 1
-        latest = rows[at].changed - 1
-        if not is_kept:
-            rows[at] = rows[len(rows) // 2 + at]
-        rows[at].changed = 0
 
 
 @part
 def settle(roster: Roster, is_kept: bool) -> None:
     """Keep or undo all changes since the last call."""
-    totals, latest = roster.totals[0], np.int64(roster.totals[0].changed_stop)
-    while latest and not is_kept:
-        for item in range(roster.units.shape[1]):
-            roster.units[latest - 1, item] = roster.units[len(roster.units) // 2 + latest - 1, item]
-        latest = roster.stops[latest - 1].changed - 1
-    _settle(roster.stops, np.int64(totals.changed_stop), is_kept)
-    _settle(roster.trips, np.int64(totals.changed_trip), is_kept)
-    _settle(roster.vehicles, np.int64(totals.changed_vehicle), is_kept)
-    _settle(roster.nodes, np.int64(totals.changed_node), is_kept)
+    totals = roster.totals[0]
+    restore_beside(roster.stops, roster.units, 0 if is_kept else totals.changed_stop)
+    settle_rows(roster.stops, totals.changed_stop, is_kept)
+    settle_rows(roster.trips, totals.changed_trip, is_kept)
+    settle_rows(roster.vehicles, totals.changed_vehicle, is_kept)
+    settle_rows(roster.nodes, totals.changed_node, is_kept)
     totals.changed_stop = totals.changed_trip = totals.changed_vehicle = totals.changed_node = 0
     roster.totals[1].work = totals.work
     roster.totals[1 if is_kept else 0] = roster.totals[0 if is_kept else 1]
@@ -148,7 +124,7 @@ def add_trip(roster: Roster, kind: int, vehicle: int, before: int) -> int:
     row = trip_to_change(roster, trip)
     totals.free_trip, totals.top_trip = row.after, max(trip, totals.top_trip)
     totals.trips += 1
-    row.ready = row.number = 0
+    row.ready = row.price = row.planned = 0
     seat(roster, trip, kind, vehicle, before)
     return trip
 
@@ -287,7 +263,8 @@ def retime(transport: Transport, roster: Roster, trip: int) -> None:
     """Start this trip and the vehicle's later ones as soon as each may."""
     first, kind = trip, transport.kinds[roster.trips[trip].kind]
     while trip:
-        row, free, ahead = roster.trips[trip], kind.opens, 0.0
+        row = roster.trips[trip]
+        free, ahead = max(kind.opens, roster.vehicles[row.vehicle].free), 0.0
         if row.before and not kind.is_ample:
             earlier = roster.trips[row.before]
             free, ahead = earlier.start + earlier.duration, earlier.ahead + earlier.urgency

@@ -9,6 +9,7 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 
 from aidfront.instances.arrays import Ints
+from aidfront.instances.memory import check_memory
 from aidfront.instances.scenario import Scenario
 from aidfront.models.jit.compiling import inlined
 from aidfront.models.jit.kernel_types import Float1, Float2, Index2, Int1, records
@@ -83,6 +84,11 @@ def transport_of(scenario: Scenario, clock: Clock, places: Ints, most_trips: Int
     kinds["tolls"] = kinds["legs"] = np.arange(len(kinds)) * len(places)
     legs, stride, neighbours = own[..., :2], 1, np.arange(len(places))[:, None]
     if roads.has_legs and len(kinds):
+        check_memory(
+            (16 * len(profiles) + 56) * len(places) ** 2,
+            f"Making tours among {len(places):,} places",
+            "Group the sites, or split the scenario.",
+        )
         legs, stride = np.empty((len(profiles), len(places), len(places), 2)), len(places)
         for row, number in enumerate(profiles.tolist()):
             legs[row, ..., 0], legs[row, ..., 1] = roads.legs(number, places)
@@ -124,6 +130,16 @@ def detour(
     time, cost = leg(transport, kind, start, end) if start != end else (0.0, 0.0)
     cost = (there[1] + onward[1] - cost) * kind.cost_factor + transport.tolls[kind.tolls + node]
     return there[0], there[0] + onward[0] - time + kind.handling, cost
+
+
+@inlined
+def units_within(transport: Transport, item: int, most: int, weight: float, volume: float) -> int:
+    """How many of `most` units fit in so much room."""
+    if most * transport.size[item, 0] > max(weight, 0.0):
+        most = int(max(weight, 0.0) / transport.size[item, 0])
+    if most * transport.size[item, 1] > max(volume, 0.0):
+        most = int(max(volume, 0.0) / transport.size[item, 1])
+    return most
 
 
 @inlined

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from aidfront.heuristics.routing.delivery.workspace import Workspace
-from aidfront.heuristics.routing.transport import Transport
+from aidfront.heuristics.routing.transport import Transport, units_within
 from aidfront.models.jit.compiling import inlined, part
 
 # The order of loading. An even mix, the same share of every item, fills weight and volume alike.
@@ -21,16 +21,6 @@ def measured(transport: Transport, work: Workspace, units: Any) -> tuple[float, 
         volume += units[item] * transport.size[item, 1]
         importance += units[item] * work.importance[item]
     return weight, volume, importance
-
-
-@inlined
-def units_within(transport: Transport, item: int, most: int, weight: float, volume: float) -> int:
-    """How many of `most` units fit in so much room."""
-    if most * transport.size[item, 0] > max(weight, 0.0):
-        most = int(max(weight, 0.0) / transport.size[item, 0])
-    if most * transport.size[item, 1] > max(volume, 0.0):
-        most = int(max(volume, 0.0) / transport.size[item, 1])
-    return most
 
 
 @inlined

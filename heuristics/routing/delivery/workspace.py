@@ -5,7 +5,8 @@ from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from aidfront.heuristics.routing.roster import Roster, record
+from aidfront.heuristics.routing.journal import record
+from aidfront.heuristics.routing.roster import Roster
 from aidfront.instances.arrays import Floats
 from aidfront.models.jit import scratch
 from aidfront.models.jit.compiling import inlined

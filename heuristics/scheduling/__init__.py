@@ -1,0 +1,1 @@
+"""The search of `schedule`: trips and their loads together, over several days."""

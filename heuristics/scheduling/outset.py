@@ -1,0 +1,202 @@
+"""A horizon and the trips that stand, as the arrays from which every chain sets out."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from aidfront.heuristics.routing.export import trips_of
+from aidfront.heuristics.routing.roster import Roster, new_roster
+from aidfront.heuristics.routing.transport import transport_of, worked_by
+from aidfront.heuristics.scheduling.annealing import adopt
+from aidfront.heuristics.scheduling.ledger import DEPOT, EPOCH, Ledger
+from aidfront.heuristics.scheduling.needs import Needs, new_needs
+from aidfront.heuristics.scheduling.options import MOST_TRIPS, Earlier
+from aidfront.heuristics.scheduling.workspace import OFFER, TERMS, Workspace
+from aidfront.instances.arrays import Floats
+from aidfront.instances.errors import InputError
+from aidfront.models.jit import scratch
+from aidfront.models.jit.kernel_types import Stream
+from aidfront.models.periods.horizon import Horizon
+from aidfront.models.periods.relief import delivered_by_day, movements
+from aidfront.models.transport.clock import DAY
+from aidfront.models.transport.trips import Trip
+
+_MOST_OPEN, _MOST_STOPS_LOADED = 64, 512
+
+
+class Chain(NamedTuple):
+    roster: Roster
+    needs: Needs
+    ledger: Ledger
+    work: Workspace
+
+
+class Outset:
+    def __init__(self, horizon: Horizon, earlier: Earlier) -> None:
+        self.horizon, self.earlier, scenario = horizon, earlier, horizon.scenario
+        depots, self.sites, _ = scenario.shape
+        self.places, self.opening = np.arange(self.sites + depots), DAY * (earlier.from_day - 1)
+        most_trips = np.full(depots, MOST_TRIPS)
+        self.transport = transport_of(scenario, horizon.clock, self.places, most_trips)
+        kinds = self.transport.kinds
+        kinds["opens"] = np.maximum(kinds["opens"], (earlier.from_day - 1) * kinds["hours"])
+        self.kind_of = {(int(it["depot"]), int(it["type"])): at for at, it in enumerate(kinds)}
+
+        self.delivered = delivered_by_day(horizon, earlier.standing, earlier.lost)
+        self.limit = horizon.route_limit.copy()
+        for number, trip in enumerate(earlier.standing):
+            for drop in trip.drops if number not in earlier.lost else ():
+                self.limit[trip.vehicle.depot, drop.place] -= drop.units
+        np.maximum(self.limit, 0, out=self.limit)
+        self.lots = self._lots()
+        own = np.array([sum(lots.values()) for lots in self.lots], float)
+        self.held = np.where(horizon.is_hub[:, None], own.sum(axis=0), own)
+
+        ways = np.array([[1, self.transport.stride], [self.transport.stride, 1]])
+        home = kinds["home"].astype(int)[:, None]
+        at = [kinds["legs"][:, None] + home * a + self.places * b for a, b in ways]
+        self.hours = self.transport.legs[at, 0].sum(axis=0) * kinds["pace"][:, None]
+        self.hours += 2 * kinds["handling"][:, None]
+        is_served = self.limit.any(axis=2)
+        self.hours[~is_served[kinds["depot"]] | (self.hours > kinds["longest"][:, None])] = np.inf
+        self.most_trips = self._most_trips() + len(earlier.planned)
+
+    def _lots(self) -> list[dict[float, np.ndarray]]:
+        """For each depot, what comes in by time, less what the standing trips took."""
+        horizon, earlier = self.horizon, self.earlier
+        lots = [{0.0: np.zeros(len(horizon.even_share), np.int64)} for _ in horizon.is_hub]
+        days = np.argwhere(horizon.arrivals.any(axis=1)).tolist()
+        changes = [(self.sites + at, DAY * day, horizon.arrivals[at, :, day]) for at, day in days]
+        for place, time, units in (*changes, *movements(horizon, earlier.standing, earlier.lost)):
+            if place >= self.sites:
+                own, when = lots[place - self.sites], time if time > self.opening else 0.0
+                when = 0.0 if (units < 0).any() else when
+                own[when] = own.get(when, 0) + units
+        for at, own in enumerate(lots):
+            # Stock that has shrunk since may not even cover what has left.
+            times = sorted(own)
+            so_far = np.maximum(np.cumsum([own[time] for time in times], axis=0), 0)
+            lots[at] = dict(zip(times, np.diff(so_far, axis=0, prepend=0), strict=True))
+        return lots
+
+    def _most_trips(self) -> int:
+        """Room for the trips: no more than the goods could fill, or the fleet's hours allow."""
+        kinds, size = self.transport.kinds, self.transport.size
+        goods = np.minimum(self.held, self.horizon.wanted.sum(axis=0))[kinds["depot"]] @ size
+        loads = np.maximum(goods[:, 0] / kinds["weight"], goods[:, 1] / kinds["volume"])
+        vehicles = np.where(kinds["is_ample"], np.inf, kinds["end"] - kinds["first"])
+        hours = np.maximum(
+            np.minimum(kinds["closes"], kinds["hours"] * self.horizon.days) - kinds["opens"], 0
+        )
+        shortest = np.maximum(self.hours.min(axis=1, initial=np.inf), 1e-9)
+        turns = np.where(np.isfinite(shortest), 1 + hours / shortest, 0)
+        drivable = np.multiply(vehicles, turns, out=np.zeros(len(kinds)), where=turns > 0)
+        filled = [
+            min(loads[own].min(), drivable[own].sum())
+            for depot in np.unique(kinds["depot"][turns > 0])
+            for own in [(kinds["depot"] == depot) & (turns > 0)]
+        ]
+        if (fewest := sum(filled)) > MOST_TRIPS:
+            raise InputError(
+                f"The goods would fill {fewest:,.0f} trips, and a schedule holds at most "
+                f"{MOST_TRIPS:,}. Check that the vehicles' capacity is in the unit of the items' "
+                "load, or plan fewer days."
+            )
+        visits = np.isfinite(self.hours).sum(axis=1) * (1 + self.horizon.days / 2)
+        return int(min(np.minimum(2 * loads + visits, drivable).sum(), 2 * MOST_TRIPS)) + 16
+
+    def chain(self, stream: Stream) -> Chain:
+        """With no trips yet. Its arrays are its own, but for those that never change."""
+        horizon, transport, items = self.horizon, self.transport, len(self.transport.size)
+        stops = self.most_trips + sum(len(trip.drops) for trip in self.earlier.planned)
+        stops += (transport.stride > 1) * (2 * self.most_trips + self.sites * horizon.days)
+        roster = new_roster(transport, stops, self.most_trips)
+        for trip in self.earlier.standing:
+            if (seat := self._seat(trip)) and not transport.kinds["is_ample"][seat[0]]:
+                free = worked_by(trip.back, transport.kinds["hours"][seat[0]])
+                roster.vehicles["free"][seat[1]] = max(roster.vehicles["free"][seat[1]], free)
+
+        depots, counts = scratch.zeros((len(self.lots),), DEPOT), list(map(len, self.lots))
+        depots["is_hub"], depots["end_lot"] = horizon.is_hub, np.cumsum(counts)
+        depots["first_lot"] = depots["end_lot"] - counts
+        epochs = sum(counts) + stops * bool(horizon.is_hub.any())
+        ledger = Ledger(
+            depots,
+            self.sites,
+            np.array([time for lots in self.lots for time in lots]),
+            np.array([units for lots in self.lots for units in lots.values()]),
+            self.limit,
+            scratch.zeros((epochs,), EPOCH),
+            scratch.ints(epochs, items),
+            scratch.ints(len(depots) + 1),
+        )
+        to_sites = self.hours[:, : self.sites]
+        reach = np.column_stack(
+            [np.isfinite(to_sites).sum(axis=1), to_sites.argsort(kind="stable")]
+        )
+        work = Workspace(
+            scratch.zeros((1,), TERMS),
+            self._bulk(),
+            self.held,
+            np.ascontiguousarray(reach, np.uint32),
+            np.intersect1d(np.flatnonzero(horizon.is_hub), transport.kinds["depot"]).astype(
+                np.int64
+            ),
+            scratch.ints(len(self.earlier.planned) + 1),
+            scratch.zeros((_MOST_STOPS_LOADED * items,), OFFER),
+            scratch.floats(items),
+            *(scratch.ints(_MOST_OPEN) for _ in range(3)),
+            stream,
+        )
+        return Chain(roster, new_needs(horizon, self.delivered), ledger, work)
+
+    def _bulk(self) -> Floats:
+        kinds, size = self.transport.kinds, self.transport.size
+        bulk = np.maximum(size[:, :1] / kinds["weight"], size[:, 1:] / kinds["volume"])
+        bulk = (bulk * kinds["weight"]).sum(axis=1)
+        return np.maximum(bulk / (bulk.max() or 1), 1e-12)
+
+    def _seat(self, trip: Trip) -> tuple[int, int] | None:
+        """The kind and the vehicle of a trip, if the fleet still has them."""
+        if (number := self.kind_of.get(trip.vehicle[:2])) is None:
+            return None
+        kind = self.transport.kinds[number]
+        vehicle = int(kind["first"]) + (0 if kind["is_ample"] else trip.vehicle.number - 1)
+        return (number, vehicle) if vehicle < kind["end"] else None
+
+    def adopt_planned(self, chain: Chain) -> None:
+        """Put in the planned trips, less the stops and goods that are now ruled out."""
+        planned, limit = self.earlier.planned, self.limit.copy()
+        wanted = np.maximum(self.horizon.wanted - self.delivered.sum(axis=2), 0)
+        for at in sorted(range(len(planned)), key=lambda at: (planned[at].start, planned[at].back)):
+            trip, stops = planned[at], {}
+            if not (seat := self._seat(trip)):
+                continue
+            for place, units, *_ in trip.drops:
+                if np.isfinite(self.hours[seat[0], place]) and place not in stops:
+                    room = limit[trip.vehicle.depot, place]
+                    room = np.minimum(room, wanted[place]) if place < self.sites else room
+                    stops[place] = np.clip(units, 0, room).astype(np.int64)
+                    limit[trip.vehicle.depot, place] -= stops[place]
+                    wanted[place : place + 1] -= stops[place]
+            if stops and (len(stops) == 1 or self.transport.stride > 1):
+                start = float(worked_by(trip.start, self.transport.kinds["hours"][seat[0]]))
+                goods = np.array(list(stops), np.int64), np.array(list(stops.values()))
+                adopt(self.transport, chain.roster, chain.work, at + 1, *seat, start, *goods)
+
+    def trips(self, roster: Roster) -> tuple[tuple[Trip, ...], tuple[int | None, ...]]:
+        """The roster's trips, and the position of each among the planned if it is unchanged."""
+        scenario, earlier = self.horizon.scenario, self.earlier
+        found = trips_of(scenario, self.transport, roster, self.places, earlier.standing)
+        origins = [int(roster.trips["planned"][row]) - 1 for row in found]
+        return tuple(found.values()), tuple(
+            at if at >= 0 and _is_same(trip, earlier.planned[at]) else None
+            for trip, at in zip(found.values(), origins, strict=True)
+        )
+
+
+def _is_same(trip: Trip, other: Trip) -> bool:
+    """But for times that a spreadsheet has rounded."""
+    goods = ([(stop.place, stop.units.tolist()) for stop in each.drops] for each in (trip, other))
+    is_alike = trip.vehicle == other.vehicle and abs(trip.start - other.start) < 1 / 60
+    return is_alike and next(goods) == next(goods)

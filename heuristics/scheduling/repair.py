@@ -1,0 +1,132 @@
+"""Making a schedule valid again after its trips have changed, and loading those that are open."""
+
+import numpy as np
+
+from aidfront.heuristics.routing.roster import (
+    Roster,
+    arrival,
+    refresh,
+    remove_stop,
+    stop_to_change,
+)
+from aidfront.heuristics.routing.strings import enlist
+from aidfront.heuristics.routing.transport import DAY, Transport
+from aidfront.heuristics.scheduling.ledger import (
+    Ledger,
+    close_books,
+    load,
+    open_books,
+    unload,
+    unload_trip,
+)
+from aidfront.heuristics.scheduling.loading import fill
+from aidfront.heuristics.scheduling.needs import Needs, book
+from aidfront.heuristics.scheduling.workspace import Workspace
+from aidfront.models.jit.compiling import inlined, part
+
+
+@inlined
+def repair(
+    transport: Transport, roster: Roster, needs: Needs, ledger: Ledger, work: Workspace
+) -> None:
+    """Dropping an empty stop moves later trips up, so the checks repeat until none is dropped."""
+    is_loaded, is_settled = False, False
+    while not is_settled:
+        close_books(ledger)
+        _rebook(transport, roster, needs, ledger)
+        _balance(transport, roster, needs, ledger, work)
+        if not is_loaded:
+            fill(transport, roster, needs, ledger, work)
+        is_loaded, is_settled = True, not _drop_empty_stops(transport, roster)
+    close_books(ledger)
+
+
+@part
+def _rebook(transport: Transport, roster: Roster, needs: Needs, ledger: Ledger) -> None:
+    """Move the changed trips' goods to the days on which they now arrive, if they still may."""
+    latest, items = np.int64(roster.totals[0].changed_trip), len(transport.size)
+    while latest:
+        trip = roster.trips[latest - 1]
+        kind, stop = transport.kinds[trip.kind], trip.first if trip.stops else 0
+        is_over = trip.weight > kind.weight or trip.volume > kind.volume
+        while stop:
+            call = roster.stops[stop]
+            is_hub = call.node >= ledger.sites
+            time = arrival(kind, trip, call.offset + kind.handling * is_hub) + 1e-9
+            day = 1 + int(time / DAY) if time < DAY * needs.come.shape[1] and not trip.late else 0
+            if is_over or not day:
+                unload(transport, roster, needs, ledger, stop)
+            for item in range(items if day != call.day and not is_hub else 0):
+                pair, units = call.node * items + item, float(roster.units[stop, item])
+                for when, change in ((np.int64(call.day), -units), (day, units)):
+                    if units and when:
+                        book(needs, pair, call.node, when - 1, change)
+                        roster.totals[0].work += 1 + needs.come.shape[1] / 4
+            if day != call.day:
+                stop_to_change(roster, stop).day = day
+            enlist(ledger.suspects, call.node - ledger.sites if is_hub else kind.depot)
+            enlist(ledger.suspects, kind.depot)
+            stop = call.after
+        latest = trip.changed - 1
+
+
+@part
+def _balance(
+    transport: Transport, roster: Roster, needs: Needs, ledger: Ledger, work: Workspace
+) -> None:
+    """Unload the trips that overdraw a depot, and take back what a hub does not pass on."""
+    suspects = ledger.suspects
+    while suspects[0]:
+        depot = suspects[suspects[0]]
+        suspects[0] -= 1
+        row = ledger.depots[depot]
+        if not row.end:
+            open_books(transport, roster, ledger, depot)
+        for item in range(len(transport.size)):
+            for epoch in range(row.first, row.end):
+                while ledger.balance[epoch, item] < 0:
+                    trip = _last_to_load(transport, roster, depot, epoch, item)
+                    unload_trip(transport, roster, needs, ledger, trip)
+                    enlist(work.open, trip)
+            surplus = ledger.balance[row.end - 1, item]
+            for epoch in range(row.end - 1, row.first, -1):
+                stop, surplus = ledger.epochs[epoch].stop, min(surplus, ledger.balance[epoch, item])
+                units = min(surplus, roster.units[stop, item])
+                if units > 0:
+                    load(transport, roster, needs, ledger, stop, item, -units)
+                    enlist(
+                        suspects, transport.kinds[roster.trips[roster.stops[stop].trip].kind].depot
+                    )
+                    surplus -= units
+            roster.totals[0].work += (row.end - row.first) / 4
+
+
+@inlined
+def _last_to_load(transport: Transport, roster: Roster, depot: int, epoch: int, item: int) -> int:
+    """Of the depot's trips that have loaded the item by the end of an epoch."""
+    last = 0
+    for stop in range(1, roster.totals[0].top_stop + 1):
+        number = np.int64(roster.stops[stop].trip)
+        trip = roster.trips[number]
+        is_ours = roster.units[stop, item] and transport.kinds[trip.kind].depot == depot
+        if is_ours and trip.epoch <= epoch and (not last or trip.start > roster.trips[last].start):
+            last = number
+    roster.totals[0].work += roster.totals[0].top_stop / 4
+    return last
+
+
+@part
+def _drop_empty_stops(transport: Transport, roster: Roster) -> bool:
+    latest, has_dropped = np.int64(roster.totals[0].changed_stop), False
+    while latest:
+        stop, trip = latest - 1, roster.stops[latest - 1].trip
+        units = 0
+        for item in range(len(transport.size)):
+            units += roster.units[stop, item]
+        if trip and not units:
+            remove_stop(transport, roster, stop)
+            if roster.trips[trip].stops:
+                refresh(transport, roster, trip)
+            has_dropped = True
+        latest = roster.stops[stop].changed - 1
+    return has_dropped

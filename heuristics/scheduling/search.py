@@ -1,0 +1,229 @@
+"""The course of the search: grow the trips, anneal for the most relief, then for the least cost."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from aidfront.heuristics.routing.cooling import CHAINS, Cooling, copied, overwrite, temperature
+from aidfront.heuristics.routing.roster import Roster
+from aidfront.heuristics.scheduling.annealing import GROW, HASTEN, SEARCH, anneal
+from aidfront.heuristics.scheduling.needs import Needs
+from aidfront.heuristics.scheduling.options import Earlier, Effort, Found, ScheduleOptions
+from aidfront.heuristics.scheduling.outset import Chain, Outset
+from aidfront.models.jit.precompile import compile_kernels
+from aidfront.models.jit.random_stream import new_streams
+from aidfront.models.periods.horizon import Horizon
+from aidfront.models.run_control import RunControl
+
+__all__ = ["Earlier", "Effort", "Found", "ScheduleOptions", "search_schedule"]
+
+_GROWING = 0.03
+_ROUNDING = 1e-12
+
+
+def search_schedule(
+    horizon: Horizon, options: ScheduleOptions, control: RunControl, earlier: Earlier | None = None
+) -> Found:
+    """The trips for the days that are left. Those that stand are facts, and are not returned.
+
+    The search ends by work done, so a seed gives the same trips unless `control` cuts it short.
+    They are then the best so far, and still valid.
+    """
+    outset = Outset(horizon, earlier or Earlier())
+    compile_kernels(__name__, options.workers)
+    control.restart_clock()
+    search = _Search(outset, options, Cooling(control, options.workers))
+    if np.isfinite(outset.hours).any():
+        search.grow()
+        search.raise_relief()
+        search.cut_cost()
+        search.hasten()
+    trips, origin = outset.trips(search.best.roster)
+    return Found(trips, origin, search.best_relief, search.cooling.stop_reason)
+
+
+class _Schedule(NamedTuple):
+    roster: Roster
+    needs: Needs
+
+    def __getattr__(self, name: str) -> float:
+        sums = self.needs.sums if name in ("relief", "met", "kept") else self.roster.totals
+        return float(sums[name][0])
+
+
+class _Search:
+    def __init__(self, outset: Outset, options: ScheduleOptions, cooling: Cooling) -> None:
+        self.outset, self.options, self.cooling = outset, options, cooling
+        self.effort, self.floor = options.effort, 0.0
+        spent = sum(trip.cost for trip in outset.earlier.standing)
+        self.budget = max(options.budget - spent, 0.0) * (1 + _ROUNDING)
+        streams = new_streams(np.random.default_rng(options.seed), CHAINS)
+        self.chains = [outset.chain(stream) for stream in streams]
+        self.states = [_Schedule(*chain[:2]) for chain in self.chains]
+        for chain in self.chains:
+            chain.work.terms["budget"] = self.budget
+        self._run(self.chains[0], SEARCH, 0)
+        self.best = _Schedule(*map(copied, self.states[0]))
+        self.base = self.best_relief = self.planned_relief = self.best.relief
+        self.whole = float(self.best.needs.sites["whole"][: outset.sites].sum())
+        if outset.earlier.planned:
+            outset.adopt_planned(self.chains[0])
+            self._run(self.chains[0], SEARCH, 1)
+            if self.states[0].cost <= self.budget:
+                self._keep(self.states[0])
+                self.best_relief = self.planned_relief = self.best.relief
+
+    def _run(
+        self, chain: Chain, mode: int, moves: float, work: float = math.inf, heat: float = 0.0
+    ) -> None:
+        chain.needs.sums["floor"] = self.floor
+        anneal(self.outset.transport, *chain, mode, math.ceil(moves), work, heat)
+
+    def _keep(self, state: _Schedule, target: _Schedule | None = None) -> None:
+        for ours, theirs in zip(target or self.best, state, strict=True):
+            overwrite(ours, theirs)
+
+    def _short(self, state: _Schedule) -> float:
+        """The sum of the sites' shortfalls, against the floor as it now is."""
+        sites = state.needs.sites[: self.outset.sites]
+        least = self.floor * sites["whole"]
+        is_short = sites["met"] < least * (1 - _ROUNDING)
+        return float((1.5 - sites["met"][is_short] / least[is_short]).sum())
+
+    def _set_scale(self) -> None:
+        """The relief, cost and number of the trips, which set every price and temperature."""
+        state = max(self.states, key=lambda state: state.relief)
+        self.gain, self.trips = max(state.relief - self.base, 1e-12), max(state.trips, 1)
+        self.cost, self.stops = state.cost or 1.0, max(state.stops, 1)
+
+    def _set_terms(self, chain: Chain, cost: float, short: float = 2.0) -> None:
+        """The prices of all the cost and of one site left out, as shares of all the gain."""
+        terms = chain.work.terms
+        terms["cost"], terms["short"] = cost * self.gain / self.cost, short * self.gain
+        terms["stop"] = 0.02 * cost * self.gain / self.stops
+        terms["hours"] = 1e-9 * self.gain / (self.stops * self.outset.horizon.days)
+        terms["kept"] = self.effort.keeping * self.gain / self.trips
+
+    def _heat(self, chain: int, hottest: float, done: float) -> float:
+        # Heat would melt the planned trips, which no move could find again.
+        hottest = min(hottest, self.effort.keeping / 8) if self.states[chain].kept else hottest
+        return (
+            temperature(hottest, min(self.effort.coldest, hottest), done) * self.gain / self.trips
+        )
+
+    def grow(self) -> None:
+        """Add trips greedily, until a round adds next to nothing."""
+        kinds = self.outset.transport.kinds
+        moves = 20 * (int((kinds["end"] - kinds["first"]).sum()) + self.outset.horizon.days)
+
+        def run(chain: int, _: float) -> None:
+            self._run(self.chains[chain], GROW, moves, self.effort.most_work / self.effort.rounds)
+
+        def prepare() -> None:
+            self._set_scale()
+            for chain in self.chains:
+                self._set_terms(chain, 0.01)
+
+        prepare()
+        run(0, 0)
+        before = -1.0
+        for _ in self.cooling.rounds(100, (0, _GROWING), "adding trips", run):
+            prepare()
+            if self.gain < 1.002 * before:
+                break
+            before = self.gain
+        self._set_scale()
+        self._keep_most_relief()
+        effort, size = self.effort, self.stops + 2
+        self.moves = effort.moves_a_stop * size
+        self.work = min(max(effort.most_work, effort.work_a_stop * size), effort.work_ceiling)
+        self.rounds = int(
+            np.clip(self.moves / 100, 60, effort.rounds * self.work / effort.most_work)
+        )
+
+    def _keep_most_relief(self) -> None:
+        def rank(state: _Schedule) -> tuple[bool, float, float]:
+            bonus = state.kept * self.effort.keeping * (state.relief >= self.planned_relief)
+            merit = state.relief + self.gain * (bonus / self.trips - 2 * self._short(state))
+            return state.cost <= self.budget, round(merit / self.gain, 11), -state.cost
+
+        if (best := max(self.best, *self.states, key=rank)) is not self.best:
+            self._keep(best)
+        self.best_relief = self.best.relief
+
+    def raise_relief(self) -> None:
+        """The floor follows the overall share between rounds, never within one, so that no chain
+        can meet it by sending less."""
+        effort, share, prices = self.effort, self.effort.for_relief, [1e-3] * CHAINS
+
+        def run(chain: int, done: float) -> None:
+            # Within a budget, cost gets the price at which the chain just spends it.
+            is_tight = self.states[chain].cost > self.budget * (1 - 0.05 * (1 - done) ** 2 - 1e-9)
+            slight = 1e-3 * (1e-3 if self.options.tolerance < 1e-3 else 1) ** done
+            prices[chain] = np.clip(prices[chain] * (1.25 if is_tight else 0.85), slight, 2)
+            short = 2 * self.outset.sites ** min(2 * done - 1, 0)
+            self._set_terms(self.chains[chain], prices[chain], short)
+            moves, work = self.moves / self.rounds, self.work / self.rounds
+            self._run(
+                self.chains[chain], SEARCH, moves, work, self._heat(chain, effort.hottest, done)
+            )
+
+        self._raise_floor(0)
+        rounds = round(share * self.rounds)
+        for done in self.cooling.rounds(rounds, (_GROWING, share), "raising relief", run):
+            self._set_scale()
+            self._raise_floor(done)
+            self._keep_most_relief()
+
+    def _raise_floor(self, done: float) -> None:
+        met = max(state.met for state in (self.best, *self.states))
+        floor = self.options.least_share * met / (self.whole or 1)
+        if done < 0.7:
+            self.floor = floor
+        elif floor > self.floor:
+            self.floor = floor * 1.001
+
+    def cut_cost(self) -> None:
+        """Cost gets the price at which each chain just gives up the tolerance."""
+        effort, start = self.effort, _Schedule(*map(copied, self.best))
+        least = max(
+            (1 - self.options.tolerance) * start.relief, min(self.planned_relief, start.relief)
+        )
+        least, slack = least * (1 - _ROUNDING), start.relief - least
+        prices = [max(3 * slack / self.gain, 1e-4)] * CHAINS
+        for state, chain in zip(self.states, self.chains, strict=True):
+            self._keep(start, state)
+            chain.work.terms["least_relief"] = least
+        short = self._short(start) + 1e-9
+
+        def run(chain: int, done: float) -> None:
+            has_slack = self.states[chain].relief > least + 0.25 * slack * (1 - done)
+            prices[chain] = np.clip(prices[chain] * (1.2 if has_slack else 0.85), 1e-4, 10)
+            self._set_terms(self.chains[chain], prices[chain], 2 + 2 * prices[chain])
+            hottest = effort.hottest * min(0.3, max(2 * prices[chain], 0.02))
+            moves, work = self.moves / self.rounds, self.work / self.rounds
+            self._run(self.chains[chain], SEARCH, moves, work, self._heat(chain, hottest, done))
+
+        def rank(state: _Schedule) -> tuple[bool, float, float, float]:
+            is_allowed = state.relief >= least and self._short(state) <= short
+            # A planned trip is worth a tenth of the mean trip's cost.
+            cost = state.cost / self.cost - 0.1 * state.kept / self.trips
+            return is_allowed, -round(cost, 11), round(state.relief / self.gain, 11), -state.stops
+
+        rounds = round((1 - effort.for_relief) * self.rounds)
+        for _ in self.cooling.rounds(rounds, (effort.for_relief, 1), "cutting cost", run):
+            if (best := max(self.best, *self.states, key=rank)) is not self.best:
+                self._keep(best)
+        self.best_relief = max(self.best_relief, self.best.relief)
+
+    def hasten(self) -> None:
+        """No trip waits for goods that it does not need."""
+        chain, state = self.chains[0], self.states[0]
+        self._keep(self.best, state)
+        self._set_terms(chain, 0.0)
+        chain.work.terms["least_relief"] = state.relief * (1 - _ROUNDING)
+        for _ in range(3):
+            self._run(chain, HASTEN, 20 * state.trips, self.work / 300)
+        self._keep(state)
+        self.best_relief = max(self.best_relief, self.best.relief)
