@@ -67,6 +67,14 @@ def check_unpacked_size(path: Path, size: int) -> None:
         )
 
 
+def check_sheet_size(name: object, cells: int) -> None:
+    """Refuse a sheet that spans too many cells."""
+    if cells > MOST_SHEET_CELLS:
+        raise InputError(
+            f"{name} spans more than {MOST_SHEET_CELLS:,} cells. Copy its table to a new sheet."
+        )
+
+
 def check_grid_size(name: str, rows: int, columns: int) -> None:
     """Refuse a grid that has more cells than a scenario may have variables."""
     if rows * columns > MOST_VARIABLES:

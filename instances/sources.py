@@ -19,7 +19,7 @@ from aidfront.instances.scenario import Scenario
 from aidfront.instances.schema import ALL_DATA
 from aidfront.instances.sheets.decoding import check_encoding
 from aidfront.instances.sheets.findings import Findings
-from aidfront.instances.sheets.workbook import WORKBOOK_SUFFIXES
+from aidfront.instances.sheets.workbook import OTHER_SUFFIXES, WORKBOOK_SUFFIXES
 from aidfront.instances.tables.rounds import after_sending
 from aidfront.instances.tables.scenario_files import (
     TEXT_SUFFIXES,
@@ -131,7 +131,7 @@ def _load_path(path: Path, encoding: str | None, context: Context) -> Scenario:
         is_example = str(path) in (*STORED_EXAMPLES, *PRESETS)
         hint = f" Did you mean {EXAMPLE_PREFIX}{path}?" if is_example else ""
         raise InputError(f"There is no file or folder {path}.{hint}")
-    if suffix in WORKBOOK_SUFFIXES:
+    if suffix in WORKBOOK_SUFFIXES + OTHER_SUFFIXES:
         return Scenario.from_arrays(**read_workbook(path, context))
     if suffix in NETCDF_SUFFIXES or is_netcdf(path):
         dataset = read_netcdf(path, only=ALL_DATA)
@@ -146,6 +146,6 @@ def _load_path(path: Path, encoding: str | None, context: Context) -> Scenario:
             f"{path} is one table. Give the folder that holds stock.csv, demand.csv and routes.csv."
         )
     raise InputError(
-        f"Cannot read {path}: a scenario is a folder of CSV files, an .xlsx workbook or a NetCDF "
-        "file. Save other spreadsheets as .xlsx."
+        f"Cannot read {path}: a scenario is a folder of CSV files, a workbook (.xlsx, .xls or "
+        ".ods) or a NetCDF file. Save other spreadsheets as .xlsx."
     )

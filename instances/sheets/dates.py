@@ -1,4 +1,4 @@
-"""Parsing dates, with the format chosen by a vote of the whole column."""
+"""Parsing dates in English, French and Spanish, with the format chosen by the whole column."""
 
 import calendar
 import contextlib
@@ -7,49 +7,84 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
+from aidfront.instances.labels import words
 from aidfront.instances.sheets.sheet import Cell, Unreadable
 
-_FORMATS = (
-    *("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%Y%m%d"),
-    *("%d %b %Y", "%d %b %y", "%b %d %Y", "%m %Y", "%Y %m", "%m %y", "%b %Y", "%b %y"),
+_MONTH_NAMES = (
+    "january janvier enero, february fevrier febrero, march mars marzo, april avril abril,"
+    "may mai mayo, june juin junio, july juillet julio, august aout agosto,"
+    "september septembre septiembre setiembre, october octobre octubre,"
+    "november novembre noviembre, december decembre diciembre"
 )
-_CLOCK = re.compile(r"[T ]*\d\d?:\d\d.*")
-_DATE_LIKE = re.compile(
-    r"\d{1,4}([-/.])\d\d?\1\d{2,4}(\D.*)?|\d\d?/\d{4}|\d{4}-\d\d|\d\d?:\d\d.*"
-    r"|(\d\d?[ ./-]?)?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[ ,./-]*\d[\d ,:-]+",
-    re.IGNORECASE,
+_MONTHS = {
+    name[:length]: month
+    for month, names in enumerate(_MONTH_NAMES.split(","), 1)
+    for name in names.split()
+    for length in range(3 + name.startswith("jui"), 11)
+}
+_WEEKDAYS = (
+    "monday tuesday wednesday thursday friday saturday sunday lundi mardi mercredi jeudi vendredi "
+    "samedi dimanche lunes martes miercoles jueves viernes sabado domingo"
 )
+_FILLERS = {name[:length] for name in _WEEKDAYS.split() for length in range(3, 10)} - {*_MONTHS}
+_FILLERS |= {"st", "nd", "rd", "th", "er", "ro", "o", "of", "de", "del", "le", "el", "the"}
+# A capital is a month's name. Each order is one convention, whatever stands between the parts.
+_ORDERS = ("ymd", "dmy", "mdy", "dMy", "Mdy", "yMd", "my", "ym", "My", "yM")
+_CLOCK = re.compile(r"(?:(?<=\d)T|\s+|^)(?:at |à |a las )?\d\d?(?::\d\d|h\d?\d?\b).*")
+_NUMERIC = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{2,4}(\D.*)?|\d\d?/\d{4}|\d{4}-\d\d|\d\d?:\d\d.*")
 # A spreadsheet counts days from here, and shows the count if a date loses its format.
 _EPOCH = datetime.date(1899, 12, 30)
-_SERIAL = re.compile(r"[2-7]\d{4}")
+_SERIAL = re.compile(r"([2-7]\d{4})([.,]\d+)?")
+_LONGEST = 60
 
 
 def is_date(cell: Cell) -> bool:
     """Whether a cell is a date or a clock time."""
-    if isinstance(cell, Unreadable):
-        return bool(cell.date)
-    return isinstance(cell, str) and bool(_DATE_LIKE.fullmatch(cell.strip()))
+    if not isinstance(cell, str):
+        return isinstance(cell, Unreadable) and bool(cell.date)
+    is_worded = any(map(str.isalpha, cell)) and any(map(str.isdigit, cell))
+    return bool(_NUMERIC.fullmatch(cell.strip()) or (is_worded and _readings(cell)))
 
 
-def read_dates(texts: Iterable[str]) -> dict[str, list[datetime.date]]:
-    """What each text can mean, in the formats that suit most of them. A month means its end."""
+def read_dates(texts: Iterable[str], order: str = "") -> dict[str, list[datetime.date]]:
+    """What each text can mean, in the formats that suit most of them. A month means its end.
+
+    `order` is `dmy` or `mdy` where that is known. Otherwise the reading with the day first leads.
+    """
     readings = {text: _readings(text) for text in set(texts)}
     uses = Counter(form for dates in readings.values() for form in dates)
+    # One date that only reads the other way leaves the column in doubt.
+    if all(any(dates.keys() == {form} for dates in readings.values()) for form in ("dmy", "mdy")):
+        uses["dmy"] = uses["mdy"]
+    uses[order] += len(readings)
     return {
-        text: sorted({dates[form] for form in dates if uses[form] == max(uses[f] for f in dates)})
+        text: [
+            *{dates[form]: 0 for form in dates if uses[form] == max(map(uses.__getitem__, dates))}
+        ]
         for text, dates in readings.items()
     }
 
 
 def _readings(text: str) -> dict[str, datetime.date]:
-    if _SERIAL.fullmatch(text):
-        return {"serial": _EPOCH + datetime.timedelta(int(text))}
-    parts = re.findall(r"\d+|[^\W\d_]+", _CLOCK.sub("", text))
-    plain = " ".join(part if part.isdigit() else part[:3] for part in parts)
+    text = text.strip().lstrip("'")[:_LONGEST]
+    if serial := _SERIAL.fullmatch(text):
+        return {"serial": _EPOCH + datetime.timedelta(int(serial[1]))}
+    text = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", _CLOCK.sub("", text))
+    parts = [part for part in words(text) if part not in _FILLERS]
+    if len(parts) == 4 and parts[0] == "mar":  # a Tuesday
+        del parts[0]
     dates = {}
-    for form in _FORMATS:
-        with contextlib.suppress(ValueError):
-            date = datetime.datetime.strptime(plain, form).date()
-            last_day = calendar.monthrange(date.year, date.month)[1]
-            dates[form] = date if "%d" in form else date.replace(day=last_day)
+    for order in (order for order in _ORDERS if len(order) == len(parts)):
+        with contextlib.suppress(KeyError, ValueError, OverflowError):
+            at = {
+                key.lower(): _MONTHS[part] if key == "M" else int(part)
+                for key, part in zip(order, parts, strict=True)
+            }
+            year = at["y"] + 2000 * (at["y"] < 100 and order[0] != "y")
+            # Where dots part a date, the day comes first.
+            if 1900 <= year < 10_000 and not (
+                order == "mdy" and "." in text and at["m"] <= 12 >= at["d"]
+            ):
+                last = calendar.monthrange(year, at["m"])[1]
+                dates[order] = datetime.date(year, at["m"], at.get("d", last))
     return dates

@@ -2,6 +2,7 @@
 
 import copy
 import itertools
+import re
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
@@ -27,6 +28,9 @@ class Unreadable:
 
 Cell = str | float | Unreadable
 
+NO_STORED_VALUE = Unreadable(
+    "is a formula with no stored value. Open the workbook in a spreadsheet program and save it"
+)
 EMPTY = 0
 # Small, because the garbage collector walks every row that is still alive.
 _ROWS_AT_ONCE = 500
@@ -142,6 +146,20 @@ class Sheet:
     def _shown(self, row: int | None) -> int | None:
         # The header of a data frame stands above its row 0.
         return None if row is None or self.number_of(row) < 0 else self.number_of(row)
+
+
+def dated(date: str = "", hours: float = 0.0) -> Unreadable:
+    """A workbook's cell that holds a date, or else a time of so many hours."""
+    minutes, seconds = divmod(round(3600 * hours), 60)
+    date = re.sub("[ T]00:00:00$", "", date) or f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return Unreadable(
+        "is a date or a clock time. Type a plain number, or a label as text", "", date
+    )
+
+
+def shown(cell: Cell) -> str:
+    """Like `text_of`, but a date too shows."""
+    return (isinstance(cell, Unreadable) and cell.date) or text_of(cell)
 
 
 def text_of(cell: Cell) -> str:

@@ -1,14 +1,15 @@
-"""Cells from an .xlsx workbook."""
+"""Cells from a workbook, whose first bytes tell its format."""
 
 import contextlib
 import datetime
+import io
 import re
 import warnings
 import zipfile
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import IO, Any
 
 from aidfront.instances import size_limits
 from aidfront.instances.errors import InputError
@@ -16,30 +17,23 @@ from aidfront.instances.files.safe_write import record_read
 from aidfront.instances.labels import quoted
 from aidfront.instances.sheets.findings import Findings
 from aidfront.instances.sheets.guarding import guard, unescape_from_workbook, verbatim
-from aidfront.instances.sheets.sheet import Cell, Sheet, Unreadable, text_of
+from aidfront.instances.sheets.other_workbooks import Tab, read_ods, read_xls
+from aidfront.instances.sheets.sheet import NO_STORED_VALUE, Cell, Sheet, Unreadable, dated, text_of
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xltx")
+# A table is often kept beside the spreadsheet that it was exported from, so these come second.
+OTHER_SUFFIXES = (".xls", ".ods")
 
-NO_STORED_VALUE = Unreadable(
-    "is a formula with no stored value. Open the workbook in a spreadsheet program and save it"
-)
 _MERGED_NUMBER = "is merged with another cell. Give each cell its own figure"
-_DATE = "is a date or a clock time. Type a plain number (2.5 for 2:30), or a label as text"
 
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 _MERGED = re.compile(rb"mergeCell\s+ref=[\"']([A-Z]+\d+:[A-Z]+\d+)")
 _HIDDEN = re.compile(rb"<(?:\w+:)?(?:row|col)\s[^<>]*hidden=[\"'](?:1|true)")
 _TO_BE_CALCULATED = re.compile(rb"fullCalcOnLoad=[\"'](1|true)")
+_STRICT = re.compile(rb"purl.oclc.org/ooxml/(spreadsheetml|officeDocument|drawingml)/")
 _BLOCK_BYTES = 1 << 20
 _LONGEST_TAG = 300
-
-
-class _Features(NamedTuple):
-    """What openpyxl's fast mode hides of a sheet. `merged` is {top row: [(columns, last row)]}."""
-
-    has_formulas: bool
-    has_hidden: bool
-    merged: dict[int, list[tuple[range, int]]]
+_WIDEST = 16_384
 
 
 class Workbook:
@@ -48,50 +42,61 @@ class Workbook:
     def __init__(self, path: Path, closing: contextlib.ExitStack) -> None:
         record_read(path)
         self._path, self._closing = path, closing
+        self._archive: zipfile.ZipFile
+        self._values: Any = None
+        self._formulas: Any = None
         with _explained(path):
             size_limits.check_file_size(path)
-            self._archive = closing.enter_context(zipfile.ZipFile(path))
-            size_limits.check_unpacked_size(
-                path, sum(part.file_size for part in self._archive.filelist)
-            )
-            self._values = self._load(data_only=True)
-        self._formulas: Any = None
-        self.titles: list[str] = [sheet.title for sheet in self._values.worksheets]
+            self._file: IO[bytes] = closing.enter_context(path.open("rb"))
+            self._tabs = self._open()
+        self.titles = list(self._tabs)
+        self.hidden = {title for title, tab in self._tabs.items() if tab.is_hidden}
 
     def read(self, title: str, findings: Findings) -> Sheet:
         """The cells of one sheet, with the stored values of its formulas."""
         with _explained(self._path):
-            name = f"{self._path.name}, sheet {quoted(title)}"
-            features = self._scan(title)
-            if features.has_hidden:
+            name, tab = f"{self._path.name}, sheet {quoted(title)}", self._tabs[title]
+            rows: Iterable[list[Cell]] = map(list, tab.rows)
+            unsaved = {}
+            if self._values is not None:
+                unsaved = self._unsaved_formulas(title) if self._scan(title, tab) else {}
+                rows = (
+                    ["" if cell.value is None else _content(cell) for cell in row]
+                    for row in self._cells(self._values, title)
+                )
+            if tab.is_hidden:
+                findings.warn(name, "the sheet is hidden, and is read like the rest.")
+            if tab.hides_cells:
                 findings.warn(name, "hidden or filtered rows and columns are read like the rest.")
-            return Sheet(name, self._rows(title, features), findings)
+            if tab.has_blank_formulas:
+                text = "formulas that show nothing are read as empty. If they should show figures"
+                findings.warn(
+                    name, f"{text}, open the workbook in a spreadsheet program and save it."
+                )
+            return Sheet(name, _unmerged(rows, tab, unsaved), findings)
+
+    def _open(self) -> dict[str, Tab]:
+        if self._file.read(2) != b"PK":
+            return read_xls(self._path.read_bytes())
+        self._archive = archive = self._closing.enter_context(zipfile.ZipFile(self._file))
+        size_limits.check_unpacked_size(self._path, sum(it.file_size for it in archive.filelist))
+        if "content.xml" in archive.namelist():
+            return read_ods(archive)
+        if _STRICT.search(archive.read("_rels/.rels")):
+            # Strict Open XML differs by its namespaces, under which openpyxl finds no sheets.
+            self._file, usual = io.BytesIO(), rb"schemas.openxmlformats.org/\1/2006/"
+            with zipfile.ZipFile(self._file, "w") as copy:
+                for part in set(archive.namelist()):
+                    copy.writestr(part, _STRICT.sub(usual, archive.read(part)))
+        self._values = self._load(data_only=True)
+        return {it.title: Tab(it.sheet_state != "visible") for it in self._values.worksheets}
 
     def _load(self, *, data_only: bool) -> Any:
         import openpyxl
 
-        # An open file, since openpyxl would judge a path by its suffix.
-        file = self._closing.enter_context(self._path.open("rb"))
-        return openpyxl.load_workbook(file, read_only=True, data_only=data_only, keep_links=False)
-
-    def _rows(self, title: str, features: _Features) -> Iterator[list[Cell]]:
-        unsaved = self._unsaved_formulas(title) if features.has_formulas else {}
-        carried: dict[int, tuple[int, Cell]] = {}
-        for number, row in enumerate(self._cells(self._values, title), 1):
-            cells = ["" if cell.value is None else _content(cell) for cell in row]
-            carried = {column: held for column, held in carried.items() if held[0] >= number}
-            _put(cells, {column: cell for column, (_, cell) in carried.items()})
-            _put(cells, dict.fromkeys(unsaved.get(number, ()), NO_STORED_VALUE))
-            # A label merged down holds for each row. A figure could be each cell's, or their sum.
-            for columns, last_row in features.merged.get(number, ()):
-                top = cells[columns[0]] if columns[0] < len(cells) else ""
-                if isinstance(top, float):
-                    top = Unreadable(_MERGED_NUMBER, label=text_of(top))
-                    _put(cells, dict.fromkeys(columns[1:], Unreadable(_MERGED_NUMBER)))
-                carried[columns[0]] = last_row, top
-            while cells and cells[-1] == "":
-                cells.pop()
-            yield cells
+        return openpyxl.load_workbook(
+            self._file, read_only=True, data_only=data_only, keep_links=False
+        )
 
     def _cells(self, book: Any, title: str) -> Iterator[tuple[Any, ...]]:
         sheet = book[title]
@@ -100,28 +105,24 @@ class Workbook:
         count = 0
         for row in sheet.iter_rows():
             count += len(row) + 1
-            if count > size_limits.MOST_SHEET_CELLS:
-                raise InputError(
-                    f"Sheet {quoted(title)} of {self._path} spans more than "
-                    f"{size_limits.MOST_SHEET_CELLS:,} cells. Copy its table to a new sheet."
-                )
+            size_limits.check_sheet_size(f"Sheet {quoted(title)} of {self._path}", count)
             yield row
 
-    def _scan(self, title: str) -> _Features:
+    def _scan(self, title: str, tab: Tab) -> bool:
+        """Note what openpyxl's fast mode hides of a sheet, and say whether it has formulas."""
         from openpyxl.utils import range_boundaries
 
-        has_formulas, has_hidden, ranges, block = False, False, set(), b""
+        has_formulas, ranges, block = False, set(), b""
         with self._values[title]._get_source() as xml:
             while more := xml.read(_BLOCK_BYTES):
                 block = block[-_LONGEST_TAG:] + more
                 has_formulas = has_formulas or bool(_FORMULA.search(block))
-                has_hidden = has_hidden or (b"hidden=" in block and bool(_HIDDEN.search(block)))
+                tab.hides_cells |= b"hidden=" in block and bool(_HIDDEN.search(block))
                 ranges.update(_MERGED.findall(block))
-        merged = defaultdict(list)
         for cell_range in ranges:
             left, top, right, bottom = range_boundaries(cell_range.decode())
-            merged[top].append((range(left - 1, right), bottom))
-        return _Features(has_formulas, has_hidden, merged)
+            tab.merged[top].append((range(left - 1, right), bottom))
+        return has_formulas
 
     def _unsaved_formulas(self, title: str) -> dict[int, list[int]]:
         """The formulas that no program has worked out: {row number: columns}."""
@@ -148,6 +149,26 @@ class Workbook:
         return unsaved
 
 
+def _unmerged(
+    rows: Iterable[list[Cell]], tab: Tab, unsaved: Mapping[int, list[int]]
+) -> Iterator[list[Cell]]:
+    carried: dict[int, tuple[int, Cell]] = {}
+    for number, cells in enumerate(rows, 1):
+        carried = {column: held for column, held in carried.items() if held[0] >= number}
+        _put(cells, {column: cell for column, (_, cell) in carried.items()})
+        _put(cells, dict.fromkeys(unsaved.get(number, ()), NO_STORED_VALUE))
+        # A label merged down holds for each row. A figure could be each cell's, or their sum.
+        for columns, last_row in tab.merged.get(number, ()):
+            top = cells[columns[0]] if columns[0] < len(cells) else ""
+            if isinstance(top, float):
+                top = Unreadable(_MERGED_NUMBER, label=text_of(top))
+                _put(cells, dict.fromkeys(columns[1:_WIDEST], Unreadable(_MERGED_NUMBER)))
+            carried[columns[0]] = last_row, top
+        while cells and cells[-1] == "":
+            cells.pop()
+        yield cells
+
+
 def _put(cells: list[Cell], changes: Mapping[int, Cell]) -> None:
     for column, cell in changes.items():
         cells += [""] * (column + 1 - len(cells))
@@ -161,8 +182,10 @@ def _content(cell: Any) -> Cell:
         return guard(text) if cell.style_array.quotePrefix else verbatim(text)
     if isinstance(value, bool):
         return str(value).upper()
-    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
-        return Unreadable(_DATE, date=str(value))
+    if isinstance(value, datetime.timedelta):
+        return dated(hours=value.total_seconds() / 3600)
+    if isinstance(value, datetime.date | datetime.time):
+        return dated(str(value))
     if isinstance(value, int) and value >= 0:
         shown_as = cell.number_format
         if value >= size_limits.MOST_UNITS or (len(shown_as) > 1 and not shown_as.strip("0")):
@@ -184,6 +207,6 @@ def _explained(path: Path) -> Iterator[None]:
     # A damaged archive fails in the zip, XML or openpyxl layer, each with errors of its own.
     except Exception as error:
         raise InputError(
-            f"Cannot read {path}: it is damaged, protected by a password, or not an .xlsx "
+            f"Cannot read {path}: it is damaged, protected by a password, or not a "
             "workbook. Open it in a spreadsheet program and save it as .xlsx."
         ) from error

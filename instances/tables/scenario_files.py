@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -17,22 +17,23 @@ from aidfront.instances.sheets.csv_file import read_csv
 from aidfront.instances.sheets.findings import Findings, listed
 from aidfront.instances.sheets.frame import read_frame
 from aidfront.instances.sheets.sheet import Sheet
-from aidfront.instances.sheets.workbook import WORKBOOK_SUFFIXES, Workbook
+from aidfront.instances.sheets.workbook import OTHER_SUFFIXES, WORKBOOK_SUFFIXES, Workbook
 from aidfront.instances.tables.assembly import assemble
 from aidfront.instances.tables.listings import spec_for
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
-_OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
+_BOOKS = WORKBOOK_SUFFIXES + OTHER_SUFFIXES
+_UNREADABLE = (".xlsb", ".numbers")
 
 
 def read_folder(folder: Path, encoding: str | None, context: Context) -> dict[str, Any]:
     """The arrays of a folder that has a file for each table, or one workbook of them all."""
     findings, names = Findings(), table_files(folder)
-    if len(names) == 1 and (only := folder / next(iter(names))).suffix.lower() in WORKBOOK_SUFFIXES:
+    if len(names) == 1 and (only := folder / next(iter(names))).suffix.lower() in _BOOKS:
         return read_workbook(only, context)
 
     def read(name: str) -> Sheet | None:
-        if Path(name).suffix.strip().lower() in _OTHER_SPREADSHEETS:
+        if Path(name).suffix.strip().lower() in _UNREADABLE:
             findings.fault(name, "this kind of file cannot be read. Save it as CSV or as .xlsx.")
             return None
         sheets = list(open_sheets(folder / name, encoding, findings).values())
@@ -51,7 +52,7 @@ def read_workbook(path: Path, context: Context) -> dict[str, Any]:
         book = Workbook(path, closing)
         names, home = {title: title for title in book.titles}, Sheet(path.name, [], findings)
         sheets = _find_tables(
-            names, lambda title: book.read(title, findings), home, "sheet", context
+            names, lambda title: book.read(title, findings), home, "sheet", context, book.hidden
         )
     return assemble(sheets, findings, f"the scenario {path}", context)
 
@@ -74,7 +75,7 @@ def open_sheets(
         raise InputError(
             f"There is no file {source}. Give the {name} table as a CSV or .xlsx file."
         )
-    if path.suffix.strip().lower() not in WORKBOOK_SUFFIXES:
+    if path.suffix.strip().lower() not in _BOOKS:
         sheet = read_csv(path, encoding, findings, vocabulary.is_known_heading)
         return {name: sheet} if sheet else {}
     with contextlib.ExitStack() as closing:
@@ -91,8 +92,7 @@ def table_files(folder: Path) -> dict[str, str]:
     except OSError as error:
         raise InputError(f"Cannot read {folder}: {error.strerror or error}.") from error
     stems: dict[str, str] = {}
-    # A table is often kept beside the spreadsheet that it was exported from.
-    for suffixes in (TEXT_SUFFIXES + WORKBOOK_SUFFIXES, _OTHER_SPREADSHEETS):
+    for suffixes in (TEXT_SUFFIXES + WORKBOOK_SUFFIXES, OTHER_SUFFIXES + _UNREADABLE):
         exported = set(stems.values())
         for file in files:
             # Where Windows hides suffixes, people save stock.csv.csv.
@@ -109,11 +109,13 @@ def _find_tables(
     home: Sheet,
     kind: str,
     context: Context,
+    hidden: Container[str] = (),
 ) -> dict[str, Sheet | None]:
     """The sheets by table. `home` stands for the folder or workbook in messages."""
     sheets, spare = {}, dict(names)
     for table, fits in _candidates(names).items():
-        best = [name for name in fits if fits[name] == min(fits.values())]
+        order = {name: (name in hidden, rank) for name, rank in fits.items()}
+        best = [name for name in fits if order[name] == min(order.values())]
         sheet = read(best[0]) if len(best) == 1 else None
         if (
             table == "vehicles"
