@@ -12,6 +12,7 @@ from aidfront.instances.version import VERSION as __version__
 from aidfront.models.run_control import RunControl, StopReason
 
 if TYPE_CHECKING:
+    from aidfront.functions.check import check
     from aidfront.functions.dispatch import dispatch
     from aidfront.functions.evaluate import evaluate
     from aidfront.functions.exact import exact
@@ -35,6 +36,7 @@ __all__ = [
     "SolverError",
     "StopReason",
     "__version__",
+    "check",
     "dispatch",
     "evaluate",
     "exact",

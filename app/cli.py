@@ -14,6 +14,7 @@ from aidfront.instances.version import VERSION
 from aidfront.terminal import say, warn
 
 COMMANDS: tuple[str, ...] = (
+    "check",
     "dispatch",
     "solve",
     "exact",

@@ -50,7 +50,8 @@ class VehicleType(NamedTuple):
     """One type at one depot. `count` is 0 where it does not stand, and infinite for no limit.
 
     `speed` is NaN where not given. `pace` is the factor on the stored time of each leg: 1 ÷ speed
-    where those times are distances, and otherwise 1. Where not given, `gross_weight` is the
+    where those times are distances, and otherwise the hours in their unit, by which `handling` is
+    multiplied too. Where not given, `gross_weight` is the
     capacity and `cost_factor` is 1. Read the last four through `Clock.shifts`: they may be NaN,
     and the days may be dates.
     """
@@ -99,6 +100,8 @@ class Fleet:
         }
         arrays["name"] = np.broadcast_to(np.array(variables["vehicles"], object), shape)
         arrays["pace"] = _pace(arrays["speed"], times_are_distances(variables))
+        if hours := variables.get("time_in_hours"):
+            arrays["pace"], arrays["handling"] = arrays["pace"] * hours, arrays["handling"] * hours
         arrays["mode"] = np.where(arrays["mode"].astype(bool), arrays["mode"], ROAD)
         arrays["overnight"] = arrays["overnight"].astype(bool)
         for role, otherwise in ("gross_weight", arrays["capacity"]), ("cost_factor", 1.0):

@@ -24,13 +24,20 @@ class Notice(NamedTuple):
         return f"{where}: {self.text}" if self.table else self.text
 
 
+class _Quiet(list[Notice]):
+    pass
+
+
 _collectors: ContextVar[tuple[list[Notice], ...]] = ContextVar("notices", default=())
 
 
 @contextlib.contextmanager
-def collected_notices() -> Iterator[list[Notice]]:
-    """A list that gathers the notices of this thread, until the block or the call ends."""
-    notices: list[Notice] = []
+def collected_notices(*, quietly: bool = False) -> Iterator[list[Notice]]:
+    """A list that gathers the notices of this thread, until the block or the call ends.
+
+    Those that are gathered `quietly` raise no warning.
+    """
+    notices: list[Notice] = _Quiet() if quietly else []
     token = _collectors.set((*_collectors.get(), notices))
     try:
         yield notices
@@ -58,6 +65,8 @@ def notify(notice: Notice | str) -> None:
     notice = Notice(notice) if isinstance(notice, str) else notice
     for notices in _collectors.get():
         notices.append(notice)
+    if any(isinstance(notices, _Quiet) for notices in _collectors.get()):
+        return
     frame = inspect.currentframe()
     assert frame is not None
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "aidfront":

@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
+    from aidfront.instances.layout.context import Only
+
 _REQUIRED = ("stock", "demand", "unit_time", "transport_cost")
 _RECORDS: dict[str, Any] = {"lots": Lots, "needs": Needs, "links": Links}
 _DEFAULTS = dict.fromkeys(schema.REQUIRED, Parameter.empty) | {"rate_names": (), "vehicles": ()}
@@ -142,6 +144,7 @@ class Scenario:
         depots: pd.DataFrame | None = None,
         vehicles: pd.DataFrame | None = None,
         columns: Mapping[str, str] | None = None,
+        only: Only = None,
     ) -> Scenario:
         """Build a scenario from data frames, by the same rules as from CSV files.
 
@@ -149,15 +152,17 @@ class Scenario:
             stock, demand, routes, sites, items, network, depots, vehicles: The tables of
                 docs/scenarios.md. Give `routes`, a `network`, or coordinates for every place.
             columns: Your own heading for a role, as in `{"stock.quantity": "Counted QOH"}`.
+            only: The rows to keep, by a value in one column, as in `{"stock.Status": "Good"}`.
 
         Raises:
             InputError: With every fault found. Rows count from 0, as in `iloc`.
         """
+        from aidfront.instances.layout.context import Choices, Context
         from aidfront.instances.tables.scenario_files import read_frames
 
         frames = {name: frame for name, frame in locals().items() if name in schema.TABLES}
         given = {name: frame for name, frame in frames.items() if frame is not None or name in DATA}
-        return cls.from_arrays(**read_frames(given, columns))
+        return cls.from_arrays(**read_frames(given, Context(Choices(columns, only))))
 
     @classmethod
     def from_dataset(cls, dataset: xr.Dataset) -> Scenario:

@@ -12,6 +12,9 @@ FLEET = ("depot", "vehicle")
 WAY = ("depot", "way")
 MEASURES = ("time", "cost", "distance")
 DEGREES = ("lat", "lon")
+# By role, the variable that holds the size of its unit where a table states one.
+SCALES = {"time": "time_in_hours", "distance": "distance_in_km", "load": "load_in_kg"}
+SCALES |= {"volume": "volume_in_litres", "max_weight": "max_weight_in_kg"}
 
 # Headings of demand from which what was received has been taken already.
 NET_NEEDS = "gap, outstanding, remaining, shortfall, unmet, balance, lacking, still needed"
@@ -42,9 +45,17 @@ _ITEM = Column("item", Kind.LABEL,
 _QUANTITY = Column("quantity", Kind.QUANTITY,
     "quantities, qty, quantité, cantidad, quantidade, menge, 数量, amount | units, count, number,"
     "total quantity, total qty | qte, qnty, num | total, sum, tonnes, tons, mt, kg, litres, liters,"
-    "pieces, pcs, tonnage", default=0,
+    "pieces, pcs, tonnage, cartons, boxes, cases, packs, bales, colis, cajas", default=0,
+    measure="amount",
     fillers=f"{_COUNTED}, counted, current, physical, actual, closing, on, hand, level, inventory,"
-    "ending, net, usable, estimated, stock, need, needs, needed, required, requested, available")
+    "ending, net, usable, estimated, stock, need, needs, needed, required, requested, available,"
+    "de, en, totale, disponible, demandée, solicitada, requerida, comptée, contada, física")
+_PACK_SIZE = Column("pack_size", Kind.POSITIVE, "pack quantity, pack qty, case size, case pack,"
+    "carton size, box size, colisage, conditionnement | | per, par, por, size",
+    fillers="pieces, piece, pcs, units, unit, items, qty, quantity, kg, l, litres, carton, box,"
+    "case, pack, bale, bag, sack, pallet, crate, ctn, bundle, unités, qte, quantité, colis, boîte,"
+    "caisse, sac, balle, unidades, piezas, cantidad, caja, paquete, saco, fardo",
+    default=nan, measure="amount")
 _UNIT = Column("unit", Kind.TEXT,
     "uom, unit of measure, unit of measurement, units of measure, unité, unidad, einheit | units,"
     "measure, base unit, stock unit, unit type, measurement unit, um",
@@ -56,7 +67,8 @@ _TIME = Column("time", Kind.CLOSABLE,
     "times, travel time, transit time, transport time, driving time, unit time, duration | hours,"
     "hrs, minutes, days, travel hours, driving hours, lead time, temps, durée, tiempo | seconds,"
     "secs, mins, traveltime, zeit, fahrzeit, tempo, duración",
-    fillers=f"{_TRAVELLED}, trip, transit, h, hr, hrs, hours, min, mins, minutes, s, sec, seconds")
+    fillers=f"{_TRAVELLED}, trip, transit, h, hr, hrs, hours, min, mins, minutes, s, sec, seconds,"
+    "de, trajet, parcours, viaje, heures, horas, minutos, days", measure="time")
 _COST = Column("cost", Kind.CLOSABLE | Kind.MONEY,
     "costs, transport cost, shipping cost, travel cost, freight cost, freight, coût, costo | price,"
     "unit cost, cost per unit, cost per tonne, cost per ton | rate, tariff, freight rate,"
@@ -65,27 +77,31 @@ _COST = Column("cost", Kind.CLOSABLE | Kind.MONEY,
 _DISTANCE = Column("distance", Kind.CLOSABLE,
     "distances, dist, distancia, entfernung | km, kms, kilometres, kilometers, miles, mileage,"
     "metres, meters, length",
-    fillers=f"{_TRAVELLED}, km, m, mi, miles, metres, meters, kilometres, kilometers")
+    fillers=f"{_TRAVELLED}, km, m, mi, miles, metres, meters, kilometres, kilometers",
+    measure="distance")
 _TRIP_COST = Column("trip_cost", Kind.CLOSABLE | Kind.MONEY,
     "cost per trip, price per trip, fixed cost, fixed charge, cost per truck, cost per vehicle",
     fillers="usd, eur", stored=Variable("trip_cost", LANE, "cost of one trip"))
-_ONE_WAY = Column("one_way", Kind.FLAG, "is one way, one way only", default=False,
+_ONE_WAY = Column("one_way", Kind.FLAG, "is one way, one way only, sens unique, sentido único",
+    default=False,
     stored=Variable("road_one_way", ("road",), "whether the segment runs one way only"))
 _CAPACITY = Column("capacity", Kind.COUNTED | Kind.LIMIT, "capacities, capacité, capacidad, cap",
-    fillers=f"{_COUNTED}, route, lane, road, link, arc, max, maximum")
+    fillers=f"{_COUNTED}, route, lane, road, link, arc, max, maximum", measure="amount")
 _VOLUME = Column("volume", Kind.FIGURE,
-    "vol, unit volume, volume per unit, cubic metres, cubic meters, cbm, m3, cube",
-    fillers="m, 3, l, litres, cbm, in")
+    "vol, unit volume, volume per unit, cubic metres, cubic meters, cbm, m3, cube, volumen",
+    fillers="m, 3, l, litres, cbm, in", measure="volume")
 _MODE = Column("mode", Kind.TEXT,
     "modes, transport mode, mode of transport, travel mode, modality, mode de transport, modo")
 _MAX_WEIGHT = Column("max_weight", Kind.LIMIT,
     "maximum weight, weight limit, weight restriction, bridge limit, bridge capacity, bridge class,"
     "max gross weight, max vehicle weight, max truck weight, tonnage limit, limite de poids",
-    fillers="bridge, road, vehicle, truck, gross, in, t, mt, tons, tonnes, kg", default=inf)
+    fillers="bridge, road, vehicle, truck, gross, in, t, mt, tons, tonnes, kg", default=inf,
+    measure="weight")
 _DAY = Kind.DAY | Kind.WHOLE | Kind.POSITIVE | Kind.UNKNOWN
 
 _STOCK = TableSpec("stock",
-    "stocks, inventory, supply, supplies, stock levels | soh, suppliers, plants", (
+    "stocks, inventory, supply, supplies, stock levels | soh, suppliers, plants,"
+    "inventaire, inventario, existencias", (
     _DEPOT.also(f"| {_PLACE} | site, loc"),
     _ITEM.also("| description"),
     _QUANTITY.also("| stock, in stock, on hand, available, held, inventory | qoh, soh, balance,"
@@ -100,11 +116,12 @@ _STOCK = TableSpec("stock",
         fillers="date, fecha, of, de, d, end, lot, batch, sled, bbd"),
     Column("arrives", _DAY, "arrives on, arrival, arrival day, arrival date, day of arrival,"
         "date of arrival, available from, eta", fillers="day, expected, estimated", default=1),
-    _UNIT, _LAT, _LON,
+    _UNIT, _PACK_SIZE, _LAT, _LON,
 ), values=("quantity",), implied=("depot", "item"), grid_of=("quantity",))
 
 _DEMAND = TableSpec("demand",
-    "demands, need, needs, requirements, requests | customers, affected, people", (
+    "demands, need, needs, requirements, requests | customers, affected, people, besoins,"
+    "demande, demandes, demanda, necesidades", (
     _SITE, _ITEM.also("| description"),
     _QUANTITY.also("| demand, need, needs, needed, required, requested | requirement, requirements,"
         "request, ordered, besoin, besoins, demande, demanda, necesidad, necesidades, bedarf |"
@@ -118,14 +135,16 @@ _DEMAND = TableSpec("demand",
     Column("received", Kind.QUANTITY, "distributed, delivered, supplied, provided, reçu, distribué,"
         "livré, recibido, entregado | issued, dispatched, shipped, fulfilled, given, covered |"
         "sent", fillers=f"{_COUNTED}, already, so, far, to, date, previously", default=0,
+        measure="amount",
         stored=Variable("received", ("site", "item"), "units that the site has had already", 1)),
     Column("per_day", Kind.QUANTITY, "daily, daily need, daily demand, daily quantity,"
         "need per day, needed per day, demand per day, quantity per day, qty per day,"
-        "units per day, par jour, por día", default=0),
-    _UNIT, _LAT, _LON,
+        "units per day, par jour, por día", default=0, measure="amount"),
+    _UNIT, _PACK_SIZE, _LAT, _LON,
 ), values=("quantity", "people", "per_day"), implied=("item",), grid_of=("quantity",))
 
-_ROUTES = TableSpec("routes", "route, roads, transport, links | lanes, od matrix, matrix", (
+_ROUTES = TableSpec("routes", "route, roads, transport, links | lanes, od matrix, matrix,"
+    "trajets, rutas", (
     _DEPOT.also("| | node a, node 1, place a, place 1"),
     _SITE.also("| | node b, node 2, place b, place 2"),
     _TIME.also(stored=Variable("unit_time", ARC_DIMS, "time to move one unit", -1)),
@@ -150,7 +169,7 @@ _NETWORK = TableSpec("network", "road network, segments, road segments, edges", 
 
 _SITES = TableSpec("sites", "site, severity, severities", (
     _SITE.also("| name"), _LAT, _LON,
-    Column("severity", Kind.PERCENT,
+    Column("severity", Kind.PERCENT | Kind.GRADED,
         "severity score, severity index, sévérité, severidad | priority, urgency, weight",
         cautions=dict.fromkeys(("priority", "urgency"), _RANKED("severity")), default=1,
         stored=Variable("severity", ("site",), "how hard the site is hit")),
@@ -159,7 +178,8 @@ _SITES = TableSpec("sites", "site, severity, severities", (
 _ITEMS = TableSpec("items", "item, products, commodities, importance", (
     _ITEM.also("| name, description"),
     Column("load", Kind.PERCENT,
-        "unit load, load per unit, unit weight, weight per unit | weight, tonnes per unit",
+        "unit load, load per unit, unit weight, weight per unit | weight, tonnes per unit,"
+        "poids, poids unitaire, peso, peso unitario", measure="weight",
         cautions={"weight": "load, not importance"}, default=1,
         stored=Variable("load", ("item",), "weight of one unit", -1)),
     Column("importance", Kind.PERCENT, "| priority", default=1,
@@ -188,28 +208,33 @@ _PLACES = TableSpec("places", "coordinates, locations, nodes", (
     _LAT, _LON,
 ), values=DEGREES)
 
-_VEHICLES = TableSpec("vehicles", "vehicle, fleet, trucks", (
+_VEHICLES = TableSpec("vehicles", "vehicle, fleet, trucks | véhicules, flotte, vehículos, flota", (
     Column("vehicle", Kind.LABEL,
-        "vehicles, vehicle type, truck, truck type | type, name, model, plate, mode, id"),
+        "vehicles, vehicle type, truck, truck type, véhicule, vehículo, camion | type, name, model,"
+        "mode, id, tipo | plate, registration, reg, fleet no, fleet number, asset, immatriculation,"
+        "matrícula, placa"),
     _DEPOT.also(f"base, based at | {_PLACE}"),
-    _CAPACITY.also("payload, load, max load, load capacity, weight capacity | weight, tonnes",
+    _CAPACITY.also("payload, load, max load, load capacity, weight capacity, charge utile,"
+        "carga útil | weight, tonnes", measure="weight",
         kind=Kind.COUNTED | Kind.POSITIVE, advice=", in the unit of the items' load",
         stored=Variable("vehicle_capacity", FLEET, "load that the vehicle carries")),
     _VOLUME.also("volume capacity, cargo volume, capacity m3", kind=Kind.LIMIT, default=inf,
         stored=Variable("vehicle_volume", FLEET, "volume that the vehicle holds")),
     Column("count", Kind.WHOLE | Kind.LIMIT, "number, quantity, qty, available, fleet size,"
-        "number of vehicles", fillers="of, no, vehicles, trucks", default=inf,
+        "number of vehicles, cantidad, quantité", fillers="of, no, vehicles, trucks", default=inf,
         stored=Variable("vehicle_count", FLEET, "vehicles at the depot")),
     Column("handling", Kind.FIGURE,
         "handling time, service time, loading time, stop time, unloading time", default=0,
+        measure="time",
         stored=Variable("vehicle_handling", FLEET, "time spent at each stop, and in loading")),
     Column("speed", Kind.POSITIVE | Kind.UNKNOWN, "vitesse, velocidad, geschwindigkeit | km/h, kph",
         fillers="average, avg, mean, cruise, cruising, in, km, h, kmh, kph, per, hour", default=nan,
+        measure="speed",
         stored=Variable("vehicle_speed", FLEET, "distance that the vehicle covers in an hour")),
     _MODE.also(stored=Variable("vehicle_mode", FLEET, "mode of the roads that the vehicle takes")),
     Column("gross_weight", Kind.POSITIVE | Kind.UNKNOWN,
         "gross vehicle weight, gvw, gvm, gvwr, laden weight, loaded weight, ptac", default=nan,
-        fillers="max, maximum, in, t, mt, tons, tonnes, kg",
+        fillers="max, maximum, in, t, mt, tons, tonnes, kg", measure="weight",
         stored=Variable("vehicle_gross_weight", FLEET, "weight that a road's limit applies to")),
     Column("cost_factor", Kind.MONEY | Kind.UNKNOWN, "cost multiplier, cost per km, rate per km,"
         "price per km, cost per kilometre, cost per kilometer, cost per mile, cost per distance",
@@ -220,7 +245,7 @@ _VEHICLES = TableSpec("vehicles", "vehicle, fleet, trucks", (
     Column("hours", Kind.DAILY_HOURS | Kind.POSITIVE | Kind.UNKNOWN, "hours per day, hours a day,"
         "hours/day, daily hours, working hours, work hours, operating hours, driving hours,"
         "flying hours, shift hours, shift length, heures par jour, horas por día", default=nan,
-        fillers="max, maximum, working, per, day",
+        fillers="max, maximum, working, per, day", measure="time",
         stored=Variable("vehicle_hours", FLEET, "hours that the vehicle works each day")),
     Column("overnight", Kind.FLAG, "overnight allowed, may stay out, stays out, overnight stay",
         fillers="may, can, stay, out, away, allowed", default=True,
@@ -259,7 +284,8 @@ _DERIVED = (
     Variable("great_circle", (), "whether lanes and legs are great-circle kilometres",
         kind=Kind.FLAG),
     Variable("time_is_distance", (), "whether distances stand in for times", kind=Kind.FLAG),
-    Variable("time_in_hours", (), "hours in one unit of the routes' time", kind=Kind.POSITIVE),
+    *(Variable(name, (), f"size of the unit of {role}", kind=Kind.POSITIVE)
+        for role, name in SCALES.items()),
     Variable("road_mode", ("road",), "mode of the road segment", kind=Kind.TEXT),
     Variable("road_max_weight", ("road",), "heaviest vehicle on the road segment", kind=Kind.LIMIT),
     Variable("road_trip_cost", ("road",), "what the road segment adds to the cost of a trip"),

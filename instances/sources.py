@@ -12,13 +12,14 @@ from aidfront.instances.errors import InputError
 from aidfront.instances.examples.presets import PRESETS, generate_scenario
 from aidfront.instances.files.netcdf import NETCDF_SUFFIXES, is_netcdf, read_netcdf
 from aidfront.instances.files.safe_write import PathLike
+from aidfront.instances.files.saved_choices import choices_file, with_saved
 from aidfront.instances.labels import Lookalikes, quoted
-from aidfront.instances.layout.context import Choices, Context, Only
+from aidfront.instances.layout.context import Choices, Context, Log, Only
 from aidfront.instances.layout.vocabulary import table_rank
 from aidfront.instances.scenario import Scenario
 from aidfront.instances.schema import ALL_DATA
 from aidfront.instances.sheets.decoding import check_encoding
-from aidfront.instances.sheets.findings import Findings
+from aidfront.instances.sheets.findings import listed
 from aidfront.instances.sheets.workbook import OTHER_SUFFIXES, WORKBOOK_SUFFIXES
 from aidfront.instances.tables.rounds import after_sending
 from aidfront.instances.tables.scenario_files import (
@@ -32,6 +33,7 @@ from aidfront.instances.tables.vehicles import read_vehicles
 ScenarioSource = PathLike | xr.Dataset | Scenario
 
 EXAMPLE_PREFIX = "example:"
+_BOOKS = WORKBOOK_SUFFIXES + OTHER_SUFFIXES
 # Examples that ship as folders of CSV files. The other examples are the presets at seed 0.
 STORED_EXAMPLES = ("flood", "villages", "islands", "cyclone")
 
@@ -44,6 +46,7 @@ def load_scenario(
     only: Only = None,
     sent: Any = (),
     objectives: Iterable[str] | None = (),
+    log: Log | None = None,
 ) -> Scenario:
     """A scenario from a CSV folder, a workbook, a NetCDF file, `example:NAME` or a dataset.
 
@@ -52,20 +55,41 @@ def load_scenario(
         only: The values of the rows to keep, by a column such as `stock.Status`.
         sent: Dispatch lists that have gone out, as paths or data frames. One alone will do.
         objectives: The names that the user typed. A column of routes so named must be sound.
+        log: Takes the account of the reading, for `check`.
     """
     check_encoding(encoding)
     typed = [objectives] if isinstance(objectives, str) else list(map(str, objectives or ()))
     names = [name.strip() for text in typed for name in dict.fromkeys([text, *text.split(",")])]
-    context = Context(Choices(columns, only), tuple(dict.fromkeys(names)))
+    log, given = log or Log(), Choices(columns, only)
+    log.choices = given
+    is_path = isinstance(source, str | os.PathLike)
+    if is_path and not str(source).lower().startswith(EXAMPLE_PREFIX):
+        path = Path(os.path.expanduser(str(source)))  # noqa: PTH111 (it never raises)
+        if os.path.isdir(path) or path.suffix.lower() in _BOOKS:  # noqa: PTH112 (nor does this)
+            log.choices_file = choices_file(path)
+            log.choices = with_saved(given, log.choices_file)
+    if log.choices_file and (saved := log.choices.only.keys() - given.only.keys()):
+        rules = (quoted(f"{it}={','.join(log.choices.only[it])}") for it in sorted(saved))
+        log.findings.warn(log.choices_file.name, f"the rows are chosen by {listed(rules)}.")
+    context = Context(log.choices, tuple(dict.fromkeys(names)), log=log)
     scenario = _load(source, encoding, context)
+    if only and not log.layouts:
+        raise InputError("--only chooses among the rows of tables, and this scenario has none.")
     lists = sent if isinstance(sent, list | tuple) else [] if sent is None else [sent]
-    return after_sending(scenario, lists, encoding, context.choices) if lists else scenario
+    return after_sending(scenario, lists, encoding, log.choices) if lists else scenario
 
 
-def with_vehicles(scenario: Scenario, source: Any, encoding: str | None = None) -> Scenario:
+def with_vehicles(
+    scenario: Scenario,
+    source: Any,
+    encoding: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    only: Only = None,
+) -> Scenario:
     """The scenario with the fleet of a CSV file, a workbook or a data frame in place of its own."""
     check_encoding(encoding)
-    findings, arrays = Findings(), {}
+    context = Context(Choices(columns, only))
+    findings, arrays = context.log.findings, {}
     sheets = open_sheets(source, encoding, findings, "vehicles")
     fits = [
         sheet
@@ -73,7 +97,7 @@ def with_vehicles(scenario: Scenario, source: Any, encoding: str | None = None) 
         if len(sheets) == 1 or table_rank(title, "vehicles") is not None
     ]
     if len(fits) == 1:
-        arrays = read_vehicles(fits[0], vars(scenario), Context())
+        arrays = read_vehicles(fits[0], vars(scenario), context)
     if not arrays and not findings:
         findings.fault(
             str(source) if len(fits) != 1 else fits[0].name,
@@ -131,7 +155,7 @@ def _load_path(path: Path, encoding: str | None, context: Context) -> Scenario:
         is_example = str(path) in (*STORED_EXAMPLES, *PRESETS)
         hint = f" Did you mean {EXAMPLE_PREFIX}{path}?" if is_example else ""
         raise InputError(f"There is no file or folder {path}.{hint}")
-    if suffix in WORKBOOK_SUFFIXES + OTHER_SUFFIXES:
+    if suffix in _BOOKS:
         return Scenario.from_arrays(**read_workbook(path, context))
     if suffix in NETCDF_SUFFIXES or is_netcdf(path):
         dataset = read_netcdf(path, only=ALL_DATA)

@@ -30,6 +30,8 @@ class Kind(Flag):
     LONGITUDE = auto()
     DAY = auto()  # a day's number from 1, or a date, which an array holds as 20270302
     DAILY_HOURS = auto()  # at most 24
+    SIGNED = auto()  # a cell may be negative
+    GRADED = auto()  # a cell may name its class, as in "4 - Severe"
     QUANTITY = COUNTED | THOUSANDTHS
 
 
@@ -62,6 +64,8 @@ class Column:
         cautions: How a heading is taken that may well mean something else, for a warning.
         default: What an empty cell is read as. None where there must be a value.
         advice: The end of the fault for a figure that is not above 0.
+        measure: What its unit measures, if it may state one: an item's `amount`, or one of
+            `weight`, `volume`, `time`, `distance` and `speed`.
     """
 
     role: str
@@ -71,6 +75,7 @@ class Column:
     cautions: Mapping[str, str] = field(default_factory=dict)
     default: float | None = None
     advice: str = ""
+    measure: str = ""
     stored: Variable | None = None
 
     def also(self, synonyms: str = "", **changes: Any) -> Column:

@@ -137,7 +137,7 @@ def dispatch(
         problem, stored = question.problem(source, LINEARIZABLE), None
         options.check_fits(problem)
     if vehicles is not None:
-        fleet = with_vehicles(problem.given, vehicles, encoding=encoding)
+        fleet = with_vehicles(problem.given, vehicles, encoding, columns, only)
         if stored and dispatch_list is None and not plans_hold(problem.given, fleet, plan):
             stored = None
         problem = Problem.build(fleet, problem.objectives, problem.settings, problem.scored)

@@ -2,20 +2,24 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeAlias
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
 
 from aidfront.instances.errors import InputError
 from aidfront.instances.labels import Lookalikes, fold, quoted
 from aidfront.instances.layout.vocabulary import key_of
 from aidfront.instances.schema import COLUMNS, DISPATCH, MEASURES, TABLES
 from aidfront.instances.sheets.findings import Findings
-from aidfront.instances.sheets.sheet import Cell
-from aidfront.instances.specs import Kind, TableSpec
+from aidfront.instances.sheets.sheet import Cell, Sheet
+from aidfront.instances.specs import Column, Kind, TableSpec
 
 # The first filled rows of a sheet: {row: {column: cell}}
 TopRows = dict[int, dict[int, Cell]]
 # The rows to keep, as `{"stock.Status": "Good"}`, or with a list of values.
 Only: TypeAlias = Mapping[str, str | Iterable[str]] | None
+_ANY_ROLE = "header"
 
 
 class Known(NamedTuple):
@@ -29,15 +33,37 @@ class Known(NamedTuple):
 
 
 class Choices:
-    """The headings that the user has named for roles, as in `stock.quantity="Counted QOH"`."""
+    """The user's `--columns`, as in `stock.quantity="Counted QOH"`, and `--only`."""
 
     def __init__(self, columns: Mapping[str, str] | None = None, only: Only = None) -> None:
-        if only:
-            raise InputError("--only cannot select rows yet. Delete the other rows instead.")
         if not isinstance(columns or {}, Mapping):
             raise InputError("columns must map roles to headings, such as {'quantity': 'QOH'}.")
-        self.headings = {_parsed(str(role)): str(text) for role, text in (columns or {}).items()}
+        if not isinstance(only or {}, Mapping):
+            raise InputError("only must map columns to values, such as {'stock.Status': 'Good'}.")
+        self.columns = {str(role).strip().lower(): str(it) for role, it in (columns or {}).items()}
+        self.only = {
+            ".".join(filter(None, _split(str(column)))): [
+                *map(str, it if isinstance(it, list | tuple | set) else [it])
+            ]
+            for column, it in (only or {}).items()
+        }
+        self.date_order = self.columns.get("dates", "").lower()
+        if self.date_order not in ("", "dmy", "mdy"):
+            raise InputError(f"--columns dates is dmy or mdy, not {quoted(self.date_order)}.")
+        self.headings = {_parsed(role): it for role, it in self.columns.items() if role != "dates"}
         self._seen: dict[tuple[str, str], set[str]] = {choice: set() for choice in self.headings}
+        self._seen |= {(_split(column)[0], _ANY_ROLE): set() for column in self.only}
+
+    def values_for(self, layout: "Layout") -> dict[int, list[str]]:
+        """By column, the values of the rows to keep."""
+        return {
+            column: values
+            for (table, heading), values in zip(
+                map(_split, self.only), self.only.values(), strict=True
+            )
+            for column, text in layout.headings.items()
+            if table in ("", layout.spec.table) and fold(text) == fold(heading)
+        }
 
     def of(self, spec: TableSpec) -> dict[str, str]:
         """The folded heading by role. An empty one says that the table has no such column."""
@@ -51,19 +77,31 @@ class Choices:
     def saw(self, spec: TableSpec, headings: Iterable[str]) -> None:
         """Note the headings among which a choice could have been found."""
         for (table, role), seen in self._seen.items():
-            if table in ("", spec.table) and role in spec.roles:
+            if table in ("", spec.table) and role in (*spec.roles, _ANY_ROLE):
                 seen.update(headings)
 
     def refuse_unmet(self, findings: Findings) -> None:
         """Record a fault for each heading that no table of the scenario has."""
-        for (table, role), heading in self.headings.items():
+        selected = [((table, _ANY_ROLE), heading) for table, heading in map(_split, self.only)]
+        for (table, role), heading in (*self.headings.items(), *selected):
             seen = self._seen[table, role]
-            # A table that could not be read has its own fault.
-            is_judged = table != "dispatch" and (seen or not findings)
+            # A table that could not be read has its own fault, and vehicles may be given apart.
+            is_judged = table != "dispatch" and (seen or not (findings or table == "vehicles"))
             if heading and is_judged and fold(heading) not in map(fold, seen):
                 where = f"the {table} table has no" if table else f"no table with a {role} has a"
                 hint = Lookalikes(sorted(seen)).hint(heading)
-                findings.fault("--columns", f"{where} column {quoted(heading)}.{hint}")
+                findings.fault(
+                    "--only" if role == _ANY_ROLE else "--columns",
+                    f"{where} column {quoted(heading)}.{hint}",
+                )
+
+
+def _split(column: str) -> tuple[str, str]:
+    """The table of `stock.Status`, if it names one, and the heading."""
+    table, _, heading = column.partition(".")
+    if (table := table.strip().lower()) not in TABLES or not heading:
+        return "", column
+    return "routes" if table in MEASURES else table, heading
 
 
 def _parsed(choice: str) -> tuple[str, str]:
@@ -82,6 +120,18 @@ def _parsed(choice: str) -> tuple[str, str]:
     return table, roles[key_of(role)]
 
 
+@dataclass
+class Log:
+    """What one reading of a scenario found, which stays of use if it ends in faults."""
+
+    findings: Findings = field(default_factory=Findings)
+    layouts: dict[Sheet, "Layout"] = field(default_factory=dict)
+    arrays: dict[str, Any] = field(default_factory=dict)
+    scales: dict[str, float] = field(default_factory=dict)
+    choices: Choices = field(default_factory=Choices)
+    choices_file: Path | None = None
+
+
 @dataclass(frozen=True)
 class Context:
     """The user's options, and by role the labels `known` from other tables, if there are any."""
@@ -90,6 +140,7 @@ class Context:
     objectives: tuple[str, ...] = ()
     known: Mapping[str, Known] = field(default_factory=dict)
     has_fractions: bool = False
+    log: Log = field(default_factory=Log)
 
 
 @dataclass
@@ -97,7 +148,9 @@ class Layout:
     """The columns by role. In a grid, the `grid_columns` are headed by labels of `across`.
 
     `left_out` says what other columns of a grid hold, and `margin` is a tableau's last column.
-    The user has said that there is no column for the `waived` roles.
+    The user has said that there is no column for the `waived` roles, and named the `chosen`.
+    `uses` says what was made of
+    leftover columns. The data start at `first_row`: `rows` count, and the `omitted` ones do not.
     """
 
     spec: TableSpec
@@ -110,6 +163,13 @@ class Layout:
     left_out: dict[int, str] = field(default_factory=dict)
     margin: int | None = None
     waived: Collection[str] = ()
+    chosen: Collection[str] = ()
+    date_order: str = ""
+    caption: str = ""
+    uses: dict[int, str] = field(default_factory=dict)
+    first_row: int = 0
+    rows: np.ndarray | None = None
+    omitted: dict[str, np.ndarray] = field(default_factory=dict)
 
     @property
     def keys(self) -> dict[str, int]:
@@ -126,6 +186,10 @@ class Layout:
         """The headings that have no role."""
         used = {*self.columns.values(), *self.grid_columns, self.margin}
         return {column: text for column, text in self.headings.items() if column not in used}
+
+    def column(self, role: str) -> Column:
+        # A grid's title may name a measure that was looked for in another table.
+        return (self.spec if role in self.spec.roles else TABLES["routes"]).column(role)
 
     def heading(self, role: str) -> str:
         return self.headings.get(self.columns.get(role, -1), "")

@@ -150,6 +150,7 @@ def settle_grid(sheet: Sheet, layout: Layout, top: TopRows) -> bool:
     candidates = set(spec.grid_of)
     titles = [text_of(cell) for row in top if row < header for cell in top[row].values()]
     titles += [layout.headings.get(column, "") for column in layout.keys.values()]
+    layout.caption = " ".join(titles)
     said = vocabulary.measures_named(titles) if spec.is_of_routes else set()
     if said != {"distance"} or len(candidates) == 1:
         said.discard("distance")

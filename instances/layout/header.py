@@ -54,6 +54,7 @@ def find_layout(sheet: Sheet, spec: TableSpec, context: Context) -> Layout | Non
             grid = as_grid(sheet, spec, context, top, header, named)
     if grid is not None:
         context.choices.saw(spec, grid.headings.values())
+        context.log.layouts[sheet] = grid
         return grid if settle_grid(sheet, grid, top) else None
     if header is None:
         header = max(top, key=lambda row: len(top[row]))
@@ -62,7 +63,7 @@ def find_layout(sheet: Sheet, spec: TableSpec, context: Context) -> Layout | Non
     context.choices.saw(spec, headings.values())
     columns = {role: named[role].columns[0] for role in spec.roles if role in named}
     waived = [role for role, heading in context.choices.of(spec).items() if not heading]
-    layout = Layout(spec, header, headings, columns, waived=waived)
+    context.log.layouts[sheet] = layout = Layout(spec, header, headings, columns, waived=waived)
     if lacking := spec.lacks(named):
         refuse_missing(sheet, layout, lacking, context)
     return layout if _refuse_ties(sheet, layout, named) and not lacking else None

@@ -4,6 +4,7 @@ from collections.abc import Container
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from aidfront.instances import size_limits
 from aidfront.instances.arrays import Ints
@@ -12,15 +13,23 @@ from aidfront.instances.layout import units, vocabulary
 from aidfront.instances.layout.context import Context, Layout
 from aidfront.instances.layout.grid import margin_role
 from aidfront.instances.layout.header import find_layout
+from aidfront.instances.layout.label_cells import label_cells
+from aidfront.instances.layout.leftovers import movements
+from aidfront.instances.layout.leftovers.sieve import Sieve
+from aidfront.instances.layout.leftovers.sifting import sift
 from aidfront.instances.layout.records import Labels, Records, read_labels
 from aidfront.instances.layout.rows import data_rows
 from aidfront.instances.layout.spare import note_unread, read_rates
-from aidfront.instances.schema import DISPATCH, MEASURES, TABLES
-from aidfront.instances.sheets.numbers import Numbers, is_number
+from aidfront.instances.layout.stated_units import add_units_of_headings, settle_units
+from aidfront.instances.schema import DEGREES, DISPATCH, MEASURES
+from aidfront.instances.sheets.numbers import CLOSED, Numbers, is_number
 from aidfront.instances.sheets.sheet import Sheet, Unreadable, text_of
 from aidfront.instances.specs import Kind, TableSpec
 
 _NO_TEXT = ("-", "null", "n/a", "na", "none")
+_ROUND = 10.0 ** np.arange(6, 50)
+_STAND_INS = [10.0**n - 1 for n in range(3, 16)] + [2.0**n - 1 for n in (15, 16, 31, 32, 63, 64)]
+_FAR_BEYOND = 10
 
 
 def read_records(
@@ -32,30 +41,45 @@ def read_records(
     """
     if (layout := find_layout(sheet, spec, context)) is None:
         return None
+    layout.chosen, layout.date_order = context.choices.of(spec), context.choices.date_order
     _settle_measures(sheet, layout)
     margin_row = _margin_row(sheet, layout, context)
     rows = data_rows(sheet, layout, context, end=margin_row)
-    set_aside = []
+    layout.omitted["a total, a note or a heading"] = np.setdiff1d(
+        sheet.rows_below(layout.header), rows, True
+    )
+    layout.first_row = rows[0] if len(rows) else 0
+    sieve = Sieve(sheet, layout, context, *label_cells(sheet, layout, rows, context))
+    every_label, set_aside = sieve.labels, []
     if only is not None:
-        role, column = next(iter(layout.keys.items()))
-        listed = read_labels(sheet, role, rows, sheet.codes(rows, column))
+        role, cells = next(iter(sieve.labels.items()))
+        listed = read_labels(sheet, role, sieve.rows, cells)
         set_aside = [name for name in listed.names if fold(name) not in only]
-        rows = rows[np.array([*(key in only for key in listed.keys), True, True])[listed.index]]
+        is_ours = np.array([*(key in only for key in listed.keys), True, True])[listed.index]
+        sieve.drop(~is_ours, "in no other table")
+    if spec.table != "dispatch":
+        sift(sieve)
+    layout.rows = rows = sieve.rows
     if layout.across:
         records, codes = _grid_records(sheet, layout, rows, context)
         records.margins = _margins(sheet, layout, rows, margin_row)
     else:
         records, codes = Records(sheet, layout, rows, {}, set_aside=set_aside), {}
-    rows = records.rows
+    rows, copies = records.rows, len(layout.grid_columns) or 1
     records.labels = {
-        role: read_labels(sheet, role, rows, sheet.codes(rows, column), role != spec.general)
-        for role, column in layout.keys.items()
+        role: read_labels(sheet, role, rows, np.repeat(cells, copies), role != spec.general)
+        for role, cells in sieve.labels.items()
     } | records.labels
+    if spec.table in ("stock", "demand") and sieve.labels is not every_label:
+        _keep_known_labels(records, every_label, context)
     for role in layout.columns.keys() & spec.roles_of(Kind.TEXT | Kind.FLAG | Kind.DAY):
         records.texts[role] = _texts(sheet, sheet.codes(rows, layout.columns[role]))
-    _add_units_of_headings(records)
+    add_units_of_headings(records)
 
     numbers = _read_figures(records, codes, context)
+    movements.apply_movements(records, numbers, sieve)
+    for role in records.values.keys() & MEASURES:
+        records.values[role][np.isin(rows, sieve.closed)] = CLOSED
     has_rates = spec.is_of_routes and not layout.across
     in_use = read_rates(records, numbers, context.objectives) if has_rates else set()
     for role in layout.columns:
@@ -66,23 +90,42 @@ def read_records(
     return records
 
 
+def _keep_known_labels(records: Records, cells: dict[str, Ints], context: Context) -> None:
+    """A depot whose every lot is left out is still the depot that the routes speak of."""
+    for role in cells.keys() & context.known.keys():
+        ours, codes = records.labels[role], pd.unique(cells[role])
+        every = read_labels(records.sheet.on_trial(), role, np.zeros_like(codes), codes)
+        for key in (it for it in every.keys if it not in ours.keys and context.known[role].has(it)):
+            ours.names.append(every.names[every.keys.index(key)])
+            ours.keys.append(key)
+
+
 def _read_figures(records: Records, codes: dict[str, Ints], context: Context) -> Numbers:
     sheet, layout = records.sheet, records.layout
     codes |= {role: sheet.codes(records.rows, column) for role, column in layout.values.items()}
-    lenient = {role: codes.pop(role) for role in layout.spec.lenient if role in codes}
     is_bulk = {"t", "m3"} & set(map(units.standard, set(records.texts.get("unit", ()))))
     has_fractions = context.has_fractions or bool(is_bulk)
-    # A grid's title may name a measure that was looked for in another table.
-    spec = TABLES["routes"] if layout.grid_value in MEASURES else layout.spec
-    columns = {spec.column(role): cells for role, cells in codes.items()}
+    # An optional column that cannot be read only costs the table that column.
+    for role in codes.keys() & {*layout.spec.lenient, "pack_size"}:
+        Numbers(trial := sheet.on_trial(), records.rows, {layout.column(role): codes[role]}, str)
+        if trial.findings:
+            advice = "Give lat and lon in degrees." if role in DEGREES else "Give plain numbers."
+            sheet.unread(layout.heading(role), advice)
+            layout.uses[layout.columns.pop(role)] = "set aside"
+            del codes[role]
+    points = {role: codes.pop(role) for role in layout.spec.lenient if role in codes}
+    columns = {layout.column(role): cells for role, cells in codes.items()}
+    if movements.DIRECTION in layout.uses.values():
+        quantity = layout.column("quantity")
+        columns[replace(quantity, kind=quantity.kind | Kind.SIGNED)] = columns.pop(quantity)
     numbers = Numbers(sheet, records.rows, columns, layout.heading, has_fractions)
-    records.values = numbers.values
+    records.values = numbers.values | {
+        it: numbers.read(layout.column(it), points[it]) for it in points
+    }
+    if layout.spec.is_of_routes:
+        _close_stand_ins(records)
+    settle_units(records, numbers.units)
     records.check_kinds()
-    for role, cells in lenient.items():
-        if (values := numbers.attempt(spec.column(role), cells)) is None:
-            sheet.findings.unread(sheet.name, layout.heading(role), "Give lat and lon in degrees.")
-        else:
-            records.values[role] = values
     return numbers
 
 
@@ -108,25 +151,18 @@ def _texts(sheet: Sheet, codes: Ints) -> np.ndarray:
     return np.array(["" if text.casefold() in _NO_TEXT else text for text in texts], object)[index]
 
 
-def _add_units_of_headings(records: Records) -> None:
-    """A unit in the heading of the quantities, or in a row under it, wins over a unit column."""
-    sheet, layout = records.sheet, records.layout
-    columns = layout.grid_columns or [layout.columns.get("quantity", -1)]
-    if "unit" not in layout.spec.optional or columns == [-1] or not len(records.rows):
-        return
-    under = [sheet.row(row) for row in range(layout.header + 1, records.rows[0])[:2]]
-    found = []
-    for column in columns:
-        heading = layout.headings[column]
-        texts = [f"({text_of(cells.get(column, '')).strip('()[]')})" for cells in under]
-        # In an item's name only brackets can hold a unit: `Hygiene kit` is no kit of hygiene.
-        if layout.across == "item":
-            texts.insert(0, "".join(heading.partition("(")[1:]))
-        own = "" if layout.across else units.unit_in(heading, any_plural=True)
-        found.append(own or next(filter(None, map(units.unit_in, texts)), ""))
-    if any(found):
-        stated = np.resize(np.array(found, object), len(records.rows))
-        records.texts["unit"] = np.where(stated != "", stated, records.texts.get("unit", ""))
+def _close_stand_ins(records: Records) -> None:
+    """Routing programs write a figure such as 9999 or 2147483647 where there is no road."""
+    for role in (role for role in MEASURES if role in records.values):
+        values = records.values[role]
+        is_stand_in = np.isin(values, _STAND_INS) | np.isin(values, _ROUND * (role != "cost")) & (
+            values > 0
+        )
+        usual = values[np.isfinite(values) & ~is_stand_in].max(initial=0)
+        if (is_stand_in := is_stand_in & (values > _FAR_BEYOND * usual) & (usual > 0)).any():
+            text = f"{role} {text_of(float(values[is_stand_in][0]))} is taken to mean no road"
+            records.warn(role, f"{text}, so the route is closed.", records.rows[is_stand_in])
+            values[is_stand_in] = CLOSED
 
 
 def _grid_records(

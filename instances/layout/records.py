@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from aidfront.instances.arrays import Floats, Ints
+from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.instances.labels import fold, quoted, tidy
 from aidfront.instances.layout.context import Layout
 from aidfront.instances.quantities import is_whole
@@ -19,8 +19,10 @@ from aidfront.instances.specs import Kind
 Axes = dict[str, dict[str, int]]
 NO_LABEL = -1
 BAD_LABEL = -2
-_FLAGS = {"": np.nan} | dict.fromkeys(("no", "n", "false", "0", "non"), 0)
-_FLAGS |= dict.fromkeys(("yes", "y", "true", "1", "x", "oui", "si", "sí"), 1)
+FLAGS = dict.fromkeys(("no", "n", "false", "f", "0", "non", "faux", "falso"), 0)
+FLAGS |= dict.fromkeys(
+    ("yes", "y", "true", "t", "1", "x", "oui", "si", "sí", "vrai", "verdadero"), 1
+)
 
 
 @dataclass
@@ -49,6 +51,8 @@ class Records:
     Attributes:
         values: Figures by role. NaN is an empty cell.
         texts: Cells that are neither labels nor figures, by role.
+        units: Each record's unit, by the role of an amount.
+        scales: The size of the one unit of each other column that states it, as in `units.size_of`.
         rates: Other columns of routes, by the names that they have as objectives.
         margins: The stock and demand of a transportation tableau, by the role of their places.
         set_aside: Labels whose rows were not wanted.
@@ -60,6 +64,8 @@ class Records:
     labels: dict[str, Labels]
     values: dict[str, Floats] = field(default_factory=dict)
     texts: dict[str, np.ndarray] = field(default_factory=dict)
+    units: dict[str, np.ndarray] = field(default_factory=dict)
+    scales: dict[str, float] = field(default_factory=dict)
     rates: dict[str, Floats] = field(default_factory=dict)
     margins: dict[str, "Records"] = field(default_factory=dict)
     set_aside: list[str] = field(default_factory=list)
@@ -72,7 +78,7 @@ class Records:
         """A column as numbers, NaN where empty or absent. A flag is 1, 0, or one of `words`."""
         if role not in self.texts.keys() & self.layout.spec.roles_of(Kind.FLAG):
             return self.values.get(role, np.full(len(self.rows), np.nan))
-        texts, known = self.texts[role], {**_FLAGS, **(words or {})}
+        texts, known = self.texts[role], {"": np.nan, **FLAGS, **(words or {})}
         meanings = {text: known.get(fold(text).lstrip("'"), FAULTY) for text in set(texts)}
         flags = np.array([meanings[text] for text in texts], float)
         odd = np.flatnonzero(flags == FAULTY)
@@ -131,6 +137,17 @@ class Records:
             for it in self.layout.spec.columns
             if it.stored and self.given(it.role) is not None
         }
+
+    def keep(self, kept: Bools) -> None:
+        """Drop the other records, and the labels that only they have."""
+        self.rows = self.rows[kept]
+        for columns in (self.values, self.texts, self.units, self.rates):
+            columns.update({name: values[kept] for name, values in columns.items()})
+        for role, old in self.labels.items():
+            used = np.unique(old.index[kept & (old.index >= 0)])
+            index = np.where(old.index < 0, old.index, np.searchsorted(used, old.index))[kept]
+            names, keys = ([texts[at] for at in used] for texts in (old.names, old.keys))
+            self.labels[role] = Labels(names, keys, index, old.rows[kept])
 
     def warn(self, role: str, text: str, rows: Ints | Sequence[int] | None = None) -> None:
         """Record an assumption about one column, as `Sheet.warn` does."""

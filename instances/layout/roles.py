@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 from aidfront.instances.labels import fold
 from aidfront.instances.layout.context import Context, Known, TopRows
+from aidfront.instances.layout.records import FLAGS
 from aidfront.instances.layout.vocabulary import (
     CHOSEN,
+    EXACT,
     GUESS,
     LAST_RESORT,
     LOOSE,
@@ -21,7 +23,7 @@ from aidfront.instances.specs import TableSpec
 
 # Roles whose names are common in other senses: `Received` may hold dates, and `Volume` sizes.
 _NEED_FIGURES = {"received", "people", "per_person", "capacity", "distance", "trip_cost", "volume"}
-_NEED_FIGURES |= {"lat", "lon"}
+_NEED_FIGURES |= {"lat", "lon", "pack_size"}
 
 
 class Claim(NamedTuple):
@@ -96,6 +98,10 @@ def _may_hold(sheet: Sheet, row: int, column: int, role: str, rank: int) -> bool
     """Whether the cells under a heading are of the kind that a role takes."""
     if role in ("quantity", "received", "people") and is_share(text_of(sheet.row(row)[column])):
         return False
+    # `Available` may be a quantity or a flag.
+    cells = sheet.below(row, column) if rank > EXACT and role in ("quantity", "count") else []
+    if cells and all(is_words(cell) and fold(text_of(cell)) in FLAGS for cell in cells):
+        return False
     if rank < GUESS and role not in (*_NEED_FIGURES, "unit", "expiry"):
         return True
     below = sheet.below(row, column)
@@ -112,7 +118,7 @@ def _may_label(
 ) -> bool:
     """Whether a column that is only loosely named holds the labels that other tables have."""
     may_be_absent = role in (*spec.implied, spec.general)
-    if rank < LOOSE or (rank < GUESS and not may_be_absent):
+    if rank < LOOSE or (rank < GUESS + (role == "vehicle") and not may_be_absent):
         return True
     below, known = sheet.below(row, column), context.known.get(role, Known(()))
     is_figures, shared = all(map(is_number, below)), share_known(below, known)

@@ -8,9 +8,8 @@ from aidfront.instances.arrays import Bools, Ints
 from aidfront.instances.labels import fold, words
 from aidfront.instances.layout.context import Context, Layout
 from aidfront.instances.layout.vocabulary import HASHTAG
-from aidfront.instances.schema import MEASURES
 from aidfront.instances.sheets.guarding import ERROR_VALUE, TOTAL_WORDS, is_guarded, unguard
-from aidfront.instances.sheets.numbers import is_number, is_words, says_closed
+from aidfront.instances.sheets.numbers import is_number, is_words
 from aidfront.instances.sheets.sheet import EMPTY, Cell, Sheet, text_of
 
 # The rest of a label such as `Total stock` or `All depots total`.
@@ -48,10 +47,8 @@ def data_rows(sheet: Sheet, layout: Layout, context: Context, end: int | None) -
             for role, column in layout.keys.items()
         )
     rows = rows[~is_total]
-    if "quantity" in layout.columns:
+    if "quantity" in layout.columns and layout.spec.table != "demand":
         rows = rows[~_subtotals(sheet, layout, rows)]
-    if layout.spec.is_of_routes and not layout.across:
-        _refuse_closed_elsewhere(sheet, layout, rows)
     if sheet.delimiter == ",":
         _refuse_split_numbers(sheet, layout, rows)
     return rows
@@ -172,21 +169,6 @@ def totalled(cell: Cell) -> list[str] | None:
         if "".join(parts[-length:]) in TOTAL_WORDS:
             return parts[:-length]
     return None
-
-
-def _refuse_closed_elsewhere(sheet: Sheet, layout: Layout, rows: Ints) -> None:
-    """Refuse a route that has figures, but is marked closed in a column that is not read."""
-    measures = [role for role in MEASURES if role in layout.columns]
-    for column in layout.spare:
-        marked = rows[sheet.where(sheet.codes(rows, column), says_closed)]
-        figures = sheet.codes(
-            marked[:, None], np.array([layout.columns[role] for role in measures])
-        )
-        sheet.faults(
-            marked[sheet.where(figures, is_number).all(axis=1)],
-            f'the route is marked closed, but has a {measures[0]}. Write "closed" for its '
-            f"{measures[0]}.",
-        )
 
 
 def _refuse_split_numbers(sheet: Sheet, layout: Layout, rows: Ints) -> None:

@@ -5,12 +5,14 @@ import numpy as np
 from aidfront.instances.labels import Lookalikes, fold, quoted, tidy
 from aidfront.instances.layout import synonyms, units, vocabulary
 from aidfront.instances.layout.context import Layout
+from aidfront.instances.layout.leftovers import lexicon
+from aidfront.instances.layout.leftovers.sieve import EVERY_ROW, only_option, texts_of, values_in
 from aidfront.instances.layout.records import Records
 from aidfront.instances.schema import TABLES
 from aidfront.instances.sheets.dates import is_date
 from aidfront.instances.sheets.findings import listed
 from aidfront.instances.sheets.guarding import TOTAL_WORDS, unguard
-from aidfront.instances.sheets.numbers import Numbers, is_number
+from aidfront.instances.sheets.numbers import Numbers, is_number, is_words
 from aidfront.instances.sheets.sheet import Cell, text_of
 from aidfront.instances.specs import Column, Kind
 
@@ -21,6 +23,10 @@ _HINTED = ("unit_cost", "received", "capacity", "load", "importance", "volume", 
 _RATE = Kind.CLOSABLE | Kind.MONEY | Kind.PERCENT
 # Shorter names are one keystroke from too many words: `lot` from `lat`.
 _SHORTEST_GUARDED = 6
+# So many values, no two alike, are names or remarks and no marks.
+_FEWEST_NAMES = 4
+# Who gave a lot or made a request does not decide whether it counts.
+_WHO = "by par por supplier fournisseur proveedor name nom nombre description descripcion"
 
 
 def read_rates(records: Records, numbers: Numbers, objectives: tuple[str, ...]) -> set[int]:
@@ -40,7 +46,10 @@ def read_rates(records: Records, numbers: Numbers, objectives: tuple[str, ...]) 
         if columns:
             named[columns[0]] = name
     for column, heading in headings.items():
-        is_free = column in layout.spare or column == layout.columns.get("distance")
+        is_free = (
+            column in layout.spare.keys() - layout.uses.keys()
+            or column == layout.columns.get("distance")
+        )
         is_taken = fold(heading) in map(fold, [*records.rates, *named.values()])
         if name := named.get(column, ""):
             values = numbers.read(Column(name, _RATE), sheet.codes(records.rows, column))
@@ -71,12 +80,14 @@ def note_unread(records: Records, in_use: set[int]) -> None:
     absent = [role for role in layout.spec.optional if role not in layout.columns]
     lookalikes = Lookalikes(role for role in absent if len(role) >= _SHORTEST_GUARDED)
     for column, heading in layout.spare.items():
-        if column in in_use or column in layout.left_out:
+        if column in in_use:
+            layout.uses[column] = "an objective"
+        if column in layout.uses or column in layout.left_out:
             continue
         cells = sheet.below(layout.header, column)
         has_figures = any(map(is_number, cells))
         if advice := _on_words(heading, cells, records):
-            sheet.findings.unread(sheet.name, heading, advice)
+            sheet.unread(heading, advice)
         elif has_figures and not layout.across and (meant := lookalikes.slip_for(heading)):
             sheet.fault(
                 f'there is no column {quoted(heading)}. Did you mean "{meant}"? If not, give it '
@@ -85,7 +96,31 @@ def note_unread(records: Records, in_use: set[int]) -> None:
             )
         elif (has_figures or any(map(is_date, cells))) and _may_bear(column, cells, layout):
             advice = _on_figures(heading, records) if has_figures else ""
-            sheet.findings.unread(sheet.name, heading, advice)
+            sheet.unread(heading, advice)
+        elif advice := _on_marks(column, records):
+            sheet.unread(heading, advice)
+
+
+def _on_marks(column: int, records: Records) -> str | None:
+    """Advice on a column of words that may mark rows which should not count, or not be added."""
+    sheet, layout, heading = records.sheet, records.layout, records.layout.headings[column]
+    cells = sheet.below(layout.header, column)
+    is_waived = not {*layout.spec.keys}.isdisjoint(layout.waived)
+    if is_waived or vocabulary.is_reference(heading) or not any(map(is_words, cells)):
+        return None
+    texts = texts_of(sheet, sheet.codes(records.rows, column))
+    later, earlier = records.repeats()
+    is_added = layout.spec.table in ("stock", "demand") and (texts[later] != texts[earlier]).any()
+    is_added = is_added and not lexicon.says(heading, lexicon.LOT, lexicon.CODE, _WHO)
+    is_label = vocabulary.column_roles(heading, layout.spec.columns).keys() & layout.spec.keys
+    is_prose = len(set(texts)) in (1, max(len(texts), _FEWEST_NAMES))
+    if not is_added and (is_label or is_prose or lexicon.says(heading, lexicon.DESCRIPTIVE)):
+        return None
+    added = ", and rows that it tells apart are added up" * bool(is_added)
+    return (
+        f"It has {values_in(texts)}{added}. To keep only some rows, say "
+        f"{only_option(layout, column)}, or with {EVERY_ROW} to keep all."
+    )
 
 
 def _on_words(heading: str, cells: list[Cell], records: Records) -> str | None:
@@ -102,8 +137,7 @@ def _on_words(heading: str, cells: list[Cell], records: Records) -> str | None:
     if table not in ("stock", "demand"):
         return None
     texts = [text_of(cell) for cell in cells if isinstance(cell, str) and not cell.isdigit()]
-    if state := next((text for text in texts if vocabulary.is_among(text, synonyms.STATES)), None):
-        return f"Rows marked {quoted(state)} count like the rest: delete those that should not."
+    texts = [text for text in texts if fold(text) != "no"]
     is_label = meanings & {*spec.keys} or vocabulary.is_reference(heading)
     if texts and "unit" not in records.texts and not is_label and all(map(units.is_unit, texts)):
         return f"If quantities are counted in these, say --columns {table}.unit={quoted(heading)}."

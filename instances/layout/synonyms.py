@@ -17,7 +17,8 @@ _RECORD_KEEPING = (
 # Columns that bear on no plan, by the last word of their heading or by all of it.
 REFERENCES = (
     f"{_RECORD_KEEPING}, ref, reference, serial, sku, barcode, tel, telephone, mobile, zip,"
-    "postcode, donor, fid, objectid, timestamp, created, modified, po, waybill"
+    "postcode, lote, fecha, codigo, numero, notas, uuid, key,"
+    "donor, fid, objectid, timestamp, created, modified, po, waybill"
 )
 # Columns that stand beside a grid without being part of it.
 BESIDE_GRIDS = (
@@ -26,12 +27,8 @@ BESIDE_GRIDS = (
 # Words that make a date more than a record of when a row was written.
 DEADLINES = "due, deadline, by, delivery, needed, required, arrival, eta, expiry, available"
 ROUTE_STATES = (
-    "status, state, open, closed, blocked, passable, route open, road status, direction, two way"
-)
-# Cells that say that a row should perhaps not count.
-STATES = (
-    "damaged, expired, quarantine, quarantined, blocked, reserved, on hold, in transit, on order,"
-    "pipeline, cancelled, canceled, rejected, delivered, fulfilled, completed"
+    "status, state, open, closed, blocked, passable, route open, road status, direction, two way,"
+    "sens, sentido"
 )
 MEASURE_WORDS = {
     "time": "time, times, hours, hrs, minutes, duration",

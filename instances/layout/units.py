@@ -1,36 +1,41 @@
-"""Units of measure: finding one in a heading, and telling two spellings from two units."""
+"""Units of measure: finding one in a heading, telling two spellings from two units, sizes."""
 
 import re
 
+import numpy as np
+
+from aidfront.instances.arrays import Floats
 from aidfront.instances.labels import words
 
 _MEASURES = {
-    "kg": "kg, kilo, kilogram, kilogramme, kgm",
+    "kg": "kg, kilo, kilogram, kilogramme, kilogramo, kgm",
     "t": "t, mt, ton, tonne, metric ton, metric tonne, tonelada, tne",
-    "g": "g, gr, gram, gramme",
-    "lb": "lb, pound",
+    "g": "g, gr, gram, gramme, gramo",
+    "lb": "lb, pound, libra",
     "l": "l, lt, ltr, lit, litre, liter, litro",
     "ml": "ml, millilitre, milliliter",
     "gal": "gal, gallon",
-    "m3": "m3, cbm, cubic metre, cubic meter",
+    "m3": "m3, cbm, cubic metre, cubic meter, mètre cube, metro cúbico",
     "m": "m, metre, meter",
 }
 _PACKS = {
-    "piece": "piece, pc, pce, ea, each, unit, unité, unidad, item, no, number, count, u",
-    "box": "box, boxe, bx",
-    "carton": "carton, ctn, crt",
-    "pack": "pack, packet, package, pk, pkt, pkg, pck",
-    "pallet": "pallet, plt, pal",
+    "piece": "piece, pc, pce, ea, each, unit, unité, unidad, unidade, pieza, pza,"
+    "item, no, number, count, u",
+    "box": "box, boxe, bx, boîte, caja",
+    "carton": "carton, cartone, ctn, crt",
+    "pack": "pack, packet, package, pk, pkt, pkg, pck, paquet, paquete, colis",
+    "pallet": "pallet, plt, pal, palette",
     "bottle": "bottle, btl, bt",
-    "bag": "bag, bg",
-    "sack": "sack, sac, sk",
+    "bag": "bag, bg, bolsa",
+    "sack": "sack, sac, sk, saco",
     "roll": "roll, rl",
     "pair": "pair, pr",
     "tablet": "tablet, tab",
-    "case": "case, cs",
+    "case": "case, cs, caisse",
     "dozen": "dozen, doz, dz",
     "jerrycan": "jerrycan, jerrican, jerry can",
-    **{name: name for name in ("kit", "set", "bale", "drum", "can", "tin", "crate", "bundle")},
+    "bale": "bale, balle, ballot, fardo, paca",
+    **{name: name for name in ("kit", "set", "drum", "can", "tin", "crate", "bundle")},
     **{name: name for name in ("dose", "vial", "sachet", "bucket", "barrel", "parcel", "ration")},
 }
 _UNIT_OF = {
@@ -39,15 +44,85 @@ _UNIT_OF = {
     for spelling in spellings.split(",")
     for plural in ("", "s")
 }
+MINUTE = 1 / 60
+# The sizes of units in kilograms, litres, hours, kilometres and km/h. A gallon has two sizes.
+_SIZES: dict[str, dict[str, float]] = {
+    "weight": {"kg": 1, "t": 1000, "g": 1e-3, "lb": 0.45359237},
+    "volume": {"l": 1, "m3": 1000, "ml cm3": 1e-3, "ft3 cuft cft": 28.316846592},
+    "time": {
+        "hours hour h hh hr hrs heure heures hora horas": 1,
+        "minutes minute min mins mn mm m minuto minutos": MINUTE,
+        "seconds second sec secs s secondes segundos": 1 / 3600,
+        "days day jour jours dia dias": 24,
+    },
+    "distance": {
+        "km kms kilometre kilometres kilometer kilometers kilometros": 1,
+        "m metres meters metros": 1e-3,
+        "miles mile mi millas": 1.609344,
+        "nm nmi": 1.852,
+    },
+    "speed": {"kmh kph kmph kmhr": 1, "mph": 1.609344, "knots kn kt kts noeuds nudos": 1.852},
+}
 _BRACKETED = re.compile(r"[(\[]\s*(?:in )?([^)\]]*)[)\]]")
 _SIZE = re.compile(r"(\d+(?:[.,]\d+)?)\s*([^\W\d_]*)")
 _VAGUE = ("unit", "item", "no", "number", "count", "thousand", "total", "estimate", "lot")
+_CONTAINERS = ("box", "carton", "pack", "pallet", "bag", "sack", "case", "bale", "crate", "bundle")
 _LINKS = ("of", "de", "x", "per")
 
 
 def standard(text: str) -> str | None:
     """The usual name of a unit that is known: `t` for `Metric tons`."""
     return _UNIT_OF.get("".join(words(text)))
+
+
+def size_of(unit: str, measure: str) -> float | None:
+    """The size of a unit of weight, volume, time, distance or speed: 1000 for `Tonnes`."""
+    names = {"".join(words(unit)), standard(unit)}
+    return next((size for it, size in _SIZES[measure].items() if names & {*it.split()}), None)
+
+
+def size_in(heading: str, measure: str) -> float | None:
+    """The size of the unit in a heading such as `Payload (kg)` or `duration_s`."""
+    brackets, parts = _BRACKETED.findall(heading), words(_BRACKETED.sub(" ", heading))
+    # `per day` is no unit of `Hours per day`, nor is a letter in the middle of a heading.
+    parts = parts[: next((at for at, it in enumerate(parts) if it in ("per", "par", "por")), None)]
+    parts = [it for it in parts if len(it) > 1 and it not in ("min", "day")] + parts[-1:]
+    found = [*brackets, unit_in(heading), *words(" ".join(brackets)), *parts, "".join(parts[-2:])]
+    return next(filter(None, (size_of(text, measure) for text in found)), None)
+
+
+def name_of(size: float, measure: str) -> str:
+    """The unit of this size."""
+    return min(_SIZES[measure], key=lambda it: abs(_SIZES[measure][it] - size)).split()[0]
+
+
+def ratio(unit: str, target: str) -> float | None:
+    """How many of `target` make one `unit`, if both are of weight or both of volume."""
+    sizes = ((size_of(unit, it), size_of(target, it)) for it in ("weight", "volume"))
+    return next((ours / theirs for ours, theirs in sizes if ours and theirs), None)
+
+
+def times(values: Floats, factors: Floats | float) -> Floats:
+    """The products, divided where the factor is a fraction, so that 800 kg are just 0.8 t."""
+    return np.where(np.less(factors, 1), values / np.round(1 / factors, 9), values * factors)
+
+
+def is_pack(unit: str) -> bool:
+    """Whether a unit holds several of something, as a carton does."""
+    return standard(unit) in _CONTAINERS
+
+
+def parts_of_pack(heading: str) -> tuple[str, str]:
+    """The units in `Pieces per carton`, `kg/sack` or `Sack size (kg)`. Either may be empty."""
+    named = [word for word in re.findall(r"[^\W_]+", heading) if standard(word)]
+    is_rate = bool(re.search(r"/|(?<![a-z])p[aeo]r(?![a-z])", heading.lower()))
+    pack = named.pop() if is_rate and named else ""
+    return next((it for it in named if is_rate or not is_pack(it)), ""), pack
+
+
+def heads_units(heading: str) -> bool:
+    """Whether a heading says that its column holds units."""
+    return not {"unit", "units", "uom", "unite", "unidad"}.isdisjoint(words(heading))
 
 
 def is_measure(unit: str) -> bool:

@@ -19,6 +19,7 @@ _CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 _IN_THOUSANDS = re.compile(r"000|thousand", re.IGNORECASE)
 _LONGEST_HEADING = 100
 _WITH_UNITS = ("quantity", "received", "capacity", "cost")
+_RATED = {"cost", "unit_cost", "time", "distance", "capacity", "load", "volume"}
 
 Ranks = dict[Column, int]
 
@@ -64,9 +65,27 @@ def column_roles(heading: str, columns: tuple[Column, ...]) -> dict[str, int]:
     """The roles of those columns that a heading may name, each with its rank."""
     read = _hashtag_readings if HASHTAG.fullmatch(heading) else _readings
     ranks: dict[str, int] = {}
-    for column, rank in read(heading, _meanings(columns)):
+    found = list(read(heading, meanings := _meanings(columns)))
+    if not found and len(parts := _words(heading)) == 1:
+        found = list(_readings(" ".join(_split_up(parts[0], columns)), meanings))
+    # A form or a database puts a group's name first, as in `visit/qty`, but `cost/km` is a rate.
+    *groups, last = re.split(r"[/.:]|__", heading)
+    if groups and not any(set(column_roles(it, COLUMNS)) & _RATED for it in groups):
+        found += [(it, rank + GUESS) for it, rank in meanings.get(key_of(last), {}).items()]
+    for column, rank in found:
         ranks[column.role] = min(rank, ranks.get(column.role, rank))
     return ranks
+
+
+def _split_up(run: str, columns: tuple[Column, ...]) -> list[str]:
+    """The fewest known words that make up a heading such as `qtyonhand`, if any do."""
+    texts = (f"{it.role},{it.synonyms},{it.fillers}" for it in columns)
+    known = {word for word in words(",".join((*texts, synonyms.QUALIFIERS))) if len(word) > 1}
+    best: dict[int, list[str]] = {0: []}
+    for end in range(1, len(run) + 1):
+        if ways := [[*best[at], run[at:end]] for at in best if run[at:end] in known]:
+            best[end] = min(ways, key=len)
+    return best.get(len(run), [])
 
 
 def _readings(heading: str, meanings: dict[str, Ranks]) -> Iterator[tuple[Column, int]]:
@@ -79,7 +98,7 @@ def _readings(heading: str, meanings: dict[str, Ranks]) -> Iterator[tuple[Column
     yield from meanings.get("".join(parts), {}).items()
     # The corner of a grid, as in `depot \ item`, names the rows first.
     sides = [meanings.get(key_of(side), {}) for side in re.split(r"[\\/]", heading, maxsplit=1)]
-    if len(sides) == 2 and all(sides):
+    if len(sides) == 2 and all(sides) and len({_is_label(side) for side in sides}) == 1:
         yield from sides[0].items()
         return
     for end in range(len(parts), 0, -1):
@@ -91,6 +110,10 @@ def _readings(heading: str, meanings: dict[str, Ranks]) -> Iterator[tuple[Column
                     yield column, rank + (1 if parts[end] == "name" else PLAIN + 1)
                 elif (penalty := _penalty_of(others, column, rank)) is not None:
                     yield column, rank + penalty + others.isdisjoint(("name", "total"))
+
+
+def _is_label(ranks: Ranks) -> bool:
+    return any(column.kind & Kind.LABEL for column in ranks)
 
 
 def _penalty_of(others: set[str], column: Column, rank: int) -> int | None:

@@ -36,6 +36,7 @@ _NUMERIC = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{2,4}(\D.*)?|\d\d?/\d{4}|\d{4}-\d
 _EPOCH = datetime.date(1899, 12, 30)
 _SERIAL = re.compile(r"([2-7]\d{4})([.,]\d+)?")
 _LONGEST = 60
+HOW_TO_ORDER = "Say --columns dates=dmy if the day comes first, or dates=mdy if the month does."
 
 
 def is_date(cell: Cell) -> bool:

@@ -12,7 +12,7 @@ from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.labels import quoted
 from aidfront.instances.quantities import DECIMALS
 from aidfront.instances.sheets.guarding import unguard
-from aidfront.instances.sheets.sheet import Cell, Sheet, Unreadable, text_of
+from aidfront.instances.sheets.sheet import Cell, Sheet, Unreadable, shown, text_of
 from aidfront.instances.size_limits import LARGEST_RATE, MOST_UNITS
 from aidfront.instances.specs import MOST_DEGREES, Column, Kind
 
@@ -27,11 +27,15 @@ MOST_NOISE = 1e-3
 # One quantity like 1,200 may be a fraction typed by mistake. This many are a habit of grouping.
 GROUPED_QUANTITIES = 3
 
-_EMPTY_WORDS = frozenset((*"-–—", "null", "\\n"))
+# The unit of a figure such as 2:30, which is hours unless its heading says minutes.
+CLOCK = "h:mm"
+
+_EMPTY_WORDS = frozenset((*"-–—", "null", "\\n", "n/a", "na", "n.a.", "n/d", "n.d.", "s/o", "s/d"))
 _CLOSED_WORDS = frozenset(("closed", "blocked", "impassable", "no route", "inf", "∞"))
+_CLOSED_WORDS |= {"fermé", "fermée", "impraticable", "cerrado", "cerrada", "intransitable"}
 _NO_LIMIT = frozenset(("unlimited", "no limit", "any", "inf", "infinity", "∞"))
 # In a route's cell these count as empty: beside a time, a cost of `none` could also mean free.
-_NO_FIGURE = frozenset(("none", "x", "n/a", "na", "nan", "no road", "unreachable", "infinity"))
+_NO_FIGURE = frozenset(("none", "x", "nan", "no road", "unreachable", "infinity"))
 _COMPASS = re.compile(r"(.*?)\s*°?\s*([NSEW]?)")
 _FIGURE_WORDS = _EMPTY_WORDS | _CLOSED_WORDS | _NO_LIMIT | _NO_FIGURE
 _SIGNS = str.maketrans("−٫٬’", "-. '")
@@ -43,6 +47,11 @@ _WITH_POINT = re.compile(
     r"(\d*|[1-9]\d{0,2}([, '])\d{3}(\2\d{3})*|[1-9]\d?(,\d\d)+,\d{3})"
     r"(\.\d*)?([eE][+-]?\d+)?"
 )
+_WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d_][^\d]{0,20}?3?)\.?")
+_DURATION = re.compile(
+    r"(\d{1,9})\s*(:|h[a-z]*)\s*([0-5]\d|\d(?=\s*m))(?::([0-5]\d)|\s*m[a-z]*|\s*h[a-z]*)?", re.I
+)
+_CLASS = re.compile(r"(\d)\s*[-–.:)(_ ]\s*[^\W\d_]\D*|\D+\((\d)\)|(?:ph|f)ase ?(\d)\D*", re.I)
 _GROUPING = str.maketrans("", "", ", '")
 
 
@@ -51,7 +60,7 @@ class _Reading(NamedTuple):
 
     point: float
     comma: float
-    currency: str = ""
+    unit: str = ""
 
 
 _NO_NUMBER = _Reading(math.nan, math.nan)
@@ -95,6 +104,7 @@ class Numbers:
             if not self._marks and cells.kind & Kind.COUNTED:
                 self._marks = cells.marks_of_counts(has_fractions, heading(cells.name))
         self.values = {cells.name: cells.values(self._marks) for cells in parsed}
+        self.units = {it.name: it.units[it.index] for it in parsed if it.measure and any(it.units)}
 
     def read(self, column: Column, codes: Ints) -> Floats:
         """One more column, which has no say in the decimal mark of the others."""
@@ -115,10 +125,9 @@ class _Cells:
         distinct, self.index = np.unique(codes, return_inverse=True)
         self.cells = [sheet.cells[code] for code in distinct.tolist()]
         self.point, self.comma = np.empty((2, len(self.cells)))
-        self.currencies = set()
+        self.measure, self.units = column.measure, np.empty(len(self.cells), object)
         for at, cell in enumerate(self.cells):
-            self.point[at], self.comma[at], currency = _reading(cell, self.kind)
-            self.currencies.add(currency)
+            self.point[at], self.comma[at], self.units[at] = _reading(cell, self.kind, self.measure)
         has_point, has_comma = ~np.isnan(self.point), ~np.isnan(self.comma)
         self.no_number = ~has_point & ~has_comma
         self.ambiguous = has_point & has_comma & (self.point != self.comma)
@@ -141,6 +150,11 @@ class _Cells:
         # Thousands are mostly round, and a fraction is seldom written with a last 0.
         if (delimiter, separator) == (",", ".") and not any(text.endswith("0") for text in texts):
             return self._assume(separator, grouped[0], "a fraction", heading)
+        # Tables that are saved alike share their decimal mark.
+        if _marks_beside(self.sheet) == {separator}:
+            return self._assume(
+                separator, grouped[0], "a fraction, as in the other tables", heading
+            )
         fractions = np.count_nonzero(np.minimum(self.point, self.comma)[grouped] % 1)
         has_bare_numbers = any(text_of(cell).isdigit() for cell in self.cells)
         is_local_custom = (delimiter, separator) == (";", ".")
@@ -196,16 +210,22 @@ class _Cells:
         refuse(undecided, "")
         if most := MOST_DEGREES.get(self.kind):
             refuse(abs(values) > most, f"is not in degrees from -{most} to {most}")
-        else:
+        elif not self.kind & Kind.SIGNED:
             refuse(values < 0, "is negative")
-        refuse(values >= (MOST_UNITS if self.kind & Kind.COUNTED else LARGEST_RATE), "is too large")
+        refuse(
+            abs(values) >= (MOST_UNITS if self.kind & Kind.COUNTED else LARGEST_RATE),
+            "is too large",
+        )
         if self.kind & Kind.THOUSANDTHS:
             values[faulty] = 0
             rounded = np.floor(values) + (values % 1).round(DECIMALS)
-            noise = np.minimum(FORMULA_NOISE * values, MOST_NOISE)
+            noise = np.minimum(FORMULA_NOISE * abs(values), MOST_NOISE)
             refuse(abs(values - rounded) > noise, "has more than three decimals. Round it")
             values = np.where(abs(values - values.round()) > noise, rounded, values.round())
-        if len(currencies := sorted(self.currencies - {""})) > 1:
+        if self.kind & Kind.GRADED and any(self.units):
+            top = quoted(text_of(self.cells[np.nanargmax(values)]))
+            self.sheet.warn(f"{self.name} is read by its numbers, so {top} counts for most.")
+        if self.kind & Kind.MONEY and len(currencies := sorted({*self.units} - {""})) > 1:
             self.sheet.fault(f"{self.name} mixes currencies: {', '.join(currencies)}. Use one.")
         values[closed], values[faulty] = CLOSED, FAULTY
         return values[self.index] + 0.0
@@ -223,9 +243,18 @@ class _Cells:
         return f"{self.name} {quoted(text_of(cell))} {why}."
 
 
-def _reading(cell: Cell, kind: Kind) -> _Reading:
+def _marks_beside(sheet: Sheet) -> set[str]:
+    cells = {it for peer in sheet.peers if peer.delimiter == sheet.delimiter for it in peer.cells}
+    marks = (re.fullmatch(r"\d+([.,])(\d\d?|\d{4,})", it) for it in cells if isinstance(it, str))
+    return {found[1] for found in marks if found}
+
+
+def _reading(cell: Cell, kind: Kind, measure: str = "") -> _Reading:
     if isinstance(cell, float):
         return _Reading(cell, cell) if math.isfinite(cell) else _NO_NUMBER
+    if measure == "time" and (found := _DURATION.fullmatch(shown(cell).lstrip("'"))):
+        hours = int(found[1]) + int(found[3]) / 60 + int(found[4] or 0) / 3600
+        return _Reading(hours, hours, CLOCK if found[2] == ":" and not found[4] else "h")
     if isinstance(cell, Unreadable):
         return _NO_NUMBER
     if cell.isdecimal():
@@ -233,9 +262,13 @@ def _reading(cell: Cell, kind: Kind) -> _Reading:
     if _CLEAR_DECIMAL.fullmatch(cell):
         return _Reading(float(cell), math.nan)
     text = unicodedata.normalize("NFKC", cell).translate(_SIGNS).strip().removeprefix("'")
-    currency, divisor = "", 1
+    unit, divisor = "", 1
+    if measure and (found := _WITH_UNIT.fullmatch(text)):
+        text, unit = found[1], found[2]
+    if kind & Kind.GRADED and (found := _CLASS.fullmatch(text)):
+        text, unit = found[found.lastindex or 0], "class"
     if kind & Kind.MONEY and (found := _CURRENCY.search(text)):
-        currency, text = found[0], text.replace(found[0], "", 1).strip()
+        unit, text = found[0], text.replace(found[0], "", 1).strip()
     if kind in MOST_DEGREES and (found := _COMPASS.fullmatch(text)):
         text, divisor = found[1], -1 if found[2] in ("S", "W") else 1
     if kind & Kind.PERCENT and text.endswith("%"):
@@ -246,4 +279,4 @@ def _reading(cell: Cell, kind: Kind) -> _Reading:
     )
     if "٫" in cell:
         comma = point
-    return _Reading(point, comma, currency)
+    return _Reading(point, comma, unit)

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from aidfront.instances.arrays import Ints
+from aidfront.instances.labels import quoted
 from aidfront.instances.sheets.findings import MOST_LISTED, Findings, also
 
 
@@ -54,6 +55,9 @@ class Sheet:
     ) -> None:
         self.name, self.findings, self.delimiter = name, findings, delimiter
         self.first_row_number = first_row_number
+        # The other tables of its scenario, and each row's file and number if it joins several.
+        self.peers: list[Sheet] = []
+        self.origins: list[tuple[str, int]] = []
         code_of: dict[Cell, int] = defaultdict(itertools.count(EMPTY + 1).__next__, {"": EMPTY})
         codes, lengths = array("i"), array("i")
         rows = iter(rows)
@@ -104,6 +108,11 @@ class Sheet:
         inside = columns < self.lengths[rows]
         return self._codes[np.where(inside, self._starts[rows] + columns, -1)].astype(np.int64)
 
+    def codes_for(self, texts: Sequence[str]) -> Ints:
+        """Codes for labels that stand in no cell."""
+        self.cells += texts
+        return np.arange(len(self.cells) - len(texts), len(self.cells))
+
     def where(self, codes: Ints, holds: Callable[[Cell], object]) -> np.ndarray:
         """Which of these cells pass a test, asked once of each distinct cell."""
         passed = np.zeros(len(self.cells), bool)
@@ -120,11 +129,11 @@ class Sheet:
 
     def number_of(self, row: int) -> int:
         """The row's number as its author sees it."""
-        return int(row) + self.first_row_number
+        return self.origins[row][1] if self.origins else int(row) + self.first_row_number
 
-    def fault(self, text: str, row: int | None = None) -> None:
+    def fault(self, text: str, row: int | None = None, column: str = "") -> None:
         """Record a fault of the sheet or of one row."""
-        self.findings.fault(self.name, text, self._shown(row))
+        self.findings.fault(self._name_at(row), text, self._shown(row), column)
 
     def faults(self, rows: Ints, describe: str | Callable[[int], str]) -> None:
         """Record a fault of each row. A function `describe` takes the position in `rows`."""
@@ -139,9 +148,18 @@ class Sheet:
         if rows is None:
             self.findings.warn(self.name, text, column=column)
         elif len(rows):
-            first, *later = np.unique(rows).tolist()
-            text += also([row + self.first_row_number for row in later])
-            self.findings.warn(self.name, text, self._shown(first), column)
+            for name, own in itertools.groupby(np.unique(rows).tolist(), self._name_at):
+                first, *later = own
+                numbers = [self.number_of(row) for row in later]
+                self.findings.warn(name, text + also(numbers), self._shown(first), column)
+
+    def unread(self, heading: str, advice: str = "") -> None:
+        """Record a column that is not read."""
+        text = f"the column {quoted(heading)} is not read, so the plan takes no account of it."
+        self.warn(f"{text} {advice}".strip(), column=heading)
+
+    def _name_at(self, row: int | None) -> str:
+        return self.origins[row][0] if self.origins and row is not None else self.name
 
     def _shown(self, row: int | None) -> int | None:
         # The header of a data frame stands above its row 0.

@@ -10,8 +10,10 @@ import pandas as pd
 from aidfront.instances.arrays import Floats
 from aidfront.instances.labels import quoted
 from aidfront.instances.layout import units, vocabulary
+from aidfront.instances.layout.leftovers.movements import DIRECTION, ISSUES
+from aidfront.instances.layout.leftovers.sieve import ALL_KEPT, LATEST, only_option
 from aidfront.instances.layout.records import Axes, Records
-from aidfront.instances.quantities import is_whole, parts_of, rounded
+from aidfront.instances.quantities import DECIMALS, is_whole, parts_of, rounded
 from aidfront.instances.schema import NET_NEEDS, TABLES
 from aidfront.instances.sheets.dates import is_date, read_dates
 from aidfront.instances.sheets.findings import listed
@@ -49,11 +51,14 @@ def warn_of_double_rows(records: Records, amounts: Floats) -> None:
         return
     firsts = np.searchsorted(records.rows, rows)
     cells = pd.DataFrame({role: labels.index[firsts] for role, labels in records.labels.items()})
-    marks = cells.copy()
+    marks, is_settled = (
+        cells.copy(),
+        not {DIRECTION, ISSUES, ALL_KEPT}.isdisjoint(layout.uses.values()),
+    )
     figures = {*layout.grid_columns, *map(layout.columns.get, _AMOUNTS)}
     for column in set(sheet.filled_columns(rows[0])) - {*layout.keys.values()}:
         cells[column] = codes = sheet.codes(rows, column)
-        if layout.spec.table == "stock" and column in layout.spare:
+        if layout.spec.table == "stock" and column in layout.spare and not is_settled:
             # Stock that differs only by a date may be the same goods, counted on two days.
             marks[column] = np.where(sheet.where(codes, is_date), 0, codes)
         elif column not in figures:
@@ -66,12 +71,14 @@ def warn_of_double_rows(records: Records, amounts: Floats) -> None:
             rows[is_copy],
         )
     text = f"an earlier row has the same {listed(layout.keys)}. The quantities are added."
+    if dated := [at for at in layout.spare if at in marks and (marks[at] != cells[at]).any()]:
+        text += f" If the latest replaces the others, say {only_option(layout, dated[0], LATEST)}."
     sheet.warn(text, rows[marks.duplicated() & ~is_copy])
 
 
 def _warn_of_expired(records: Records, amounts: Floats) -> None:
     texts, today = records.texts["expiry"], datetime.date.today()
-    dates = read_dates(texts)
+    dates = read_dates(texts, records.layout.date_order)
     held = np.flatnonzero((amounts > 0) & (texts != "")).tolist()
     unknown = [at for at in held if not dates[texts[at]] and any(map(str.isdigit, texts[at]))]
     records.warn(
@@ -92,7 +99,7 @@ def _warn_of_expired(records: Records, amounts: Floats) -> None:
 
 def stock_arrays(stock: Records, axes: Axes) -> dict[str, Any]:
     """What is held, and its price: the mean of the lots, weighted by their quantities."""
-    amounts = stock.values["quantity"]
+    amounts = _less_issues(stock, axes)
     held = _totals(stock, amounts, axes, _STOCK)
     price = stock.array("unit_cost", axes, *_STOCK, default=0)
     if (prices := stock.given("unit_cost")) is not None:
@@ -116,6 +123,26 @@ def stock_arrays(stock: Records, axes: Axes) -> dict[str, Any]:
     return arrays
 
 
+def _less_issues(stock: Records, axes: Axes) -> Floats:
+    """The quantities, with the issues of a ledger taken off its first receipts."""
+    amounts = stock.values["quantity"]
+    moves = pd.Series(np.where(np.isfinite(amounts), amounts, 0))
+    if not (moves < 0).any():
+        return amounts
+    groups = list(stock.places(axes, *_STOCK))
+    issued = moves.clip(upper=0).groupby(groups).transform("sum")
+    left = (moves.clip(lower=0).groupby(groups).cumsum() + issued).round(DECIMALS).to_numpy()
+    short = np.flatnonzero((left < 0) & (moves.groupby(groups).cumcount(ascending=False) == 0))
+    stock.sheet.faults(
+        stock.rows[short],
+        lambda n: (
+            f"{-left[short[n]]:.15g} more went out than came in ({stock.describe(short[n])}). "
+            "Add a row for the opening stock."
+        ),
+    )
+    return np.minimum(moves.to_numpy(), left).clip(0)
+
+
 def demand_arrays(
     demand: Records, items: Records | None, axes: Axes, names: Sequence[str]
 ) -> dict[str, Any]:
@@ -131,9 +158,7 @@ def demand_arrays(
     if (received := demand.given("received")) is None:
         return {"demand": rounded(needed)} | daily
     if "item" not in demand.labels:
-        sheet.findings.unread(
-            sheet.name, layout.heading("received"), "What was received needs a column for the item."
-        )
+        sheet.unread(layout.heading("received"), "What was received needs a column for the item.")
         return {"demand": needed} | daily
     received = _totals(demand, received, axes, _DEMAND)
     if vocabulary.mentions(heading := layout.heading("quantity"), NET_NEEDS):

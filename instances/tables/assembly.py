@@ -8,7 +8,7 @@ import numpy as np
 from aidfront.instances.layout.context import Context
 from aidfront.instances.layout.records import Axes
 from aidfront.instances.roads import RoadMap
-from aidfront.instances.schema import ARC_DIMS, LANE
+from aidfront.instances.schema import ARC_DIMS, LANE, SCALES
 from aidfront.instances.sheets.findings import Findings
 from aidfront.instances.sheets.sheet import Sheet
 from aidfront.instances.size_limits import check_size
@@ -34,10 +34,9 @@ def assemble(
     found = {role: tables.labels(role) for role in ARC_DIMS}
     check_size([len(labels) for labels in found.values()])
     _check(tables, found)
-    arrays = _arrays(tables, found)
+    context.log.arrays = arrays = _arrays(tables, found)
     if arrays and (sheet := sheets.get("vehicles")):
-        others = [*filter(None, (tables.items, tables.network)), *tables.routes]
-        arrays |= vehicles.read_vehicles(sheet, arrays, context, others)
+        arrays |= vehicles.read_vehicles(sheet, arrays, context)
     if arrays and not findings:
         _warn_of_idle_columns(tables, arrays)
     if (rates := arrays.pop("route_rate", None)) is not None:
@@ -82,6 +81,16 @@ def _check(tables: TableSet, found: Mapping[str, Mentions]) -> None:
             network.check_network(tables.network, {role: found[role] for role in LANE})
 
 
+def _scales(tables: TableSet, arrays: Mapping[str, Any]) -> dict[str, float]:
+    """The variables that hold the sizes of the stated units, to which a fleet's are converted."""
+    found = tables.context.log.scales
+    for records in filter(None, (tables.items, tables.network, *tables.routes)):
+        found |= records.scales
+    # Hours need no saying, and beside a time no speed is used.
+    needless = {"time": found.get("time") == 1, "distance": not arrays.get("time_is_distance")}
+    return {SCALES[role]: size for role, size in found.items() if not needless.get(role)}
+
+
 def _arrays(tables: TableSet, found: Mapping[str, Mentions]) -> dict[str, Any]:
     stock, demand, items = tables.stock, tables.demand, tables.items
     if not (stock and demand and all(found.values())):
@@ -91,11 +100,11 @@ def _arrays(tables: TableSet, found: Mapping[str, Mentions]) -> dict[str, Any]:
         f"{role}s": [label.name for label in found[role].values()] for role in ARC_DIMS
     }
     arrays |= listings.listed_arrays((tables.sites, tables.depots, items), at)
-    arrays |= amounts.stock_arrays(stock, at)
-    arrays |= amounts.demand_arrays(demand, items, at, arrays["items"])
     arrays["unit"] = unit_checks.item_units(
         (stock, demand, items, *tables.routes), at, arrays["items"]
     )
+    arrays |= amounts.stock_arrays(stock, at)
+    arrays |= amounts.demand_arrays(demand, items, at, arrays["items"])
     amounts.check_totals(stock, demand, at, arrays)
     arrays |= coordinates.of_places("depot", (tables.depots, tables.places, stock), at)
     arrays |= coordinates.of_places("site", (tables.sites, tables.places, demand), at)
@@ -109,6 +118,7 @@ def _arrays(tables: TableSet, found: Mapping[str, Mentions]) -> dict[str, Any]:
             arrays |= RoadMap(arrays).fleet_lanes()
         else:
             arrays |= routes.route_arrays(tables.routes, at, load, tables.context)
+        arrays |= tables.legs
         routes.warn_of_margins(tables.routes, at, arrays)
         network.warn_of_chains(tables.routes[0], found, arrays)
     elif tables.network:
@@ -117,4 +127,4 @@ def _arrays(tables: TableSet, found: Mapping[str, Mentions]) -> dict[str, Any]:
         )
     elif not tables.has_roads:
         arrays |= coordinates.great_circles(arrays, found, load, tables.findings)
-    return arrays
+    return arrays | _scales(tables, arrays)

@@ -90,7 +90,7 @@ def imply(records: Records, role: str, labels: Sequence[str]) -> bool:
     texts = {
         heading: {text_of(cell) for cell in sheet.below(layout.header, column) if is_words(cell)}
         for column, heading in layout.spare.items()
-        if role not in layout.waived
+        if role not in layout.waived and column not in layout.uses
     }
     holding = [cells for cells in texts.values() if any(map(known.has, cells))]
     suspects = [
@@ -217,7 +217,7 @@ def _refuse_two_units(needed: list[Mention], held: list[Mention]) -> bool:
     held_by_name, clashes = _by_bare_name(held), False
     for name, item in _by_bare_name(needed).items():
         if other := held_by_name.get(name):
-            remedy = "Units are not converted: give all its quantities in one unit, under one name."
+            remedy = "Give it one name in every table, and its unit in a column."
             refuse([item], f"is {quoted(other.name)} in {other.records.sheet.name}", [], remedy)
             clashes = True
     return clashes

@@ -9,7 +9,7 @@ from aidfront.instances.days import as_figure
 from aidfront.instances.labels import quoted
 from aidfront.instances.layout.records import Records
 from aidfront.instances.layout.vocabulary import key_of
-from aidfront.instances.sheets.dates import read_dates
+from aidfront.instances.sheets.dates import HOW_TO_ORDER, read_dates
 
 # Five digits are a spreadsheet's date that has lost its format.
 _NUMBER = re.compile(r"(?:day|d|jour|j|día|dia)?\s*0*([1-9]\d{0,3})(?:[.,]0+)?", re.IGNORECASE)
@@ -21,14 +21,17 @@ def read_days(records: Records, role: str) -> Floats:
     if (texts := records.texts.get(role)) is None:
         return np.full(len(records.rows), np.nan)
     days = {text: int(found[1]) for text in set(texts) if (found := _NUMBER.fullmatch(text))}
-    dates = read_dates(filter(_WITH_DAY.fullmatch, set(texts) - days.keys()))
+    dates = read_dates(
+        filter(_WITH_DAY.fullmatch, set(texts) - days.keys()), records.layout.date_order
+    )
     days |= {text: as_figure(found[0]) for text, found in dates.items() if len(found) == 1}
     values = np.array([days.get(text, np.nan) for text in texts], float)
     odd = np.flatnonzero(np.isnan(values) & (texts != ""))
+    remedy = f" {HOW_TO_ORDER}" * any(len(found) > 1 for found in dates.values())
     if len(odd) and key_of(heading := records.layout.heading(role)) != key_of(role):
         # Under a heading such as `ETA` the cells need not have been meant for us.
         advice = f"To count as {role}, each cell must be a day's number or a date as 2027-03-02."
-        records.sheet.findings.unread(records.sheet.name, heading, advice)
+        records.sheet.unread(heading, advice + remedy)
         return np.full(len(texts), np.nan)
     records.values[role] = values
 
@@ -36,7 +39,8 @@ def read_days(records: Records, role: str) -> Floats:
         text = texts[odd[n]]
         meanings = " or ".join(f"{date.day} {date:%B %Y}" for date in dates.get(text, ()))
         cause = f"could be {meanings}" if meanings else "is not a day"
-        return f"{role} {quoted(text)} {cause}. Give its number, from 1, or a date as 2027-03-02."
+        advice = f"Give its number, from 1, or a date as 2027-03-02.{remedy}"
+        return f"{role} {quoted(text)} {cause}. {advice}"
 
     records.sheet.faults(records.rows[odd], fault)
     return values

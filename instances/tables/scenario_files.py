@@ -1,15 +1,16 @@
 """Finding tables among the files of a folder or the sheets of a workbook."""
 
 import contextlib
+import functools
 import os
 from collections.abc import Callable, Container, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from aidfront.instances.errors import InputError
-from aidfront.instances.labels import Lookalikes, quoted
+from aidfront.instances.labels import Lookalikes, fold, quoted, tidy
 from aidfront.instances.layout import synonyms, vocabulary
-from aidfront.instances.layout.context import Choices, Context
+from aidfront.instances.layout.context import Context
 from aidfront.instances.layout.header import has_columns, has_margins
 from aidfront.instances.layout.vocabulary import EXACT, GUESS, LOOSE
 from aidfront.instances.schema import MEASURES, ROAD_TABLES, TABLES
@@ -20,6 +21,7 @@ from aidfront.instances.sheets.sheet import Sheet
 from aidfront.instances.sheets.workbook import OTHER_SUFFIXES, WORKBOOK_SUFFIXES, Workbook
 from aidfront.instances.tables.assembly import assemble
 from aidfront.instances.tables.listings import spec_for
+from aidfront.instances.tables.parts import joined
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 _BOOKS = WORKBOOK_SUFFIXES + OTHER_SUFFIXES
@@ -28,7 +30,7 @@ _UNREADABLE = (".xlsb", ".numbers")
 
 def read_folder(folder: Path, encoding: str | None, context: Context) -> dict[str, Any]:
     """The arrays of a folder that has a file for each table, or one workbook of them all."""
-    findings, names = Findings(), table_files(folder)
+    findings, names = context.log.findings, table_files(folder)
     if len(names) == 1 and (only := folder / next(iter(names))).suffix.lower() in _BOOKS:
         return read_workbook(only, context)
 
@@ -47,7 +49,7 @@ def read_folder(folder: Path, encoding: str | None, context: Context) -> dict[st
 
 def read_workbook(path: Path, context: Context) -> dict[str, Any]:
     """The arrays of a workbook that has a sheet for each table."""
-    findings = Findings()
+    findings = context.log.findings
     with contextlib.ExitStack() as closing:
         book = Workbook(path, closing)
         names, home = {title: title for title in book.titles}, Sheet(path.name, [], findings)
@@ -57,11 +59,11 @@ def read_workbook(path: Path, context: Context) -> dict[str, Any]:
     return assemble(sheets, findings, f"the scenario {path}", context)
 
 
-def read_frames(frames: Mapping[str, Any], columns: Mapping[str, str] | None) -> dict[str, Any]:
+def read_frames(frames: Mapping[str, Any], context: Context) -> dict[str, Any]:
     """The arrays of data frames, by table name."""
-    findings = Findings()
+    findings = context.log.findings
     sheets = {name: read_frame(name, frame, findings) for name, frame in frames.items()}
-    return assemble(sheets, findings, "the scenario", Context(Choices(columns)))
+    return assemble(sheets, findings, "the scenario", context)
 
 
 def open_sheets(
@@ -112,8 +114,15 @@ def _find_tables(
     hidden: Container[str] = (),
 ) -> dict[str, Sheet | None]:
     """The sheets by table. `home` stands for the folder or workbook in messages."""
-    sheets, spare = {}, dict(names)
-    for table, fits in _candidates(names).items():
+    read, candidates = functools.cache(read), _candidates(names)
+    sheets: dict[str, Sheet | None] = {}
+    spare = dict(names)
+    for table in ("stock", "demand"):
+        visible = {name: names[name] for name in spare if name not in hidden}
+        if parts := _parts(table, candidates, visible, read, context):
+            sheets[table], spare = parts[0], {it: spare[it] for it in spare if it not in parts[1]}
+            candidates.pop(table, None)
+    for table, fits in candidates.items():
         order = {name: (name in hidden, rank) for name, rank in fits.items()}
         best = [name for name in fits if order[name] == min(order.values())]
         sheet = read(best[0]) if len(best) == 1 else None
@@ -149,6 +158,33 @@ def _find_tables(
             + f" Without a table for them, all {absent} count alike." * bool(absent)
         )
     return sheets
+
+
+def _parts(
+    table: str,
+    candidates: Mapping[str, Mapping[str, int]],
+    names: Mapping[str, str],
+    read: Callable[[str], Sheet | None],
+    context: Context,
+) -> tuple[Sheet, list[str]] | None:
+    """The table and its files or sheets, if each place has one: `stock North`, or `North`."""
+    fits, spec = candidates.get(table, {}), TABLES[table]
+    if min(fits.values(), default=LOOSE) < LOOSE:
+        return None
+    places: dict[str, str] = {}
+    for name in (
+        name for name in (*ROAD_TABLES, "depots", "sites") if len(candidates.get(name, ())) == 1
+    ):
+        if sheet := read(*candidates[name]):
+            places |= {fold(it): tidy(it) for it in sheet.cells if isinstance(it, str)}
+    places = {key: name for key, name in places.items() if not vocabulary.is_known_heading(name)}
+    is_alone = ("demand" if table == "stock" else "stock") in candidates
+    titles = [
+        it for it in names if it in fits or (is_alone and not fits and fold(names[it]) in places)
+    ]
+    sheets = {names[name]: sheet for name in titles if (sheet := read(name))}
+    whole = joined(sheets, spec, context, places) if len(sheets) == len(titles) > 1 else None
+    return (whole, titles) if whole else None
 
 
 def _candidates(names: Mapping[str, str]) -> dict[str, dict[str, int]]:

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
-from aidfront.instances.layout.context import Context, Known
+from aidfront.instances.layout.context import Context, Known, Log
 from aidfront.instances.layout.header import labels_in
 from aidfront.instances.layout.reading import read_records
 from aidfront.instances.layout.records import Records
@@ -12,7 +13,7 @@ from aidfront.instances.sheets.findings import Findings
 from aidfront.instances.sheets.sheet import Sheet
 from aidfront.instances.tables.axes import Mentions, imply, mentions, turn_grids
 from aidfront.instances.tables.listings import check_severity, hub_keys, read_listing
-from aidfront.instances.tables.transport import network, routes
+from aidfront.instances.tables.transport import matrices, network, routes
 
 # The label of the one item or depot that no table names.
 _UNNAMED = {"item": "relief", "depot": "depot"}
@@ -21,6 +22,14 @@ _UNNAMED = {"item": "relief", "depot": "depot"}
 def _hubs(depots: Records | None) -> Mentions:
     keys = hub_keys(depots)
     return {key: hub for key, hub in mentions("depot", [depots]).items() if key in keys}
+
+
+def _filled(records: Records | None) -> Records | None:
+    """None for a table without rows, so that no other table is blamed for it."""
+    if records and not len(records.rows):
+        records.sheet.fault("the table has a header but no rows.")
+        return None
+    return records
 
 
 class TableSet:
@@ -36,12 +45,20 @@ class TableSet:
         self.routes: list[Records] = []
         self.network: Records | None = None
         self.items: Records | None = None
+        self.legs: dict[str, Any] = {}
+        peers = [it for name in ("stock", "demand", *ROAD_TABLES) if (it := sheets.get(name))]
+        for sheet in peers:
+            sheet.peers = peers
 
         # A hub may stand in no other table, and as a destination of the routes it is no site.
         listing = sheets.get("depots")
         is_own = listing and listing is not sheets.get("stock")
         glimpsed = (
-            is_own and listing and read_listing(listing.on_trial(), TABLES["depots"], context, None)
+            is_own
+            and listing
+            and read_listing(
+                listing.on_trial(), TABLES["depots"], replace(context, log=Log()), None
+            )
         )
         self.hubs = _hubs(glimpsed or None)
 
@@ -52,9 +69,8 @@ class TableSet:
             "demand", self._glimpse("site", *ROAD_TABLES, "sites") | items
         )
         self._read_roads()
-        for records in filter(None, (self.stock, self.demand, self.network, *self.routes)):
-            if not len(records.rows):
-                records.sheet.fault("the table has a header but no rows.")
+        self.network = _filled(self.network)
+        self.routes = self.routes if all([*map(_filled, self.routes)]) else []
 
         self.sites = self._read_listing("sites", self.labels("site"))
         self.depots = self._read_listing("depots", self.labels("depot"))
@@ -108,7 +124,7 @@ class TableSet:
         spec = replace(TABLES[name], lenient=DEGREES if self.has_roads else ())
         if name == "demand" and sheet is self._sheets.get("sites"):
             spec = replace(spec, columns=(*spec.columns, TABLES["sites"].column("severity")))
-        return read_records(sheet, spec, replace(self.context, known=known))
+        return _filled(read_records(sheet, spec, replace(self.context, known=known)))
 
     def _read_listing(self, name: str, labels: Mentions) -> Records | None:
         sheet = self._sheets.get(name)
@@ -135,6 +151,9 @@ class TableSet:
         if known and len(found) == len(self._sheets.keys() & ROUTE_TABLES) == 1:
             self.network = network.as_network(found[0], self.labels("depot"), self.labels("site"))
         self.routes = [] if self.network else found
+        if known and self.routes and not self.hubs:
+            ends = mentions("depot", [self.stock]), mentions("site", [self.demand])
+            self.legs = matrices.take_legs(found, *ends) if all(ends) else {}
         for records in self.routes:
             if "stock" not in self._sheets:
                 self.stock = self.stock or records.margins.get("depot")

@@ -1,6 +1,6 @@
 """Reading the vehicles table into arrays (depot, vehicle)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -12,25 +12,26 @@ from aidfront.instances.layout import units
 from aidfront.instances.layout.context import Context, Known
 from aidfront.instances.layout.reading import read_records
 from aidfront.instances.layout.records import Records, axis_of
+from aidfront.instances.layout.stated_units import convert
 from aidfront.instances.roads import RoadMap
-from aidfront.instances.schema import POSITIONAL, TABLES
+from aidfront.instances.schema import POSITIONAL, SCALES, TABLES
 from aidfront.instances.sheets.findings import listed
 from aidfront.instances.sheets.sheet import Sheet
 from aidfront.instances.specs import FIRST_DATE, Kind
 from aidfront.instances.tables.axes import mentions, refuse_unknown
 from aidfront.instances.tables.day_columns import read_days
 from aidfront.instances.tables.listings import left_over, spec_for
+from aidfront.instances.tables.single_vehicles import count_single_vehicles
 from aidfront.instances.tables.transport.measures import modes_of
 from aidfront.instances.tables.transport.ways import warn_of_modes
 
+_LONGEST_DRIVE = 100
 
-def read_vehicles(
-    sheet: Sheet, variables: Mapping[str, Any], context: Context, others: Sequence[Records] = ()
-) -> dict[str, Any]:
+
+def read_vehicles(sheet: Sheet, variables: Mapping[str, Any], context: Context) -> dict[str, Any]:
     """The arguments of `Scenario.from_arrays` that a vehicles table adds to these variables.
 
-    With modes or weight limits, those include the lanes that this fleet has. The `others` are the
-    tables whose units it must share.
+    With modes or weight limits, those include the lanes that this fleet has.
     """
     depots = variables["depots"]
     axes = {"depot": axis_of(depots)}
@@ -45,6 +46,7 @@ def read_vehicles(
     else:
         remedy = "Mend or delete the row. A vehicle of every depot leaves this cell empty."
         refuse_unknown(records, "depot", depots, "not in stock", remedy)
+    count_single_vehicles(records, len(depots))
     records.refuse_repeats(
         "Give vehicles that differ their own names, and those alike one row with their count."
     )
@@ -60,8 +62,7 @@ def read_vehicles(
     elif speed is not None:
         text = "speed is not used, since the routes give a time or a cost, not a distance alone."
         records.warn("speed", text)
-    for other in others:
-        _refuse_other_units(records, other)
+    _convert(records, variables)
 
     names = records.labels["vehicle"].names
     axes["vehicle"] = axis_of(names)
@@ -118,14 +119,32 @@ def _check_shifts(records: Records) -> None:
     sheet.faults(rows[is_alike & (last < first)], "last_day is before first_day.")
 
 
-def _refuse_other_units(vehicles: Records, other: Records) -> None:
-    weight = "capacity" if vehicles.given("gross_weight") is None else "gross_weight"
-    for ours, theirs in (("capacity", "load"), ("volume", "volume"), (weight, "max_weight")):
-        headings = vehicles.layout.heading(ours), other.layout.heading(theirs)
-        first, second = map(units.unit_in, headings)
-        if all(map(units.is_measure, (first, second))) and not units.same_unit(first, second):
-            vehicles.sheet.fault(
-                f"{quoted(headings[0])} is not in the unit of {quoted(headings[1])} in "
-                f"{other.sheet.name}. Units are not converted: give both in one unit.",
-                vehicles.layout.header,
-            )
+def _convert(records: Records, variables: Mapping[str, Any]) -> None:
+    """Bring the units that the vehicles state to those of the loads and the routes."""
+    theirs = {role: float(variables.get(name) or 0) for role, name in SCALES.items()}
+    # Without loads, items that are all counted in one weight are their own load.
+    weights = {units.size_of(unit, "weight") for unit in variables.get("unit") or ()}
+    if variables.get("load") is None and len(weights) == 1:
+        theirs["load"] = weights.pop() or 0
+    ours, heading = records.scales, records.layout.heading("capacity")
+    if theirs["load"] and "capacity" not in ours and units.is_measure(units.unit_in(heading)):
+        text = f"{quoted(heading)} is no weight, as the items' load is. Give both in one unit."
+        records.sheet.fault(text, records.layout.header)
+    # Times that state no unit are hours, unless they are too long for that.
+    times = np.array(variables.get("lane_time"), float)
+    is_hours = not (times > _LONGEST_DRIVE).any() or times_are_distances(variables)
+    targets = {"capacity": theirs["load"], "volume": theirs["volume"], "hours": 1}
+    targets |= {"speed": theirs["distance"] or bool(variables.get("great_circle"))}
+    targets |= {"handling": theirs["time"] or is_hours, "gross_weight": theirs["max_weight"]}
+    for role, target in targets.items():
+        if target and role in ours:
+            convert(records, role, ours[role] / target, target)
+    if ours.get("handling", 1) != 1 and not targets["handling"]:
+        text = "the routes' times state no unit, and are taken to be in that of handling."
+        records.warn("handling", text)
+    # The capacity stands in for a gross weight, and so needs the unit of the roads' limits.
+    if theirs["max_weight"] and (size := ours.get("capacity", theirs["load"])):
+        laden = units.times(records.values["capacity"], size / theirs["max_weight"])
+        gross = records.figures("gross_weight")
+        if size != theirs["max_weight"]:
+            records.values["gross_weight"] = np.where(np.isnan(gross), laden, gross)

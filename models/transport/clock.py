@@ -65,12 +65,6 @@ class Clock:
                 "A clock counts hours, and the scenario gives only distances. Add a column "
                 '"speed" to the vehicles, or give the routes a "time" in hours.'
             )
-        if (unit := scenario.time_in_hours) is not None:
-            change = f"Multiply them by {unit:g}" if unit > 1 else f"Divide them by {1 / unit:g}"
-            raise InputError(
-                "A clock counts hours, and the heading of the routes' times names another unit. "
-                f'{change}, and any handling times with them, and head the column "time".'
-            )
         self.shifts(scenario)
 
     def shifts(self, scenario: Scenario) -> Shifts:

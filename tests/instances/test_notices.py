@@ -45,7 +45,7 @@ def test_a_warning_says_where(tmp_path):
         ({"demand": "Camp,item,qty|Ash,rice,3|Birch,rice,1|Oak,rice,2"}, ("demand.csv", 4, "Camp")),
         ({"vehicles": "vehicle,capacity,Number|A,1,1|B,2,"}, ("vehicles.csv", 3, "Number")),
         (headed("routes", "depot,site,time,km"), ("routes.csv", None, None)),
-        ({"stock": "depot,item,qty,Held back|North,rice,7,1"}, (None, None, "Held back")),
+        ({"stock": "depot,item,qty,Held back|North,rice,7,1"}, ("stock.csv", None, "Held back")),
     ],
 )
 def test_a_notice_about_a_column_has_its_heading(tables, where, tmp_path):

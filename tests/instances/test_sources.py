@@ -30,10 +30,10 @@ def test_the_reference_copy_of_the_worked_example(shared_data):
         ("flood", "Did you mean example:flood?"),
         ("nowhere", "There is no file or folder nowhere."),
         ("stock.csv", "is one table. Give the folder"),
-        ("plan.ods", "Save other spreadsheets as .xlsx"),
+        ("plan.xlsb", "Save other spreadsheets as .xlsx"),
         ({"stock": 1}, "not dict"),
     ],
 )
 def test_what_is_no_scenario(source, message, tmp_path, monkeypatch):
-    monkeypatch.chdir(save_folder(tmp_path, **{"plan.ods": "x"}))
+    monkeypatch.chdir(save_folder(tmp_path, **{"plan.xlsb": "x"}))
     assert message in faults_of(source)[0]

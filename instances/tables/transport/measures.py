@@ -7,7 +7,6 @@ import numpy as np
 
 from aidfront.instances.arrays import Bools, Floats
 from aidfront.instances.labels import fold
-from aidfront.instances.layout import vocabulary
 from aidfront.instances.layout.context import Context
 from aidfront.instances.layout.records import Records
 from aidfront.instances.schema import MEASURES
@@ -17,16 +16,6 @@ from aidfront.instances.sheets.sheet import Sheet
 from aidfront.instances.size_limits import MOST_VARIABLES
 
 HOW_TO_CLOSE = 'Give a number, or write "closed" if the route cannot be used.'
-_IN_HOURS = {"h, hr, hrs, hour, hours": None, "min, mins, minute, minutes": 1 / 60}
-_IN_HOURS |= {"s, sec, secs, seconds": 1 / 3600, "days": 24}
-
-
-def time_in_hours(records: Records) -> float | None:
-    """The hours in a unit of the times, where their heading names another unit."""
-    heading = records.layout.heading("time")
-    return next(
-        (it for names, it in _IN_HOURS.items() if vocabulary.mentions(heading, names)), None
-    )
 
 
 def modes_of(records: Records) -> np.ndarray | None:

@@ -22,7 +22,6 @@ from aidfront.instances.tables.transport.measures import (
     open_rows,
     settle_empty_cells,
     stand_ins,
-    time_in_hours,
     whole_rates,
 )
 from aidfront.instances.tables.transport.paths import quickest_paths
@@ -71,7 +70,7 @@ def as_network(routes: Records, depots: Mentions, sites: Mentions) -> Records | 
         'both ways unless a column "one_way" says yes. Name the table "network" to say so.'
     )
     if routes.values.pop("capacity", None) is not None:
-        sheet.findings.unread(sheet.name, routes.layout.heading("capacity"))
+        sheet.unread(routes.layout.heading("capacity"))
     return replace(routes, labels={"from": routes.labels["depot"], "to": routes.labels["site"]})
 
 
@@ -109,6 +108,7 @@ def network_arrays(
     modes = modes_of(network)
     by_mode = "" if modes is None else np.array([f"\0{mode_key(it)}" for it in modes], object)
     _warn_if_reopened(network, keys + by_mode, one_way, is_used)
+    one_way |= _directed(network, keys + by_mode)
 
     meant = stand_ins(network.values, network.sheet)
     rates = whole_rates(network, context, len(places["depot"]) * len(places["site"]) * len(load))
@@ -127,7 +127,6 @@ def network_arrays(
     others = [np.where(is_open, sums, 0) for sums in others]
     arrays = lane_arrays(time, cost, load)
     arrays["time_is_distance"] = meant["time"] == "distance" or None
-    arrays["time_in_hours"] = time_in_hours(network)
     arrays["trip_cost"] = None if trip_cost is None else others.pop()
     arrays["rates"] = {
         name: sums[..., None] * load for name, sums in zip(rates, others, strict=True)
@@ -151,6 +150,26 @@ def _ends(network: Records, spelling: str) -> np.ndarray:
     return np.array(
         [np.array([*getattr(end, spelling), "", ""], object)[end.index] for end in ends]
     )
+
+
+def _directed(network: Records, keys: np.ndarray) -> Bools:
+    """The roads that have a row for each direction, with other figures in one than the other."""
+    figures = np.nan_to_num([*network.values.values(), *network.rates.values()]).T.tolist()
+    is_unsaid = network.texts.get("one_way", np.full(len(network.rows), "")) == ""
+    arcs: dict[tuple[str, ...], set[tuple[float, ...]]] = {}
+    for at in np.flatnonzero(is_unsaid):
+        arcs.setdefault(tuple(keys[:, at]), set()).add(tuple(figures[at]))
+    backs = [arcs.get((head, tail)) for tail, head in keys.T]
+    differs = is_unsaid & [
+        back not in (None, arcs.get(tuple(it))) for back, it in zip(backs, keys.T, strict=True)
+    ]
+    text = "this road has a row for each direction, so each runs one way."
+    network.sheet.warn(text, network.rows[differs])
+    if "one_way" not in network.texts and 2 * backs.count(None) < len(backs):
+        text = "most roads have a row for each direction, but this has one. It runs both ways"
+        text += ', unless a column "one_way" says yes.'
+        network.sheet.warn(text, network.rows[[back is None for back in backs]])
+    return np.asarray(differs)
 
 
 def _warn_if_reopened(network: Records, keys: np.ndarray, one_way: Bools, is_used: Bools) -> None:

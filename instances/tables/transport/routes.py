@@ -19,7 +19,6 @@ from aidfront.instances.sheets.sheet import Sheet
 from aidfront.instances.tables.transport.measures import (
     HOW_TO_CLOSE,
     stand_ins,
-    time_in_hours,
     whole_rates,
 )
 
@@ -83,7 +82,6 @@ def route_arrays(
 
     arrays: dict[str, Any] = {"route_open": is_open}
     arrays["time_is_distance"] = meant["time"] == "distance" or None
-    arrays["time_in_hours"] = time_in_hours(given["time"]) if "time" in given else None
     for measure, role in meant.items():
         of_unit, of_lane = _ARRAYS[measure]
         arrays[of_unit] = spread[role] if role else 0.0

@@ -78,7 +78,7 @@ def test_madagascar_as_grids(shared_data, tmp_path):
 
 def test_figures_beside_a_grid_are_told_of(tmp_path):
     grid = "site,population,water,tents\nAsh,90,4,2\nBirch,80,3,3\nCedar,70,2,\n"
-    with pytest.warns(InputWarning, match='not read.*"population" in demand'):
+    with pytest.warns(InputWarning, match='demand.csv: the column "population" is not read'):
         assert_same(load_scenario(save_folder(tmp_path, demand=grid)), worked_scenario())
 
 

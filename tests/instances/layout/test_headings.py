@@ -102,17 +102,17 @@ def test_one_warehouse_needs_no_depot_column(tmp_path):
     assert 'the column "depot" is missing' in fault
 
 
-def test_one_warning_names_every_unread_column(tmp_path):
+def test_each_unread_column_has_its_warning(tmp_path):
     tables = {
-        "stock": "depot,item,qty,Reserved,Lot no,Status|North,rice,7,2,11,Damaged|South,rice,4",
+        "stock": "depot,item,qty,Minimum,Lot no,Ward|North,rice,7,2,11,East|South,rice,4",
         "demand": "site,item,quantity,Needed by,Received|Ash,rice,3,2031-01-05,yes|Birch,rice,10",
         "routes": PLAIN["routes"].replace("cost", "cost,Max load").replace("2,7", "2,7,5"),
     }
     read, notices = told(save_plain(tmp_path, **tables))
     assert_plain(read)
-    assert "\n" not in notices
+    assert len(notices.splitlines()) == 5
     assert "Lot no" not in notices
-    for name in ("Reserved", "Status", "Needed by", "Received", "Max load"):
+    for name in ("Minimum", "Ward", "Needed by", "Received", "Max load"):
         assert f'"{name}"' in notices
 
 

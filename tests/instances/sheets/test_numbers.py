@@ -91,7 +91,9 @@ def test_a_note_or_a_stray_comma_is_no_split_number(tmp_path, rest, price):
     assert (read.stock[0, 0], read.unit_cost[0, 0]) == (6, price)
 
 
-@pytest.mark.parametrize("text", ["about 4", "4 kg", "NaN", "inf", "#DIV/0!", "2:30", "4_0", "1-2"])
+@pytest.mark.parametrize(
+    "text", ["about 4", "4 or 5", "NaN", "inf", "#DIV/0!", "2:30", "4_0", "1-2"]
+)
 def test_what_is_no_number_is_refused(text, tmp_path):
     folder = save_folder(tmp_path, **edited("demand", "water,4", f"water,{text}"))
     assert faults_of(folder) == (f'demand.csv, row 2: quantity "{text}" is not a number.',)

@@ -114,8 +114,6 @@ def test_hidden_rows_are_read_and_told_of(book, saved):
 @pytest.mark.parametrize(
     ("value", "cause"),
     [
-        (datetime.time(2, 30), "is a date or a clock time"),
-        (datetime.timedelta(hours=26), "is a date or a clock time"),
         (datetime.date(2024, 5, 2), "is a date or a clock time"),
         (True, '"TRUE" is not a number'),
         ("#N/A", '"#N/A" is not a number'),

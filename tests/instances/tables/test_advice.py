@@ -15,7 +15,7 @@ STOCK, DEMAND, ROUTES = PLAIN.values()
             {
                 "stock": None,
                 "stock north": "depot,item,qty|North,rice,7",
-                "stock south": "depot,item,qty|South,rice,4",
+                "stock south": "depot,item,qty|South,rice,4|North,rice,0",
             },
             "put all their rows in one",
             {},

@@ -56,16 +56,16 @@ def test_spellings_of_one_unit(spellings, tmp_path):
             ("tubs", "Sacks"),
         ),
         (
-            headed("stock", "depot,item,Qty (MT)") | headed("demand", "site,item,need_kg"),
-            ("MT", "kg"),
+            headed("stock", "depot,item,Qty (MT)") | headed("demand", "site,item,need_litres"),
+            ("MT", "litres"),
         ),
         (
             headed("stock", "depot,item,qty|,,litres") | {"items": "item,unit|rice,kg"},
             ("litres", "kg"),
         ),
         (
-            {"stock": "depot,item,qty,unit|North,rice,7,kg|North,rice,1,t|South,rice,4,kg"},
-            ("kg", '"t"'),
+            {"stock": "depot,item,qty,unit|North,rice,7,kg|North,rice,1,l|South,rice,4,kg"},
+            ("kg", '"l"'),
         ),
         (
             {
@@ -106,7 +106,7 @@ def test_wards_are_no_units(tmp_path):
     demand = "site,Unit,item,qty|Ash,Surgery,rice,3|Birch,Maternity,rice,10"
     read, notices = told(save_plain(tmp_path, demand=demand))
     assert read.unit is None
-    assert '"Unit" in demand.csv' in notices
+    assert 'demand.csv: the column "Unit"' in notices
 
 
 def test_lots_and_requests_add_up(tmp_path):

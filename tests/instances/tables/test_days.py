@@ -102,7 +102,7 @@ def test_a_hub_in_a_network_and_a_depot_that_is_called_a_hub(tmp_path):
         ({"stock": "depot,item,quantity,arrives|North,rice,7,soon"}, 'arrives "soon" is not a day'),
         ({"stock": "depot,item,quantity,arrives|North,rice,7,0"}, 'arrives "0" is not a day'),
         ({"stock": "depot,item,quantity,arrives|North,rice,7,2.5"}, 'arrives "2.5" is not a day'),
-        ({"stock": "depot,item,quantity,arrives|North,rice,7,3/4/2027"}, "4 March 2027 or 3 April"),
+        ({"stock": "depot,item,quantity,arrives|North,rice,7,3/4/2027"}, "3 April 2027 or 4 March"),
         ({"demand": "site,item,quantity,per_day|Ash,rice,3,|Ash,rice,,1"}, "row 3: site .* both"),
         ({"depots": "depot,hub|North,maybe"}, 'row 2: hub "maybe" is neither'),
         ({"vehicles": "vehicle,capacity,hours|van,2,25"}, "row 2: hours is more than the 24"),

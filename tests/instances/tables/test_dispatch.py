@@ -97,5 +97,7 @@ def test_one_depot_and_one_item_need_no_column_and_the_unit_must_agree():
     )
     orders = pd.DataFrame({"site": ["Ash"], "quantity": [2.5], "unit": ["tonnes"]})
     assert read_dispatch(orders, scenario).tolist() == [[[2.5]]]
-    with pytest.raises(InputError, match='"kg" here, but in "t" in the scenario'):
-        read_dispatch(orders.assign(unit="kg"), scenario)
+    with pytest.raises(InputError, match='"bags" here, but in "t" in the scenario'):
+        read_dispatch(orders.assign(unit="bags"), scenario)
+    with pytest.warns(InputWarning, match='from "kg" to "t"'):
+        assert read_dispatch(orders.assign(quantity=1500, unit="kg"), scenario).sum() == 1.5

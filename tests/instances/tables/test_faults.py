@@ -59,12 +59,8 @@ def test_row_numbers_count_titles_and_empty_rows(tmp_path):
         ({"demand": None}, 'the file "demand.csv" is missing'),
         ({"demand": None, "demnad": WORKED["demand"]}, 'Did you mean "demand"?'),
         ({"stock.tsv": WORKED["stock"]}, "could each be the stock table"),
-        ({"sites": None, "sites.ods": "x"}, "sites.ods: this kind of file cannot be read"),
+        ({"sites": None, "sites.xlsb": "x"}, "sites.xlsb: this kind of file cannot be read"),
         ({"stock": b"PK\x03\x04"}, "stock.csv: this is not a text file"),
-        (
-            {"routes": "depot,site,time,cost,road\nNorth,Ash,2,5,\nSouth,Ash,1,1,Closed\n"},
-            "routes.csv, row 3: the route is marked closed, but has a time",
-        ),
     ],
 )
 def test_faults(tables, fault, tmp_path):

@@ -30,7 +30,7 @@ def test_a_depots_own_row_wins_over_the_general_one(tmp_path):
         ("vehicle,capacity,depot|Truck,5,Nort", 'Did you mean "North"?'),
         ("vehicle,capacity|Truck,5|truck,6", "row 3: duplicate of row 2"),
         ("vehicle,driver|Truck,Bo", 'the column "capacity" is missing'),
-        ("vehicle,Payload (kg)|Truck,5000", 'is not in the unit of "load (t)"'),
+        ("vehicle,Payload (litres)|Truck,5000", "is no weight"),
     ],
 )
 def test_faults(vehicles, fault, tmp_path):

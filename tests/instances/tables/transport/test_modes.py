@@ -124,13 +124,6 @@ def test_an_items_own_row_goes_with_its_mode(tmp_path):
         ({"routes": TWO_MODES + "North,,,1,1,air"}, "row 4: site is empty"),
         ({"routes": "depot,site,time,mode|North,,1,air"}, "row 2: site is empty"),
         ({"routes": "depot,site,time,max weight|North,Ash,1,heavy"}, "row 2: max_weight"),
-        (
-            {
-                "routes": "depot,site,time,max weight (kg)|North,Ash,1,5000",
-                "vehicles": "vehicle,capacity (t)|van,2",
-            },
-            "Units are not converted",
-        ),
     ],
 )
 def test_faults(tables, fault, tmp_path):

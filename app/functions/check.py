@@ -1,0 +1,53 @@
+"""Read a scenario without solving it, and say what was read."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from aidfront.instances.errors import InputError
+from aidfront.instances.files.saved_choices import save_choices
+from aidfront.instances.layout.context import Log, Only
+from aidfront.instances.notices import Notice, collected_notices
+from aidfront.instances.sources import ScenarioSource, load_scenario
+from aidfront.summary.reading import reading_data
+
+
+def check(
+    scenario: ScenarioSource,
+    *,
+    columns: Mapping[str, str] | None = None,
+    only: Only = None,
+    encoding: str | None = None,
+    objectives: str | Iterable[str] | None = None,
+    sent: Any = None,
+    save: bool = False,
+) -> dict[str, Any]:
+    """Show how a scenario is read. Its faults and notices are returned, and not raised.
+
+    Args:
+        scenario: A folder of CSV files, a workbook, a NetCDF file, `example:NAME` or a dataset.
+        columns, only, encoding, objectives, sent: As for `solve`.
+        save: Keep `columns` and `only` with the scenario, unless they name a column that it lacks.
+
+    Returns:
+        What `--json` prints: `ok`, `tables`, `totals`, `units`, `choices`, `notices` and `faults`.
+
+    Raises:
+        InputError: The choices cannot be saved.
+    """
+    log, faults = Log(), []
+    with collected_notices(quietly=True) as notices:
+        try:
+            options: dict[str, Any] = {"columns": columns, "only": only, "sent": sent, "log": log}
+            read = load_scenario(scenario, encoding=encoding, objectives=objectives, **options)
+            log.arrays = vars(read)
+        except InputError as error:
+            faults = log.findings.faults or [*map(Notice, (error.message, *error.faults))]
+    data = reading_data(log, notices, faults)
+    if save and log.choices_file is None and not faults:
+        raise InputError(
+            "Choices are saved only with a folder of tables or a workbook of your own."
+        )
+    if save and log.choices_file and not any(str(it.table).startswith("--") for it in faults):
+        save_choices(log.choices, log.choices_file)
+        data["choices"]["saved"] = str(log.choices_file)
+    return data

@@ -1,0 +1,87 @@
+"""What comes off the stock: the issues of a ledger, and what is reserved for others."""
+
+import numpy as np
+
+from aidfront.instances.labels import fold, quoted
+from aidfront.instances.layout.leftovers import lexicon
+from aidfront.instances.layout.leftovers.lexicon import says, says_only
+from aidfront.instances.layout.leftovers.sieve import EVERY_ROW, Sieve, values_in
+from aidfront.instances.layout.records import Records
+from aidfront.instances.sheets.numbers import Numbers, is_number
+from aidfront.instances.sheets.sheet import text_of
+from aidfront.instances.specs import Column, Kind
+
+DIRECTION, ISSUES, RESERVED = "the direction of a movement", "issues", "reserved stock"
+_SIGNS = {"+": 1, "i": 1, "e": 1, "-": -1, "o": -1, "s": -1}
+_FILLERS = f"{lexicon.AMOUNT} goods transfer balance marchandise transfert traslado mercancia"
+
+
+def _sign_of(text: str) -> int:
+    is_in, is_out = (says_only(text, it, _FILLERS) for it in (lexicon.INWARD, lexicon.OUTWARD))
+    return _SIGNS.get(fold(text), is_in - is_out)
+
+
+def find_movements(sieve: Sieve, chosen: set[int]) -> None:
+    """Mark such columns in the layout. One in which the user has `chosen` values may be one too."""
+    layout = sieve.layout
+    quantity = layout.heading("quantity")
+    for column, heading in layout.spare.items() if quantity else ():
+        cells = sieve.sheet.below(layout.header, column)
+        if column in layout.uses.keys() - chosen or says(quantity, lexicon.BALANCE):
+            continue
+        has_figures, is_named = any(map(is_number, cells)), says(heading, lexicon.MOVEMENT)
+        if has_figures and says_only(heading, lexicon.RESERVED, lexicon.AMOUNT):
+            layout.uses[column] = (
+                RESERVED if not says(quantity, lexicon.NET) else "not in the stock"
+            )
+        elif has_figures and says_only(heading, lexicon.OUTWARD, lexicon.AMOUNT):
+            if says_only(quantity, lexicon.INWARD, "qty quantity total qte quantite cantidad"):
+                layout.uses[column] = ISSUES
+        elif not says(heading, lexicon.STATUS) and DIRECTION not in layout.uses.values():
+            texts = {text_of(cell) for cell in cells if isinstance(cell, str)}
+            signs = {_sign_of(it) for it in texts if len(it) > 1 or is_named or len(texts) == 2}
+            is_bare = says_only(heading, lexicon.MOVEMENT, "type kind stock de du tipo")
+            if signs >= {1, -1} or (is_named and signs - {0}) or (is_bare and len(cells) > 1):
+                layout.uses[column] = DIRECTION
+
+
+def apply_movements(records: Records, numbers: Numbers, sieve: Sieve) -> None:
+    """Make each issue a negative quantity, and take off what is reserved."""
+    for column, use in list(records.layout.uses.items()):
+        if use not in (DIRECTION, ISSUES, RESERVED):
+            continue
+        heading, held = records.layout.headings[column], records.values["quantity"]
+        is_sound = np.isfinite(held)
+        if use == DIRECTION:
+            texts = sieve.texts(column)
+            signs = np.array([*map({it: _sign_of(it) for it in set(texts)}.get, texts)])
+            # Where some figures have a sign, each says its own direction.
+            if (is_odd := is_sound & (held != 0) & (signs == 0)).any() and held[
+                is_sound
+            ].min() >= 0:
+                text = (
+                    f"{quoted(heading)} is {values_in(texts[is_odd])}, which may add to the stock"
+                )
+                text += " or take from it. Give what leaves a minus sign, or choose rows by"
+                sieve.refuse(column, f"{text} {sieve.option(column)}.", is_odd)
+            held[signs < 0] = -abs(held[signs < 0])
+            is_off = is_sound & (held < 0)
+            what = f"rows whose {quoted(heading)} is {values_in(texts[is_off])} come"
+        else:
+            taken = numbers.read(
+                Column(heading, Kind.QUANTITY), records.sheet.codes(records.rows, column)
+            )
+            is_off, what = (
+                (taken > 0) & ~np.isneginf(held),
+                f"the figures under {quoted(heading)} come",
+            )
+            held[is_off] = np.nan_to_num(held[is_off]) - taken[is_off]
+            if use == RESERVED and DIRECTION not in records.layout.uses.values():
+                sieve.warn(
+                    column, "more is reserved than held, so none is left.", is_off & (held < 0)
+                )
+                held[is_off] = held[is_off].clip(0)
+            held[np.isnan(held) & (taken == 0)] = 0
+        if is_off.any():
+            option = sieve.option(column, EVERY_ROW)
+            sieve.warn(column, f"{what} off the stock. If they should not, say {option}.")

@@ -1,0 +1,53 @@
+"""Deciding which rows count: by the user's `--only`, then by each kind of leftover column."""
+
+import numpy as np
+
+from aidfront.instances.labels import fold, quoted
+from aidfront.instances.layout.leftovers import movements, repeats, statuses
+from aidfront.instances.layout.leftovers.sieve import ALL_KEPT, EVERY_ROW, LATEST, Sieve, values_in
+
+
+def sift(sieve: Sieve) -> None:
+    """Apply what is plain, and say so. Refuse or warn of what is not."""
+    layout, table = sieve.layout, sieve.layout.spec.table
+    chosen = _keep_chosen(sieve)
+    if table == "stock":
+        movements.find_movements(sieve, chosen)
+    statuses.apply_statuses(sieve)
+    if table in ("stock", "demand") and len(sieve.rows):
+        repeats.refuse_namesakes(sieve)
+        if not {movements.DIRECTION, movements.ISSUES} & {*layout.uses.values()}:
+            repeats.settle_dates(sieve)
+        repeats.settle_groups(sieve)
+
+
+def _keep_chosen(sieve: Sieve) -> set[int]:
+    """Keep the rows that `--only` names, and return the columns in which it names values."""
+    layout, chosen = sieve.layout, set()
+    wanted = sieve.context.choices.values_for(layout)
+    for column in sorted(wanted, key=lambda at: wanted[at] == [LATEST]):
+        values, texts, heading = (
+            wanted[column],
+            sieve.texts(column),
+            quoted(layout.headings[column]),
+        )
+        present = {text: fold(text) for text in set(texts)}
+        layout.uses[column] = "chosen by --only"
+        if EVERY_ROW in values:
+            layout.uses[column] = ALL_KEPT
+        elif values == [LATEST] and LATEST not in present.values():
+            repeats.keep_latest(sieve, column)
+        else:
+            chosen.add(column)
+            values = [
+                fold(part)
+                for value in values
+                for part in ([value] if fold(value) in present.values() else value.split(","))
+            ]
+            is_out = np.array([present[text] not in values for text in texts], bool)
+            if (absent := [it for it in values if it not in present.values()]) and not is_out.all():
+                sieve.warn(
+                    column, f"--only names {values_in(absent)}, which {heading} does not have."
+                )
+            sieve.leave_out(column, is_out, f"--only: {heading} is {values_in(texts[is_out])}")
+    return chosen
