@@ -201,9 +201,8 @@ def _transport(horizon: Horizon, groups: RoundTrips, budget: float, slots: int) 
     with np.errstate(divide="ignore"):
         shares = sizes.size.T / sizes.room[fleet][..., None], 1 / aboard, 1 / lane
     first, last = (np.clip(day, 0, horizon.days + 1).astype(np.int64) - 1 for day in days)
-    opens = day_of(np.nan_to_num(earliest_arrivals(horizon), posinf=1e9)) - 1
     lead, duration = (it * slots / hours[:, None] for it in (groups.lead, duration))
-    arrays = groups.depot, first, last, overnight, lead, duration, cost, *shares, opens
+    arrays = groups.depot, first, last, overnight, lead, duration, cost, *shares
     return Transport._make(map(np.ascontiguousarray, arrays))
 
 
@@ -226,4 +225,5 @@ def _least_costs(horizon: Horizon, groups: RoundTrips) -> Floats:
 def _needs(horizon: Horizon) -> Needs:
     received = np.where(horizon.is_daily, 0, horizon.received) / np.maximum(horizon.need, 1)
     arrays = horizon.need * 1.0, horizon.weight / horizon.days, horizon.is_daily * np.int64(1)
-    return Needs._make(map(np.ascontiguousarray, (*arrays, received, horizon.even_share)))
+    opens = day_of(np.nan_to_num(earliest_arrivals(horizon)[: len(received)], posinf=1e9)) - 1
+    return Needs._make(map(np.ascontiguousarray, (*arrays, received, opens, horizon.even_share)))

@@ -29,7 +29,6 @@ class Transport(NamedTuple):
     of_room: Float3  # (group, size, item)
     of_stock: Float3  # (group, day, item)
     of_lane: Float3  # (depot, place, item)
-    opens: Int2  # (place, item): the first day on which it could arrive
 
 
 class Needs(NamedTuple):
@@ -39,6 +38,7 @@ class Needs(NamedTuple):
     weight: Float2  # of one day
     is_daily: Int2
     received: Float2  # as a share, for a quantity
+    opens: Int2  # the first day on which it could arrive
     even_share: Float1
 
 
@@ -126,7 +126,7 @@ def _quote(place: int, transport: Transport, price: Ledger, work: Workspace) -> 
                 work.trip[offers, 0], work.trip[offers, 1] = start, fare
                 for item in range(items):
                     taken, unit = _taken(transport, split, group, place, day, item), math.inf
-                    if taken < math.inf and arrival >= transport.opens[place, item]:
+                    if taken < math.inf:
                         unit = price.goods[depot, day, item] + price.route[depot, place, item]
                         unit += fare * taken
                     work.price[offers, item] = unit
@@ -179,10 +179,12 @@ def _buy(site: int, item: int, needs: Needs, price: Ledger, used: Ledger, work: 
     """One need's greatest worth less outlay, and what it buys for that."""
     days, least, source = len(work.best), work.least, work.source
     need, weight, even = needs.need[site, item], needs.weight[site, item], needs.even_share[item]
-    cheapest, cheapest_day = price.pantry[site, item], -1
+    cheapest, cheapest_day, opens = price.pantry[site, item], -1, needs.opens[site, item]
     for day in range(days):
-        if work.best[day, item] < cheapest:
-            cheapest, cheapest_day = work.best[day, item], day
+        # An offer that is too early still stands for the later ones that it undercut.
+        for arrival in range(0 if day == opens else day, day + 1):
+            if day >= opens and work.best[arrival, item] < cheapest:
+                cheapest, cheapest_day = work.best[arrival, item], arrival
         # In worth for a whole share. Nothing is bought at 2 a day, so the cap changes nothing.
         least[day], source[day] = min(cheapest * need / weight, 2.0 * (days - day)), cheapest_day
     least[days] = 0.0

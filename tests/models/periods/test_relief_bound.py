@@ -22,7 +22,7 @@ def relief_of(horizon, *trips):
     return relief(horizon, delivered_by_day(horizon, trips))
 
 
-@pytest.mark.parametrize("seeds", [range(10), slow(range(10, 60))])
+@pytest.mark.parametrize("seeds", [[*range(8), 404], slow(range(10, 60))])
 def test_tiny_optima_pass_the_replay_and_never_beat_the_bound(seeds):
     for seed in seeds:
         horizon, budget = tiny_case(seed), inf if seed % 3 else seed % 20
@@ -68,6 +68,16 @@ def test_goods_may_pass_through_two_hubs():
     horizon = horizon_of(days=1, lanes=lanes, vehicle_capacity=[10], **arrays)
     trips = [trip(horizon, n, (to, 10), depot=n) for n, to in enumerate(["D1", "D2", "S0"])]
     assert relief_bound(horizon, descent=QUICK) >= relief_of(horizon, *trips) == 1
+
+
+def test_a_trip_from_a_hub_may_arrive_the_day_after_it_is_loaded():
+    # Leaving the hub at the opening would cost no more, and arrive on day 1, but it is empty then.
+    lanes = [[nan, nan, 6], [9, nan, nan]]
+    horizon = horizon_of(
+        stock=[[10], [0]], demand=[[10]], hub=[False, True], lanes=lanes, vehicle_last_day=1
+    )
+    trips = trip(horizon, 0, ("D1", 10)), trip(horizon, 6, ("S0", 10), depot=1)
+    assert relief_bound(horizon, descent=QUICK) >= relief_of(horizon, *trips) == 0.5
 
 
 def test_a_bound_that_is_stopped_is_weaker():
