@@ -45,16 +45,14 @@ _ITEM = Column("item", Kind.LABEL,
 _QUANTITY = Column("quantity", Kind.QUANTITY,
     "quantities, qty, quantité, cantidad, quantidade, menge, 数量, amount | units, count, number,"
     "total quantity, total qty | qte, qnty, num | total, sum, tonnes, tons, mt, kg, litres, liters,"
-    "pieces, pcs, tonnage, cartons, boxes, cases, packs, bales, colis, cajas", default=0,
+    "pieces, pcs, tonnage, nombre de cartons, número de cajas,"
+    "cartons, boxes, cases, packs, bales, colis, cajas", default=0,
     measure="amount",
     fillers=f"{_COUNTED}, counted, current, physical, actual, closing, on, hand, level, inventory,"
     "ending, net, usable, estimated, stock, need, needs, needed, required, requested, available,"
     "de, en, totale, disponible, demandée, solicitada, requerida, comptée, contada, física")
 _PACK_SIZE = Column("pack_size", Kind.POSITIVE, "pack quantity, pack qty, case size, case pack,"
-    "carton size, box size, colisage, conditionnement | | per, par, por, size",
-    fillers="pieces, piece, pcs, units, unit, items, qty, quantity, kg, l, litres, carton, box,"
-    "case, pack, bale, bag, sack, pallet, crate, ctn, bundle, unités, qte, quantité, colis, boîte,"
-    "caisse, sac, balle, unidades, piezas, cantidad, caja, paquete, saco, fardo",
+    "carton size, box size, colisage, conditionnement, conversion factor",
     default=nan, measure="amount")
 _UNIT = Column("unit", Kind.TEXT,
     "uom, unit of measure, unit of measurement, units of measure, unité, unidad, einheit | units,"

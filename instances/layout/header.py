@@ -23,7 +23,7 @@ from aidfront.instances.specs import TableSpec
 ROWS_SEARCHED = 60
 MOST_HEADINGS_SHOWN = 40
 # Where two headings name one of these equally well, either will do.
-_INTERCHANGEABLE = ("unit", "expiry", "distance", "lat", "lon")
+_INTERCHANGEABLE = ("unit", "expiry", "distance", "lat", "lon", "pack_size")
 
 
 def has_columns(sheet: Sheet, spec: TableSpec, context: Context) -> bool:

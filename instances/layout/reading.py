@@ -22,14 +22,13 @@ from aidfront.instances.layout.rows import data_rows
 from aidfront.instances.layout.spare import note_unread, read_rates
 from aidfront.instances.layout.stated_units import add_units_of_headings, settle_units
 from aidfront.instances.schema import DEGREES, DISPATCH, MEASURES
-from aidfront.instances.sheets.numbers import CLOSED, Numbers, is_number
+from aidfront.instances.sheets.numbers import CLOSED, Numbers, is_number, is_words
 from aidfront.instances.sheets.sheet import Sheet, Unreadable, text_of
 from aidfront.instances.specs import Kind, TableSpec
 
 _NO_TEXT = ("-", "null", "n/a", "na", "none")
-_ROUND = 10.0 ** np.arange(6, 50)
+_VAST = 100_000
 _STAND_INS = [10.0**n - 1 for n in range(3, 16)] + [2.0**n - 1 for n in (15, 16, 31, 32, 63, 64)]
-_FAR_BEYOND = 10
 
 
 def read_records(
@@ -48,6 +47,9 @@ def read_records(
     layout.omitted["a total, a note or a heading"] = np.setdiff1d(
         sheet.rows_below(layout.header), rows, True
     )
+    for column in sheet.filled_columns(layout.header + 1) if not layout.across else ():
+        if column not in layout.headings and sheet.where(sheet.codes(rows, column), is_words).any():
+            layout.headings[column] = f"unnamed {column + 1}"
     layout.first_row = rows[0] if len(rows) else 0
     sieve = Sieve(sheet, layout, context, *label_cells(sheet, layout, rows, context))
     every_label, set_aside = sieve.labels, []
@@ -155,11 +157,13 @@ def _close_stand_ins(records: Records) -> None:
     """Routing programs write a figure such as 9999 or 2147483647 where there is no road."""
     for role in (role for role in MEASURES if role in records.values):
         values = records.values[role]
-        is_stand_in = np.isin(values, _STAND_INS) | np.isin(values, _ROUND * (role != "cost")) & (
-            values > 0
-        )
-        usual = values[np.isfinite(values) & ~is_stand_in].max(initial=0)
-        if (is_stand_in := is_stand_in & (values > _FAR_BEYOND * usual) & (usual > 0)).any():
+        # A vast cost may be meant as a last resort, but no drive takes that long.
+        is_vast = np.isfinite(values) & (values >= _VAST) & (role != "cost")
+        is_known = np.isin(values, _STAND_INS)
+        usual = values[np.isfinite(values) & ~is_vast & ~is_known].max(initial=0) or np.inf
+        if (
+            is_stand_in := is_known & (values > 10 * usual) | is_vast & (values > 1000 * usual)
+        ).any():
             text = f"{role} {text_of(float(values[is_stand_in][0]))} is taken to mean no road"
             records.warn(role, f"{text}, so the route is closed.", records.rows[is_stand_in])
             values[is_stand_in] = CLOSED

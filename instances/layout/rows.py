@@ -7,7 +7,7 @@ import numpy as np
 from aidfront.instances.arrays import Bools, Ints
 from aidfront.instances.labels import fold, words
 from aidfront.instances.layout.context import Context, Layout
-from aidfront.instances.layout.vocabulary import HASHTAG
+from aidfront.instances.layout.vocabulary import HASHTAG, is_reference
 from aidfront.instances.sheets.guarding import ERROR_VALUE, TOTAL_WORDS, is_guarded, unguard
 from aidfront.instances.sheets.numbers import is_number, is_words
 from aidfront.instances.sheets.sheet import EMPTY, Cell, Sheet, text_of
@@ -47,7 +47,7 @@ def data_rows(sheet: Sheet, layout: Layout, context: Context, end: int | None) -
             for role, column in layout.keys.items()
         )
     rows = rows[~is_total]
-    if "quantity" in layout.columns and layout.spec.table != "demand":
+    if "quantity" in layout.columns:
         rows = rows[~_subtotals(sheet, layout, rows)]
     if sheet.delimiter == ",":
         _refuse_split_numbers(sheet, layout, rows)
@@ -142,8 +142,10 @@ def _totals(sheet: Sheet, layout: Layout, rows: Ints) -> Bools:
 def _subtotals(sheet: Sheet, layout: Layout, rows: Ints) -> Bools:
     """Rows that add up the lots of one item, and say `Total` where the lot would stand."""
     found = np.zeros(len(rows), bool)
-    for column in layout.spare:
-        found |= sheet.where(sheet.codes(rows, column), lambda cell: totalled(cell) == [])
+    for column, heading in layout.spare.items():
+        # Groups of people may overlap, so there it is the total that stands.
+        if layout.spec.table != "demand" or is_reference(heading):
+            found |= sheet.where(sheet.codes(rows, column), lambda cell: totalled(cell) == [])
     if found.any():
         labels = np.stack([sheet.codes(rows, column) for column in layout.keys.values()])
         groups = np.unique(labels, axis=1, return_inverse=True)[1].ravel()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aidfront.instances.labels import Lookalikes, fold, quoted, tidy
+from aidfront.instances.labels import Lookalikes, fold, quoted, tidy, words
 from aidfront.instances.layout import synonyms, units, vocabulary
 from aidfront.instances.layout.context import Layout
 from aidfront.instances.layout.leftovers import lexicon
@@ -26,7 +26,7 @@ _SHORTEST_GUARDED = 6
 # So many values, no two alike, are names or remarks and no marks.
 _FEWEST_NAMES = 4
 # Who gave a lot or made a request does not decide whether it counts.
-_WHO = "by par por supplier fournisseur proveedor name nom nombre description descripcion"
+_WHO = "supplier fournisseur proveedor name nom nombre description descripcion"
 
 
 def read_rates(records: Records, numbers: Numbers, objectives: tuple[str, ...]) -> set[int]:
@@ -105,16 +105,20 @@ def _on_marks(column: int, records: Records) -> str | None:
     """Advice on a column of words that may mark rows which should not count, or not be added."""
     sheet, layout, heading = records.sheet, records.layout, records.layout.headings[column]
     cells = sheet.below(layout.header, column)
-    is_waived = not {*layout.spec.keys}.isdisjoint(layout.waived)
-    if is_waived or vocabulary.is_reference(heading) or not any(map(is_words, cells)):
+    marks = (lexicon.STATUS, *lexicon.STATES.get(layout.spec.table, ())[1:2])
+    is_marked = lexicon.says(heading, *marks) and not lexicon.says(heading, lexicon.AREA)
+    is_worded = any(map(is_words, cells)) and not vocabulary.is_reference(heading)
+    if not (is_marked or is_worded) or {*layout.spec.keys} & {*layout.waived}:
         return None
     texts = texts_of(sheet, sheet.codes(records.rows, column))
     later, earlier = records.repeats()
     is_added = layout.spec.table in ("stock", "demand") and (texts[later] != texts[earlier]).any()
-    is_added = is_added and not lexicon.says(heading, lexicon.LOT, lexicon.CODE, _WHO)
+    is_agent = bool({"by", "par", "por"} & {*words(heading)})
+    is_added = is_added and not (is_agent or lexicon.says(heading, lexicon.LOT, lexicon.CODE, _WHO))
     is_label = vocabulary.column_roles(heading, layout.spec.columns).keys() & layout.spec.keys
-    is_prose = len(set(texts)) in (1, max(len(texts), _FEWEST_NAMES))
-    if not is_added and (is_label or is_prose or lexicon.says(heading, lexicon.DESCRIPTIVE)):
+    is_inert = is_agent or is_label or lexicon.says(heading, lexicon.DESCRIPTIVE)
+    is_prose = len(set(texts)) == max(len(texts), _FEWEST_NAMES)
+    if len(set(texts)) < 2 or not (is_added or is_marked or not (is_inert or is_prose)):
         return None
     added = ", and rows that it tells apart are added up" * bool(is_added)
     return (
@@ -150,6 +154,7 @@ def _may_bear(column: int, cells: list[Cell], layout: Layout) -> bool:
         return False
     numbering = {str(number) for number in range(len(cells) + 1)}
     is_numbering = column < min(layout.keys.values()) and set(map(text_of, cells)) <= numbering
+    is_numbering &= layout.rows is None or len(cells) >= len(layout.rows)
     return not is_numbering and not vocabulary.is_reference(heading)
 
 

@@ -67,6 +67,7 @@ _BRACKETED = re.compile(r"[(\[]\s*(?:in )?([^)\]]*)[)\]]")
 _SIZE = re.compile(r"(\d+(?:[.,]\d+)?)\s*([^\W\d_]*)")
 _VAGUE = ("unit", "item", "no", "number", "count", "thousand", "total", "estimate", "lot")
 _CONTAINERS = ("box", "carton", "pack", "pallet", "bag", "sack", "case", "bale", "crate", "bundle")
+_PER = re.compile(r"/|[ _](?:p[aeo]r|in each|in a|in one)[ _]", re.IGNORECASE)
 _LINKS = ("of", "de", "x", "per")
 
 
@@ -112,12 +113,20 @@ def is_pack(unit: str) -> bool:
     return standard(unit) in _CONTAINERS
 
 
+def is_pack_size(heading: str) -> bool:
+    """Whether a heading says how much is in one pack: `Blankets per bale`, `kg/sack`."""
+    content, pack = (*_PER.split(heading), "")[:2]
+    is_amount = {"qty", "quantity", "pieces", "pcs"} & {*words(content)}
+    return bool(words(content) and (is_pack(pack) or (is_amount and pack.lower() == "unit")))
+
+
 def parts_of_pack(heading: str) -> tuple[str, str]:
-    """The units in `Pieces per carton`, `kg/sack` or `Sack size (kg)`. Either may be empty."""
-    named = [word for word in re.findall(r"[^\W_]+", heading) if standard(word)]
-    is_rate = bool(re.search(r"/|(?<![a-z])p[aeo]r(?![a-z])", heading.lower()))
-    pack = named.pop() if is_rate and named else ""
-    return next((it for it in named if is_rate or not is_pack(it)), ""), pack
+    """The units in `Pieces per carton` or `Sack size (kg)`. Either may be empty."""
+    content, pack = (*_PER.split(heading), "")[:2]
+    named = [
+        it for it in re.findall(r"[^\W_]+", content) if standard(it) and (pack or not is_pack(it))
+    ]
+    return next(iter(named), ""), pack.strip() * is_pack(pack)
 
 
 def heads_units(heading: str) -> bool:

@@ -68,6 +68,8 @@ def column_roles(heading: str, columns: tuple[Column, ...]) -> dict[str, int]:
     found = list(read(heading, meanings := _meanings(columns)))
     if not found and len(parts := _words(heading)) == 1:
         found = list(_readings(" ".join(_split_up(parts[0], columns)), meanings))
+    if units.is_pack_size(heading) and _RATED.isdisjoint(column_roles(_words(heading)[0], COLUMNS)):
+        found += [(it, GUESS) for it in columns if it.role == "pack_size"]
     # A form or a database puts a group's name first, as in `visit/qty`, but `cost/km` is a rate.
     *groups, last = re.split(r"[/.:]|__", heading)
     if groups and not any(set(column_roles(it, COLUMNS)) & _RATED for it in groups):

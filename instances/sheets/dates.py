@@ -66,6 +66,32 @@ def read_dates(texts: Iterable[str], order: str = "") -> dict[str, list[datetime
     }
 
 
+def orderings(texts: Iterable[str], order: str = "") -> list[dict[str, float]]:
+    """Places in time, with the day read first and then with the month. Each rounds to its day.
+
+    Texts without dates go by their months, or by their numbers, as `Week 9` and `2026-W10` do.
+    """
+    dates = read_dates(texts, order)
+    months = {it: _MONTHS[key] for it in dates if (key := "".join(words(it))) in _MONTHS}
+    # With no year, December and January could come either way round.
+    if months and max(months.values()) - min(months.values()) < 6:
+        return [dict(months)] * 2
+    if not any(dates.values()):
+        found = {it: sorted(re.findall(r"\d{1,9}", it), key=lambda n: len(n) != 4) for it in dates}
+        ranked = sorted({tuple(map(int, it)) for it in found.values()})
+        return [{it: ranked.index(tuple(map(int, ns))) for it, ns in found.items() if ns}] * 2
+    hours = {it: re.search(r"(\d\d?):(\d\d)[:\d ]*([ap]m)?", it.lower()) for it in dates}
+    later = {
+        it: (int(at[1]) % (12 if at[3] else 24) + 12 * (at[3] == "pm") + int(at[2]) / 60) / 100
+        for it, at in hours.items()
+        if at
+    }
+    return [
+        {it: dates[it][at].toordinal() + later.get(it, 0) for it in dates if dates[it]}
+        for at in (0, -1)
+    ]
+
+
 def _readings(text: str) -> dict[str, datetime.date]:
     text = text.strip().lstrip("'")[:_LONGEST]
     if serial := _SERIAL.fullmatch(text):

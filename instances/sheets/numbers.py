@@ -52,6 +52,7 @@ _DURATION = re.compile(
     r"(\d{1,9})\s*(:|h[a-z]*)\s*([0-5]\d|\d(?=\s*m))(?::([0-5]\d)|\s*m[a-z]*|\s*h[a-z]*)?", re.I
 )
 _CLASS = re.compile(r"(\d)\s*[-–.:)(_ ]\s*[^\W\d_]\D*|\D+\((\d)\)|(?:ph|f)ase ?(\d)\D*", re.I)
+_MILD = re.compile(r"\b(low|lowest|minor|minimal|none|faible|mineure?|baj[ao]|leve)\b", re.I)
 _GROUPING = str.maketrans("", "", ", '")
 
 
@@ -224,7 +225,12 @@ class _Cells:
             values = np.where(abs(values - values.round()) > noise, rounded, values.round())
         if self.kind & Kind.GRADED and any(self.units):
             top = quoted(text_of(self.cells[np.nanargmax(values)]))
-            self.sheet.warn(f"{self.name} is read by its numbers, so {top} counts for most.")
+            if _MILD.search(top):
+                self.sheet.fault(
+                    f"{top} is the highest {self.name}. Number the worst class highest."
+                )
+            else:
+                self.sheet.warn(f"{self.name} is read by its numbers, so {top} counts for most.")
         if self.kind & Kind.MONEY and len(currencies := sorted({*self.units} - {""})) > 1:
             self.sheet.fault(f"{self.name} mixes currencies: {', '.join(currencies)}. Use one.")
         values[closed], values[faulty] = CLOSED, FAULTY

@@ -10,12 +10,10 @@ import pandas as pd
 from aidfront.instances.arrays import Floats
 from aidfront.instances.labels import quoted
 from aidfront.instances.layout import units, vocabulary
-from aidfront.instances.layout.leftovers.movements import DIRECTION, ISSUES
-from aidfront.instances.layout.leftovers.sieve import ALL_KEPT, LATEST, only_option
 from aidfront.instances.layout.records import Axes, Records
 from aidfront.instances.quantities import DECIMALS, is_whole, parts_of, rounded
 from aidfront.instances.schema import NET_NEEDS, TABLES
-from aidfront.instances.sheets.dates import is_date, read_dates
+from aidfront.instances.sheets.dates import read_dates
 from aidfront.instances.sheets.findings import listed
 from aidfront.instances.size_limits import MOST_UNITS
 from aidfront.instances.tables.day_columns import read_days
@@ -51,17 +49,11 @@ def warn_of_double_rows(records: Records, amounts: Floats) -> None:
         return
     firsts = np.searchsorted(records.rows, rows)
     cells = pd.DataFrame({role: labels.index[firsts] for role, labels in records.labels.items()})
-    marks, is_settled = (
-        cells.copy(),
-        not {DIRECTION, ISSUES, ALL_KEPT}.isdisjoint(layout.uses.values()),
-    )
+    marks = cells.copy()
     figures = {*layout.grid_columns, *map(layout.columns.get, _AMOUNTS)}
     for column in set(sheet.filled_columns(rows[0])) - {*layout.keys.values()}:
         cells[column] = codes = sheet.codes(rows, column)
-        if layout.spec.table == "stock" and column in layout.spare and not is_settled:
-            # Stock that differs only by a date may be the same goods, counted on two days.
-            marks[column] = np.where(sheet.where(codes, is_date), 0, codes)
-        elif column not in figures:
+        if column not in figures:
             marks[column] = codes
     if (is_copy := cells.duplicated()).any():
         original = rows[(cells == cells[is_copy].iloc[0]).all(axis=1)][0]
@@ -71,8 +63,6 @@ def warn_of_double_rows(records: Records, amounts: Floats) -> None:
             rows[is_copy],
         )
     text = f"an earlier row has the same {listed(layout.keys)}. The quantities are added."
-    if dated := [at for at in layout.spare if at in marks and (marks[at] != cells[at]).any()]:
-        text += f" If the latest replaces the others, say {only_option(layout, dated[0], LATEST)}."
     sheet.warn(text, rows[marks.duplicated() & ~is_copy])
 
 

@@ -86,10 +86,11 @@ def _unpacked(it: Statement, statements: list[Statement], item: str) -> Statemen
     content, pack = units.parts_of_pack(heading)
     contents = {*records.units["pack_size"][it.at]} - {""}
     is_pack = units.same_unit(it.unit, pack, item) if pack else units.is_pack(it.unit)
-    is_pack |= "pack_size" in layout.chosen and not it.unit
+    is_pack |= "pack_size" in layout.chosen and not units.standard(it.unit)
     others = [other.unit for other in statements if "pack_size" not in other.records.values]
     is_shared = any(others) and all(units.same_unit(it.unit, unit, item) for unit in others)
-    if not it.unit and not is_pack and (sizes > 1).any():
+    is_loose = units.standard(it.unit) == "piece" or units.is_measure(it.unit)
+    if not (is_pack or is_loose) and (sizes > 1).any():
         option = f"--columns {layout.spec.table}.pack_size={quoted(heading)}"
         records.sheet.unread(heading, f"If the quantities are packs of this size, say {option}.")
     if not is_pack or is_shared:

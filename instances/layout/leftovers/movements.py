@@ -13,7 +13,9 @@ from aidfront.instances.specs import Column, Kind
 
 DIRECTION, ISSUES, RESERVED = "the direction of a movement", "issues", "reserved stock"
 _SIGNS = {"+": 1, "i": 1, "e": 1, "-": -1, "o": -1, "s": -1}
-_FILLERS = f"{lexicon.AMOUNT} goods transfer balance marchandise transfert traslado mercancia"
+_FILLERS = (
+    f"{lexicon.AMOUNT} goods delivery transfer balance marchandise transfert traslado mercancia"
+)
 
 
 def _sign_of(text: str) -> int:

@@ -1,12 +1,10 @@
 """Rows that share their labels and must not be added up: other days, groups and places."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
 from aidfront.instances.arrays import Bools
-from aidfront.instances.labels import quoted
+from aidfront.instances.labels import fold, quoted
 from aidfront.instances.layout import vocabulary
 from aidfront.instances.layout.leftovers import lexicon
 from aidfront.instances.layout.leftovers.lexicon import says, says_only
@@ -19,10 +17,16 @@ from aidfront.instances.layout.leftovers.sieve import (
     values_in,
     varies,
 )
-from aidfront.instances.sheets.dates import HOW_TO_ORDER, is_date, read_dates
+from aidfront.instances.layout.rows import totalled
+from aidfront.instances.sheets.dates import HOW_TO_ORDER, is_date, orderings
+from aidfront.instances.sheets.findings import listed
+from aidfront.instances.sheets.numbers import Numbers
+from aidfront.instances.sheets.sheet import Cell, text_of
+from aidfront.instances.specs import Column, Kind
 
 # Where this share of all pairs of labels and dates has a row, each date lists everything anew.
 _FULL_LISTING = 0.75
+_OF_LEDGERS = f"{lexicon.OUTWARD} {lexicon.MOVEMENT}"
 
 
 def refuse_namesakes(sieve: Sieve) -> None:
@@ -31,21 +35,22 @@ def refuse_namesakes(sieve: Sieve) -> None:
     if (codes := sieve.labels.get(role := spec.keys[0])) is None:
         return
     for column, heading in sieve.leftovers():
-        is_area = says(heading, lexicon.AREA)
+        is_area, key = says(heading, lexicon.AREA), vocabulary.key_of(heading)
         rank = vocabulary.column_roles(heading, spec.columns).get(role, vocabulary.LAST_RESORT)
-        is_own = rank < vocabulary.LOOSE + 2 * (role == "site") * vocabulary.PLAIN
-        is_code = "pcode" in vocabulary.key_of(heading) or (is_own and says(heading, lexicon.CODE))
-        if not (is_code or is_area):
+        is_own = is_area or rank < (vocabulary.GUESS if role == "site" else vocabulary.LOOSE)
+        is_code = "pcode" in key or (is_own and says(heading, lexicon.CODE))
+        is_bare = role == "site" and key in ("code", "codigo")
+        if not (is_code or is_area or is_bare):
             continue
         texts, places = sieve.texts(column), folded(sieve.sheet, codes)
-        marks = np.where(
-            texts == "", np.nan, folded(sieve.sheet, sieve.sheet.codes(sieve.rows, column))
-        )
+        marks = pd.Series(texts).map(fold).replace("", None).to_numpy()
         is_split = varies(marks, places)
         # Where most names have several, these are parts of one place.
         is_rare = 2 * len(set(places[is_split])) <= len(set(places))
         is_around = varies(places, pd.factorize(texts)[0]).any()
-        if is_split.any() and ((is_code and not is_area) or (is_rare and (is_code or is_around))):
+        # A bare `Code` that several places share is an item's, and one that never recurs a row's.
+        is_telling = not is_around and len(set(texts)) < len(texts) if is_bare else is_around
+        if is_split.any() and ((is_code and not is_area) or (is_rare and (is_code or is_telling))):
             first, name = places == places[is_split][0], texts_of(sieve.sheet, codes[is_split])[0]
             text = (
                 f"{role} {quoted(name)} has {values_in(texts[first])} under {quoted(heading)}. If "
@@ -57,76 +62,67 @@ def refuse_namesakes(sieve: Sieve) -> None:
 
 def settle_dates(sieve: Sieve) -> None:
     """Of several stock counts the latest stands. Needs for several periods are a question."""
-    layout = sieve.layout
-    lots = [at for at, heading in layout.spare.items() if says(heading, lexicon.LOT)]
-    lots += [layout.columns[role] for role in ("expiry", "arrives") if role in layout.columns]
+    layout, table = sieve.layout, sieve.layout.spec.table
     for column, heading in sieve.leftovers():
         cells = sieve.sheet.below(layout.header, column)
-        is_dated = 2 * sum(map(is_date, cells)) > len(cells) or says(heading, "date fecha asof")
         is_period = says_only(heading, lexicon.PERIOD, f"{lexicon.COUNT_DATE} {lexicon.CODE} of de")
-        is_count = is_period or says(heading, lexicon.COUNT_DATE, lexicon.PERIOD, "asof")
+        is_count = says(heading, lexicon.COUNT_DATE, lexicon.PERIOD)
+        is_dated = 2 * sum(map(is_date, cells)) > len(cells) or says(heading, "date fecha asof")
         if not (is_dated or is_period) or (says(heading, lexicon.EVENT_DATE) and not is_count):
             continue
         texts, groups = sieve.texts(column), sieve.groups()
-        recurs = varies(texts, sieve.groups(*(at for at in lots if at != column)))
-        pairs, kinds = len({*zip(groups, texts, strict=True)}), len(set(groups))
-        is_listed_anew = len(set(groups[recurs])) > 1 and pairs >= _FULL_LISTING * kinds * len(
-            set(texts)
-        )
+        if not (recurs := varies(texts, sieve.groups(*_lots(sieve, column)))).any():
+            continue
+        filled = len({*zip(groups, texts, strict=True)}) / len(set(groups)) / len(set(texts))
+        is_count |= len(set(groups[recurs])) > 1 and filled >= _FULL_LISTING
         is_balance = says(layout.heading("quantity"), lexicon.BALANCE)
-        if not recurs.any() or not (is_count or is_listed_anew or is_balance):
-            continue
-        add_all = f"say {sieve.option(column, EVERY_ROW)}"
-        if layout.spec.table == "demand":
-            text = (
-                f"the same need is given for {values_in(texts)} under {quoted(heading)}. If each "
-                f"replaces the one before, say {sieve.option(column, LATEST)}, or name a value. If "
-                f"they add up, {add_all}."
-            )
-            sieve.refuse(column, text, recurs)
-            continue
-        text = (
-            f"{quoted(heading)} tells several counts apart, so only the latest of each item stands."
-        )
-        sieve.warn(column, f"{text} If the rows are lots that add up, {add_all}.")
-        keep_latest(sieve, column)
-        is_ledger = any(says(it, lexicon.OUTWARD, lexicon.MOVEMENT) for it in layout.spare.values())
-        if (
-            is_balance
-            and is_ledger
-            and (is_tied := pd.Series(sieve.groups(*lots)).duplicated()).any()
-        ):
-            text = "an earlier row has this item's balance on the same date. Keep only the last."
-            sieve.refuse(column, text, is_tied.to_numpy())
+        latest, every = sieve.option(column, LATEST), sieve.option(column, EVERY_ROW)
+        ask = f"If each replaces the one before, say {latest}, or name a value; if not, {every}."
+        text = f"rows with the same {listed(sieve.labels)} have {values_in(texts[recurs])} under"
+        text += f" {quoted(heading)}"
+        if table == "demand" and is_count:
+            sieve.refuse(column, f"{text}. {ask}", recurs)
+        elif table == "stock" and (is_count or is_balance):
+            sieve.warn(column, f"{text}, so only the latest stands. If they add up, say {every}.")
+            keep_latest(sieve, column)
+            is_tied = pd.Series(sieve.groups(*_lots(sieve, column))).duplicated().to_numpy()
+            if is_balance and is_tied.any() and says(" ".join(layout.spare.values()), _OF_LEDGERS):
+                sieve.refuse(column, "the item has two balances on this date. Keep one.", is_tied)
+        elif table != "demand":
+            layout.uses[column] = "a date"
+            sieve.warn(column, f"{text}, and all count. {ask}", recurs)
+
+
+def _lots(sieve: Sieve, but: int) -> list[int]:
+    """The columns that tell lots apart."""
+    lots = [at for at, heading in sieve.layout.spare.items() if says(heading, lexicon.LOT)]
+    lots += [
+        at for role, at in sieve.layout.columns.items() if role in ("expiry", "arrives", "mode")
+    ]
+    return [at for at in lots if at != but]
 
 
 def keep_latest(sieve: Sieve, column: int) -> None:
     """Of rows with the same labels, keep those of the latest date, or of the highest number."""
-    texts, heading = sieve.texts(column), quoted(sieve.layout.headings[column])
-    groups = sieve.groups()
-    sieve.layout.uses[column] = "a date"
-    dates = read_dates(texts, sieve.layout.date_order)
-    if any(dates.values()):
-        orders = [{it: dates[it][at].toordinal() for it in dates if dates[it]} for at in (0, -1)]
-    else:
-        # `Week 9` and `2026-W10`, with any year first.
-        numbers = {
-            it: sorted(re.findall(r"\d{1,9}", it), key=lambda n: len(n) != 4) for it in dates
-        }
-        keys = {text: tuple(map(int, found)) for text, found in numbers.items() if found}
-        orders = [dict(pd.Series(keys, dtype=object).rank(method="dense"))] * 2
-    days = [pd.Series(texts).map(order).astype(float) for order in orders]
-    is_old, otherwise = (_is_earlier(it, groups) for it in days)
+    layout, heading = sieve.layout, quoted(sieve.layout.headings[column])
+    layout.uses[column] = "a date"
+    for year in (at for at, text in sieve.leftovers() if says_only(text, lexicon.YEAR, "")):
+        keep_latest(sieve, year)
+    texts, groups = sieve.texts(column), sieve.groups()
+    days = [pd.Series(texts).map(it).astype(float) for it in orderings(texts, layout.date_order)]
+    is_old, otherwise = (_is_earlier(it.round(), groups) for it in days)
     if (is_odd := days[0].isna().to_numpy() & varies(texts, groups)).any():
         text = f"{heading} {quoted(texts[is_odd][0])} is no date. Write it as 2027-03-02."
         sieve.refuse(column, text, is_odd)
     elif (in_doubt := is_old != otherwise).any():
         text = f"the latest row depends on how {heading} {quoted(texts[in_doubt][0])} is read."
         sieve.refuse(column, f"{text} {HOW_TO_ORDER}", in_doubt)
-    if (role := sieve.layout.spec.keys[0]) in sieve.labels:
-        is_stale = _is_earlier(days[0], folded(sieve.sheet, sieve.labels[role])) & ~is_old
+    # Within a day, a later time replaces only the count of the same lot.
+    is_old = is_old | _is_earlier(days[0], sieve.groups(*_lots(sieve, column)))
+    if (role := layout.spec.keys[0]) in sieve.labels and is_old.any():
+        is_stale = _is_earlier(days[0].round(), folded(sieve.sheet, sieve.labels[role])) & ~is_old
         text = f"the {role}'s latest {heading} lacks this item, so this older row stands."
-        sieve.warn(column, text, is_stale & is_old.any())
+        sieve.warn(column, text, is_stale)
     sieve.leave_out(column, is_old, f"an earlier {heading}")
 
 
@@ -134,16 +130,25 @@ def _is_earlier(days: pd.Series, groups: np.ndarray) -> Bools:
     return np.asarray(days < days.groupby(groups).transform("max"))
 
 
+def _means_everyone(cell: Cell) -> bool:
+    return totalled(cell) == [] or says_only(text_of(cell), lexicon.EVERYONE, lexicon.PEOPLE)
+
+
 def settle_groups(sieve: Sieve) -> None:
     """A row for everyone stands alone, since the rows for its parts would count them again."""
     for column, heading in sieve.leftovers():
-        cells = sieve.sheet.below(sieve.layout.header, column)
-        whole = {it for it in cells if isinstance(it, str) and says(it, lexicon.EVERYONE)}
-        if not (whole := {it for it in whole if says_only(it, lexicon.EVERYONE, lexicon.PEOPLE)}):
+        is_whole = sieve.sheet.where(sieve.sheet.codes(sieve.rows, column), _means_everyone)
+        if not is_whole.any():
             continue
-        is_whole = sieve.sheet.where(sieve.sheet.codes(sieve.rows, column), whole.__contains__)
         groups, texts = sieve.groups(), sieve.texts(column)
-        if (is_part := np.isin(groups, groups[is_whole]) & ~is_whole).any():
+        is_part = np.isin(groups, groups[is_whole]) & ~is_whole
+        # `All` may also be one more kind, such as a size, and is then no sum.
+        for at in [*sieve.layout.values.values(), *sieve.layout.grid_columns][:1]:
+            cells = {Column("", Kind.COUNTED): sieve.sheet.codes(sieve.rows, at)}
+            sizes = pd.Series(Numbers(sieve.sheet.on_trial(), sieve.rows, cells, str).values[""])
+            whole = sizes.where(is_whole, 0).groupby(groups).transform("sum")
+            is_part &= not (sizes > whole)[is_part].any()
+        if is_part.any():
             why = f"{quoted(heading)} is {values_in(texts[is_part])}"
             text = (
                 f"{why}, which is part of the row for {values_in(texts[is_whole])}, and left out."

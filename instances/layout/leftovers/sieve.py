@@ -13,7 +13,6 @@ from aidfront.instances.sheets.guarding import unguard
 from aidfront.instances.sheets.sheet import Sheet, shown
 
 EVERY_ROW, LATEST = "*", "latest"
-ALL_KEPT = "set aside by --only"
 _MOST_VALUES_SHOWN = 8
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from aidfront.instances.labels import fold, quoted
 from aidfront.instances.layout.leftovers import movements, repeats, statuses
-from aidfront.instances.layout.leftovers.sieve import ALL_KEPT, EVERY_ROW, LATEST, Sieve, values_in
+from aidfront.instances.layout.leftovers.sieve import EVERY_ROW, LATEST, Sieve, values_in
 
 
 def sift(sieve: Sieve) -> None:
@@ -13,11 +13,15 @@ def sift(sieve: Sieve) -> None:
     chosen = _keep_chosen(sieve)
     if table == "stock":
         movements.find_movements(sieve, chosen)
+    # A lot that its latest count calls damaged must not stand by an earlier one.
+    is_ledger = {movements.DIRECTION, movements.ISSUES} & {*layout.uses.values()}
+    if table in ("stock", "network") and not is_ledger:
+        repeats.settle_dates(sieve)
     statuses.apply_statuses(sieve)
+    if table == "demand":
+        repeats.settle_dates(sieve)
     if table in ("stock", "demand") and len(sieve.rows):
         repeats.refuse_namesakes(sieve)
-        if not {movements.DIRECTION, movements.ISSUES} & {*layout.uses.values()}:
-            repeats.settle_dates(sieve)
         repeats.settle_groups(sieve)
 
 
@@ -34,7 +38,7 @@ def _keep_chosen(sieve: Sieve) -> set[int]:
         present = {text: fold(text) for text in set(texts)}
         layout.uses[column] = "chosen by --only"
         if EVERY_ROW in values:
-            layout.uses[column] = ALL_KEPT
+            layout.uses[column] = "set aside by --only"
         elif values == [LATEST] and LATEST not in present.values():
             repeats.keep_latest(sieve, column)
         else:

@@ -27,7 +27,10 @@ def state_of(text: str, table: str) -> tuple[State, bool]:
     opposed = {it[2:] for it in said - fit - out if it[:2] in ("un", "in", "im")} & (fit | out)
     rest = {it for it in said - stems(lexicon.NEGATION) if it[2:] not in opposed} | opposed
     is_negated, is_whole = bool(opposed or said - rest), rest <= fit | out | later
-    if says(text, lexicon.HEDGE) or (rest & fit and rest & out and not is_negated):
+    is_hedged = says(
+        text, lexicon.HEDGE, *["truck vehicle camion"] * (table in ("routes", "network"))
+    )
+    if is_hedged or (rest & fit and rest & out and not is_negated):
         return State.UNKNOWN, False
     if rest & fit:
         return State.OUT if is_negated else State.FIT, is_whole
@@ -58,12 +61,15 @@ def apply_statuses(sieve: Sieve) -> None:
                 text: meanings.get(answer or 0, State.UNKNOWN) if text else empty
                 for text, answer in answers.items()
             }
+        elif says(heading, "name nom nombre description designation") and not is_status:
+            continue
         elif any(is_words(cell) or says_closed(cell) for cell in cells):
             texts = sieve.texts(column)
             states = _states_of(set(texts), table, is_status)
         else:
             continue
-        if states:
+        # `State` may be a part of the country.
+        if states and not (says(heading, lexicon.AREA) and {*states.values()} == {State.UNKNOWN}):
             _apply(sieve, column, texts, states)
 
 

@@ -14,6 +14,8 @@ from aidfront.instances.tables.transport.measures import lane_arrays
 from aidfront.instances.tables.transport.paths import great_circle_km
 
 _OTHER_HEADINGS = "Degrees under other headings are named as in --columns lat=Y --columns lon=X."
+# In degrees: about 11 km.
+_SAME_PLACE = 0.1
 
 
 def of_places(role: str, tables: Sequence[Records | None], axes: Axes) -> dict[str, Floats]:
@@ -22,6 +24,13 @@ def of_places(role: str, tables: Sequence[Records | None], axes: Axes) -> dict[s
     for records in filter(None, reversed(tables)):
         key = role if role in records.labels else "place"
         found = np.array([records.array(name, {key: axes[role]}, key) for name in DEGREES])
+        own, at = (
+            np.array([*map(records.figures, DEGREES)]),
+            records.places({key: axes[role]}, key)[0],
+        )
+        is_far = (at >= 0) & (abs(own - found[:, at.clip(0)]) > _SAME_PLACE).any(axis=0)
+        text = f"a later row puts this {role} elsewhere. If they are two, give each its own name."
+        records.warn("lat", text, records.rows[is_far])
         points = np.where(np.isnan(found).any(axis=0), points, found)
     return {} if np.isnan(points).all() else {f"{role}_lat": points[0], f"{role}_lon": points[1]}
 

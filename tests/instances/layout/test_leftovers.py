@@ -58,7 +58,8 @@ def test_it_is_read_alike_however_it_is_saved(every, tmp_path):
         ("stock", "Status", "Partly damaged"),
         ("stock", "Zustand", "gesperrt"),
         ("stock", "Remarks", "two bags damaged"),
-        ("stock", "QC flag", "1"),
+        ("stock", "Status code", "1"),
+        ("stock", "Notes", "do not use"),
         ("demand", "Status", "Closed"),
         ("demand", "House", "Damaged"),
         ("demand", "Road open", "no"),
@@ -70,7 +71,8 @@ def test_what_is_not_plain_counts_and_the_warning_settles_it(table, heading, val
     read, notices = told(folder)
     assert getattr(read, table).max() > 900
     assert heading in notices
-    assert value == "1" or (value in notices and options_in(notices))
+    assert value in notices
+    assert options_in(notices)
     assert_plain(quietly(folder, only={f"{table}.{heading}": ""}))
     assert getattr(quietly(folder, only={heading: "*"}), table).max() > 900
 
@@ -128,6 +130,33 @@ def test_dated_lots_still_add_up(rows, tmp_path):
     assert_plain(told(save_plain(tmp_path, stock=rows))[0])
 
 
+def test_a_lot_that_its_latest_count_calls_damaged_is_gone(tmp_path):
+    rows = "Count date,depot,item,qty,Status|2027-01-20,North,rice,7,OK|2027-01-20,South,rice,4,OK"
+    rows += "|2027-01-27,North,rice,7,OK|2027-01-27,South,rice,4,Damaged"
+    assert told(save_plain(tmp_path, stock=rows))[0].stock.tolist() == [[7], [0]]
+
+
+@pytest.mark.parametrize(
+    ("tables", "word"),
+    [
+        ({"stock": "depot,item,qty,|North,rice,7,|South,rice,4,damaged"}, '"unnamed 4"'),
+        ({"depots": "depot,lat,lon,Status|North,1,1,Open|South,2,2,Closed"}, '"Closed"'),
+        (
+            {"demand": "lat,lon,site,item,qty|1,1,Ash,rice,3|2,2,Birch,rice,4|7,7,Birch,rice,6"},
+            "two",
+        ),
+        (
+            {"stock": "ID,Date,depot,rice|a,1/2/27,North,3|b,9/2/27,North,4|c,,South,4"},
+            "latest",
+        ),
+    ],
+)
+def test_other_doubts_are_told(tables, word, tmp_path):
+    read, notices = told(save_plain(tmp_path, **tables))
+    assert_plain(read)
+    assert word in notices
+
+
 def test_a_ledger_cannot_issue_more_than_it_received(tmp_path):
     rows = "depot,item,Movement,qty|North,rice,in,3|North,rice,out,5|South,rice,in,4"
     assert "row 3: 2 more went out" in faults_of(save_plain(tmp_path, stock=rows))[0]
@@ -174,6 +203,7 @@ def test_a_choice_that_fits_nothing_is_a_fault(only, fault, tmp_path):
         ("Praticabilité", "Praticable", "Route coupée"),
         ("Vía", "Abierta", "No transitable"),
         ("Notes", "", "washed out"),
+        ("Status", "Open", "Closed due to flooding"),
     ],
 )
 def test_a_marked_road_is_closed(heading, good, shut, tmp_path):

@@ -130,7 +130,7 @@ def test_a_double_paste_is_counted_and_told(tmp_path):
 
 def test_stock_that_only_a_date_tells_apart_is_told(tmp_path):
     stock = "depot,item,qty,date|North,rice,3,2031-01-05|North,rice,4,2031-02-05|South,rice,4"
-    assert "row 3: an earlier row has the same" in told(save_plain(tmp_path, stock=stock))[1]
+    assert "row 2: rows with the same depot and item" in told(save_plain(tmp_path, stock=stock))[1]
 
 
 @pytest.mark.parametrize(

@@ -83,6 +83,8 @@ def test_classes_of_severity_are_their_numbers(tmp_path):
     read, notices = told(save_plain(tmp_path, sites="site,severity|Ash,Phase 4|Birch,Stress (2)"))
     assert read.severity.tolist() == [4, 2]
     assert '"Phase 4" counts for most' in notices
+    folder = save_plain(tmp_path, sites="site,severity|Ash,1 - Critical|Birch,4 - Low")
+    assert "Number the worst class highest" in faults_of(folder)[0]
 
 
 def test_one_folder_has_one_decimal_mark(tmp_path):
