@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from aidfront.functions.pyomo_model import pyomo_model
     from aidfront.functions.report import report
     from aidfront.functions.result_from_plans import result_from_plans
+    from aidfront.functions.schedule import schedule
     from aidfront.functions.solve import solve
     from aidfront.functions.study import study
     from aidfront.functions.validate import validate
@@ -46,6 +47,7 @@ __all__ = [
     "pyomo_model",
     "report",
     "result_from_plans",
+    "schedule",
     "solve",
     "study",
     "validate",

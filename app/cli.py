@@ -15,6 +15,7 @@ from aidfront.terminal import say, warn
 
 COMMANDS: tuple[str, ...] = (
     "check",
+    "schedule",
     "dispatch",
     "solve",
     "exact",

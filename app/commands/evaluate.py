@@ -16,9 +16,12 @@ def evaluate(
         Path,
         typer.Argument(
             metavar="DISPATCH",
-            help="A CSV file or workbook with the columns depot, site, item, quantity.",
+            help="A CSV file or workbook with the columns depot, site, item, quantity; or trips.",
         ),
     ],
+    days: options.Days = None,
+    hours: options.Hours = None,
+    start: options.Start = None,
     against: Annotated[
         Path | None,
         typer.Option(
@@ -44,7 +47,10 @@ def evaluate(
     encoding: options.Encoding = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Score a dispatch list, and check it against every constraint."""
+    """Score a dispatch list, and check it against every constraint.
+
+    With --days, or for a schedule's own workbook, its trips are replayed.
+    """
     keywords = options.keywords(locals())
     from aidfront.summary.evaluation import evaluation_summary
 

@@ -20,7 +20,7 @@ ScenarioArgument = Annotated[
     ),
 ]
 ResultArgument = Annotated[
-    Path, typer.Argument(metavar="RESULT", help="A file written by solve or exact.")
+    Path, typer.Argument(metavar="RESULT", help="A .nc file that aidfront wrote.")
 ]
 ResultOutput = Annotated[Path, typer.Option("--output", "-o", help="The result file to write.")]
 Objectives = Annotated[
@@ -92,6 +92,7 @@ Encoding = Annotated[
     str | None,
     typer.Option(metavar="NAME", help="The text encoding of CSV files, such as cp1252 or gb18030."),
 ]
+Days = Annotated[int | None, typer.Option(metavar="N", help="The number of days, from day 1.")]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same outcome.")]
 Workers = Annotated[int | None, typer.Option(help="Threads to use.", show_default="every core")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the summary as one JSON object.")]

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 _MOST_FAULTS_SHOWN = 20
 _ALWAYS = ("reference", "regret_mean", "regret_max", "gap_max")
+_OF_A_SCHEDULE = ("relief", "relief_bound", "cost", "trips")
 _TRUTHS = ("passed", "feasible", "scores_match", "reference_complete")
 _SEPARATORS = {
     "faults": "\n",
@@ -46,7 +47,7 @@ def validate(
     workers: options.Workers = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Recheck the plans, and prove how close they are to the best."""
+    """Recheck plans or a schedule, and prove how close they are to the best."""
     import aidfront
 
     with progress_bar() as progress:
@@ -59,7 +60,7 @@ def validate(
             progress=progress,
         )
     summary = _summarize(judged)
-    if output is not None and "gap" in judged:
+    if output is not None and ("gap" in judged or summary["passed"]):
         summary["output"] = str(output)
     elif output is not None:
         warn(f"warning: {output} was not written, because the recheck failed.")
@@ -80,6 +81,8 @@ def _summarize(judged: "xr.Dataset") -> dict[str, Any]:
         if name in _SEPARATORS:
             value = value.split(_SEPARATORS[name]) if value else []
         summary[name] = bool(value) if name in _TRUTHS else value
+    if "relief" in judged.attrs:
+        summary |= {name: judged.attrs.get(name) for name in _OF_A_SCHEDULE}
     if "gap" in judged:
         for name, axis in (("gap", "plan"), ("ideal", "objective"), ("nadir", "objective")):
             labels = judged[axis].values.tolist()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
+from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
+from aidfront.instances.errors import InputError
 from aidfront.instances.files.netcdf import is_netcdf, read_netcdf
 from aidfront.instances.files.safe_write import PathLike
 from aidfront.instances.layout.context import Only
@@ -25,11 +27,14 @@ from aidfront.models.dominance import dominates, no_worse
 from aidfront.models.objective_names import OBJECTIVES, objective_list
 from aidfront.models.problem import Problem
 from aidfront.models.settings import SETTING_NAMES, Settings
-from aidfront.models.transport.clock import warn_of_days
+from aidfront.models.transport.clock import Clock, warn_of_days
 from aidfront.planning.dispatch.fleet import why_not_driven, within_fleet
 from aidfront.planning.matching import check_same_scenario, check_same_settings
 from aidfront.planning.question import Sent
 from aidfront.planning.rescoring import load_rescored
+from aidfront.planning.schedule.checks import evaluated
+from aidfront.planning.schedule.listing import Source
+from aidfront.planning.schedule.terms import Terms
 from aidfront.validation.results.provenance import provenance
 from aidfront.validation.results.result import build_result, plan_at, scored_objectives
 from aidfront.validation.results.storage import ResultSource
@@ -52,8 +57,14 @@ def evaluate(
     columns: Mapping[str, str] | None = None,
     only: Only = None,
     sent: Sent = None,
+    days: int | None = None,
+    hours: float | None = None,
+    start: str | date | None = None,
 ) -> xr.Dataset:
     """Score a dispatch list, name each constraint that it breaks, and find the plans that beat it.
+
+    With `days`, or for a schedule's workbook or result, the list is a table of trips. They are
+    replayed and scored, and the result is as from `schedule`, without the bound.
 
     Args:
         scenario: A CSV folder, workbook, NetCDF file, "example:NAME", dataset or `Scenario`.
@@ -68,13 +79,15 @@ def evaluate(
         columns: Your own headings by what they hold, such as `{"quantity": "Counted QOH"}`.
         only: The rows to keep, by a value in one column, such as `{"stock.Status": "Good"}`.
         sent: Dispatch lists that have gone out. They come off the stock, and count as received.
+        days, hours, start: As for `schedule`. They default to those that the list records.
 
     Returns:
         The scenario with the list's `allocation` and `score`, and the attribute `feasible`
         (1 or 0). Along `violation` stand `constraint`, `amount`, `violation_depot`,
         `violation_site` and `violation_item`. With `against`, `gain(plan, objective)` is how much
         lower the scores are of each feasible plan that beats the list in the optimised
-        objectives. The plan that gains most comes first.
+        objectives. The plan that gains most comes first. For trips, `violation` has `constraint`,
+        `violation_row`, `violation_trip` and `violation_text`.
 
     Raises:
         InputError: An input is at fault, or `against` has another scenario or other settings.
@@ -87,6 +100,16 @@ def evaluate(
     read = partial(
         load_scenario, scenario, encoding=encoding, columns=columns, only=only, sent=sent
     )
+    clock, source = {"days": days, "hours": hours, "start": start}, Source.of(dispatch)
+    if source.settings or days is not None:
+        if asked or own or against is not None:
+            raise InputError(
+                "Trips are scored by their relief, so they take no against, objectives, "
+                "min_share, fairness or settings."
+            )
+        terms = Terms.of(clock, source.settings)
+        result = evaluated(source, read(), terms, encoding, columns)
+        return result.assign_attrs(provenance(scenario))
     if against is None:
         stored, stored_own = _stored_question(scenario)
         loaded = read(objectives=own)
@@ -101,12 +124,14 @@ def evaluate(
         check_same_settings(Settings.of(asdict(theirs.settings) | asked), theirs.settings)
         problem = Problem.build(loaded, theirs.objectives, theirs.settings, own)
     warn_of_days(loaded)
+    round_clock = Clock.of(hours, start)
     listed = read_dispatch(dispatch, loaded, encoding=encoding, columns=columns)
     plan = to_parts(listed, loaded.parts)
     broken = problem.violations(plan)
     if {it.constraint for it in broken} == {"delivery"} and plan.any() and not problem.floor.any():
         # `dispatch` leaves the stock that no vehicle can move, and so may any list.
-        broken = broken if why_not_driven(problem, plan) else within_fleet(problem).violations(plan)
+        is_barred = why_not_driven(problem, plan)
+        broken = broken if is_barred else within_fleet(problem, round_clock).violations(plan)
 
     result = build_result(problem, plan[None], method="dispatch list", stop_reason="given")
     result = result.isel(plan=0, drop=True).assign(_violation_variables(broken))

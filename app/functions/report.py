@@ -5,13 +5,18 @@ from pathlib import Path
 
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.safe_write import PathLike, check_writable, protecting_inputs
+from aidfront.outputs.all_days import AllDays
 from aidfront.outputs.page.content import page_content, reference_content
 from aidfront.outputs.page.document import PAGE_SUFFIXES, write_page
+from aidfront.outputs.page.schedule_content import schedule_content
 from aidfront.planning.matching import check_same_scenario, check_same_settings
 from aidfront.planning.rescoring import load_rescored
+from aidfront.planning.schedule.checks import rescored
 from aidfront.summary.document import run_title
+from aidfront.summary.schedule import schedule_summary
 from aidfront.validation.results.provenance import provenance
-from aidfront.validation.results.storage import ResultSource
+from aidfront.validation.results.schedule import is_schedule
+from aidfront.validation.results.storage import ResultSource, load_result
 
 
 @protecting_inputs()
@@ -20,7 +25,7 @@ def report(
 ) -> str:
     """Return one self-contained HTML page of a result's figures, trade-offs and shipments.
 
-    It has a map where places have coordinates, and the timetable of a dispatch with vehicles.
+    It has a map where places have coordinates, and the timetable of a dispatch or a schedule.
 
     Args:
         result: A result file or dataset, which may have been filtered.
@@ -31,12 +36,20 @@ def report(
     Raises:
         InputError: A result or the output path is at fault, or the two results do not match.
     """
-    loaded, problem = load_rescored(result)
+    loaded = load_result(result)
     if output is not None:
         check_writable(output)
         if Path(output).suffix.lower() not in PAGE_SUFFIXES:
             raise InputError(f"Cannot write {output}: a browser needs the name to end in .html.")
-    content = page_content(loaded, problem)
+    if is_schedule(loaded):
+        if against is not None:
+            raise InputError("A schedule has no front to be drawn over, so it takes no against.")
+        loaded, schedule = rescored(loaded)
+        summary = schedule_summary(loaded, schedule)
+        content = schedule_content(loaded, schedule, AllDays.of(schedule), summary)
+    else:
+        loaded, problem = load_rescored(loaded)
+        content = page_content(loaded, problem)
     content["file"] = Path(result).name if isinstance(result, str | os.PathLike) else None
     content["page"] = None if output is None else Path(output).name
     content["run"] = run_title(provenance(result) | {"run_at": None} | loaded.attrs)

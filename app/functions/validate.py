@@ -11,7 +11,9 @@ from aidfront.instances.files.safe_write import PathLike, protecting_inputs
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import Progress, RunControl, worker_count
 from aidfront.planning.matching import check_same_scenario, check_same_settings
+from aidfront.planning.schedule.checks import judged as judged_schedule
 from aidfront.validation.results.result import problem_of
+from aidfront.validation.results.schedule import is_schedule
 from aidfront.validation.results.storage import ResultSource, load_result
 from aidfront.validation.verdict.judgement import judge
 from aidfront.validation.verdict.reference import Reference, given_reference, is_extended
@@ -36,6 +38,7 @@ def validate(
     also `hypervolume_ratio`, `igd_plus` and others. Where a plan is infeasible (`feasible` is 0)
     or wrongly scored (`scores_match` is 0), nothing is measured and nothing is written.
     A result made with `extend` is judged by the bounds of the plain model, and by no front of it.
+    A schedule is replayed and scored again, and its bound is worked out anew.
 
     Args:
         result: A result file or dataset, which may have been filtered.
@@ -62,6 +65,15 @@ def validate(
     # The output holds all that the result does, and so may take its place.
     with protecting_inputs():
         loaded = load_result(result)
+    if is_schedule(loaded):
+        if against is not None or max_regret is not None:
+            raise InputError(
+                "A schedule is judged by its bound, so it takes no against or max_regret."
+            )
+        judged = judged_schedule(loaded, control)
+        if output is not None and judged.attrs["passed"]:
+            write_netcdf(judged, output)
+        return judged
     problem = problem_of(loaded)
     if max_regret is not None and problem.objectives == ("panic",):
         raise InputError("These plans are for panic alone, which has no regret to set a limit on.")
@@ -75,7 +87,7 @@ def validate(
 
 
 def _reference(against: ResultSource, result: xr.Dataset, problem: Problem) -> Reference:
-    front = load_result(against)
+    front = load_result(against, "plans")
     its_problem = problem_of(front)
     check_same_scenario(problem.given, its_problem.given)
     check_same_settings(problem.settings, its_problem.settings)

@@ -2,7 +2,7 @@
 
 import functools
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 import xarray as xr
@@ -24,7 +24,7 @@ from aidfront.validation.results.trips import stored_deliveries
 
 Outputs = PathLike | Iterable[PathLike] | None
 
-_MAP = ".geojson"
+MAP_SUFFIX = ".geojson"
 # For a file, and for each trip or shipment in it: a little more than the benchmark measures.
 _SECONDS = {".xlsx": (1.0, 110e-6)} | dict.fromkeys(
     (*PAGE_SUFFIXES, *NETCDF_SUFFIXES), (0.3, 40e-6)
@@ -39,7 +39,7 @@ def checked_outputs(output: Outputs) -> list[PathLike]:
     for path in paths:
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"output is one path or several, not {type(path).__name__}.")
-        if _suffix(path) not in (*LIST_SUFFIXES, *PAGE_SUFFIXES, _MAP, *NETCDF_SUFFIXES):
+        if _suffix(path) not in (*LIST_SUFFIXES, *PAGE_SUFFIXES, MAP_SUFFIX, *NETCDF_SUFFIXES):
             raise InputError(
                 f"Cannot write {path}: end its name with .csv or .xlsx for the list, .html for the "
                 "report, .geojson for the flows, or .nc for a result."
@@ -49,7 +49,7 @@ def checked_outputs(output: Outputs) -> list[PathLike]:
 
 
 def check_scenario_suits(paths: list[PathLike], scenario: Scenario) -> None:
-    if _MAP in map(_suffix, paths):
+    if MAP_SUFFIX in map(_suffix, paths):
         check_mappable(scenario)
 
 
@@ -62,8 +62,7 @@ def writing_seconds(paths: Iterable[PathLike], trips: int, shipments: int) -> fl
 def write_outputs(
     paths: Sequence[PathLike], result: xr.Dataset, problem: Problem, timetable: Timetable | None
 ) -> None:
-    """A file that cannot be written costs none of the others."""
-    plan, faults = plan_at(result, problem, 0), []
+    plan = plan_at(result, problem, 0)
     summary = functools.cache(lambda: dispatch_summary(result, problem, timetable))
 
     def write(path: PathLike) -> None:
@@ -74,11 +73,17 @@ def write_outputs(
             write_dispatch(path, problem, plan, timetable, summary(), footer=footer, delivered=rows)
         elif _suffix(path) in PAGE_SUFFIXES:
             write_page(page_content(result, problem, timetable, summary()), path)
-        elif _suffix(path) == _MAP:
+        elif _suffix(path) == MAP_SUFFIX:
             write_geojson(path, problem, plan, run_of(result.attrs))
         else:
             write_netcdf(result, path)
 
+    write_each(paths, write)
+
+
+def write_each(paths: Sequence[PathLike], write: Callable[[PathLike], None]) -> None:
+    """A file that cannot be written costs none of the others."""
+    faults = []
     for path in paths:
         try:
             write(path)

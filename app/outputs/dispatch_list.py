@@ -58,20 +58,34 @@ def write_dispatch(
     With a summary, it ends with the sheets that are only for print. `delivered` is the timetable's
     `deliveries`, where the caller has them.
     """
-    header, rows = _table(problem.given, ARC_DIMS, plan != 0, {"quantity": plan})
     if Path(path).suffix.lower() == ".csv":
-        write_csv(path, header, rows)
+        write_csv(path, *_shipments(problem, plan))
         return
-    sheets: dict[str, Table | PrintedSheet] = {MAIN_SHEET: (header, rows)}
+    manifests = timetable and Manifests(
+        problem.given, timetable, delivered or deliveries(problem, timetable)
+    )
+    write_workbook(path, dispatch_sheets(problem, plan, manifests, summary, footer), footer)
+
+
+def dispatch_sheets(
+    problem: Problem,
+    plan: Ints,
+    manifests: Manifests | None,
+    summary: Summary | None,
+    footer: str,
+    own: Mapping[str, Table | PrintedSheet] | None = None,
+) -> list[tuple[str, Table | PrintedSheet]]:
+    """The workbook's sheets. The caller's `own` stand before the depots', or replace the trips."""
+    header, rows = _shipments(problem, plan)
+    sheets: dict[str, Table | PrintedSheet] = {MAIN_SHEET: (header, rows), **(own or {})}
     by_depot: Mapping[str, Table | PrintedSheet]
-    manifests = None
-    if timetable is None:
+    if manifests is None:
         by_depot = {depot: (header, list(load)) for depot, load in groupby(rows, itemgetter(0))}
     else:
-        manifests = Manifests(problem.given, timetable, delivered or deliveries(problem, timetable))
-        sheets[TRIPS_SHEET], by_depot = trips_table(manifests), loading_orders(manifests)
+        sheets[TRIPS_SHEET] = sheets.get(TRIPS_SHEET) or trips_table(manifests)
+        by_depot = loading_orders(manifests)
     # Our names go first, so that a depot of the same name is the one to be renamed.
-    ours = [MAIN_SHEET, TRIPS_SHEET, LACKING_SHEET]
+    ours = list(dict.fromkeys([*sheets, TRIPS_SHEET, LACKING_SHEET]))
     titles = sheet_titles([*ours, *by_depot])[len(ours) :]
     sheets |= dict(zip(titles, by_depot.values(), strict=True))
     sheets[LACKING_SHEET] = _lacking(problem, plan)
@@ -82,7 +96,11 @@ def write_dispatch(
         printed = {SUMMARY_SHEET: summary_sheet(summary), SHARES_SHEET: shares}
         if manifests and manifests.trips:
             printed[WAYBILLS_SHEET] = waybills(manifests, footer)
-    write_workbook(path, [*sheets.items(), *printed.items()], footer)
+    return [*sheets.items(), *printed.items()]
+
+
+def _shipments(problem: Problem, plan: Ints) -> tuple[list[str], list[tuple[Any, ...]]]:
+    return _table(problem.given, ARC_DIMS, plan != 0, {"quantity": plan})
 
 
 def _lacking(problem: Problem, plan: Ints) -> Table:

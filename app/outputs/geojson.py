@@ -50,7 +50,8 @@ def write_geojson(
     """A point for each depot and site, and a line for each lane that the plan, in parts, uses.
 
     What has no coordinates keeps its figures, and gets the null geometry. `members` are added
-    to the collection, as the RFC allows.
+    to the collection, as the RFC allows. The plan's second axis may go on through the depots,
+    for what is sent to hubs.
     """
     given = problem.given
     check_mappable(given)
@@ -73,23 +74,26 @@ def _features(
     problem: Problem, plan: Ints, places: dict[str, list[Position | None]]
 ) -> Iterator[Feature]:
     scenario, used = problem.scenario, np.asarray(plan.any(axis=2))
-    shares = share_met(scenario, problem.shortage(plan)).tolist()
+    sites = len(scenario.sites)
+    shares = share_met(scenario, problem.shortage(plan[:, :sites])).tolist()
     for depot, units in enumerate(plan.sum(axis=1)):
         name = scenario.depots[depot]
         facts = {"kind": "depot", "name": name, "depot": name, "lanes": int(used[depot].sum())}
         yield _feature(_point(places["depot"][depot]), facts | _goods(problem, units))
-    for site, units in enumerate(plan.sum(axis=0)):
+    for site, units in enumerate(plan.sum(axis=0)[:sites]):
         name = scenario.sites[site]
         facts = {"kind": "site", "name": name, "site": name, "lanes": int(used[:, site].sum())}
         facts["share_met"] = None if math.isnan(shares[site]) else shares[site]
         facts["severity"] = float(scenario.severity[site])
         yield _feature(_point(places["site"][site]), facts | _goods(problem, units))
     time, cost = lane_rates(scenario)
+    names, ends = scenario.sites + scenario.depots, places["site"] + places["depot"]
     for depot, site in np.argwhere(used).tolist():
-        start, end = scenario.depots[depot], scenario.sites[site]
+        start, end = scenario.depots[depot], names[site]
         facts = {"kind": "flow", "name": f"{start} to {end}", "depot": start, "site": end}
-        facts |= {"time": float(time[depot, site]), "cost": float(cost[depot, site])}
-        line = _line(places["depot"][depot], places["site"][site])
+        if site < sites:
+            facts |= {"time": float(time[depot, site]), "cost": float(cost[depot, site])}
+        line = _line(places["depot"][depot], ends[site])
         yield _feature(line, facts | _goods(problem, plan[depot, site]))
 
 

@@ -48,7 +48,10 @@ class Manifests:
         own = {name: columns.get(name, ()) for name in Line._fields[:-2]}
         position = {name: at for at, name in enumerate(given.items)}
         items = np.array([position[name] for name in own["item"]], int)
-        trips, quantity = np.array(own["trip"], int) - 1, np.array(own["quantity"], float)
+        self._position = {number: at for at, number in enumerate(dict.fromkeys(own["trip"]))}
+        self.last_number = max(self._position, default=0)
+        trips = np.array([self._position[number] for number in own["trip"]], int)
+        quantity = np.array(own["quantity"], float)
         per_unit = {"weight": given.load, "volume": given.volume}
         sizes = {name: quantity * it[items] for name, it in per_unit.items() if it is not None}
         self.measures = tuple(sizes)
@@ -69,8 +72,8 @@ class Manifests:
 
     def load(self, trip: int) -> str:
         """Such as `Weight 9 of 10 (90%).`, for the trip of this number."""
-        depot, kind, _ = self.timetable.trips[trip - 1].vehicle
-        return self._filling(depot, kind, *(totals[trip - 1] for totals in self._carried))
+        depot, kind, _ = self.timetable.trips[at := self._position[trip]].vehicle
+        return self._filling(depot, kind, *(totals[at] for totals in self._carried))
 
     def _when(self, time: float) -> str:
         """A date and a time of day, or with no clock the time since the start."""

@@ -65,9 +65,12 @@ def _pages(manifests: Manifests, lines: list[Line], run: str) -> list[list[Row]]
             pages[-1] += [*opening, row]
             opening = []
         pages[-1].append(signed)
+    # Trips that were planned again keep their numbers, which then count nothing.
+    count = len(manifests.trips)
+    of_all = f" of {count:,}" * (manifests.last_number == count)
     for at, page in enumerate(pages, 1):
         title = f"{_WORD} {lines[0].trip}"
-        place = f"trip {lines[0].trip} of {len(manifests.trips):,}; page {at} of {len(pages)}"
+        place = f"trip {lines[0].trip}{of_all}; page {at} of {len(pages)}"
         top = _row((title, TITLE, 3), (place, TEXT._replace(align="right"), 4))
         # A later page may come loose, so it repeats the depot and the vehicle.
         page[:0] = [top._replace(starts_page=True), *[_who(lines[0])] * (at > 1)]

@@ -19,7 +19,7 @@ def load_rescored(source: ResultSource) -> tuple[xr.Dataset, Problem]:
 
     Where any plan fails the recheck, what `validate` once said is removed, and so are any trips.
     """
-    result = load_result(source)
+    result = load_result(source, "plans")
     problem = problem_of(result)
     checked = recheck(result, problem)
     if checked.misscored:

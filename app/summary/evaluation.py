@@ -12,12 +12,17 @@ from aidfront.models.settings import SETTING_NAMES
 from aidfront.summary.document import Section, Summary, Table, run_of
 from aidfront.summary.figures import attributes_of, by_objective, figures_section, plan_figures
 from aidfront.summary.formats import counted, number
+from aidfront.summary.schedule import schedule_summary
 from aidfront.validation.results.result import problem_of
+from aidfront.validation.results.schedule import is_schedule, schedule_of
 
+_CAUTION = "A list that breaks a constraint can score better than any that could be carried out."
 _VIOLATION = ("constraint", "amount", "violation_item", "violation_depot", "violation_site")
 
 
 def evaluation_summary(outcome: xr.Dataset) -> Summary:
+    if is_schedule(outcome):
+        return _trips_summary(outcome)
     problem = problem_of(outcome)
     rows = zip(*(outcome[name].values.tolist() for name in _VIOLATION), strict=True)
     broken = [Violation(*(cell or None for cell in row)) for row in rows]  # type: ignore[arg-type]
@@ -35,7 +40,6 @@ def evaluation_summary(outcome: xr.Dataset) -> Summary:
         f"breaks {counted(len(broken), 'constraint')}:" if broken else "meets every constraint."
     )
     scores = [[name, number(score)] for name, score in data["score"].items()]
-    caution = "A list that breaks a constraint can score better than any that could be carried out."
     sections = {
         "check": Section(
             f"The list of {counted(data['shipments'], 'shipment')} {verdict}",
@@ -45,7 +49,7 @@ def evaluation_summary(outcome: xr.Dataset) -> Summary:
         "scores": Section(
             "Scores, lower is better:",
             table=Table(["objective", "score"], scores),
-            notes=[caution] if broken else [],
+            notes=[_CAUTION] if broken else [],
         ),
     }
     if "gain" in outcome:
@@ -57,6 +61,25 @@ def evaluation_summary(outcome: xr.Dataset) -> Summary:
         ]
         sections["rivals"] = _better_plans(data)
     return Summary(data, sections)
+
+
+def _trips_summary(outcome: xr.Dataset) -> Summary:
+    data, sections = schedule_summary(outcome, schedule := schedule_of(outcome))
+    columns = {name: f"violation_{name}" for name in ("row", "trip", "text")}
+    table = outcome[["constraint", *columns.values()]].rename({b: a for a, b in columns.items()})
+    broken = table.to_dataframe().to_dict("records")
+    notes = ["  row {row}, trip {trip}: {constraint}: {text}".format_map(it) for it in broken]
+    notes += [_CAUTION] * bool(broken)
+    if left := len(schedule.past.entries):
+        notes.append(f"Taken as facts, since their status says that they have left: {left:,}.")
+    verdict = (
+        f"breaks the rules in {counted(len(broken), 'place')}:" if broken else "keeps every rule."
+    )
+    check = Section(f"The list of {counted(data['trips'], 'trip')} {verdict}", notes=notes)
+    sections = {name: it for name, it in sections.items() if name not in ("notices", "saved")}
+    return Summary(
+        data | {"feasible": not broken, "violations": broken}, {"check": check, **sections}
+    )
 
 
 def _better_plans(data: dict[str, Any]) -> Section:

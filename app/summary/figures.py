@@ -29,7 +29,7 @@ MANY_LANES, MANY_LANES_SHARE = 3, 0.1
 # An item is uneven if this share of what is sent goes beyond the sites' even parts.
 UNEVEN = 0.2
 _MOST_SITES_NAMED, _MOST_ITEMS_NAMED = 5, 3
-_CUT_SHORT = {
+CUT_SHORT = {
     StopReason.TIME_LIMIT: "The run stopped at its time limit",
     StopReason.INTERRUPTED: "The run was interrupted",
     StopReason.SOLVER_FAILURE: "The solver failed on part of the work",
@@ -95,7 +95,7 @@ def figures_section(
     # The remedy for tiny lanes is the command that made a dispatch.
     tiny = {"tiny_lanes": 0} if attributes["method"] == "dispatch" else {}
     notes = _cautions(figures | tiny, problem.settings.fairness)
-    if why := _CUT_SHORT.get(attributes["stop_reason"]):
+    if why := CUT_SHORT.get(attributes["stop_reason"]):
         best = "this is the best valid plan" if tiny else "its plans are the best"
         notes.insert(0, f"{why}; {best} so far.")
     return Section(lead, tiles, notes=notes)

@@ -67,9 +67,12 @@ def read_frames(frames: Mapping[str, Any], context: Context) -> dict[str, Any]:
 
 
 def open_sheets(
-    source: Any, encoding: str | None, findings: Findings, name: str = ""
+    source: Any, encoding: str | None, findings: Findings, name: str = "", *, is_alone: bool = False
 ) -> dict[str, Sheet]:
-    """By title, the cells of a data frame, of a text file, or of a workbook's filled sheets."""
+    """By title, the cells of a data frame, of a text file, or of a workbook's filled sheets.
+
+    With `is_alone`, only the sheet of that `name` is read from a workbook that has several.
+    """
     if not isinstance(source, str | os.PathLike):
         return {name: read_frame(name, source, findings)}
     path = Path(source).expanduser()
@@ -82,7 +85,9 @@ def open_sheets(
         return {name: sheet} if sheet else {}
     with contextlib.ExitStack() as closing:
         book = Workbook(path, closing)
-        sheets = {title: book.read(title, findings) for title in book.titles}
+        is_any = not is_alone or len(book.titles) == 1
+        titles = (title for title in book.titles if is_any or title.strip().lower() == name)
+        sheets = {title: book.read(title, findings) for title in titles}
     filled = {title: sheet for title, sheet in sheets.items() if len(sheet.filled_rows())}
     return filled or dict(list(sheets.items())[:1])
 

@@ -80,7 +80,7 @@ def movements(
     """
     hours, sites = horizon.clock.shifts(horizon.scenario).hours, len(horizon.need)
     for number, trip in enumerate(trips):
-        start = float(begun(trip.start, hours[trip.vehicle[:2]]))
+        start = min(float(begun(trip.start, hours[trip.vehicle[:2]])), trip.depart)
         yield trip.stops[0].place, start, trip.stops[0].units
         for drop in trip.drops:
             time = max(start, drop.arrive if drop.place < sites else drop.leave)

@@ -111,16 +111,25 @@ def timed(
     A leg that the vehicle cannot take counts for nothing here, and `replay` names it.
     """
     trip = Trip.delivering(scenario, vehicle, (Stop(drop[0], drop[1]) for drop in drops))
-    legs, cost, driven = _priced(scenario, _flattened([trip]))
+    ((legs, cost, driven),) = legs_and_costs(scenario, [trip])
     hours, handling = (
         clock.shifts(scenario).hours[vehicle[:2]],
         scenario.fleet.at(*vehicle[:2]).handling,
     )
     stops, now = [], float(begun(start, hours))
-    for stop, leg in zip(trip.stops, np.nan_to_num(legs, posinf=0), strict=True):
+    for stop, leg in zip(trip.stops, legs, strict=True):
         stops.append(stop._replace(arrive=now, leave=float(advance(now, handling, hours))))
         now = float(advance(stops[-1].leave, leg, hours))
-    return Trip(vehicle, tuple(stops), now, float(cost[0]), float(driven[0]))
+    return Trip(vehicle, tuple(stops), now, cost, driven)
+
+
+def legs_and_costs(scenario: Scenario, trips: Sequence[Trip]) -> list[tuple[Floats, float, float]]:
+    """For each trip, the time of each leg, or 0 if it cannot be taken, its `cost` and `driven`."""
+    if not trips:
+        return []
+    time, cost, driven = _priced(scenario, stops := _flattened(trips))
+    legs = np.split(np.nan_to_num(time, posinf=0), np.flatnonzero(stops.is_first)[1:])
+    return list(zip(legs, cost.tolist(), driven.tolist(), strict=True))
 
 
 def _flattened(trips: Sequence[Trip]) -> Stops:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import openpyxl
 import pandas as pd
+import pytest
 
 import aidfront
 from support.docs import ROOT, code_blocks
@@ -27,9 +28,43 @@ def make_the_overnight_changes():
     book.save("flood.xlsx")
 
 
+def commands(*, of_the_week):
+    lines = "".join(code_blocks(PAGE, "sh")).splitlines()
+    return [line for line in lines if ("cyclone" in line) == of_the_week]
+
+
+def record_the_breakdown():
+    """Gives the number of the trip that is lost."""
+    week, cyclone = map(openpyxl.load_workbook, ("week.xlsx", "cyclone.xlsx"))
+    *_, (trip, _, status, *_) = (
+        row for row in week["trips"].rows if (row[1].value, row[3].value) == (2, "5 t truck 1")
+    )
+    header, *vehicles = cyclone["vehicles"].rows
+    (truck,) = (row for row in vehicles if row[0].value == "5 t truck")
+    status.value, truck[[cell.value for cell in header].index("count")].value = "lost", 0
+    week.save("week.xlsx")
+    cyclone.save("cyclone.xlsx")
+    return trip.value
+
+
+@pytest.mark.slow
+def test_the_week(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for line in commands(of_the_week=True):
+        if "--resume" in line:
+            lost = record_the_breakdown()
+        outcome = cli(*shlex.split(line)[1:])
+        assert outcome.status == 0, outcome.err + outcome.out
+    before, after = (pd.read_excel(name, "trips") for name in ("week.xlsx", "week2.xlsx"))
+    assert set(after[after["status"] == "lost"]["trip"]) == {lost}
+    assert after[after["vehicle"] == "5 t truck 1"]["day"].max() == 2
+    stood = (table[table["day"] < 3].drop(columns="status") for table in (before, after))
+    pd.testing.assert_frame_equal(*stood, check_dtype=False)
+
+
 def test_walkthrough(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for line in "".join(code_blocks(PAGE, "sh")).splitlines():
+    for line in commands(of_the_week=False):
         program, *arguments = shlex.split(line)
         is_day_two = line.startswith("aidfront dispatch flood.xlsx --sent")
         if is_day_two:

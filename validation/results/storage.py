@@ -18,6 +18,7 @@ from aidfront.models.objective_names import OBJECTIVES
 from aidfront.models.problem import known_objectives
 from aidfront.models.settings import SETTING_NAMES, Settings
 from aidfront.validation.results.result import RESULT_DATA
+from aidfront.validation.results.schedule import is_schedule, schedule_of
 
 ResultSource = PathLike | xr.Dataset
 
@@ -32,11 +33,12 @@ _SINCE_VERSION_2 = ("fairness",)
 _HOW_TO_FILTER = "Filter the whole dataset, as in result.sel(plan=[0, 3])."
 
 
-def load_result(source: ResultSource) -> xr.Dataset:
+def load_result(source: ResultSource, kind: str | None = None) -> xr.Dataset:
     """A result in its standard dimensions and types, with the plan numbers that it came with.
 
     Plans that `where` has masked are dropped. Nothing is rescored, and an allocation that is not
     all whole numbers stays in floating point, so that `validate` can name what is wrong with it.
+    A schedule is given as it is. `kind` is "plans" or "schedule", to refuse the other.
     """
     if isinstance(source, xr.Dataset):
         subject, dataset = "the dataset", source
@@ -45,6 +47,16 @@ def load_result(source: ResultSource) -> xr.Dataset:
         subject, dataset = str(source), read_netcdf(source)
     else:
         raise InputError(f"A result is a path or an xarray Dataset, not {type(source).__name__}.")
+    if is_schedule(dataset):
+        if kind == "plans":
+            raise InputError(
+                f"There are no plans to choose from in {subject}: it is a schedule. validate and "
+                "report take it, and schedule --resume plans it again."
+            )
+        schedule_of(dataset)
+        return dataset.assign_attrs({name: _plain(it) for name, it in dataset.attrs.items()})
+    if kind == "schedule":
+        raise InputError(f"Cannot use {subject}: it is not a result of schedule.")
     _check_whole(dataset, subject)
     try:
         return _standard(restore_axes(dataset, ("plan", "objective", *ARC_DIMS)))

@@ -1,5 +1,6 @@
 """A timetable as labelled data: one `delivery` for each item at each stop of each trip."""
 
+from collections.abc import Iterable, Mapping
 from itertools import groupby
 from operator import itemgetter
 from typing import Any
@@ -9,6 +10,7 @@ import xarray as xr
 
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.datasets import along, restore_axes
+from aidfront.instances.scenario import Scenario
 from aidfront.instances.schema import FLEET
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import StopReason
@@ -35,16 +37,25 @@ _COLUMNS = {
     "leave": "time at which the trip leaves the stop",
     "cost": "cost of the whole trip, at its vehicle's rates",
     "to_hub": "whether the stop is at a hub",
+    # Only in a schedule.
+    "day": "day on which the loading begins",
+    "status": "planned, departed, lost or cancelled",
 }
+_TIMES = ("start", "depart", "arrive", "leave", "back")
 _GAIN, _STOP_REASON = "extra_vehicle_gain", "schedule_stop_reason"
 _ATTRIBUTES = (_STOP_REASON, "hours", "start", "haste")
 
 
 def deliveries(problem: Problem, timetable: Timetable) -> dict[str, tuple[Any, ...]]:
     """The columns of a table with a row for each item at each stop, in the trips' order."""
-    given, rows = problem.given, []
+    return trip_columns(problem.given, enumerate(timetable.trips, 1))
+
+
+def trip_columns(given: Scenario, trips: Iterable[tuple[int, Trip]]) -> dict[str, tuple[Any, ...]]:
+    """The `deliveries` of trips that have numbers of their own."""
+    rows = []
     parts, places = given.parts.tolist(), given.sites + given.depots
-    for number, trip in enumerate(timetable.trips, 1):
+    for number, trip in trips:
         who = number, trip.vehicle.label(given), given.depots[trip.vehicle.depot]
         ending = trip.back, trip.driven, given.vehicles[trip.vehicle.kind], trip.vehicle.number
         for order, (place, units, arrive, leave) in enumerate(trip.drops, 1):
@@ -62,17 +73,22 @@ def stored_deliveries(result: xr.Dataset) -> dict[str, list[Any]]:
     return {name: result[f"delivery_{name}"].values.tolist() for name in held}
 
 
-def with_trips(result: xr.Dataset, problem: Problem, timetable: Timetable) -> xr.Dataset:
-    """A result of one plan, with that plan's timetable in place of any that it had."""
-    result = without_trips(result)
-    for name, values in deliveries(problem, timetable).items():
-        is_text = isinstance(values[0], str)
-        # Texts are coordinates, which xarray's `where` spares.
+def with_deliveries(result: xr.Dataset, columns: Mapping[str, tuple[Any, ...]]) -> xr.Dataset:
+    """Add each column as a variable. A schedule's times are hours."""
+    for name, values in columns.items():
+        is_text, is_hours = isinstance(values[0], str), name in _TIMES and "day" in columns
+        # Texts are coordinates, which xarray's `where` spares. It would decode "hours" as a unit.
         (result.coords if is_text else result)[f"delivery_{name}"] = (
             "delivery",
             np.array(values, object if is_text else None),
-            {"long_name": _COLUMNS[name]},
+            {"long_name": _COLUMNS[name]} | ({"units": "h"} if is_hours else {}),
         )
+    return result
+
+
+def with_trips(result: xr.Dataset, problem: Problem, timetable: Timetable) -> xr.Dataset:
+    """A result of one plan, with that plan's timetable in place of any that it had."""
+    result = with_deliveries(without_trips(result), deliveries(problem, timetable))
     if timetable.trips:
         long_name = "share of the weighted arrival time that one more vehicle would save"
         result[_GAIN] = FLEET, timetable.extra_vehicle_gain, {"long_name": long_name}
@@ -94,7 +110,7 @@ def timetable_of(result: xr.Dataset, problem: Problem) -> Timetable | None:
     if "delivery" not in result.dims:
         return None
     try:
-        trips, told = _stored_trips(result, problem), result.attrs
+        trips, told = tuple(stored_trips(result, problem.given).values()), result.attrs
         gain = along(restore_axes(result, FLEET)[_GAIN], FLEET)
         reason = StopReason(told[_STOP_REASON]) if _STOP_REASON in told else None
         clock = Clock.of(told.get("hours"), told.get("start"))
@@ -114,16 +130,16 @@ def _carry_the_plan(trips: tuple[Trip, ...], result: xr.Dataset, problem: Proble
     return plans.sizes["plan"] == 1 and np.array_equal(carried, plan_at(plans, problem, 0))
 
 
-def _stored_trips(result: xr.Dataset, problem: Problem) -> tuple[Trip, ...]:
-    given = problem.given
+def stored_trips(result: xr.Dataset, given: Scenario) -> dict[int, Trip]:
+    """A result's trips, by their numbers."""
     at = {axis: {name: at for at, name in enumerate(names)} for axis, names in given.labels.items()}
     names = [name for name in _COLUMNS if f"delivery_{name}" in result]
     columns = (along(result[f"delivery_{name}"], ("delivery",)).tolist() for name in names)
     rows = [dict(zip(names, row, strict=True)) for row in sorted(zip(*columns, strict=True))]
     if "start" not in names:
         _add_format_3(rows, np.asarray(given.vehicle_handling), at)
-    trips = []
-    for _, (first, *others) in groupby(rows, itemgetter("trip")):
+    trips = {}
+    for number, (first, *others) in groupby(rows, itemgetter("trip")):
         drops, depot, kind = [], at["depot"][first["depot"]], at["vehicle"][first["vehicle_type"]]
         stop = itemgetter("stop", "site", "to_hub", "arrive", "leave")
         for (_, name, to_hub, *times), lines in groupby((first, *others), stop):
@@ -135,8 +151,8 @@ def _stored_trips(result: xr.Dataset, problem: Problem) -> tuple[Trip, ...]:
             drops.append(Stop(place, units, *times))
         vehicle = Vehicle(depot, kind, int(first["vehicle_number"]))
         loading, ending = (first["start"], first["depart"]), itemgetter("back", "cost", "trip_cost")
-        trips.append(Trip.delivering(given, vehicle, drops, loading, *ending(first)))
-    return tuple(trips)
+        trips[number] = Trip.delivering(given, vehicle, drops, loading, *ending(first))
+    return trips
 
 
 def _add_format_3(

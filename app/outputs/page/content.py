@@ -134,11 +134,11 @@ def _dispatch(
         "sections": {name: section._asdict() for name, section in sections.items()},
         "aim": list(data["aim"].values()) if "proof" in sections else None,
         "timesAreDistances": problem.given.times_are_distances,
-        **(_timetable(problem.given, timetable) if timetable else {"trips": []}),
+        **(timetable_content(problem.given, timetable) if timetable else {"trips": []}),
     }
 
 
-def _timetable(given: Scenario, timetable: Timetable) -> dict[str, Any]:
+def timetable_content(given: Scenario, timetable: Timetable) -> dict[str, Any]:
     trips, clock = [_trip(given, trip) for trip in timetable.trips], timetable.clock
     if not clock.is_on(given):
         return {"trips": trips}

@@ -32,12 +32,18 @@ class StoredPlans(NamedTuple):
     attributes: Mapping[str, Any]
 
 
-def is_result(source: object) -> bool:
-    """Whether a source holds plans. Anything else is taken for a scenario."""
+def is_stored(source: object) -> bool:
+    """Whether a source is a dataset or a NetCDF file."""
     if isinstance(source, str | os.PathLike):
         path = Path(source).expanduser()
-        if os.path.isfile(path) and is_netcdf(path):  # noqa: PTH113 (it never raises)
-            source = read_netcdf(path, only=("score", "optimized"))
+        return os.path.isfile(path) and is_netcdf(path)  # noqa: PTH113 (it never raises)
+    return isinstance(source, xr.Dataset)
+
+
+def is_result(source: object) -> bool:
+    """Whether a source holds plans. Anything else is taken for a scenario."""
+    if isinstance(source, str | os.PathLike) and is_stored(source):
+        source = read_netcdf(source, only=("score", "optimized"))
     return isinstance(source, xr.Dataset) and bool({"score", "optimized"} & source.keys())
 
 

@@ -53,7 +53,7 @@ def run_dispatch(
     control: RunControl,
 ) -> Outcome:
     """Without stored plans, or with none that the vehicles leave possible, it solves first."""
-    work: dict[str, Any] = {"time_limit": _extend_limit(control)}
+    work: dict[str, Any] = {"time_limit": extend_limit(control)}
     endings, timetable, has_fleet = [], None, bool(problem.scenario.vehicles)
     earlier, drivable = (
         stored.attributes if stored else {},
@@ -112,7 +112,7 @@ def run_dispatch(
 
 def run_list(problem: Problem, plan: Ints, options: TripOptions, control: RunControl) -> Outcome:
     """The trips of a plan as it stands. It need not send all that it could."""
-    work: dict[str, Any] = {"time_limit": _extend_limit(control), "chosen_by": "list"}
+    work: dict[str, Any] = {"time_limit": extend_limit(control), "chosen_by": "list"}
     notes = checked_list(problem, plan)
     if problem.violations(plan):
         problem, work["holds_back"] = problem.holding_back(plan), 1
@@ -122,7 +122,7 @@ def run_list(problem: Problem, plan: Ints, options: TripOptions, control: RunCon
     return Outcome(with_trips(result, problem, timetable), problem, timetable)
 
 
-def _extend_limit(control: RunControl) -> float | None:
+def extend_limit(control: RunControl) -> float | None:
     """Slow reading must not leave the work no time at all. Gives the limit as it was set."""
     given = control.time_limit
     control.time_limit = max(given, control.elapsed + given / 2)

@@ -44,7 +44,7 @@ function setUpChoosing() {
 function setUpSolePlan() {
   document.body.classList.add("sole");
   byId("bar").hidden = byId("choose").hidden = true;
-  byId("figures").after(byId("plan"));
+  (byId("schedule") ?? byId("figures")).after(byId("plan"));
   byId("plan").append(byId("score-section"));
 }
 

@@ -15,13 +15,14 @@ function showSituation() {
     ? ` Each site gets at least ${fiveDigits(100 * DATA.minShare)}% of its proportional part.`
     : "";
   const [plans, method] = IS_DISPATCH
-    ? ["A dispatch", ""]
+    ? [IS_SCHEDULE ? "A schedule" : "A dispatch", ""]
     : [counted(DATA.numbers.length, "plan"), `, by the ${DATA.method} method`];
   byId("overview").textContent =
-    `${plans} for ${depots}, ${sites} and ${items}${method}. ${FAIRNESS[DATA.fairness]}${floor}` +
+    `${plans} for ${depots}, ${sites} and ${items}${method}.` +
+    (IS_SCHEDULE ? "" : ` ${FAIRNESS[DATA.fairness]}${floor}`) +
     (DATA.received ? " Shares of need count what sites have received already." : "") +
     (DATA.isExtended ? " The model was extended, by constraints that this page cannot check." : "");
-  if (IS_DISPATCH) document.title = document.querySelector("h1").textContent = "Relief dispatch";
+  if (IS_DISPATCH) document.title = document.querySelector("h1").textContent = `Relief ${DATA.method}`;
   byId("run").textContent = DATA.run;
   if (DATA.run || DATA.file) document.title += `: ${DATA.run || DATA.file}`;
   // For the foot of each printed page. Every letter is escaped, so that none can end the string.
@@ -32,6 +33,26 @@ function showSituation() {
   showShortages();
   showUnreachable();
   showVerdict();
+  if (IS_SCHEDULE) showSchedule();
+}
+
+/** A schedule's own sections stand in place of what holds for one round. */
+function showSchedule() {
+  const home = element("section", { id: "schedule" });
+  for (const name of ["resumed", "days", "sites", "rations", "depots", "fleet"]) {
+    if (!DATA.sections[name]) continue;
+    const { lead, figures, table: cells, notes } = DATA.sections[name];
+    const box = element("div", { id: `schedule-${name}` });
+    home.append(element("h3", {}, lead.replace(/:$/, "")), box);
+    if (figures.length) box.append(element("dl", { className: "tiles" }, ...figures.map(tile)));
+    const columns = cells?.[0].map((title, at) => (at ? numeric(title) : { title }));
+    if (cells) new Pager(box, 15, (rows) => table(columns, rows)).show(cells[1]);
+    home.append(...notes.map((note) => element("p", {}, note)));
+  }
+  byId("situation").before(home);
+  byId("situation").replaceChildren(byId("verdict-title"), byId("verdict"));
+  byId("situation").setAttribute("aria-labelledby", "verdict-title");
+  for (const id of ["score-section", "heat-advice", "download"]) byId(id).hidden = true;
 }
 
 function showShortages() {
@@ -94,7 +115,7 @@ function showVerdict() {
     for (const note of notes) add("quiet small", note);
   }
   for (const note of notices ? [notices.lead, ...notices.notes] : []) add("quiet small", note);
-  if (DATA.trips.length)
+  if (DATA.trips.length && !IS_SCHEDULE)
     add("quiet small", "Nothing is proven of the tours or of the order of trips.");
   const { holds, text, faults = [], notes = [] } = DATA.verdict;
   add(holds ? "verdict" : "", text);

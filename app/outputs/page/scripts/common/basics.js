@@ -4,7 +4,8 @@ const byId = (id) => document.getElementById(id);
 const DATA = JSON.parse(byId("data").textContent);
 const { depot: DEPOTS, site: SITES, item: ITEMS } = DATA.labels;
 const OBJECTIVES = DATA.objectives;
-const IS_DISPATCH = DATA.method === "dispatch" && DATA.numbers.length === 1;
+const IS_SCHEDULE = DATA.method === "schedule";
+const IS_DISPATCH = IS_SCHEDULE || (DATA.method === "dispatch" && DATA.numbers.length === 1);
 const MOST_LABELS_LISTED = 12;
 
 // The letters of scripts that run from right to left, and the marks that make any text do so.

@@ -13,6 +13,7 @@ const tile = ([name, value, detail]) =>
   );
 
 function planTitle(row) {
+  if (IS_SCHEDULE) return DATA.sections.figures.lead.slice(0, -1);
   if (IS_DISPATCH) return "The plan to drive";
   const isBalanced = row === BALANCED && ROWS.length > 1;
   return `Plan ${DATA.numbers[row]}${isBalanced ? ", the most balanced" : ""}`;

@@ -2,7 +2,8 @@
 
 // A stop's `place` counts through the sites, and then the depots, which are hubs.
 const PLACES = [...SITES, ...DEPOTS];
-const TRIPS = DATA.trips.map((trip, at) => ({ ...trip, number: at + 1 }));
+const TRIPS = DATA.trips.map((trip, at) => ({ number: at + 1, ...trip }));
+const TRIP_BY_NUMBER = new Map(TRIPS.map((trip) => [String(trip.number), trip]));
 
 /** What was last clicked: its trips, or without vehicles its shipments. The map brings them out. */
 const spotlight = { members: new Set() };
@@ -48,7 +49,7 @@ function showSpotlight(anchor, words = "", members = [], rows = members) {
   byId("spotlight-title").textContent = isolated(words);
   spotlightTable.show(rows);
   for (const bar of document.querySelectorAll("button.trip")) {
-    bar.ariaPressed = String(spotlight.members.has(TRIPS[bar.value - 1]));
+    bar.ariaPressed = String(spotlight.members.has(TRIP_BY_NUMBER.get(bar.value)));
   }
   if (HAS_MAP && map.legs.length) drawMap();
   anchor?.after(byId("spotlight"));

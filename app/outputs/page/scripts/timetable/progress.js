@@ -36,7 +36,7 @@ function setUpProgress() {
   for (const { place: site, arrive: time, goods } of stops) {
     if (site >= SITES.length) continue;
     met -= needMet(held, site);
-    for (const [item, parts] of goods) held[cellOf(site, item)] += parts;
+    for (const [item, parts] of goods) receive(held, site, item, parts);
     met += needMet(held, site);
     sites[site].steps.push({ time, share: shareMet(held, site) });
     progress.overall.push({ time, share: met / need });

@@ -50,7 +50,7 @@ function setUpVehicles() {
     }
   };
   vehicleTable.content.onclick = ({ target }) => {
-    const trip = TRIPS[target.closest("button.trip")?.value - 1];
+    const trip = TRIP_BY_NUMBER.get(target.closest("button.trip")?.value);
     if (trip) showSpotlight(byId("vehicles"), `Trip ${trip.number}`, [trip]);
   };
   const { figures, notes } = DATA.sections.timetable;

@@ -1,0 +1,158 @@
+"""A schedule as plain data: by day, site, depot and vehicle. Shares of need are by importance."""
+
+import math
+from collections import defaultdict
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+
+from aidfront.models.periods.obstacles import Obstacles
+from aidfront.models.periods.relief import share_met
+from aidfront.models.periods.schedule import Schedule
+from aidfront.models.transport.clock import DAY, worked
+from aidfront.models.transport.haulage import TripCosts
+from aidfront.models.transport.replay import ROUNDING
+from aidfront.models.transport.trips import Trip
+
+Records = list[dict[str, Any]]
+
+
+def schedule_figures(schedule: Schedule, least_share: float) -> dict[str, Any]:
+    """A figure is None where the scenario cannot give it."""
+    horizon, obstacles = schedule.horizon, Obstacles(schedule)
+    overall = share_met(horizon, schedule.delivered).overall
+    sites = _sites(schedule)
+    least = min(sites, key=lambda it: it["share_met"], default={})
+    behind = [it for it in sites if it["share_met"] < least_share * overall - ROUNDING]
+    reasons = dict(zip(schedule.given.sites, obstacles.at_sites(), strict=True)) if behind else {}
+    return {
+        "relief": schedule.relief,
+        "cost": schedule.cost,
+        "driven": float(sum(trip.driven for trip in schedule.trips)),
+        "trips": len(schedule.trips),
+        "tours": sum(len(trip.drops) > 1 for trip in schedule.trips),
+        "share_met": overall,
+        "least_share_met": least.get("share_met"),
+        "least_served_site": least.get("site"),
+        "by_day": _by_day(schedule),
+        "sites": sites,
+        "under_least_share": [
+            {"site": it["site"], "share_met": it["share_met"], "reason": reasons[it["site"]]}
+            for it in sorted(behind, key=lambda it: it["share_met"])
+        ],
+        "rations": _rations(schedule),
+        "left_in_depots": _left(schedule, obstacles),
+        "fleet": _fleet(schedule),
+    }
+
+
+def _by_day(schedule: Schedule) -> Records:
+    """`share_met` is of the need in all the days, so far. `ration_met` is of that day's rations."""
+    horizon, shares, start = schedule.horizon, schedule.shares, schedule.horizon.clock.start
+    weight, daily = horizon.scenario.importance * horizon.need, horizon.is_daily
+    rations, whole = weight[daily] @ shares[daily], weight[~daily].sum()
+    whole += weight[daily].sum() * horizon.days
+    so_far = weight[~daily] @ shares[~daily] + np.cumsum(rations)
+    loads = horizon.scenario.unit_load @ schedule.delivered.sum(axis=0)
+    return [
+        {
+            "day": at + 1,
+            "date": start and (start + timedelta(at)).date().isoformat(),
+            "share_met": float(so_far[at] / whole) if whole else 1.0,
+            "ration_met": float(rations[at] / weight[daily].sum()) if weight[daily].any() else None,
+            "delivered": float(loads[at]),
+            "trips": len(costs := [it.trip.cost for it in schedule.driven if it.day == at + 1]),
+            "cost": float(sum(costs)),
+        }
+        for at in range(horizon.days)
+    ]
+
+
+def _sites(schedule: Schedule) -> Records:
+    """Those with a need. The times are None where nothing arrives."""
+    horizon, arrivals = schedule.horizon, defaultdict(list)
+    for trip in (trip for at, trip in enumerate(schedule.trips) if at not in schedule.lost):
+        for drop in (drop for drop in trip.drops if drop.arrive < DAY * horizon.days):
+            arrivals[drop.place].append(drop.arrive)
+    shares = share_met(horizon, schedule.delivered).by_site
+    return [
+        {
+            "site": schedule.given.sites[site],
+            "share_met": float(shares[site]),
+            "first_arrival": min(arrivals[site], default=None),
+            "last_arrival": max(arrivals[site], default=None),
+        }
+        for site in np.flatnonzero(horizon.need @ horizon.scenario.importance).tolist()
+    ]
+
+
+def _rations(schedule: Schedule) -> Records:
+    """The daily needs that are not met in full every day, the longest without any first."""
+    shares = schedule.shares
+    is_short = shares < 1 - ROUNDING
+    rows: Records = [
+        {
+            "site": schedule.given.sites[site],
+            "item": schedule.given.items[item],
+            "days_without": (np.flatnonzero(shares[site, item] == 0) + 1).tolist(),
+            "days_short": (
+                np.flatnonzero(is_short[site, item] & (shares[site, item] > 0)) + 1
+            ).tolist(),
+            "share_met": float(shares[site, item].mean()),
+        }
+        for site, item in np.argwhere(schedule.horizon.is_daily & is_short.any(axis=2))
+    ]
+    return sorted(rows, key=lambda it: (-len(it["days_without"]), it["share_met"]))
+
+
+def _left(schedule: Schedule, obstacles: Obstacles) -> Records:
+    """The heaviest first."""
+    given, left = schedule.given, schedule.stock[..., -1].clip(0) / schedule.given.parts
+    rows: Records = [
+        {
+            "depot": given.depots[depot],
+            "item": given.items[item],
+            "quantity": float(left[depot, item]),
+            "load": float(left[depot, item] * given.unit_load[item]),
+            "reason": reason,
+        }
+        for depot in np.flatnonzero(left.any(axis=1)).tolist()
+        for item, reason in enumerate(obstacles.at_depot(depot))
+        if left[depot, item]
+    ]
+    return sorted(rows, key=lambda it: -it["load"])
+
+
+def _fleet(schedule: Schedule) -> Records:
+    """`busy` is the share of their hours in the days that they work, and `fill` the mean load."""
+    horizon, scenario = schedule.horizon, schedule.horizon.scenario
+    shifts, sizes = horizon.clock.shifts(scenario), TripCosts.of(scenario)
+    groups: dict[tuple[int, int], list[Trip]] = defaultdict(list)
+    groups |= {(depot, kind): [] for depot, kind in np.argwhere(sizes.stationed).tolist()}
+    for trip in schedule.trips:
+        groups[trip.vehicle[:2]].append(trip)
+    rows = []
+    for at, trips in sorted(groups.items()):
+        hours, _, first_day, last_day = (it[at] for it in shifts)
+        count, used = scenario.vehicle_count[at], {trip.vehicle.number for trip in trips}
+        ends = DAY * (first_day - 1), DAY * min(last_day, horizon.days)
+        theirs = [trip for trip in trips if trip.vehicle.number <= count]
+        times = np.reshape([(trip.start, trip.back) for trip in theirs], (-1, 2)).clip(*ends)
+        on_duty = (len(used) if math.isinf(count) else count) * hours * (ends[1] - ends[0]) / DAY
+        fills = [(trip.load @ sizes.size / sizes.room[at]).max() for trip in theirs]
+        rows.append(
+            {
+                "depot": scenario.depots[at[0]],
+                "vehicle": scenario.vehicles[at[1]],
+                "available": None if math.isinf(count) else int(count),
+                "used": len(used),
+                "trips": len(trips),
+                "busy": float(np.diff(worked(times, hours)).sum() / on_duty)
+                if on_duty > 0
+                else None,
+                "fill": float(np.mean(fills)) if fills else None,
+                "cost": float(sum(trip.cost for trip in trips)),
+            }
+        )
+    return rows

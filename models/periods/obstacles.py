@@ -1,0 +1,106 @@
+"""Why a site gets no more, and why stock stays: the first test that one more trip would fail."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from aidfront.instances.arrays import Bools, Floats, Ints
+from aidfront.models.periods.horizon import Horizon
+from aidfront.models.periods.round_trips import RoundTrips, earliest_arrivals, out_and_back
+from aidfront.models.periods.schedule import Schedule
+from aidfront.models.transport.clock import DAY
+from aidfront.models.transport.trips import Vehicle
+
+
+class Obstacles:
+    """Each reason is a name, and `search` where a further trip passes every test."""
+
+    def __init__(self, schedule: Schedule) -> None:
+        self._schedule, self._sites = schedule, len(schedule.given.sites)
+        self._spare = schedule.onward(schedule.stock)
+        self._idle = schedule.onward(schedule.stock, 1 + _free_from(schedule) / DAY)
+        self._lacks = (self._spare.wanted > 0) & (schedule.shares[..., -1] < 1)
+
+    def at_sites(self) -> list[str]:
+        past, spare = self._schedule.past, self._reached(self._spare)
+        before = past.onward(past.stock)
+        stocked = replace(before, arrivals=np.ones_like(before.arrivals))
+        tests = {
+            "access": self._reached(stocked),
+            "goods": self._reached(before) & self._lacks,
+            "stock": (spare := spare & self._lacks),
+            "route": (spare := spare & self._has_room.any(axis=0)),
+            "budget": spare & self._is_affordable[:, : self._sites, None].any(axis=0),
+            "fleet": spare & self._reached(self._idle),
+        }
+        return _first_failed(tests, over=1)
+
+    def at_depot(self, depot: int) -> list[str]:
+        """For each item."""
+        own = (np.arange(len(self._spare.arrivals)) == depot)[:, None, None]
+        spare, idle = (
+            self._reached(replace(it, arrivals=it.arrivals * own))
+            for it in (self._spare, self._idle)
+        )
+        affordable = self._is_affordable[depot]
+        may_pass_on = affordable[self._sites :].any() & self._is_affordable.any(axis=0)
+        tests = {
+            "need": self._lacks,
+            "access": (spare := spare & self._lacks),
+            "route": (spare := spare & self._has_room[depot]),
+            "budget": spare & (affordable | may_pass_on)[: self._sites, None],
+            "fleet": spare & idle,
+        }
+        return _first_failed(tests, over=0)
+
+    def _reached(self, horizon: Horizon) -> Bools:
+        """(site, item)."""
+        return np.isfinite(earliest_arrivals(horizon)[: self._sites])
+
+    @cached_property
+    def _has_room(self) -> Bools:
+        """False where the route's capacity is used up: (depot, site, item)."""
+        limit = self._spare.route_limit
+        sent: Ints = np.zeros(limit.shape, np.int64)
+        for trip in self._schedule.trips:
+            for drop in trip.drops:
+                sent[trip.vehicle.depot, drop.place] += drop.units
+        has_room = sent < limit
+        to_hubs = has_room[:, self._sites :].any(axis=1, keepdims=True)
+        through_hubs = to_hubs & has_room[self._spare.is_hub].any(axis=0)
+        return np.asarray((has_room | through_hubs)[:, : self._sites])
+
+    @cached_property
+    def _is_affordable(self) -> Bools:
+        """Whether the rest of the budget pays for some vehicle's round trip: (depot, place)."""
+        scenario, trips = self._spare.scenario, RoundTrips.of(self._spare.scenario)
+        fixed, factor = (
+            scenario.fleet.array(it)[trips.depot, trips.kind, None]
+            for it in ("trip_cost", "cost_factor")
+        )
+        driven = out_and_back(scenario, trips.depot, trips.kind, figure=1).sum(axis=0)
+        rest = self._schedule.budget - self._schedule.cost
+        can_pay = np.isfinite(driven) & (fixed + factor * np.nan_to_num(driven, posinf=0) <= rest)
+        affordable = np.zeros(self._spare.route_limit.shape[:2], bool)
+        np.logical_or.at(affordable, trips.depot, can_pay)
+        return affordable
+
+
+def _first_failed(tests: dict[str, Bools], over: int) -> list[str]:
+    """A test (site, item) is passed if it holds anywhere along the axis `over`."""
+    failed = [~passed.any(axis=over) for passed in tests.values()]
+    return list(np.select(failed, list(tests), "search").tolist())
+
+
+def _free_from(schedule: Schedule) -> Floats:
+    """When the first vehicle of each type is back from its last trip: (depot, vehicle)."""
+    count, back = schedule.given.vehicle_count, dict[Vehicle, float]()
+    for trip in schedule.trips:
+        if trip.vehicle.number <= count[trip.vehicle[:2]]:
+            back[trip.vehicle] = max(trip.back, back.get(trip.vehicle, 0.0))
+    free, used = np.full(count.shape, np.inf), np.zeros(count.shape)
+    for vehicle, time in back.items():
+        free[vehicle[:2]] = min(free[vehicle[:2]], time)
+        used[vehicle[:2]] += 1
+    return np.where((used < count) | (used == 0), 0.0, free)
