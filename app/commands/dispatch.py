@@ -97,12 +97,12 @@ def dispatch(
         del keywords["tolerance"]
     from aidfront.summary.dispatch import dispatch_summary
     from aidfront.validation.results.result import problem_of
-    from aidfront.validation.results.trips import timetable_of
+    from aidfront.validation.results.trips import reusing_timetables, timetable_of
 
-    with naming_unmet_limits(as_json), progress_bar() as progress:
+    with reusing_timetables(), naming_unmet_limits(as_json), progress_bar() as progress:
         result = aidfront.dispatch(**keywords, progress=progress)
-    problem, saved = problem_of(result), list(map(str, output or ()))
-    summary = dispatch_summary(result, problem, timetable_of(result, problem), saved)
+        timetable = timetable_of(result, problem := problem_of(result))
+    summary = dispatch_summary(result, problem, timetable, list(map(str, output or ())))
     # They have been shown as warnings.
     summary.sections.pop("notices", None)
     say_summary(summary, as_json)

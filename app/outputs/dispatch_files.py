@@ -26,9 +26,11 @@ Outputs = PathLike | Iterable[PathLike] | None
 
 MAP_SUFFIX = ".geojson"
 # For a file, and for each trip or shipment in it: a little more than the benchmark measures.
-_SECONDS = {".xlsx": (1.0, 110e-6)} | dict.fromkeys(
-    (*PAGE_SUFFIXES, *NETCDF_SUFFIXES), (0.3, 40e-6)
-)
+_SECONDS = {
+    ".xlsx": (1.0, 110e-6),
+    **dict.fromkeys(PAGE_SUFFIXES, (0.3, 40e-6)),
+    **dict.fromkeys(NETCDF_SUFFIXES, (0.5, 10e-6)),
+}
 
 
 def checked_outputs(output: Outputs) -> list[PathLike]:

@@ -1,6 +1,8 @@
 """A timetable as labelled data: one `delivery` for each item at each stop of each trip."""
 
-from collections.abc import Iterable, Mapping
+import contextlib
+from collections.abc import Iterable, Iterator, Mapping
+from contextvars import ContextVar
 from itertools import groupby
 from operator import itemgetter
 from typing import Any
@@ -44,6 +46,18 @@ _COLUMNS = {
 _TIMES = ("start", "depart", "arrive", "leave", "back")
 _GAIN, _STOP_REASON = "extra_vehicle_gain", "schedule_stop_reason"
 _ATTRIBUTES = (_STOP_REASON, "hours", "start", "haste")
+
+_made: ContextVar[list[tuple[np.ndarray, Timetable]] | None] = ContextVar("made", default=None)
+
+
+@contextlib.contextmanager
+def reusing_timetables() -> Iterator[None]:
+    """In the block, `timetable_of` gives back what `with_trips` stored, so edit no result there."""
+    token = _made.set([])
+    try:
+        yield
+    finally:
+        _made.reset(token)
 
 
 def deliveries(problem: Problem, timetable: Timetable) -> dict[str, tuple[Any, ...]]:
@@ -90,6 +104,8 @@ def with_trips(result: xr.Dataset, problem: Problem, timetable: Timetable) -> xr
     """A result of one plan, with that plan's timetable in place of any that it had."""
     result = with_deliveries(without_trips(result), deliveries(problem, timetable))
     if timetable.trips:
+        if (made := _made.get()) is not None:
+            made.append((result["delivery_trip"].data, timetable))
         long_name = "share of the weighted arrival time that one more vehicle would save"
         result[_GAIN] = FLEET, timetable.extra_vehicle_gain, {"long_name": long_name}
     reason, (hours, start) = timetable.stop_reason, (timetable.clock.hours, timetable.clock.start)
@@ -109,6 +125,9 @@ def timetable_of(result: xr.Dataset, problem: Problem) -> Timetable | None:
     """The timetable that a result holds, or None. It must carry exactly the result's one plan."""
     if "delivery" not in result.dims:
         return None
+    for numbers, timetable in _made.get() or ():
+        if numbers is result["delivery_trip"].data:
+            return timetable
     try:
         trips, told = tuple(stored_trips(result, problem.given).values()), result.attrs
         gain = along(restore_axes(result, FLEET)[_GAIN], FLEET)

@@ -12,7 +12,12 @@ from aidfront.outputs.dispatch_list import write_dispatch
 from aidfront.summary.timetable import timetable_figures, timetable_section
 from aidfront.validation.results.result import build_result
 from aidfront.validation.results.storage import load_result
-from aidfront.validation.results.trips import timetable_of, with_trips, without_trips
+from aidfront.validation.results.trips import (
+    reusing_timetables,
+    timetable_of,
+    with_trips,
+    without_trips,
+)
 from support.schedules import problem_for, schedule_trips
 
 
@@ -97,6 +102,15 @@ def test_a_result_holds_the_trips(case, tmp_path):
     assert timetable_of(without_trips(result), problem) is None
     with pytest.raises(InputError, match="do not carry its plan"):
         timetable_of(result.isel(delivery=[0, 1]), problem)
+
+
+def test_trips_just_stored_are_not_converted_back(case):
+    problem, plan, schedule = case
+    plain = build_result(problem, plan[None], method="dispatch", stop_reason="done")
+    with reusing_timetables():
+        result = with_trips(plain, problem, schedule).assign_attrs(scenario_name="storm")
+        assert timetable_of(result, problem) is schedule
+    assert timetable_of(result, problem) is not schedule
 
 
 def test_the_summary(case):
