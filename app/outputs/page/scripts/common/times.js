@@ -31,16 +31,3 @@ function timeText(time) {
 
 const timeColumn = (title, className = "") =>
   DATA.clock ? { title, className } : numeric(title, className);
-
-/** A clock's ticks are at hours within one day, and past that at the openings of days. */
-function timeAxis(latest) {
-  const end = latest || 1;
-  const hasDays = DATA.clock && end > DAY;
-  const step = hasDays
-    ? DAY * Math.max(1, roundNumberBelow(end / DAY / 2.5))
-    : roundNumberBelow(end / 2.5);
-  const text = (time) =>
-    DATA.clock ? clockParts(time)[hasDays ? "shortDate" : "hour"] : plainTime(time);
-  const ticks = indices(Math.ceil(end / step)).map((at) => at * step);
-  return { end, step, ticks, texts: ticks.map(text) };
-}

@@ -22,10 +22,24 @@ function during(made, ...times) {
   return made;
 }
 
+/** A clock's ticks are at the openings of days, and on a short axis at hours too. */
+function timeAxis(latest) {
+  const end = latest || 1;
+  const hasDays = DATA.clock && end > DAY;
+  const step = hasDays
+    ? DAY * Math.max(1, roundNumberBelow(end / DAY / 2.5))
+    : roundNumberBelow(end / 2.5);
+  const offsets = hasDays && end <= 2 * DAY ? [0, LONGEST_DAY / 2] : [0];
+  const ticks = indices(Math.ceil(end / step)).flatMap((at) => offsets.map((by) => at * step + by));
+  const text = (time) =>
+    DATA.clock ? clockParts(time)[time % DAY ? "hour" : "shortDate"] : plainTime(time);
+  return { end, step, ticks, texts: ticks.map(text) };
+}
+
 /** `columns` and `rows` as for `table`. A row ends with its bars, and has a day of `hours(row)`. */
 function timeline(columns, rows, { ticks, texts, step, end }, hours) {
   // A number nearer to the end would be cut off.
-  const shown = ticks.filter((time) => onAxis(time) < 0.86 * onAxis(end));
+  const shown = ticks.filter((time) => onAxis(time) < 0.92 * onAxis(end));
   const lane = (...parts) => element("div", { className: "lane" }, ...parts);
   const tick = (time, at) => during(element("span", {}, texts[at]), time, time, 0, end);
   const part = (time, of) => `${(100 * onAxis(time)) / onAxis(of)}%`;
