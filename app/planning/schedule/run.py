@@ -4,6 +4,7 @@ import itertools
 import json
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import xarray as xr
@@ -33,6 +34,8 @@ def run_schedule(
     """Plan from `earlier.from_day` on. A first schedule starts from one with no trips."""
     from aidfront.heuristics.scheduling.search import Earlier, ScheduleOptions, search_schedule
 
+    # In its thread, the import would add kernels while the search lists those to compile.
+    import_module("aidfront.models.periods.bound")
     past, planned = earlier.past, [it for it in earlier.entries if it.status == Status.PLANNED]
     if past.cost > terms.budget:
         notify(f"The trips that have left cost {past.cost:,.10g}, which is over the budget.")
