@@ -15,7 +15,7 @@ from aidfront.instances.notices import collected_notices, notify
 from aidfront.instances.quantities import to_parts
 from aidfront.instances.sources import ScenarioSource, with_vehicles
 from aidfront.instances.tables.dispatch import read_dispatch
-from aidfront.models.formulation.extension import Extension
+from aidfront.models.dispatch.request import Extension
 from aidfront.models.objective_names import LINEARIZABLE
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import Progress, RunControl

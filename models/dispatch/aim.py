@@ -7,6 +7,7 @@ import numpy as np
 from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.models.dispatch.allocation import Allocation
 from aidfront.models.dispatch.subproblem import Subproblem
+from aidfront.models.solver.highs import Solution
 from aidfront.models.solver.milp import Effort, Solver
 from aidfront.models.solver.proof import ROUNDING, check_bound
 
@@ -40,26 +41,43 @@ class AimSearch:
         given = model.origin if goal.reference is None else goal.reference
         self._reference = np.where(self._balanced, model.scaled(given), 0.0)
 
+    def estimate(self) -> Floats | None:
+        """The scores of the best plan, in fractions of a unit unless the model is tiny."""
+        if self.model.is_tiny:
+            self.run()
+            return None if self.best is None else self.model.problem.score(self.best)
+        sub, _, _, relaxed = self._relax(None)
+        plan = np.zeros(sub.plan.shape)
+        plan.flat[self.model.cells] = relaxed.values[sub.ship] if relaxed else 0
+        return self.model.problem.score(plan) if relaxed else None  # type: ignore[arg-type]
+
     def run(self, receipts: Ints | None = None) -> None:
         """With `receipts`, which is a plan, each site gets what it gets there."""
+        model, (sub, criteria, cost, relaxed) = self.model, self._relax(receipts)
+        if not relaxed:
+            return
+        rounded = sub.whole_plan(cost, self._offer, relaxed)
+        if rounded is not None and (self._balanced & sub.moves).any():
+            value = float(TIE_BREAK ** np.arange(len(criteria)) @ self._rank(rounded))
+            check_bound(relaxed.bound, value, "the aim", scale=LOOSE / ROUNDING)
+        least = criteria[0] @ relaxed.values
+        is_near = self.best is not None and self._rank(self.best)[0] <= least + LOOSE
+        is_large = 2 * len(model.usable) > model.parameters.sizes.most_arcs
+        is_quick = len(sub.milp.lower) <= model.parameters.tree.aim_columns
+        if model.is_tiny or (not (is_near or is_large) and (is_quick or rounded is None)):
+            self._branch(sub, criteria if model.is_tiny else [cost])
+
+    def _relax(
+        self, receipts: Ints | None
+    ) -> tuple[Subproblem, list[Floats], Floats, Solution | None]:
+        """The model, its criteria, their sum by priority, and the LP's optimum of that."""
         model = self.model
         base = np.zeros(model.problem.scenario.shape, np.int64) if receipts is None else receipts
         free, hold = np.arange(len(model.cells)), receipts is not None
         sub = Subproblem(model, self.effort, base, free, self.goal.ceilings, hold)
         criteria = self._criteria(sub)
-        priorities = TIE_BREAK ** np.arange(len(criteria))
-        cost = priorities @ np.array(criteria)
-        if not (relaxed := sub.minimize(sub.solver(), cost, 1e-6)):
-            return
-        rounded = sub.whole_plan(cost, self._offer, relaxed)
-        if rounded is not None and (self._balanced & sub.moves).any():
-            value = float(priorities @ self._rank(rounded))
-            check_bound(relaxed.bound, value, "the aim", scale=LOOSE / ROUNDING)
-        least = criteria[0] @ relaxed.values
-        is_near = self.best is not None and self._rank(self.best)[0] <= least + LOOSE
-        is_large = 2 * len(model.usable) > model.parameters.sizes.most_arcs
-        if model.is_tiny or not (is_near or is_large):
-            self._branch(sub, criteria if model.is_tiny else [cost])
+        cost = TIE_BREAK ** np.arange(len(criteria)) @ np.array(criteria)
+        return sub, criteria, cost, sub.minimize(sub.solver(), cost, 1e-6)
 
     def _criteria(self, sub: Subproblem) -> list[Floats]:
         worst = sub.add_worst(self._reference, self._balanced & sub.moves)

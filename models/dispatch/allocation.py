@@ -1,16 +1,17 @@
-"""The Pyomo model as arrays, from which any number of small subproblems are cut."""
+"""The linear model as arrays, from which any number of small subproblems are cut."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csc_array
 
 from aidfront.instances.arrays import Bools, Floats, Ints
+from aidfront.models.dispatch.matrix_form import MatrixForm
 from aidfront.models.dispatch.parameters import Parameters
+from aidfront.models.dispatch.request import Extension
 from aidfront.models.dispatch.shares import LeastShares
-from aidfront.models.formulation.extension import Extension
-from aidfront.models.formulation.linear_form import LinearForm
-from aidfront.models.formulation.pyomo_model import build_model
+from aidfront.models.formulation.loss_curve import LossCurve
 from aidfront.models.problem import Problem
 
 # Equal scores of different plans differ by this much, relatively, through the order of their sums.
@@ -19,6 +20,19 @@ ROUNDING = 1e-12
 # these multiples of the step that this allows.
 LOSS_ERROR = 0.02
 _TANGENT_STEPS = np.array([0, -1, 1, -2, 2, -4, 4, -8, 8, -20, 20])
+
+
+def _extended_form(problem: Problem, extend: Extension) -> tuple[Ints, Any]:
+    """The cells and the `LinearForm` of the Pyomo model, which only an extension needs."""
+    from aidfront.models.formulation.linear_form import LinearForm
+    from aidfront.models.formulation.pyomo_model import build_model
+
+    model = build_model(problem, None, extend)
+    if "loss" in problem.objectives:
+        model.loss_cuts.deactivate()
+    form = LinearForm(model, model.score)
+    form.columns["short"] = form.columns[model.short_parts.name]
+    return model.cells, form
 
 
 class Allocation:
@@ -45,19 +59,21 @@ class Allocation:
         self.shares, self.is_extended, self.parameters = shares, extend is not None, parameters
         self.scored = np.array(problem.columns_of(names), np.int64)
         stated = replace(problem, objectives=names)
-        named = arcs if held is None else arcs | (held > 0)
-        model = build_model(stated, None if self.is_extended else named, extend)
+        self.curve = LossCurve(stated)
+        form: Any
+        if extend is None:
+            self.cells = np.flatnonzero(arcs if held is None else arcs | (held > 0))
+            form = MatrixForm(stated, self.cells, self.curve)
+        else:
+            self.cells, form = _extended_form(stated, extend)
         # Each cut on the loss curve: (site, slope, intercept). They change as the search goes on.
         self.cuts = np.empty((0, 3))
         if "loss" in names:
-            model.loss_cuts.deactivate()
-            lines = enumerate(map(model.curve.outline, range(arcs.shape[1])))
+            lines = enumerate(map(self.curve.outline, range(arcs.shape[1])))
             self.cuts = np.array([(at, *cut) for at, cuts in lines for cut in np.transpose(cuts)])
-        form = LinearForm(model, model.score)
 
-        self.cells, self.curve = model.cells, model.curve
         self.depot, self.site, self.item = np.unravel_index(self.cells, arcs.shape)
-        self.short = form.columns[model.short_parts.name].reshape(arcs.shape[1:])
+        self.short = form.columns["short"].reshape(arcs.shape[1:])
         self.lack, self.harm = form.columns["lack"], form.columns["harm"]
         # The shipments are the first columns.
         ships = len(self.cells)

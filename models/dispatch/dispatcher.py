@@ -16,12 +16,11 @@ from aidfront.models.dispatch.aim import (
 )
 from aidfront.models.dispatch.allocation import Allocation
 from aidfront.models.dispatch.bounds import checked_bound, simple_bound
-from aidfront.models.dispatch.consolidation import Consolidation
+from aidfront.models.dispatch.consolidation import Consolidation, compile_annealing, suits_annealing
 from aidfront.models.dispatch.drivable import drivable_arcs
 from aidfront.models.dispatch.incumbent import Incumbent
 from aidfront.models.dispatch.request import Dispatched, LimitsOutOfReach, Request
 from aidfront.models.dispatch.shares import LeastShares
-from aidfront.models.formulation.extension import NO_PLAN
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import RunControl, Stage, StopReason, gravest
 from aidfront.models.solver.milp import Effort
@@ -47,13 +46,16 @@ class Dispatcher:
         self._model: Allocation | None = None
         self._start: Ints | None = None
         self._search: AimSearch | None = None
-        self._fairest: Ints | None = None
+        self._fairest: Floats | None = None
 
     def run(self, control: RunControl) -> Dispatched:
         request = self.request
         if request.extend is None:
             self._start = next(self._stored_starts(), None)
         self._choose_model()
+        if suits_annealing(self.arcs.sum(), request.extend is not None, request.parameters):
+            compile_annealing()
+            control.restart_clock()
         building = attempt(self._build, Stage(control, 1, (0, 0.02)), lambda: (0, "building"))
         stage = Stage(control, AIM_SHARE, (0.02, 0.1))
         aiming = building or attempt(self._aim, stage, lambda: (0, "finding the aim"))
@@ -93,7 +95,7 @@ class Dispatcher:
             return start, bound, stage.stop_reason
         incumbent = Incumbent(model, self.trip_costs, start, ceilings)
         hold = self._is_crowded or self.request.keep_receipts
-        search = Consolidation(incumbent, bound, hold, self.request.seed)
+        search = Consolidation(incumbent, bound, hold, self.request.seed, self.request.workers)
 
         def work(effort: Effort) -> None:
             incumbent.effort = effort
@@ -191,13 +193,12 @@ class Dispatcher:
             self._find_fairest(model, effort, search.best)
 
     def _find_fairest(self, model: Allocation, effort: Effort, aim: Ints) -> None:
-        """The most even plan that the other ceilings allow, at any `time` and `cost`."""
+        """The scores of the most even plan within the other ceilings, at any `time` and `cost`."""
         if name := next((name for name in ("envy", "loss") if name in model.names), None):
             ceilings = self._ceilings(self.problem.score(aim))
             ceilings = np.where(self._is_carriage, self.request.limits, ceilings)
             goal = Goal(1.0 * np.isin(self.problem.scored, name), self.optimized, ceilings)
-            (search := AimSearch(model, effort, goal, aim)).run()
-            self._fairest = search.best
+            self._fairest = AimSearch(model, effort, goal, aim).estimate()
 
     def _why_none(self, nearest: list[Ints]) -> Exception:
         request = self.request
@@ -211,6 +212,8 @@ class Dispatcher:
                 "The chosen plan breaks the constraints that extend adds, and no plan within the "
                 "tolerance of it keeps them. Choose by weights, or raise the tolerance."
             )
+        from aidfront.models.formulation.extension import NO_PLAN
+
         return InputError(NO_PLAN)
 
     def _stored_starts(self) -> Iterator[Ints]:
@@ -231,5 +234,5 @@ class Dispatcher:
         request = self.request
         slack = request.tolerance * request.spans(aim, request.default_tolerance)
         if self._fairest is not None:
-            aim = np.where(self._is_carriage, np.fmax(aim, self.problem.score(self._fairest)), aim)
+            aim = np.where(self._is_carriage, np.fmax(aim, self._fairest), aim)
         return np.minimum(np.where(self.optimized, aim + slack, np.inf), request.limits)

@@ -1,5 +1,6 @@
 """The best plan so far, and the loading of whole units into given trips."""
 
+import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -54,11 +55,17 @@ class Incumbent:
         self.scrap = SCRAP * model.problem.arc_limit.flat[model.cells]
         trips = np.zeros(costs.trip_price.shape, np.int64)
         empty = Haul(np.zeros_like(start), ceilings, trips, np.zeros(start.shape[:2]))
-        self.best = self._hauled(start, empty)
+        self.best = self.hauled(start, empty)
         # What each score may give up, as a share of its range.
         room = model.scaled(ceilings) - model.scaled(self.best.scores)
         self.room = np.where(np.isfinite(room), room, 0.0)
         self._haulage_unit = self.best.haulage or 1.0
+
+    def rival(self) -> "Incumbent":
+        """A copy that another thread may better."""
+        rival = copy.copy(self)
+        rival.effort, rival.failures = Effort(self.effort.must_stop), copy.deepcopy(self.failures)
+        return rival
 
     def subproblem(self, free: Ints, hold: bool = False, share: float = 1.0) -> Subproblem:
         """It may use this share of the room that is left under the ceilings."""
@@ -68,14 +75,17 @@ class Incumbent:
     def trip_model(self, sub: Subproblem, room: Room = "known") -> TripModel:
         return TripModel(sub, self.costs, self.failures, room)
 
-    def fill(self, free: Ints, hold: bool, trips: Ints, row_costs: Floats | float = 0.0) -> bool:
+    def fill(
+        self, free: Ints, hold: bool, trips: Ints, row_costs: Floats | float | None = None
+    ) -> bool:
         """Load these trips (lane, vehicle) with whole units for the best scores, if any fit."""
         # Each failure to pack leaves the next try more room to spare.
         for _ in range(3):
             model = self.trip_model(self.subproblem(free, hold))
             cost = self.loading_cost(model, trips)
-            cost[model.sub.ship] += row_costs
-            plan = model.sub.whole_plan(cost, self.admits)
+            cost[model.sub.ship] += 0 if row_costs is None else row_costs
+            # A shorter list is not worth a long search.
+            plan = model.sub.whole_plan(cost, self.admits, is_thorough=row_costs is None)
             if plan is None or self.offer(plan, model, trips):
                 return plan is not None
         return False
@@ -109,7 +119,7 @@ class Incumbent:
 
     def offer(self, plan: Ints, model: TripModel, claimed: Ints) -> bool:
         """Keep an admitted plan if it is better. Say whether it fits in the trips claimed."""
-        haul, at = self._hauled(plan, self.best), model.lanes.at
+        haul, at = self.hauled(plan), model.lanes.at
         extra = haul.trips[at] - claimed
         dearer = (extra * self.costs.trip_price[at]).sum(axis=1) / self._haulage_unit
         is_unpackable = (dearer > 1e-12) | ((dearer > -1e-12) & (extra.sum(axis=1) > 0))
@@ -130,8 +140,9 @@ class Incumbent:
         merit = scores + ROW_WORTH * np.count_nonzero(units)
         return [haul.haulage / self._haulage_unit, haul.trips.sum(), int(scraps), float(merit)]
 
-    def _hauled(self, plan: Ints, near: Haul) -> Haul:
-        """Only the lanes that differ from `near` are packed anew."""
+    def hauled(self, plan: Ints, near: Haul | None = None) -> Haul:
+        """Only the lanes that differ from `near`, or else the best, are packed anew."""
+        near = near or self.best
         depots, sites = lanes = np.nonzero((plan != near.plan).any(axis=2))
         trips, paid = near.trips.copy(), near.paid.copy()
         trips[lanes] = self.costs.trips(depots, sites, plan[lanes])

@@ -9,7 +9,8 @@ class Sizes:
 
     tiny_arcs: int = 48  # branch and bound over whole units can finish
     few_lanes: int = 60  # the tree over whole trips may finish, so it comes first
-    small_columns: int = 4_000  # the whole model gets a tree, and restarts
+    small_columns: int = 4_000  # the whole model gets a tree
+    light_columns: int = 300  # for envy and loss: with more, annealing is followed by no MILP
     large_arcs: int = 12_000  # beyond: a rough sweep first, and no LP bound
     most_arcs: int = 40_000  # beyond: only the arcs of the preferred stored plans
     most_sites: int = 100  # beyond, `envy` is too large to model, so receipts are held
@@ -28,13 +29,44 @@ class SlopeScaling:
 
 
 @dataclass(frozen=True)
+class Cooling:
+    """A geometric schedule from each first value to its last. Heat and stiffness are in trips."""
+
+    steps: int
+    heat: tuple[float, float]
+    smoothing: tuple[float, float]
+    stiffness: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Annealing:
+    """There is a chain for each cooling, however many workers there are."""
+
+    most_arcs: int = 6_000
+    moves_by_arc: int = 15  # in each step
+    most_moves: int = 5_000
+    coolings: tuple[Cooling, ...] = 2 * (
+        Cooling(160, (0.8, 0.12), (0.6, 0.15), (0.02, 0.5)),
+        Cooling(160, (0.5, 0.03), (0.6, 0.15), (0.02, 0.5)),
+    )
+    settling: Cooling = Cooling(16, (0.03, 0.01), (0.1, 0.01), (0.5, 20))
+    loading_heat: float = 0.002  # as a share of the heat
+    pace: float = 0.015
+    margin: float = 0.005  # of the room under a ceiling, by which the multipliers aim inside it
+    doubt: float = 0.5  # in trips: the least that an excess of all that room is held to cost
+    often: float = 0.03  # the share of late states that use a lane, for it to enter the last MILP
+    merge_nodes: int = 400
+
+
+@dataclass(frozen=True)
 class Tree:
     """Branch and bound on the whole model, which is tightened and run again up to `tries` times."""
 
     size: int = 200_000  # nodes times columns
     tries: int = 12
-    work: float = 3e7
-    aim_nodes: int = 2_000
+    work: float = 1.5e7
+    aim_nodes: int = 500
+    aim_columns: int = 400  # beyond, an aim that could be rounded is left at that
 
 
 @dataclass(frozen=True)
@@ -47,7 +79,6 @@ class NeighbourhoodSearch:
     step_nodes: int = 20
     first_lanes: int = 80
     patience: int = 6  # steps in vain that end a descent
-    restarts: int = 9  # in vain, that end the search
     gap: float = 0.01  # to the bound, that ends it too
 
 
@@ -55,5 +86,6 @@ class NeighbourhoodSearch:
 class Parameters:
     sizes: Sizes = Sizes()
     slopes: SlopeScaling = SlopeScaling()
+    annealing: Annealing = Annealing()
     tree: Tree = Tree()
     search: NeighbourhoodSearch = NeighbourhoodSearch()

@@ -2,14 +2,17 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from aidfront.instances.arrays import Floats, Ints
 from aidfront.models.dispatch.parameters import Parameters
 from aidfront.models.dominance import no_worse
-from aidfront.models.formulation.extension import Extension
 from aidfront.models.run_control import StopReason
+
+# As in `formulation.extension`, which imports Pyomo.
+Extension = Callable[[Any], object]
 
 # Where the planner states no priorities, a range counts as at least this share of its score.
 LEAST_RANGE = 0.05

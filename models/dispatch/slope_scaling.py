@@ -16,14 +16,12 @@ def scale_slopes(
     hold: bool,
     share: float,
     steps: Sequence[float],
-    noise: Floats | float = 1.0,
 ) -> None:
-    """Lower the haulage. The charges are the lanes' trips, scattered by `noise` (depot, site)."""
+    """Lower the haulage. The charges are the lanes' trips."""
     costs, reserve = incumbent.costs, incumbent.model.parameters.slopes.reserve
     lanes = Lanes(sub := incumbent.subproblem(free, hold, share * (1 - reserve)))
     bulk, usual = _bulk(costs, lanes, sub.plan)
     charge = costs.trip_price[*lanes.at, costs.largest[lanes.at]] + incumbent.trip_worth
-    charge *= np.broadcast_to(noise, sub.plan.shape[:2])[lanes.at]
     solver, cost, units = sub.solver(), sub.milp.costs(), sub.units
     for smoothing in steps:
         load = (lanes.cargo(units) * bulk).sum(axis=1)
@@ -37,6 +35,25 @@ def scale_slopes(
         units = found.values[sub.ship]
     trips = costs.trips(*lanes.at, lanes.cargo(np.ceil(units - 1e-6).astype(np.int64)))
     incumbent.fill_or_enlarge(free, hold, trips)
+
+
+def add_trips(incumbent: Incumbent, plan: Ints, hold: bool) -> None:
+    """Keep the trips of a plan that passes some ceiling, and add few that let it be reloaded."""
+    free, hauled = incumbent.model.usable, incumbent.hauled(plan)
+    if hauled.haulage >= incumbent.best.haulage:
+        return
+    model = incumbent.trip_model(sub := incumbent.subproblem(free, hold))
+    milp, kept = sub.milp, hauled.trips[model.lanes.at]
+    milp.integer[:], milp.lower[model.trips] = False, np.minimum(kept, milp.upper[model.trips])
+    solver, cost = sub.solver(0.01 * incumbent.room), model.haulage()
+    charge = cost[model.trips] + incumbent.trip_worth
+    for smoothing in (0.3, 0.1, 0.03, 0.01):
+        if not (found := sub.minimize(solver, cost, 1e-5)):
+            return
+        cost[model.trips] = charge / ((found.values[model.trips] - kept).clip(0) + smoothing)
+    trips = np.ceil(found.values[model.trips] - 1e-6).astype(np.int64)
+    if (trips * incumbent.costs.trip_price[model.lanes.at]).sum() < incumbent.best.haulage:
+        incumbent.fill(free, hold, trips, 0.0)
 
 
 def remove_scraps(incumbent: Incumbent, free: Ints, hold: bool, worth: float) -> None:

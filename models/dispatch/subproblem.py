@@ -126,7 +126,11 @@ class Subproblem:
         return True
 
     def whole_plan(
-        self, cost: Floats, accepts: Callable[[Ints], bool], relaxed: Solution | None = None
+        self,
+        cost: Floats,
+        accepts: Callable[[Ints], bool],
+        relaxed: Solution | None = None,
+        is_thorough: bool = True,
     ) -> Ints | None:
         """A plan in whole units that is near the LP optimum and passes `accepts`, if one is found.
 
@@ -137,7 +141,7 @@ class Subproblem:
                 relaxed = self.minimize(self.solver(margin), cost, max(margin / 4, 1e-6))
             if not relaxed:
                 return None
-            for plan in self._roundings(cost, relaxed.values, margin):
+            for plan in self._roundings(cost, relaxed.values, margin, (0, 2)[: 1 + is_thorough]):
                 if accepts(plan):
                     return plan
         return None
@@ -147,13 +151,15 @@ class Subproblem:
         plan.ravel()[self.model.cells[self.free]] = np.rint(values[self.ship])
         return plan
 
-    def _roundings(self, cost: Floats, values: Floats, margin: float) -> Iterator[Ints]:
+    def _roundings(
+        self, cost: Floats, values: Floats, margin: float, reaches: tuple[int, ...]
+    ) -> Iterator[Ints]:
         """Up or down first. Then further, which a full vehicle or a tight limit may call for."""
         units = values[self.ship]
         down, up = np.floor(units + 1e-6), np.ceil(units - 1e-6)
         if (down == up).all() and not self.model.is_extended:
             yield self.plan_of(values)
-        for reach in (0, 2):
+        for reach in reaches:
             lower, upper = self.milp.lower.copy(), self.milp.upper.copy()
             lower[self.ship] = np.maximum(lower[self.ship], down - reach)
             upper[self.ship] = np.minimum(upper[self.ship], up + reach * (up > 0))

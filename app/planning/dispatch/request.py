@@ -11,9 +11,14 @@ from aidfront.instances.errors import InputError, SolverError
 from aidfront.instances.notices import notify
 from aidfront.instances.sheets.findings import listed
 from aidfront.models.dispatch.dispatcher import Dispatcher
-from aidfront.models.dispatch.request import LEAST_RANGE, Dispatched, LimitsOutOfReach, Request
+from aidfront.models.dispatch.request import (
+    LEAST_RANGE,
+    Dispatched,
+    Extension,
+    LimitsOutOfReach,
+    Request,
+)
 from aidfront.models.dispatch.shares import TOLERANCE, LeastShares
-from aidfront.models.formulation.extension import Extension
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import RunControl
 from aidfront.planning.dispatch.fleet import why_not_driven

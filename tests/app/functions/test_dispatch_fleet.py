@@ -95,3 +95,9 @@ def test_a_list_that_cannot_be_driven_is_named(cli, folder, row, options, words)
     done = cli("dispatch", case, "--list", "list.csv", *options)
     assert (done.status, words in done.err) == (2, True)
     assert Path("list.csv").read_text("utf-8") == text
+
+
+def test_a_depot_with_no_way_back_leaves_the_site_to_another(folder):
+    roads = "from,to,time,cost,one_way\nStrip,Ford,1,1,yes\nQuay,Ford,3,3,no"
+    case = folder(routes=None, network=roads, vehicles="vehicle,capacity\nlorry,4")
+    assert aidfront.dispatch(case, evaluations=20)["allocation"].values.ravel().tolist() == [8, 0]

@@ -6,7 +6,13 @@ import numpy as np
 import pytest
 
 import aidfront
-from aidfront.models.dispatch.parameters import NeighbourhoodSearch, Parameters, Sizes, Tree
+from aidfront.models.dispatch.parameters import (
+    Annealing,
+    NeighbourhoodSearch,
+    Parameters,
+    Sizes,
+    Tree,
+)
 from aidfront.models.objective_names import LINEARIZABLE
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import StopReason
@@ -19,6 +25,7 @@ BRIEF = Parameters(
     sizes=Sizes(few_lanes=0),
     tree=Tree(size=1_000, work=1),
     search=NeighbourhoodSearch(most_work=1e6, first_lanes=6),
+    annealing=Annealing(most_arcs=0),
 )
 
 
@@ -74,7 +81,8 @@ def test_a_large_scenario_keeps_to_stored_arcs(solved, most_sites):
     assert not found.plan[~plans.any(axis=0)].any()
 
 
-def test_neighbourhoods_alone_find_a_planted_optimum():
+@pytest.mark.parametrize("annealing", [Annealing(most_arcs=0), Annealing(merge_nodes=0)])
+def test_neighbourhoods_or_annealing_alone_find_a_planted_optimum(annealing):
     """Each site needs a trip, and one depot holds just its need, so 12 cheapest trips are best."""
     rng = np.random.default_rng(0)
     stock, match = rng.permutation(np.arange(3, 15))[:, None], rng.permutation(12)
@@ -87,7 +95,9 @@ def test_neighbourhoods_alone_find_a_planted_optimum():
     by_depot, by_site = (np.repeat(np.arange(12), units[:, 0]) for units in (stock, stock[match]))
     np.add.at(start, (0, by_depot, by_site, 0), 1)
     problem = Problem.build(scenario, "unmet")
-    found = dispatched(problem, start, parameters=Parameters(tree=Tree(tries=0)))
+    found = dispatched(
+        problem, start, parameters=Parameters(annealing=annealing, tree=Tree(tries=0))
+    )
     assert (haulage(problem, found.plan), np.count_nonzero(found.plan)) == (1200, 12)
 
 
