@@ -30,13 +30,14 @@ TABLES: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "regret": quality.against_bounds,
     "shares": quality.by_shares,
     "fronts": quality.against_fronts,
+    "dispatch": dispatch.against_solve,
     "haulage": dispatch.against_branch_and_bound,
     "aims": dispatch.aims,
     "sizes": dispatch.sizes,
     "tours": routing.tours,
     "workbook": workbook.against_openpyxl,
 }
-NEED_DATA = {"exact", "regret", "shares", "fronts", "haulage", "aims", "tours"}
+NEED_DATA = {"exact", "regret", "shares", "fronts", "dispatch", "haulage", "aims", "tours"}
 LIBRARIES = ("numpy", "numba", "pymoo", "pyomo", "highspy", "pyvrp")
 
 

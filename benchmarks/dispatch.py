@@ -1,4 +1,4 @@
-"""`dispatch` beside plain branch and bound, against LP bounds, and as scenarios grow."""
+"""`dispatch` beside `solve` and plain branch and bound, against LP bounds, and at size."""
 
 import json
 import math
@@ -23,8 +23,31 @@ from benchmarks.processes import run_once
 
 PEER_SECONDS = 60.0
 OPTIMA = {"fixed-charge-0": 8_436, "fixed-charge-1": 9_075}
+# The haulage of the default plan in version 0.2.0.
+RELEASED = {
+    "example:villages": 1_664.5,
+    "faults/slow-30-sites": 1_523,
+    "madagascar-2017-trucks": 153_740,
+}
 AIMS = 8
 SHAPES = ((40, 25, 100), (20, 500, 10), (100, 100, 100))
+
+
+def against_solve(bench: Bench) -> Iterator[Row]:
+    """From tables to trips with the defaults, as a multiple of `solve example:en1`."""
+    bench.warm_up("guided")
+    run_once("dispatch", "example:flood")
+    solving = bench.solve("example:en1", repeats=3).seconds
+    for name, released in RELEASED.items():
+        source = name if name.startswith("example:") else bench.data / name
+        run = run_once("dispatch", source, "-o", bench.scratch / "orders.csv", "--workers", WORKERS)
+        yield {
+            "scenario": name,
+            "seconds": f"{run.seconds:.1f}",
+            "times `solve`": f"{run.seconds / solving:.1f}",
+            "haulage": f"{run.summary['haulage']:,.0f}",
+            "of that in 0.2.0": f"{run.summary['haulage'] / released:.1%}",
+        }
 
 
 def against_branch_and_bound(bench: Bench) -> Iterator[Row]:
@@ -35,8 +58,9 @@ def against_branch_and_bound(bench: Bench) -> Iterator[Row]:
     options = "--plan", balanced, "--vehicles", trucks, "--tolerance", 0.005
     cases: dict[str, tuple[object, ...]] = {"madagascar-2017": (bench.plans, *options)}
     cases |= {name: (bench.data / name, "--objectives", "unmet") for name in OPTIMA}
+    run_once("dispatch", "example:flood")
     for name, arguments in cases.items():
-        ours = run_once("dispatch", *arguments, "-o", driven)
+        ours = run_once("dispatch", *arguments, "-o", driven, "--workers", WORKERS)
         haulage, bound, seconds = _branch_and_bound(xr.load_dataset(driven))
         yield {
             "scenario": name,
@@ -47,6 +71,8 @@ def against_branch_and_bound(bench: Bench) -> Iterator[Row]:
             "plain HiGHS, in fractional units": f"{haulage:,.0f}",
             "its bound": f"{bound:,.0f}",
             "its seconds": f"{seconds:.1f}",
+            "above its haulage": f"{ours.summary['haulage'] / haulage - 1:.2%}",
+            "share of its time": f"{ours.seconds / seconds:.2f}",
             "published optimum": f"{OPTIMA[name]:,}" if name in OPTIMA else "",
         }
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aidfront.instances.arrays import Floats, Ints
+from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.models.dispatch.drivable import drivable_arcs
 from aidfront.models.dispatch.incumbent import Incumbent
 from aidfront.models.problem import Problem
@@ -17,8 +17,8 @@ def checked_bound(bound: float, haulage: float, costs: TripCosts) -> float:
     return haulage if bound >= haulage * (1 - 2e-7) else float(bound)
 
 
-def relaxed_bound(incumbent: Incumbent, hold: bool) -> float:
-    """The least haulage of the whole model, if trips and units could be fractions."""
+def relaxed_bound(incumbent: Incumbent, hold: bool) -> tuple[float, Bools]:
+    """The least haulage if trips and units could be fractions, and the lanes that it uses."""
     model = incumbent.trip_model(sub := incumbent.subproblem(incumbent.model.usable, hold), "all")
     trusted = model.exclude_dearer(incumbent.best.haulage)
     model.keep_trips_few()
@@ -26,7 +26,10 @@ def relaxed_bound(incumbent: Incumbent, hold: bool) -> float:
     # The interior point method is the quicker here, and ends within 1e-6 of the optimum.
     options = {"solver": "ipm", "run_crossover": "choose"}
     found = sub.solver(options=options).minimize(model.haulage())
-    return found.bound * (1 - 1e-6) if found and found.bound >= trusted else 0.0
+    lanes = np.zeros_like(incumbent.best.lanes)
+    if found:
+        lanes[model.lanes.at] = found.values[model.trips].sum(axis=1) > 1e-3
+    return found.bound * (1 - 1e-6) if found and found.bound >= trusted else 0.0, lanes
 
 
 def simple_bound(problem: Problem, costs: TripCosts) -> float:

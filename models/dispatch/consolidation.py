@@ -54,6 +54,7 @@ class Consolidation:
         self._is_large = arcs > sizes.large_arcs
         is_crowded = "envy" in model.names and len(model.short) > sizes.most_sites_if_large
         self._hold = hold or (is_crowded and self._is_large and not model.is_extended)
+        self._relaxed_lanes = np.zeros_like(self._lanes)
         self._is_light = self._hold or self._columns - arcs <= sizes.light_columns
 
         # A first step frees about 400 columns, and none frees under 4 lanes.
@@ -70,7 +71,9 @@ class Consolidation:
         has_tree = is_whole_model and self._is_small and self._lanes.sum() <= sizes.few_lanes
         if is_annealed := suits_annealing(len(model.usable), model.is_extended, model.parameters):
             has_tree &= self._is_light
+            self._budget = min(self._budget, self._search.work_after_annealing)
             self._anneal(is_whole_model, merges=self._is_light and not has_tree)
+            has_tree &= incumbent.best.haulage > self.bound * (1 + 1e-5)
             # Ceilings that leave no room can keep every chain outside them.
             is_annealed = incumbent.best is not start
         if not is_annealed:
@@ -100,7 +103,7 @@ class Consolidation:
         return not (is_near or self._is_solved) and bool(self._spent.sum() < self._budget)
 
     def _anneal(self, is_whole_model: bool, merges: bool) -> None:
-        """Some chains side by side, and then a MILP over the lanes that they used."""
+        """Some chains side by side, and then a MILP over the lanes that they or the LP used."""
         from aidfront.models.dispatch.annealing.chain import Chain
         from aidfront.models.jit.random_stream import new_streams
 
@@ -115,25 +118,24 @@ class Consolidation:
             self.done += 0.7 / len(chains)
 
         with ThreadPoolExecutor(self._workers) as pool:
-            runs = pool.map(run, chains, tuning.coolings)
-            bounds = pool.map(self._relax, [incumbent.rival()] * is_whole_model)
-            try:
-                list(runs)
-            finally:
-                for chain in chains:
-                    incumbent.keep_if_better(chain.incumbent.best)
+            jobs = [pool.submit(self._relax, incumbent.rival())] if is_whole_model else []
+            jobs += map(partial(pool.submit, run), chains, tuning.coolings)
+        for chain in chains:
+            incumbent.keep_if_better(chain.incumbent.best)
+        for job in jobs:
+            job.result()
+        if merges and self._may_search:
             late = [lanes for chain in chains for lanes in chain.in_use[len(chain.in_use) // 3 :]]
-            if late and merges:
-                lanes = (np.mean(late, axis=0) > tuning.often) | incumbent.best.lanes
-                for chain in chains:
-                    lanes |= chain.promising.any(axis=2)
-                free = self._neighbourhoods.arcs_on(lanes)
-                self._step(free, lanes, tuning.merge_nodes, NO_SUBMIPS)
-            list(bounds)
+            lanes = np.sum(late, axis=0) > tuning.often * len(late)
+            lanes = lanes | incumbent.best.lanes | self._relaxed_lanes
+            for chain in chains:
+                lanes |= chain.promising.any(axis=2)
+            self._step(self._neighbourhoods.arcs_on(lanes), lanes, tuning.merge_nodes, NO_SUBMIPS)
 
     def _relax(self, incumbent: Incumbent) -> None:
         with self._surviving():
-            self.bound = max(self.bound, relaxed_bound(incumbent, self._hold))
+            bound, self._relaxed_lanes = relaxed_bound(incumbent, self._hold)
+            self.bound = max(self.bound, bound)
 
     def _scale_slopes(self) -> None:
         incumbent = self.incumbent

@@ -74,6 +74,7 @@ class NeighbourhoodSearch:
     """Large-neighbourhood search. A step's size adapts, so that it takes about `step_work`."""
 
     most_work: float = 1.6e8
+    work_after_annealing: float = 1e7
     work_by_lane: float = 1e6
     step_work: float = 1.5e6
     step_nodes: int = 20
