@@ -10,8 +10,8 @@ from aidfront.outputs.page.content import page_content, reference_content
 from aidfront.outputs.page.document import PAGE_SUFFIXES, write_page
 from aidfront.outputs.page.schedule_content import schedule_content
 from aidfront.planning.matching import check_same_scenario, check_same_settings
-from aidfront.planning.rescoring import load_rescored
-from aidfront.planning.schedule.checks import rescored
+from aidfront.planning.rescoring import load_rescored, rescored
+from aidfront.planning.schedule.checks import rescored_schedule
 from aidfront.summary.document import run_title
 from aidfront.summary.schedule import schedule_summary
 from aidfront.validation.results.provenance import provenance
@@ -44,11 +44,11 @@ def report(
     if is_schedule(loaded):
         if against is not None:
             raise InputError("A schedule has no front to be drawn over, so it takes no against.")
-        loaded, schedule = rescored(loaded)
+        loaded, schedule = rescored_schedule(loaded)
         summary = schedule_summary(loaded, schedule)
         content = schedule_content(loaded, schedule, AllDays.of(schedule), summary)
     else:
-        loaded, problem = load_rescored(loaded)
+        loaded, problem = rescored(loaded)
         content = page_content(loaded, problem)
     content["file"] = Path(result).name if isinstance(result, str | os.PathLike) else None
     content["page"] = None if output is None else Path(output).name

@@ -15,11 +15,15 @@ from aidfront.validation.results.verdict_fields import VERDICT_ATTRIBUTES, VERDI
 
 
 def load_rescored(source: ResultSource) -> tuple[xr.Dataset, Problem]:
+    """`rescored`, for a source that must hold plans."""
+    return rescored(load_result(source, "plans"))
+
+
+def rescored(result: xr.Dataset) -> tuple[xr.Dataset, Problem]:
     """A result and its problem. Scores that an edit has outdated are replaced, with a warning.
 
     Where any plan fails the recheck, what `validate` once said is removed, and so are any trips.
     """
-    result = load_result(source, "plans")
     problem = problem_of(result)
     checked = recheck(result, problem)
     if checked.misscored:

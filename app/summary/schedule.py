@@ -81,7 +81,7 @@ def _head(data: Data, schedule: Schedule) -> Section:
             None if least is None else percent(least),
             data["least_served_site"] or "",
         ),
-        Figure("Relief", f"{data['relief']:.4f}", "the need met, weighted for early and for even"),
+        Figure("Relief", f"{data['relief']:.4f}", "need met, counting more if early and even"),
         Figure("Trips", f"{data['trips']:,}", f"{data['tours']:,} with several stops"),
         Figure(
             "Cost", number(data["cost"]), "" if limit is None else f"of a budget of {number(limit)}"
@@ -120,10 +120,12 @@ def _changes(data: Data, schedule: Schedule) -> Section:
         if told[name]
     ]
     going = {it.trip.vehicle for it in schedule.entries if it.status == Status.PLANNED}
+    first_day = schedule.horizon.clock.shifts(schedule.given).first_day
+    going = {it for it in going if first_day[it[:2]] < schedule.from_day}
     notes = [
         f"Trip {number} was lost, and {trip.vehicle.label(schedule.given)} of "
         f"{schedule.given.depots[trip.vehicle.depot]} goes out again. If it cannot, change its "
-        "count or last_day in the vehicles."
+        "count, first_day or last_day in the vehicles."
         for number, trip, status in schedule.entries
         if status == Status.LOST and trip.vehicle in going
     ]
@@ -239,9 +241,8 @@ def bound_words(data: Data) -> str:
 
 def _proof(data: Data) -> Section:
     notes = ["The bound asks for no least share. Nothing is proven of the cost."]
-    if (given_up := 1 - data["relief"] / (data["best_relief"] or math.inf)) > 5e-4 and data[
-        "relief"
-    ]:
+    best = data.get("best_relief")
+    if best and (given_up := 1 - data["relief"] / best) > 5e-4:
         notes.append(f"To cut the cost, {given_up:.1%} of the relief that was found was given up.")
     return Section(bound_words(data), notes=notes)
 

@@ -100,9 +100,9 @@ def read_trips(
     """The rows of a CSV file, a data frame or a workbook's sheet. Labels are not looked up."""
     findings = Findings()
     sheets = open_sheets(source, encoding, findings, TRIPS_SHEET, is_alone=True)
-    rows = _rows(*sheets.values(), scenario, columns) if len(sheets) == 1 else []
     if len(sheets) != 1 and not findings:
-        findings.fault(str(source), f'it has no sheet "{TRIPS_SHEET}".')
+        findings.fault(str(source), f'it needs one sheet "{TRIPS_SHEET}".')
+    rows = [row for sheet in sheets.values() for row in _rows(sheet, scenario, columns)]
     findings.conclude("the trips")
     (sheet,) = sheets.values()
     sheet.findings = Findings()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -129,11 +129,11 @@ class Schedule:
         """
         horizon = self.horizon
         first = np.maximum(horizon.clock.shifts(horizon.scenario).first_day, self.from_day)
-        scenario = replace(
-            horizon.scenario,
-            vehicle_first_day=np.maximum(first, first_day),
-            received=horizon.received + self.delivered.sum(axis=2),
-        )
+        changed: dict[str, Any] = {
+            "vehicle_first_day": np.maximum(first, first_day),
+            "received": horizon.received + self.delivered.sum(axis=2),
+        }
+        scenario = replace(horizon.scenario, **changed)
         lasting = np.minimum.accumulate(stock[..., ::-1], axis=2)[..., ::-1]
         return replace(horizon, scenario=scenario, arrivals=np.diff(lasting, prepend=0))
 

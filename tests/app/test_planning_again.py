@@ -104,15 +104,15 @@ def test_a_trip_begins_with_its_loading():
 @pytest.mark.parametrize(
     ("edit", "words"),
     [
-        ({"quantity": {2: 11}}, "row 1: trip 2 cannot have left so: the load is heavier"),
+        ({"quantity": {2: 11}}, "row 1: as trip 2 now stands, the load is heavier"),
         (
             {"quantity": {1: 9}},
-            "row 0: trip 1 cannot have left so: the trips that have left took 1",
+            "row 0: as trip 1 now stands, the trips that have left took 1",
         ),
-        ({"status": {3: "lost"}}, "row 2: trip 3 cannot have left so"),
+        ({"status": {3: "lost"}}, "row 2: as trip 3 now stands, the trips that have left took 2"),
         (
             {"vehicle": {2: "truck 1"}},
-            "row 1: trip 2 cannot have left so: truck 1 of Port is still",
+            "row 1: as trip 2 now stands, truck 1 of Port is still",
         ),
         ({"status": {7: "lost"}}, "row 6: trip 7 is marked lost, but begins on day 3"),
         ({"item": {2: "tarps"}}, 'row 1: item "tarps" is not in the scenario'),

@@ -12,6 +12,7 @@ import aidfront
 from support.docs import ROOT, code_blocks
 
 PAGE = "docs/walkthrough.md"
+CRAFT = "Landing craft 1"
 
 
 def make_the_overnight_changes():
@@ -36,12 +37,11 @@ def commands(*, of_the_week):
 def record_the_breakdown():
     """Gives the number of the trip that is lost."""
     week, cyclone = map(openpyxl.load_workbook, ("week.xlsx", "cyclone.xlsx"))
-    *_, (trip, _, status, *_) = (
-        row for row in week["trips"].rows if (row[1].value, row[3].value) == (2, "5 t truck 1")
-    )
+    _, *rows = week["trips"].rows
+    *_, (trip, _, status, *_) = (it for it in rows if it[1].value <= 2 and it[3].value == CRAFT)
     header, *vehicles = cyclone["vehicles"].rows
-    (truck,) = (row for row in vehicles if row[0].value == "5 t truck")
-    status.value, truck[[cell.value for cell in header].index("count")].value = "lost", 0
+    (craft,) = (row for row in vehicles if row[0].value == "Landing craft")
+    status.value, craft[[cell.value for cell in header].index("first_day")].value = "lost", 5
     week.save("week.xlsx")
     cyclone.save("cyclone.xlsx")
     return trip.value
@@ -53,11 +53,11 @@ def test_the_week(cli, tmp_path, monkeypatch):
     for line in commands(of_the_week=True):
         if "--resume" in line:
             lost = record_the_breakdown()
-        outcome = cli(*shlex.split(line)[1:])
+        outcome = cli(*shlex.split(line)[1:], *["--time-limit", 2] * (" schedule " in line))
         assert outcome.status == 0, outcome.err + outcome.out
     before, after = (pd.read_excel(name, "trips") for name in ("week.xlsx", "week2.xlsx"))
     assert set(after[after["status"] == "lost"]["trip"]) == {lost}
-    assert after[after["vehicle"] == "5 t truck 1"]["day"].max() == 2
+    assert not after[after["vehicle"] == CRAFT]["day"].isin([3, 4]).any()
     stood = (table[table["day"] < 3].drop(columns="status") for table in (before, after))
     pd.testing.assert_frame_equal(*stood, check_dtype=False)
 

@@ -51,7 +51,7 @@ def evaluated(
     return result
 
 
-def judged(result: xr.Dataset, control: RunControl) -> xr.Dataset:
+def judged_schedule(result: xr.Dataset, control: RunControl) -> xr.Dataset:
     """The result with a verdict, from a replay, its figures worked out again, and a new bound."""
     schedule, stored = schedule_of(result), result.attrs
     broken, wrong, unproven, bound = (
@@ -86,7 +86,7 @@ def judged(result: xr.Dataset, control: RunControl) -> xr.Dataset:
     )
 
 
-def rescored(result: xr.Dataset) -> tuple[xr.Dataset, Schedule]:
+def rescored_schedule(result: xr.Dataset) -> tuple[xr.Dataset, Schedule]:
     """For a page, which must never show a broken schedule, or a verdict that is out of date."""
     schedule = schedule_of(result)
     if broken := _broken(result, schedule):

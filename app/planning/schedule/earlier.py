@@ -91,7 +91,7 @@ class Opened(NamedTuple):
                 sheet.fault(f"there is no vehicle {quoted(name)}, and was none.", row)
         overlaps = map(self._placed, schedule.past.breaches())
         for row, (number, _, text) in (*overlaps, *self._impossible_edits()):
-            sheet.fault(f"trip {number} cannot have left so: {text}.", row)
+            sheet.fault(f"as trip {number} now stands, {text}.", row)
         sheet.findings.conclude("the earlier trips")
 
     def _impossible_edits(self) -> list[RowBreach]:

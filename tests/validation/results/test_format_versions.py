@@ -12,6 +12,7 @@ from support.scenarios import worked_plan, worked_scenario
 
 FORMAT_1 = Path(__file__).parents[2] / "fixtures" / "result-format-1.nc"
 FORMAT_2 = FORMAT_1.with_name("result-format-2.nc")
+SCHEDULE = FORMAT_1.with_name("schedule-format-3.nc")
 
 
 def test_format_1_opens_whole():
@@ -65,3 +66,21 @@ def test_format_2_survives_an_analysts_filter(tmp_path):
     stored.where(stored.share_met.min("site") > 0.5, drop=True).to_netcdf(tmp_path / "kept.nc")
     assert aidfront.validate(tmp_path / "kept.nc").attrs["passed"]
     assert "pickup 1" in aidfront.report(tmp_path / "kept.nc")
+
+
+def test_a_schedule_of_format_3_opens_whole_and_serves_its_commands():
+    stored, result = xr.load_dataset(SCHEDULE), load_result(SCHEDULE)
+    xr.testing.assert_equal(result, stored)
+    assert (result.attrs, result.attrs["format_version"]) == (stored.attrs, 3)
+    assert result.delivery_trip.values.tolist() == [1, 2, 3, 4, 5, 8, 9, 10, 7]
+    assert result.delivery_status.values[[0, 1, 4, 8]].tolist() == [
+        "departed",
+        "lost",
+        "planned",
+        "cancelled",
+    ]
+    assert aidfront.validate(result).attrs["passed"]
+    assert "Planned again from day 2" in aidfront.report(result)
+    # By hand: on day 1 Ash has its ration, Birch nothing and Cedar half. Then all have everything.
+    checked = aidfront.evaluate(result, result)
+    assert checked.attrs["relief"] == pytest.approx((4 + 4 * 0.625 + 48) / 72)

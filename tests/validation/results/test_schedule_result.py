@@ -10,7 +10,7 @@ import xarray as xr
 import aidfront
 from aidfront.instances.tables.trips import Status
 from aidfront.models.periods.relief import relief
-from aidfront.planning.schedule.checks import rescored
+from aidfront.planning.schedule.checks import rescored_schedule
 from aidfront.validation.results.schedule import build_schedule, schedule_of
 from aidfront.validation.results.storage import load_result
 from support.week import scenario, trips
@@ -77,7 +77,7 @@ def test_a_page_shows_no_broken_schedule_and_no_outdated_bound(week):
     with pytest.raises(aidfront.AidfrontError, match="must not be sent out"):
         aidfront.report(with_cell(week, "delivery_quantity", 1, 11))
     with pytest.warns(aidfront.InputWarning, match="worked out again"):
-        assert "relief_bound" not in rescored(week.isel(delivery=slice(6)))[0].attrs
+        assert "relief_bound" not in rescored_schedule(week.isel(delivery=slice(6)))[0].attrs
 
 
 @pytest.mark.parametrize("from_day", [2, 3])
