@@ -278,7 +278,6 @@ def _rules(kind: Kind, array: np.ndarray) -> dict[str, Bools]:
     if kind & Kind.DAILY_HOURS:
         rules["is more than the 24 hours of a day"] = array > 24
     if kind & Kind.DAY:
-        rules["is no date of the form 20270302"] = ~np.vectorize(is_day, [bool])(
-            np.where(finite, array, 1)
-        )
+        odd = [figure for figure in np.unique(array[finite]).tolist() if not is_day(figure)]
+        rules["is no date of the form 20270302"] = np.isin(array, odd)
     return rules

@@ -140,6 +140,7 @@ class Context:
     objectives: tuple[str, ...] = ()
     known: Mapping[str, Known] = field(default_factory=dict)
     has_fractions: bool = False
+    has_speeds: bool = False
     log: Log = field(default_factory=Log)
 
 

@@ -41,7 +41,7 @@ def read_records(
     if (layout := find_layout(sheet, spec, context)) is None:
         return None
     layout.chosen, layout.date_order = context.choices.of(spec), context.choices.date_order
-    _settle_measures(sheet, layout)
+    _settle_measures(sheet, layout, context.has_speeds)
     margin_row = _margin_row(sheet, layout, context)
     rows = data_rows(sheet, layout, context, end=margin_row)
     layout.omitted["a total, a note or a heading"] = np.setdiff1d(
@@ -131,8 +131,8 @@ def _read_figures(records: Records, codes: dict[str, Ints], context: Context) ->
     return numbers
 
 
-def _settle_measures(sheet: Sheet, layout: Layout) -> None:
-    """A measure that is empty throughout is absent, and beside a cost the distance is spare."""
+def _settle_measures(sheet: Sheet, layout: Layout, has_speeds: bool) -> None:
+    """A measure that is empty throughout is absent, and a distance is spare unless it stands in."""
     cells = {
         role: sheet.below(layout.header, layout.columns[role])
         for role in MEASURES
@@ -140,6 +140,8 @@ def _settle_measures(sheet: Sheet, layout: Layout) -> None:
     }
     if any(is_number(cell) for column in cells.values() for cell in column):
         layout.columns = {role: at for role, at in layout.columns.items() if cells.get(role, True)}
+    if has_speeds and "time" in layout.spec.values and "time" not in layout.columns:
+        return
     if "distance" in layout.columns and (
         "cost" in layout.columns or ("time" in layout.columns and "cost" not in layout.spec.values)
     ):

@@ -1,6 +1,7 @@
 """Assembling a scenario's arrays from its tables, after checking them against each other."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ def assemble(
 
     A sheet is None where it exists but could not be read.
     """
+    context = replace(context, has_speeds=vehicles.gives_speeds(sheets.get("vehicles"), context))
     tables = TableSet(sheets, findings, context)
     for name, records in (("stock", tables.stock), ("demand", tables.demand)):
         if records:

@@ -153,7 +153,7 @@ class TableSet:
         self.routes = [] if self.network else found
         if known and self.routes and not self.hubs:
             ends = mentions("depot", [self.stock]), mentions("site", [self.demand])
-            self.legs = matrices.take_legs(found, *ends) if all(ends) else {}
+            self.legs = matrices.take_legs(found, *ends, self.context) if all(ends) else {}
         for records in self.routes:
             if "stock" not in self._sheets:
                 self.stock = self.stock or records.margins.get("depot")

@@ -9,7 +9,7 @@ import numpy as np
 from aidfront.instances.components import times_are_distances
 from aidfront.instances.labels import fold, quoted
 from aidfront.instances.layout import units
-from aidfront.instances.layout.context import Context, Known
+from aidfront.instances.layout.context import Context, Known, Log
 from aidfront.instances.layout.reading import read_records
 from aidfront.instances.layout.records import Records, axis_of
 from aidfront.instances.layout.stated_units import convert
@@ -26,6 +26,15 @@ from aidfront.instances.tables.transport.measures import modes_of
 from aidfront.instances.tables.transport.ways import warn_of_modes
 
 _LONGEST_DRIVE = 100
+
+
+def gives_speeds(sheet: Sheet | None, context: Context) -> bool:
+    """Whether some vehicle has a speed, from a first look that records no finding."""
+    if sheet is None:
+        return False
+    sheet, context = sheet.on_trial(), replace(context, log=Log())
+    records = read_records(sheet, spec_for(sheet, TABLES["vehicles"], context), context)
+    return records is not None and records.given("speed") is not None
 
 
 def read_vehicles(sheet: Sheet, variables: Mapping[str, Any], context: Context) -> dict[str, Any]:
@@ -60,7 +69,10 @@ def read_vehicles(sheet: Sheet, variables: Mapping[str, Any], context: Context) 
         text = "speed is empty, and read as the slowest that is given."
         records.warn("speed", text, records.rows[np.isnan(speed)])
     elif speed is not None:
-        text = "speed is not used, since the routes give a time or a cost, not a distance alone."
+        text = (
+            "speed is not used. That takes routes with a distance and no time, and where they have "
+            "a cost too, speeds in the scenario's own table of vehicles."
+        )
         records.warn("speed", text)
     _convert(records, variables)
 

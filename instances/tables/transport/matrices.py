@@ -4,13 +4,16 @@ from typing import Any
 
 import numpy as np
 
+from aidfront.instances.layout.context import Context
 from aidfront.instances.layout.records import Records, axis_of
 from aidfront.instances.schema import LANE, MEASURES
 from aidfront.instances.tables.axes import Mentions, mentions
 from aidfront.instances.tables.transport.measures import is_restricted, stand_ins
 
 
-def take_legs(tables: list[Records], depots: Mentions, sites: Mentions) -> dict[str, Any]:
+def take_legs(
+    tables: list[Records], depots: Mentions, sites: Mentions, context: Context
+) -> dict[str, Any]:
     """The variables of the roads, if the tables are such a matrix. They keep only their lanes."""
     places = sites | depots
     is_square = all(places.keys() <= mentions(end, tables).keys() for end in LANE)
@@ -25,7 +28,9 @@ def take_legs(tables: list[Records], depots: Mentions, sites: Mentions) -> dict[
         for role in table.values.keys() & MEASURES
     }
     nothing = np.zeros((len(places), len(places)))
-    time, cost = (given.get(it or "", nothing) for it in stand_ins(given, tables[0].sheet).values())
+    time, cost = (
+        given.get(it or "", nothing) for it in stand_ins(given, tables[0].sheet, context).values()
+    )
     is_leg = np.isfinite(time) & np.isfinite(cost) & ~np.eye(len(places), dtype=bool)
     is_depot, is_site = ([key in own for key in places] + [True] * 2 for own in (depots, sites))
     for table in tables:

@@ -29,10 +29,11 @@ def is_restricted(records: Records) -> bool:
     return modes_of(records) is not None or bool(np.isfinite(records.figures("max_weight")).any())
 
 
-def stand_ins(given: Collection[str], sheet: Sheet) -> dict[str, str | None]:
+def stand_ins(given: Collection[str], sheet: Sheet, context: Context) -> dict[str, str | None]:
     """Which of the given measures is the time, and which the cost. None is 0."""
     distance = "distance" if "distance" in given else None
-    time = "time" if "time" in given else None if "cost" in given else distance
+    is_unused = "cost" in given and not context.has_speeds
+    time = "time" if "time" in given else None if is_unused else distance
     cost = "cost" if "cost" in given else distance
     assumptions = {
         ("time", None): "no cost or distance is given, so transport is free.",

@@ -110,7 +110,7 @@ def network_arrays(
     _warn_if_reopened(network, keys + by_mode, one_way, is_used)
     one_way |= _directed(network, keys + by_mode)
 
-    meant = stand_ins(network.values, network.sheet)
+    meant = stand_ins(network.values, network.sheet, context)
     rates = whole_rates(network, context, len(places["depot"]) * len(places["site"]) * len(load))
     figures = [network.values[role] if role else np.zeros(len(is_used)) for role in meant.values()]
     figures += rates.values()

@@ -38,7 +38,9 @@ def read_routes(sheets: Mapping[str, Sheet | None], context: Context) -> list[Re
     for measure in in_routes:
         if routes and (unused := apart.pop(measure, None)):
             unused.warn(f"not read, since {routes.name} gives the {measure}.")
-    is_spare = "cost" in (*apart, *in_routes) and "distance" not in map(fold, context.objectives)
+    given = *apart, *in_routes
+    is_timed = context.has_speeds and "time" not in given
+    is_spare = "cost" in given and not is_timed and "distance" not in map(fold, context.objectives)
     if is_spare and (unused := apart.pop("distance", None)):
         unused.warn("not read, unless --objectives names distance.")
 
@@ -73,7 +75,7 @@ def route_arrays(
         if given[one] is not given[other]:
             halves = np.isfinite(spread[one]) & np.isnan(spread[other])
             _refuse_halves(given, one, other, halves, axes)
-    meant = stand_ins(given, tables[0].sheet)
+    meant = stand_ins(given, tables[0].sheet, context)
     lanes = {role: lanes[role] for role in meant.values() if role}
     first = next(iter(lanes))
     _warn_of_local_routes(given[first].sheet, spread[first], axes)

@@ -70,6 +70,25 @@ def test_speed_turns_distance_into_hours(tables, tmp_path):
         assert scenario.fleet.array("pace").tolist() == [[1 / 40, 1 / 10]] * 2
 
 
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"routes": "depot,site,km,cost|North,Ash,80,3|South,Birch,20,5"},
+        {"routes": "depot,site,km,cost,max_weight|North,Ash,80,3,50|South,Birch,20,5,"},
+        {"routes": None, "network": "from,to,km,cost|North,Ash,80,3|South,Birch,20,5"},
+        {
+            "routes": "depot,site,cost|North,Ash,3|South,Birch,5",
+            "distances": "depot,site,km|North,Ash,80|South,Birch,20",
+        },
+    ],
+)
+def test_speed_times_routes_that_have_a_cost_beside_their_distance(tables, tmp_path):
+    read, notices = told(save_plain(tmp_path, vehicles=SPEEDS, **tables))
+    assert "speed" not in notices
+    assert "every time is 0" not in notices
+    assert (read.lane_time[0, 0] * read.fleet.at(0, 0).pace, read.lane_cost[0, 0]) == (2, 3)
+
+
 def test_speed_is_not_used_where_the_routes_give_times(tmp_path):
     read, notices = told(save_plain(tmp_path, vehicles=SPEEDS))
     assert "vehicles.csv: speed is not used" in notices
