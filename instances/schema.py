@@ -30,14 +30,14 @@ _DEPOT = Column("depot", Kind.LABEL,
     "depots, warehouse, warehouses, store, hub, from, from depot, from warehouse, origin, entrepôt,"
     "almacén, lager, 仓库 | source, supplier, storage, supply point, stockpile, facility | wh,"
     "whse, dc, plant, factory, base, magasin, bodega, orig, src, input, start, name, origen,"
-    "origine, origem, armazém")
+    "origine, départ, origem, armazém")
 _SITE = Column("site", Kind.LABEL,
     "sites, destination, to, to site, distribution site, distribution point, demand point, sitio,"
     "灾区 | camp, village, district, region, community, settlement, area, shelter, recipient,"
     f"{_PLACE} | name, customer, client, consignee, hospital, clinic, school, facility, centre,"
     "center, zone, commune, locality, ward, municipality, county, province, market, dest, dst,"
-    "target, sink, loc, pcode, fdp, adm, admin, destino, end, localité, localidad, comunidad,"
-    "municipio, aldea")
+    "target, sink, loc, pcode, fdp, adm, admin, destino, arrivée, end, localité, localidad,"
+    "comunidad, municipio, aldea")
 _ITEM = Column("item", Kind.LABEL,
     "items, product, commodity, article, relief item, produit, artículo, artikel, 物资 | goods,"
     "good, supply, supplies, material, resource, sku, item description, item type | name,"
@@ -66,7 +66,7 @@ _TIME = Column("time", Kind.CLOSABLE,
     "hrs, minutes, days, travel hours, driving hours, lead time, temps, durée, tiempo | seconds,"
     "secs, mins, traveltime, zeit, fahrzeit, tempo, duración",
     fillers=f"{_TRAVELLED}, trip, transit, h, hr, hrs, hours, min, mins, minutes, s, sec, seconds,"
-    "de, trajet, parcours, viaje, heures, horas, minutos, days", measure="time")
+    "de, trajet, parcours, viaje, heures, horas, minutos, days, hh, mm, ss", measure="time")
 _COST = Column("cost", Kind.CLOSABLE | Kind.MONEY,
     "costs, transport cost, shipping cost, travel cost, freight cost, freight, coût, costo | price,"
     "unit cost, cost per unit, cost per tonne, cost per ton | rate, tariff, freight rate,"
@@ -98,8 +98,8 @@ _MAX_WEIGHT = Column("max_weight", Kind.LIMIT,
 _DAY = Kind.DAY | Kind.WHOLE | Kind.POSITIVE | Kind.UNKNOWN
 
 _STOCK = TableSpec("stock",
-    "stocks, inventory, supply, supplies, stock levels | soh, suppliers, plants,"
-    "inventaire, inventario, existencias", (
+    "stocks, inventory, supply, supplies, stock levels, inventaire, inventario, existencias |"
+    "soh, suppliers, plants", (
     _DEPOT.also(f"| {_PLACE} | site, loc"),
     _ITEM.also("| description"),
     _QUANTITY.also("| stock, in stock, on hand, available, held, inventory | qoh, soh, balance,"
@@ -118,8 +118,8 @@ _STOCK = TableSpec("stock",
 ), values=("quantity",), implied=("depot", "item"), grid_of=("quantity",))
 
 _DEMAND = TableSpec("demand",
-    "demands, need, needs, requirements, requests | customers, affected, people, besoins,"
-    "demande, demandes, demanda, necesidades", (
+    "demands, need, needs, requirements, requests, besoins, demandes, demanda, necesidades |"
+    "customers, affected, people, demande", (
     _SITE, _ITEM.also("| description"),
     _QUANTITY.also("| demand, need, needs, needed, required, requested | requirement, requirements,"
         "request, ordered, besoin, besoins, demande, demanda, necesidad, necesidades, bedarf |"
@@ -168,7 +168,8 @@ _NETWORK = TableSpec("network", "road network, segments, road segments, edges", 
 _SITES = TableSpec("sites", "site, severity, severities", (
     _SITE.also("| name"), _LAT, _LON,
     Column("severity", Kind.PERCENT | Kind.GRADED,
-        "severity score, severity index, sévérité, severidad | priority, urgency, weight",
+        "severity score, severity index, sévérité, severidad, gravité, gravedad | priority,"
+        "urgency, weight",
         cautions=dict.fromkeys(("priority", "urgency"), _RANKED("severity")), default=1,
         stored=Variable("severity", ("site",), "how hard the site is hit")),
 ), values=("severity", *DEGREES))

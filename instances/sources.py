@@ -103,6 +103,7 @@ def with_vehicles(
             str(source) if len(fits) != 1 else fits[0].name,
             'it needs one table of vehicles: in a workbook, the sheet "vehicles".',
         )
+    context.choices.refuse_unmet(findings, "vehicles")
     findings.conclude("the vehicles")
     return replace(scenario, **arrays)
 

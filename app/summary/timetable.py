@@ -133,7 +133,7 @@ def _driving_time(scenario: Scenario, timetable: Timetable) -> float:
     depart, back, stops = np.array([(it.depart, it.back, len(it.drops)) for it in trips]).T
     hours = timetable.clock.shifts(scenario).hours[vehicles]
     away = worked(back, hours) - worked(depart, hours)
-    return max(0.0, float(away.sum() - stops @ scenario.vehicle_handling[vehicles]))
+    return max(0.0, float(away.sum() - stops @ scenario.fleet.array("handling")[vehicles]))
 
 
 def _extra_vehicle(scenario: Scenario, timetable: Timetable) -> dict[str, Any] | None:

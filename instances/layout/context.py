@@ -80,14 +80,19 @@ class Choices:
             if table in ("", spec.table) and role in (*spec.roles, _ANY_ROLE):
                 seen.update(headings)
 
-    def refuse_unmet(self, findings: Findings) -> None:
-        """Record a fault for each heading that no table of the scenario has."""
+    def refuse_unmet(self, findings: Findings, among: str = "") -> None:
+        """Record a fault for each heading that no table has, or just `among` one table's."""
         selected = [((table, _ANY_ROLE), heading) for table, heading in map(_split, self.only)]
         for (table, role), heading in (*self.headings.items(), *selected):
             seen = self._seen[table, role]
             # A table that could not be read has its own fault, and vehicles may be given apart.
             is_judged = table != "dispatch" and (seen or not (findings or table == "vehicles"))
-            if heading and is_judged and fold(heading) not in map(fold, seen):
+            if (
+                heading
+                and is_judged
+                and among in ("", table)
+                and fold(heading) not in map(fold, seen)
+            ):
                 where = f"the {table} table has no" if table else f"no table with a {role} has a"
                 hint = Lookalikes(sorted(seen)).hint(heading)
                 findings.fault(

@@ -24,13 +24,14 @@ def label_cells(
         _take_name_or_code(sheet, layout, rows, role, codes)
     if layout.across or not len(rows) or layout.spec.table not in ("stock", "demand", "routes"):
         return rows, labels
-    # The groups are of places that have no column, or else of the first column's labels.
-    first = min(layout.keys, key=layout.keys.__getitem__)
-    for role in (
-        *({layout.spec.keys[0]} - labels.keys()),
-        *[first] * (len(labels) > 1 and first != layout.spec.general),
-    ):
-        if heads := _heads(sheet, layout, rows, labels.get(role), context.known.get(role)):
+    # A place may head its group from any column. Other labels do so only from the first.
+    place, first = layout.spec.keys[0], min(layout.keys, key=layout.keys.__getitem__)
+    is_bare = [int(codes[0]) for codes in labels.values()].count(EMPTY) == len(labels) - 1
+    roles = [place] * (is_bare or place not in labels)
+    for role in roles + [first] * (len(labels) > 1 and first != layout.spec.general):
+        heads = _heads(sheet, layout, rows, labels.get(role), context.known.get(role))
+        # One label above empty cells may be a slip, unless it has a row of its own.
+        if len(heads) > 1 or (heads and (is_bare or min(heads) < rows[0])):
             break
     else:
         return rows, labels

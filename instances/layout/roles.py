@@ -57,10 +57,17 @@ def name_columns(
             return _may_label(sheet, row, column, role, rank, spec, context)
         return rank == CHOSEN or _may_hold(sheet, row, column, role, rank)
 
+    # A database may start every heading alike, as in `inv_item` and `inv_qty`.
+    cells = sheet.row(row)
+    starts = {"".join(text_of(cell).partition("_")[:2]) for cell in cells.values()}
+    prefix = len(min(starts)) if len(starts) == 1 else 0
     fits = [
         (role, column, rank)
-        for column, cell in sheet.row(row).items()
-        for role, rank in ranks_of(cell, spec, context).items()
+        for column, cell in cells.items()
+        for role, rank in (
+            ranks_of(cell, spec, context)
+            or ranks_of(text_of(cell)[prefix:] * bool(prefix), spec, context)
+        ).items()
         if (guess or rank < GUESS) and is_borne_out(role, column, rank)
     ]
     rivals, senses = Counter(fit[0] for fit in fits), Counter(fit[1] for fit in fits)
@@ -105,7 +112,7 @@ def _may_hold(sheet: Sheet, row: int, column: int, role: str, rank: int) -> bool
     if rank < GUESS and role not in (*_NEED_FIGURES, "unit", "expiry"):
         return True
     below = sheet.below(row, column)
-    has_figures = any(map(is_number, below))
+    has_figures = any(is_number(it, "time" * (role == "time")) for it in below)
     if role == "unit":
         return any(map(is_words, below)) or not (has_figures or any(map(is_date, below)))
     if role == "expiry":

@@ -116,7 +116,7 @@ def _on_marks(column: int, records: Records) -> str | None:
     is_agent = bool({"by", "par", "por"} & {*words(heading)})
     is_added = is_added and not (is_agent or lexicon.says(heading, lexicon.LOT, lexicon.CODE, _WHO))
     is_label = vocabulary.column_roles(heading, layout.spec.columns).keys() & layout.spec.keys
-    is_inert = is_agent or is_label or lexicon.says(heading, lexicon.DESCRIPTIVE)
+    is_inert = is_agent or is_label or lexicon.says(heading, lexicon.DESCRIPTIVE, lexicon.LOT)
     is_prose = len(set(texts)) == max(len(texts), _FEWEST_NAMES)
     if len(set(texts)) < 2 or not (is_added or is_marked or not (is_inert or is_prose)):
         return None

@@ -41,6 +41,9 @@ def _under(records: Records, column: int) -> list[str]:
 def settle_units(records: Records, in_cells: Mapping[str, np.ndarray]) -> None:
     """Note the units of amounts, which vary by item, and bring each other column to one unit."""
     layout = records.layout
+    if layout.columns.get("unit") == layout.columns.get("load", -2) + 1 and _is_of_loads(records):
+        records.warn("unit", f"{quoted(layout.heading('unit'))} is read as the unit of the load.")
+        del layout.columns["unit"], records.texts["unit"]
     for role in records.values:
         measure = layout.column(role).measure
         own = in_cells.get(role, np.broadcast_to(np.array("", object), len(records.rows)))
@@ -54,6 +57,15 @@ def settle_units(records: Records, in_cells: Mapping[str, np.ndarray]) -> None:
             _refuse_unknown(records, role, own, {it for it in set(own) if not units.standard(it)})
         elif measure:
             _bring_to_one(records, role, measure, own)
+
+
+def _is_of_loads(items: Records) -> bool:
+    """Whether `Unit` cannot be the items' own: what is counted in kilograms weighs about one."""
+    sizes = np.array([units.size_of(it, "weight") for it in items.texts["unit"]], float)
+    if np.isnan(sizes).any() or units.size_in(items.layout.heading("load"), "weight"):
+        return False
+    ratios = (items.values["load"] / sizes)[:, None] / [1e-3, 1, 1e3]
+    return "unit" not in items.layout.chosen and not (abs(ratios - 1.2) < 0.6).all(axis=0).any()
 
 
 def _bring_to_one(records: Records, role: str, measure: str, own: np.ndarray) -> None:

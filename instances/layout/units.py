@@ -84,6 +84,7 @@ def size_of(unit: str, measure: str) -> float | None:
 
 def size_in(heading: str, measure: str) -> float | None:
     """The size of the unit in a heading such as `Payload (kg)` or `duration_s`."""
+    heading = re.sub(r"(?i)\bh+[:.]m+\b", "hours", heading)
     brackets, parts = _BRACKETED.findall(heading), words(_BRACKETED.sub(" ", heading))
     # `per day` is no unit of `Hours per day`, nor is a letter in the middle of a heading.
     parts = parts[: next((at for at, it in enumerate(parts) if it in ("per", "par", "por")), None)]

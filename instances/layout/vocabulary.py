@@ -71,7 +71,7 @@ def column_roles(heading: str, columns: tuple[Column, ...]) -> dict[str, int]:
     if units.is_pack_size(heading) and _RATED.isdisjoint(column_roles(_words(heading)[0], COLUMNS)):
         found += [(it, GUESS) for it in columns if it.role == "pack_size"]
     # A form or a database puts a group's name first, as in `visit/qty`, but `cost/km` is a rate.
-    *groups, last = re.split(r"[/.:]|__", heading)
+    *groups, last = re.split(r"[/.:]|__|(?<=\d)_|(?<=^fld)_|(?<=^x)_", heading)
     if groups and not any(set(column_roles(it, COLUMNS)) & _RATED for it in groups):
         found += [(it, rank + GUESS) for it, rank in meanings.get(key_of(last), {}).items()]
     for column, rank in found:
@@ -82,7 +82,11 @@ def column_roles(heading: str, columns: tuple[Column, ...]) -> dict[str, int]:
 def _split_up(run: str, columns: tuple[Column, ...]) -> list[str]:
     """The fewest known words that make up a heading such as `qtyonhand`, if any do."""
     texts = (f"{it.role},{it.synonyms},{it.fillers}" for it in columns)
-    known = {word for word in words(",".join((*texts, synonyms.QUALIFIERS))) if len(word) > 1}
+    known = {
+        word
+        for word in words(",".join((*texts, synonyms.QUALIFIERS, "nom nombre")))
+        if len(word) > 1
+    }
     best: dict[int, list[str]] = {0: []}
     for end in range(1, len(run) + 1):
         if ways := [[*best[at], run[at:end]] for at in best if run[at:end] in known]:

@@ -32,6 +32,9 @@ _FILLERS |= {"st", "nd", "rd", "th", "er", "ro", "o", "of", "de", "del", "le", "
 _ORDERS = ("ymd", "dmy", "mdy", "dMy", "Mdy", "yMd", "my", "ym", "My", "yM")
 _CLOCK = re.compile(r"(?:(?<=\d)T|\s+|^)(?:at |à |a las )?\d\d?(?::\d\d|h\d?\d?\b).*")
 _NUMERIC = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{2,4}(\D.*)?|\d\d?/\d{4}|\d{4}-\d\d|\d\d?:\d\d.*")
+_WORDED = re.compile(
+    r"jan|ene|f[eé][bv]|ma[riy]|a[pvb]r|ju[inl]|aug|ago|ao[uû]|se[pt]|oct|nov|d[eéi]c", re.I
+)
 # A spreadsheet counts days from here, and shows the count if a date loses its format.
 _EPOCH = datetime.date(1899, 12, 30)
 _SERIAL = re.compile(r"([2-7]\d{4})([.,]\d+)?")
@@ -43,8 +46,7 @@ def is_date(cell: Cell) -> bool:
     """Whether a cell is a date or a clock time."""
     if not isinstance(cell, str):
         return isinstance(cell, Unreadable) and bool(cell.date)
-    is_worded = any(map(str.isalpha, cell)) and any(map(str.isdigit, cell))
-    return bool(_NUMERIC.fullmatch(cell.strip()) or (is_worded and _readings(cell)))
+    return bool(_NUMERIC.fullmatch(cell.strip()) or (_WORDED.search(cell) and _readings(cell)))
 
 
 def read_dates(texts: Iterable[str], order: str = "") -> dict[str, list[datetime.date]]:

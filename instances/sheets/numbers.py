@@ -51,7 +51,11 @@ _WITH_UNIT = re.compile(r"(.*\d)\s*([^\W\d_][^\d]{0,20}?3?)\.?")
 _DURATION = re.compile(
     r"(\d{1,9})\s*(:|h[a-z]*)\s*([0-5]\d|\d(?=\s*m))(?::([0-5]\d)|\s*m[a-z]*|\s*h[a-z]*)?", re.I
 )
-_CLASS = re.compile(r"(\d)\s*[-–.:)(_ ]\s*[^\W\d_]\D*|\D+\((\d)\)|(?:ph|f)ase ?(\d)\D*", re.I)
+_CLASS = re.compile(
+    r"(\d)\s*[-–.:)(_ ]\s*[^\W\d_]\D*|\D+[-–(] ?(\d)\)?"
+    r"|(?:phase|fase|level|niveau|nivel|classe?|clase) ?(\d)\D*",
+    re.I,
+)
 _MILD = re.compile(r"\b(low|lowest|minor|minimal|none|faible|mineure?|baj[ao]|leve)\b", re.I)
 _GROUPING = str.maketrans("", "", ", '")
 
@@ -67,9 +71,9 @@ class _Reading(NamedTuple):
 _NO_NUMBER = _Reading(math.nan, math.nan)
 
 
-def is_number(cell: Cell) -> bool:
-    """Whether a cell is a number by any convention."""
-    point, comma, _ = _reading(cell, Kind.MONEY)
+def is_number(cell: Cell, measure: str = "") -> bool:
+    """Whether a cell is a number by any convention, or a figure of this measure such as 2:30."""
+    point, comma, _ = _reading(cell, Kind.MONEY, measure)
     return math.isfinite(point) or math.isfinite(comma)
 
 
@@ -102,8 +106,9 @@ class Numbers:
         parsed = [_Cells(sheet, column, rows, codes) for column, codes in columns.items()]
         self._marks = set().union(*(cells.marks for cells in parsed))
         for cells in parsed:
+            cells.heading = heading(cells.name)
             if not self._marks and cells.kind & Kind.COUNTED:
-                self._marks = cells.marks_of_counts(has_fractions, heading(cells.name))
+                self._marks = cells.marks_of_counts(has_fractions)
         self.values = {cells.name: cells.values(self._marks) for cells in parsed}
         self.units = {it.name: it.units[it.index] for it in parsed if it.measure and any(it.units)}
 
@@ -126,6 +131,7 @@ class _Cells:
         distinct, self.index = np.unique(codes, return_inverse=True)
         self.cells = [sheet.cells[code] for code in distinct.tolist()]
         self.point, self.comma = np.empty((2, len(self.cells)))
+        self.heading = ""
         self.measure, self.units = column.measure, np.empty(len(self.cells), object)
         for at, cell in enumerate(self.cells):
             self.point[at], self.comma[at], self.units[at] = _reading(cell, self.kind, self.measure)
@@ -135,7 +141,7 @@ class _Cells:
         self.shows = {".": has_point & ~has_comma, ",": has_comma & ~has_point}
         self.marks = {mark for mark, shown in self.shows.items() if shown.any()}
 
-    def marks_of_counts(self, has_fractions: bool, heading: str) -> set[str]:
+    def marks_of_counts(self, has_fractions: bool) -> set[str]:
         """The decimal mark of quantities such as 1,200 or 6.125, where it is safe to say."""
         grouped = np.flatnonzero(self.ambiguous)
         separators = {"," if self.point[at] > self.comma[at] else "." for at in grouped}
@@ -150,26 +156,24 @@ class _Cells:
         texts = [text_of(self.cells[at]) for at in grouped]
         # Thousands are mostly round, and a fraction is seldom written with a last 0.
         if (delimiter, separator) == (",", ".") and not any(text.endswith("0") for text in texts):
-            return self._assume(separator, grouped[0], "a fraction", heading)
+            return self._assume(separator, grouped[0], "a fraction")
         # Tables that are saved alike share their decimal mark.
         if _marks_beside(self.sheet) == {separator}:
-            return self._assume(
-                separator, grouped[0], "a fraction, as in the other tables", heading
-            )
+            return self._assume(separator, grouped[0], "a fraction, as in the other tables")
         fractions = np.count_nonzero(np.minimum(self.point, self.comma)[grouped] % 1)
         has_bare_numbers = any(text_of(cell).isdigit() for cell in self.cells)
         is_local_custom = (delimiter, separator) == (";", ".")
         if fractions >= GROUPED_QUANTITIES or (is_local_custom and (fractions or has_bare_numbers)):
             meant = np.maximum(self.point, self.comma)[grouped[0]]
-            return self._assume(mark, grouped[0], f"{meant:.0f}", heading)
+            return self._assume(mark, grouped[0], f"{meant:.0f}")
         return set()
 
-    def _assume(self, mark: str, at: int, meant: str, heading: str) -> set[str]:
+    def _assume(self, mark: str, at: int, meant: str) -> set[str]:
         self.sheet.warn(
             f"{self.name} {quoted(text_of(self.cells[at]))} is read as {meant}, and so are others "
             "like it. Write thousands without a separator, and fractions with four decimals.",
             self.rows[self.index == at][:1],
-            heading,
+            self.heading,
         )
         return {mark}
 
@@ -191,7 +195,9 @@ class _Cells:
 
         def refuse(cells: np.ndarray, why: str) -> None:
             at = np.flatnonzero((cells & ~faulty)[self.index])
-            self.sheet.faults(self.rows[at], lambda n: self._describe(self.index[at[n]], why))
+            self.sheet.faults(
+                self.rows[at], lambda n: self._describe(self.index[at[n]], why), self.heading
+            )
             faulty[cells] = True
 
         is_route, is_limit = Kind.CLOSABLE in self.kind, Kind.LIMIT in self.kind
@@ -230,7 +236,8 @@ class _Cells:
                     f"{top} is the highest {self.name}. Number the worst class highest."
                 )
             else:
-                self.sheet.warn(f"{self.name} is read by its numbers, so {top} counts for most.")
+                text = f"{self.name} is read by its numbers, so {top} counts for most."
+                self.sheet.warn(text, column=self.heading)
         if self.kind & Kind.MONEY and len(currencies := sorted({*self.units} - {""})) > 1:
             self.sheet.fault(f"{self.name} mixes currencies: {', '.join(currencies)}. Use one.")
         values[closed], values[faulty] = CLOSED, FAULTY

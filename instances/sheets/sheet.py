@@ -135,10 +135,10 @@ class Sheet:
         """Record a fault of the sheet or of one row."""
         self.findings.fault(self._name_at(row), text, self._shown(row), column)
 
-    def faults(self, rows: Ints, describe: str | Callable[[int], str]) -> None:
+    def faults(self, rows: Ints, describe: str | Callable[[int], str], column: str = "") -> None:
         """Record a fault of each row. A function `describe` takes the position in `rows`."""
         for position, row in enumerate(rows[:MOST_LISTED]):
-            self.fault(describe if isinstance(describe, str) else describe(position), row)
+            self.fault(describe if isinstance(describe, str) else describe(position), row, column)
         if len(rows) > MOST_LISTED:
             rest = len(rows) - MOST_LISTED
             self.fault(f"{rest:,} more faults of this kind start here.", rows[MOST_LISTED])

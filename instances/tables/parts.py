@@ -43,23 +43,25 @@ def joined(
         keys = {at: roles.get(at, f" {fold(text)}") for at, text in layout.headings.items()}
         for at, key in keys.items():
             headings.setdefault(key, layout.headings[at])
-        # The unit of a heading holds for its own part alone.
+        # The unit of a heading, or of a row under it, holds for its own part alone.
         if not layout.keys or unit_in(str(headings.get("quantity", ""))) != unit_in(
             layout.heading("quantity")
         ):
             return None
         numbers = data_rows(sheet, layout, context, None)
+        if len(numbers) and (sheet.rows_below(layout.header) < numbers[0]).any():
+            return None
         own = [{keys[at]: it for at, it in sheet.row(row).items() if at in keys} for row in numbers]
         names = {fold(text_of(row.setdefault(role, place or ""))) for row in own}
         if "" in names or names & seen:
             return None
         seen, rows = seen | names, rows + own
         origins += [(sheet.name, sheet.number_of(row)) for row in numbers]
-    cells = [[row.get(key, "") for key in headings] for row in (headings, *rows)]
+    table = [[row.get(key, "") for key in headings] for row in (headings, *rows)]
     first, delimiters = next(iter(parts.values())), {it.delimiter for it in parts.values()}
     name = " + ".join(it.name for it in parts.values())
     whole = Sheet(
-        name, cells, first.findings, delimiter=delimiters.pop() if len(delimiters) == 1 else None
+        name, table, first.findings, delimiter=delimiters.pop() if len(delimiters) == 1 else None
     )
     whole.origins = [(name, -1), *origins]
     return whole

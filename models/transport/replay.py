@@ -227,7 +227,7 @@ def _costs(trips: Sequence[Trip], stops: Stops, time: Floats, *due: Floats) -> C
 
 
 def _hours(scenario: Scenario, stops: Stops, time: Floats, clock: Clock) -> Checks:
-    hours, handling = clock.shifts(scenario).hours[stops.fleet], scenario.vehicle_handling
+    hours, handling = clock.shifts(scenario).hours[stops.fleet], scenario.fleet.array("handling")
 
     def is_short(start: Floats, work: Floats, end: Floats) -> Bools:
         return _exceeds(start, end) | _exceeds(worked(start, hours) + work, worked(end, hours))

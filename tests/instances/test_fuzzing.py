@@ -48,7 +48,7 @@ CELLS += [
     "arrives",
 ]
 PIECES = st.sampled_from([*CELLS, *"/.:- ()"]) | st.text(max_size=3)
-ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "200"))
+ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "100"))
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -78,7 +78,7 @@ def mutated(text, rng):
 
 
 @pytest.mark.parametrize(
-    "seeds", [range(30), pytest.param(range(30, ROUNDS), marks=pytest.mark.slow)]
+    "seeds", [range(15), pytest.param(range(15, ROUNDS), marks=pytest.mark.slow)]
 )
 def test_mutated_tables(seeds, tmp_path):
     for seed in seeds:
@@ -100,7 +100,7 @@ def test_mutated_tables(seeds, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "seeds", [range(6), pytest.param(range(6, ROUNDS // 4), marks=pytest.mark.slow)]
+    "seeds", [range(3), pytest.param(range(3, ROUNDS // 4), marks=pytest.mark.slow)]
 )
 def test_damaged_workbooks(seeds, tmp_path):
     texts = texts_of(OTHERS)

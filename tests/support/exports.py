@@ -93,6 +93,11 @@ EXPORTS = [
     (stock("quantity,unit", "0.007,t", "4,kg") | {"items": "item,unit|rice,kilo"}, "converted"),
     ({"stock": PLAIN["stock"] + "|South,rice,n/a"}, "empty"),
     (timed("time", "2:00", "8:00:00", "6h00", "4 h"), None),
+    (timed("Duration h:mm", "2:00", "8:00", "6:00", "4:00"), None),
+    ({"stock": "qty,item,depot|7,,North (1)|7,rice,|4,,South (1)|4,rice,"}, "group"),
+    ({"stock": "inv_warehouse,inv_item,inv_qty|North,rice,7|South,rice,4"}, None),
+    ({"stock": "nomentrepot,nomarticle,g/q3_qte|North,rice,7|South,rice,4"}, None),
+    ({"stock": "Product,Warehouse,Quantity|rice (2),,11|,North,7|,South,4"}, "group"),
     (timed("Durée", "120 min", "8 heures", "6 h 0 min", "4h"), "converted"),
     (timed("time,unit", "120,min", "8,h", "0.25,days", "4,hours"), "converted"),
     (

@@ -35,7 +35,7 @@ def timed_entries(horizon: Horizon, listed: Sequence[ListedTrip], from_day: int 
     prices = legs_and_costs(scenario, [trip for _, trip in queue])
     for (it, trip), price in zip(queue, prices, strict=True):
         vehicle = trip.vehicle
-        hours, handling = shifts.hours[vehicle[:2]], scenario.vehicle_handling[vehicle[:2]]
+        hours, handling = shifts.hours[vehicle[:2]], scenario.fleet.array("handling")[vehicle[:2]]
         if math.isnan(trip.depart):
             day = np.fmax(it.stated("day"), shifts.first_day[vehicle[:2]])
             start = float(begun(max(free[vehicle], DAY * (day - 1)), hours))

@@ -28,7 +28,7 @@ def find_movements(sieve: Sieve, chosen: set[int]) -> None:
     layout = sieve.layout
     quantity = layout.heading("quantity")
     for column, heading in layout.spare.items() if quantity else ():
-        cells = sieve.sheet.below(layout.header, column)
+        cells = sieve.marks(column)
         if column in layout.uses.keys() - chosen or says(quantity, lexicon.BALANCE):
             continue
         has_figures, is_named = any(map(is_number, cells)), says(heading, lexicon.MOVEMENT)

@@ -64,7 +64,7 @@ def settle_dates(sieve: Sieve) -> None:
     """Of several stock counts the latest stands. Needs for several periods are a question."""
     layout, table = sieve.layout, sieve.layout.spec.table
     for column, heading in sieve.leftovers():
-        cells = sieve.sheet.below(layout.header, column)
+        cells = sieve.marks(column)
         is_period = says_only(heading, lexicon.PERIOD, f"{lexicon.COUNT_DATE} {lexicon.CODE} of de")
         is_count = says(heading, lexicon.COUNT_DATE, lexicon.PERIOD)
         is_dated = 2 * sum(map(is_date, cells)) > len(cells) or says(heading, "date fecha asof")
@@ -137,9 +137,9 @@ def _means_everyone(cell: Cell) -> bool:
 def settle_groups(sieve: Sieve) -> None:
     """A row for everyone stands alone, since the rows for its parts would count them again."""
     for column, heading in sieve.leftovers():
-        is_whole = sieve.sheet.where(sieve.sheet.codes(sieve.rows, column), _means_everyone)
-        if not is_whole.any():
+        if not (everyone := {*filter(_means_everyone, sieve.marks(column))}):
             continue
+        is_whole = sieve.sheet.where(sieve.sheet.codes(sieve.rows, column), everyone.__contains__)
         groups, texts = sieve.groups(), sieve.texts(column)
         is_part = np.isin(groups, groups[is_whole]) & ~is_whole
         # `All` may also be one more kind, such as a size, and is then no sum.

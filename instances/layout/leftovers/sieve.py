@@ -1,5 +1,6 @@
 """`Sieve`: the rows of a table that still count, and the account of those that do not."""
 
+import re
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -10,10 +11,12 @@ from aidfront.instances.labels import fold, quoted, tidy
 from aidfront.instances.layout.context import Context, Layout
 from aidfront.instances.sheets.findings import listed
 from aidfront.instances.sheets.guarding import unguard
-from aidfront.instances.sheets.sheet import Sheet, shown
+from aidfront.instances.sheets.sheet import Cell, Sheet, shown
 
 EVERY_ROW, LATEST = "*", "latest"
 _MOST_VALUES_SHOWN = 8
+_SAMPLE = 1000
+_DIGIT = re.compile(r"\d")
 
 
 class Sieve:
@@ -28,6 +31,12 @@ class Sieve:
     def leftovers(self) -> Iterator[tuple[int, str]]:
         """The columns that nothing has been made of yet, with their headings."""
         return (it for it in self.layout.spare.items() if it[0] not in self.layout.uses)
+
+    def marks(self, column: int) -> list[Cell]:
+        """A column's distinct cells. Of very many, only a sample and those that are just words."""
+        cells = self.sheet.below(self.layout.header, column)
+        rest = (it for it in cells[_SAMPLE:] if isinstance(it, str) and not _DIGIT.search(it))
+        return [*cells[:_SAMPLE], *rest]
 
     def texts(self, column: int) -> np.ndarray:
         """Each row's cell as it shows."""

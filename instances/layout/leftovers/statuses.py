@@ -4,13 +4,14 @@ from enum import Enum, auto
 
 import numpy as np
 
-from aidfront.instances.labels import fold, quoted
+from aidfront.instances.labels import fold, quoted, tidy
 from aidfront.instances.layout.leftovers import lexicon
 from aidfront.instances.layout.leftovers.lexicon import says, stems
 from aidfront.instances.layout.leftovers.sieve import EVERY_ROW, Sieve, values_in
 from aidfront.instances.layout.records import FLAGS
+from aidfront.instances.sheets.guarding import unguard
 from aidfront.instances.sheets.numbers import is_words, says_closed
-from aidfront.instances.sheets.sheet import EMPTY, text_of
+from aidfront.instances.sheets.sheet import EMPTY, shown, text_of
 
 
 class State(Enum):
@@ -47,13 +48,12 @@ def apply_statuses(sieve: Sieve) -> None:
     """Leave out the rows that a column plainly marks, and warn of marks that are not plain."""
     table = sieve.layout.spec.table
     for column, heading in sieve.leftovers() if table in lexicon.STATES else ():
-        cells = sieve.sheet.below(sieve.layout.header, column)
+        cells = sieve.marks(column)
         own, is_named = state_of(heading, table)
         is_status = is_named or says(heading, lexicon.STATUS)
         flags = {FLAGS.get(fold(text_of(cell)).lstrip("'")) for cell in cells}
         if cells and None not in flags and is_status:
-            texts = sieve.texts(column)
-            answers = {text: FLAGS.get(fold(text)) for text in set(texts)}
+            answers = {text: FLAGS.get(fold(text)) for text in set(sieve.texts(column))}
             meanings = {1: own, 0: State.OUT if own == State.FIT else State.FIT} if is_named else {}
             # An empty cell under `Damaged` is a no. Under `Approved` it may be unanswered.
             empty = State.UNKNOWN if own == State.FIT and 0 not in flags else State.FIT
@@ -64,13 +64,12 @@ def apply_statuses(sieve: Sieve) -> None:
         elif says(heading, "name nom nombre description designation") and not is_status:
             continue
         elif any(is_words(cell) or says_closed(cell) for cell in cells):
-            texts = sieve.texts(column)
-            states = _states_of(set(texts), table, is_status)
+            states = _states_of({tidy(unguard(shown(it))) for it in cells}, table, is_status)
         else:
             continue
         # `State` may be a part of the country.
         if states and not (says(heading, lexicon.AREA) and {*states.values()} == {State.UNKNOWN}):
-            _apply(sieve, column, texts, states)
+            _apply(sieve, column, sieve.texts(column), states)
 
 
 def _states_of(texts: set[str], table: str, is_status: bool) -> dict[str, State]:
@@ -91,7 +90,10 @@ def _states_of(texts: set[str], table: str, is_status: bool) -> dict[str, State]
 
 def _apply(sieve: Sieve, column: int, texts: np.ndarray, states: dict[str, State]) -> None:
     layout, heading = sieve.layout, quoted(sieve.layout.headings[column])
-    state, role = np.array([states[text] for text in texts]), lexicon.STATES[layout.spec.table][3]
+    state, role = (
+        np.array([states.get(text, State.FIT) for text in texts]),
+        lexicon.STATES[layout.spec.table][3],
+    )
     is_out, is_unknown = (state == State.OUT) | (state == State.LATER), state == State.UNKNOWN
     if role in layout.columns:
         is_out &= (state == State.OUT) | (

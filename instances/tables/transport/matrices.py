@@ -32,6 +32,8 @@ def take_legs(
         given.get(it or "", nothing) for it in stand_ins(given, tables[0].sheet, context).values()
     )
     is_leg = np.isfinite(time) & np.isfinite(cost) & ~np.eye(len(places), dtype=bool)
+    if not is_leg[: len(sites), : len(sites)].any():
+        return {}
     is_depot, is_site = ([key in own for key in places] + [True] * 2 for own in (depots, sites))
     for table in tables:
         starts, ends = table.places(axes, *LANE)
@@ -44,4 +46,4 @@ def take_legs(
         "cost": cost[is_leg],
         "one_way": True,
     }
-    return {f"road_{name}": values for name, values in roads.items() if is_leg.any()}
+    return {f"road_{name}": values for name, values in roads.items()}

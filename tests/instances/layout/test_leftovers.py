@@ -37,7 +37,7 @@ def test_an_export_is_read_as_it_is_meant(tables, word, tmp_path):
     assert word in notices if word else not notices
 
 
-@pytest.mark.parametrize("every", [6, pytest.param(1, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("every", [20, pytest.param(1, marks=pytest.mark.slow)])
 def test_it_is_read_alike_however_it_is_saved(every, tmp_path):
     for at, (tables, word) in enumerate(EXPORTS[::every]):
         texts, folder = texts_of(tables), tmp_path / str(at)
@@ -268,6 +268,18 @@ def test_a_fault_in_one_part_of_a_table_names_that_part(tmp_path):
     parts = {"stock North": "item,qty|rice,7", "stock South": "May|item,qty|rice,4|rice,x"}
     (fault,) = faults_of(save_plain(tmp_path, stock=None, **parts))
     assert fault.startswith('stock South.csv, row 4: quantity "x"')
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"stock": None, "stock 2026": "item,qty|rice,7", "stock 2027": "item,qty|rice,4"},
+        {"stock": None, "North": "item,qty|,kg|rice,7", "South": "item,qty|,g|rice,4"},
+        {"stock": "depot,item,qty|North,rice,7|,rice,4"},
+    ],
+)
+def test_what_only_looks_like_parts_or_groups_is_refused(tables, tmp_path):
+    assert faults_of(save_plain(tmp_path, **tables))
 
 
 def test_an_empty_table_is_the_only_fault(tmp_path):

@@ -36,6 +36,7 @@ def test_a_pack_size_beside_a_bare_quantity_is_asked_about(tmp_path):
     ("tables", "columns", "name", "meant"),
     [
         (ITEMS, "Payload (t)|van,1.5", "vehicle_capacity", 1_500_000),
+        ({"items": "item,load,unit|rice,500,g"}, "Payload (kg)|van,3", "vehicle_capacity", 3000),
         (ITEMS, "capacity|van,2000 lb", "vehicle_capacity", 907_184.74),
         (ITEMS, "capacity,Volume (m³)|van,9,6", "vehicle_volume", 6000),
         (stock("Qty (kg)", 7, 4), "Capacité (tonnes)|van,2", "vehicle_capacity", 2000),
@@ -62,6 +63,10 @@ def test_so_does_a_fleet_that_is_given_later(tmp_path):
     with pytest.warns(aidfront.InputWarning, match="capacity is converted to g"):
         read = with_vehicles(stored, pd.DataFrame({"vehicle": ["van"], "Payload (kg)": [3]}))
     assert read.vehicle_capacity[0, 0] == 3000
+    fleet = pd.DataFrame({"vehicle": ["van", "cart"], "capacity": 3, "Owner": ["us", "them"]})
+    assert with_vehicles(stored, fleet, only={"vehicles.Owner": "us"}).vehicles == ("van",)
+    with pytest.raises(aidfront.InputError, match='no column "Onwer"'):
+        with_vehicles(stored, fleet, only={"vehicles.Onwer": "us"})
 
 
 @pytest.mark.parametrize("title", ["", "Travel time (minutes)|"])
@@ -79,6 +84,12 @@ def test_a_word_after_a_quantity_must_be_a_unit(cell, tmp_path):
     assert "not known as its unit" in faults_of(save_plain(tmp_path, **stock("qty", 7, cell)))[0]
 
 
+@pytest.mark.parametrize(("heading", "hours"), [("time h:mm", 2.5), ("time (mm:ss)", 2.5 / 60)])
+def test_a_clock_time_takes_the_unit_of_its_heading(heading, hours, tmp_path):
+    read = quietly(save_plain(tmp_path, **timed(heading, *["2:30"] * 4)))
+    assert read.lane_time[0, 0] * (read.time_in_hours or 1) == pytest.approx(hours)
+
+
 def test_classes_of_severity_are_their_numbers(tmp_path):
     read, notices = told(save_plain(tmp_path, sites="site,severity|Ash,Phase 4|Birch,Stress (2)"))
     assert read.severity.tolist() == [4, 2]
@@ -91,3 +102,15 @@ def test_one_folder_has_one_decimal_mark(tmp_path):
     demand = "site,item,quantity|Ash,rice,9.920|Birch,rice,7.130|Birch,rice,6.450"
     read = told(save_plain(tmp_path, demand=demand, **stock("qty", 8.5, 4)))[0]
     assert read.demand.tolist() == [[9.92], [13.58]]
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore")
+def test_a_schedule_in_minutes_is_the_one_in_hours(tmp_path):
+    plans = []
+    for unit, size in (("h", 1), ("min", 60)):
+        tables = timed(f"time ({unit})", *(size * hours for hours in (2, 8, 6, 4)))
+        tables["vehicles"] = f"vehicle,capacity,count,handling|van,4,1,{size / 2}"
+        plans.append(aidfront.schedule(save_plain(tmp_path, **tables), days=3, workers=1))
+    assert plans[0].delivery_arrive.max() > 24
+    assert plans[1].delivery_arrive.values == pytest.approx(plans[0].delivery_arrive.values)
