@@ -53,7 +53,8 @@ class Dispatcher:
         if request.extend is None:
             self._start = next(self._stored_starts(), None)
         self._choose_model()
-        if suits_annealing(self.arcs.sum(), request.extend is not None, request.parameters):
+        size = int(self.arcs.sum()), request.extend is not None, request.parameters
+        if suits_annealing(*size) and not control.stop_reason:
             compile_annealing()
             control.restart_clock()
         building = attempt(self._build, Stage(control, 1, (0, 0.02)), lambda: (0, "building"))

@@ -2,8 +2,10 @@
 
 import json
 import math
+from itertools import compress
 from typing import Any, NamedTuple
 
+import numpy as np
 import xarray as xr
 
 from aidfront.heuristics.routing.delivery.options import TripOptions
@@ -17,7 +19,7 @@ from aidfront.models.run_control import RunControl, Stage, StopReason, gravest
 from aidfront.models.solver.proof import InternalError
 from aidfront.models.transport.haulage import TripCosts
 from aidfront.models.transport.replay import replay
-from aidfront.models.transport.trips import Timetable, Trip
+from aidfront.models.transport.trips import Timetable
 from aidfront.planning.dispatch.fleet import checked_trip_count, why_not_driven, within_fleet
 from aidfront.planning.dispatch.given_list import checked_list
 from aidfront.planning.dispatch.request import Choice, consolidated
@@ -31,7 +33,7 @@ from aidfront.validation.results.trips import with_trips
 # consolidation where trips are then made, and for the last stage before the writing.
 _SOLVING, _BEFORE_TRIPS, _LAST = 0.4, 0.6, 0.8
 # What each trip takes of a limit, in seconds, to be timed and to be written.
-_SECONDS_TO_TIME, _SECONDS_TO_WRITE = 1e-4, 4e-4
+_SECONDS_TO_TIME, _SECONDS_TO_WRITE = 8e-5, 1.2e-4
 # A trip that fills less than this share of its vehicle is worth a word.
 _LIGHT = 0.05
 
@@ -150,10 +152,11 @@ def _light_trips(problem: Problem, timetable: Timetable) -> list[str]:
     """A note on the trips that drive somewhere almost empty, if there are any."""
     scenario, vehicles = problem.scenario, TripCosts.of(problem.scenario)
 
-    def fullness(trip: Trip) -> float:
-        return float((trip.load @ vehicles.size / vehicles.room[trip.vehicle[:2]]).max())
-
-    light = [trip for trip in timetable.trips if trip.cost and fullness(trip) < _LIGHT]
+    trips = [trip for trip in timetable.trips if trip.cost]
+    loads = np.reshape([trip.load for trip in trips], (-1, len(scenario.items)))
+    depots, types = np.reshape([trip.vehicle[:2] for trip in trips], (-1, 2)).astype(int).T
+    fullness = (loads @ vehicles.size / vehicles.room[depots, types]).max(axis=1)
+    light = list(compress(trips, fullness < _LIGHT))
     if not light:
         return []
     worst = max(light, key=lambda trip: trip.cost)

@@ -81,6 +81,16 @@ def test_a_large_scenario_keeps_to_stored_arcs(solved, most_sites):
     assert not found.plan[~plans.any(axis=0)].any()
 
 
+def test_many_sites_get_the_least_share_though_no_stored_plan_gives_it():
+    scenario = aidfront.Scenario.from_arrays(
+        stock=[[40]], demand=[[20]] * 4, unit_time=[[1, 2, 3, 4]], transport_cost=1
+    )
+    plans = np.reshape([[20, 20, 0, 0], [20, 12, 8, 0]], (2, 1, 4, 1))
+    problem, few = Problem.build(scenario, LINEARIZABLE), Parameters(Sizes(most_sites=3))
+    found = dispatched(problem, plans, {"time": 1}, least_share=0.5, parameters=few)
+    assert found.plan.ravel().tolist() == [20, 10, 5, 5]
+
+
 @pytest.mark.parametrize("annealing", [Annealing(most_arcs=0), Annealing(merge_nodes=0)])
 def test_neighbourhoods_or_annealing_alone_find_a_planted_optimum(annealing):
     """Each site needs a trip, and one depot holds just its need, so 12 cheapest trips are best."""
