@@ -157,10 +157,11 @@ def _cautions(figures: dict[str, Any], fairness: str) -> list[str]:
 
 def _unevenness(item: dict[str, Any]) -> str:
     none = item["sites_with_none"]
+    even = quantity(item["even_part"]) if item["even_part"] else "under 1"
     left_out = f", and none goes to {counted(none, 'site')} in need" if none else ""
     return (
         f"{item['item']}, of which {item['site']} gets {quantity(item['gets'])} of "
-        f"{quantity(item['sent'])} (an even part is {quantity(item['even_part'])}){left_out}"
+        f"{quantity(item['sent'])} (an even part is {even}){left_out}"
     )
 
 

@@ -49,7 +49,7 @@ class AimSearch:
         sub, _, _, relaxed = self._relax(None)
         plan = np.zeros(sub.plan.shape)
         plan.flat[self.model.cells] = relaxed.values[sub.ship] if relaxed else 0
-        return self.model.problem.score(plan) if relaxed else None  # type: ignore[arg-type]
+        return self.model.problem.score(plan) if relaxed else None
 
     def run(self, receipts: Ints | None = None) -> None:
         """With `receipts`, which is a plan, each site gets what it gets there."""

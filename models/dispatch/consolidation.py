@@ -119,7 +119,7 @@ class Consolidation:
 
         with ThreadPoolExecutor(self._workers) as pool:
             jobs = [pool.submit(self._relax, incumbent.rival())] if is_whole_model else []
-            jobs += map(partial(pool.submit, run), chains, tuning.coolings)
+            jobs += [pool.submit(run, *job) for job in zip(chains, tuning.coolings, strict=True)]
         for chain in chains:
             incumbent.keep_if_better(chain.incumbent.best)
         for job in jobs:

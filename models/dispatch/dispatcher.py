@@ -82,7 +82,7 @@ class Dispatcher:
 
     @property
     def _best_aim(self) -> Ints | None:
-        found = self._search and self._search.best
+        found = self._search.best if self._search else None
         return self._start if found is None else found
 
     def _consolidate(
@@ -153,9 +153,9 @@ class Dispatcher:
                 "for all routes."
             )
         span = request.spans(best := request.stored.min(axis=0), request.default_aim)
-        scales = best, np.where(span > 0, span, 1.0)
-        options = self.shares, request.extend, request.parameters, self._held
-        self._model = Allocation(self.problem, self._names, *scales, arcs, *options)
+        span[span == 0] = 1.0
+        options = self.shares, request.extend, request.parameters
+        self._model = Allocation(self.problem, self._names, best, span, arcs, *options, self._held)
 
     def _aim(self, effort: Effort) -> None:
         request, model, held = self.request, self._model, self._held
@@ -198,7 +198,9 @@ class Dispatcher:
         if name := next((name for name in ("envy", "loss") if name in model.names), None):
             ceilings = self._ceilings(self.problem.score(aim))
             ceilings = np.where(self._is_carriage, self.request.limits, ceilings)
-            goal = Goal(1.0 * np.isin(self.problem.scored, name), self.optimized, ceilings)
+            goal = Goal(
+                np.where(np.isin(self.problem.scored, name), 1.0, 0.0), self.optimized, ceilings
+            )
             self._fairest = AimSearch(model, effort, goal, aim).estimate()
 
     def _why_none(self, nearest: list[Ints]) -> Exception:

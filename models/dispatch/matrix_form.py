@@ -22,7 +22,7 @@ class MatrixForm:
         depot, site, item = np.unravel_index(cells, problem.scenario.shape)
         ship = milp.add_columns(0, problem.arc_limit.flat[cells], integer=True)
         short = milp.add_columns(*problem.shortage_limits, integer=True)
-        sites, items = np.indices(short.shape, sparse=True)
+        sites, items = np.arange(len(short))[:, None], np.arange(short.shape[1])
         held, of_arc = np.unique(depot * items.size + item, return_inverse=True)
         milp.add_rows("stock_limit", (of_arc, ship, 1), upper=problem.stock.flat[held])
         needs = (site * items.size + item, ship, 1), (sites * items.size + items, short, 1)
@@ -45,8 +45,8 @@ class MatrixForm:
             ends = curve.least[pairs], curve.most[pairs]
             excess = milp.add_columns(*((a - b[::-1]).clip(0) for a, b in (ends, ends[::-1])))
             each, sign = np.arange(pairs.shape[1]), np.array([[1.0], [-1.0]])
-            terms = (each, excess, sign), (each, lack[pairs], -sign)
-            milp.add_rows("lack_difference", *terms, lower=0.0 * each, upper=0)
+            sides = (each, excess, sign), (each, lack[pairs], -sign)
+            milp.add_rows("lack_difference", *sides, lower=0.0 * each, upper=0)
             scores["envy"] = excess, fairness.site_weight[pairs]
         if "loss" in names:
             harm = milp.add_columns(curve.harm(curve.least), curve.harm(curve.most))

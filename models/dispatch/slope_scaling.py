@@ -50,8 +50,9 @@ def add_trips(incumbent: Incumbent, plan: Ints, hold: bool) -> None:
     for smoothing in (0.3, 0.1, 0.03, 0.01):
         if not (found := sub.minimize(solver, cost, 1e-5)):
             return
-        cost[model.trips] = charge / ((found.values[model.trips] - kept).clip(0) + smoothing)
-    trips = np.ceil(found.values[model.trips] - 1e-6).astype(np.int64)
+        used = found.values[model.trips]
+        cost[model.trips] = charge / ((used - kept).clip(0) + smoothing)
+    trips = np.ceil(used - 1e-6).astype(np.int64)
     if (trips * incumbent.costs.trip_price[model.lanes.at]).sum() < incumbent.best.haulage:
         incumbent.fill(free, hold, trips, 0.0)
 

@@ -28,7 +28,7 @@ def within_fleet(problem: Problem, clock: Clock) -> Problem:
     is_open = given.route_open & ~barred
     rates = {name: getattr(given, name) for name in ("unit_time", "transport_cost", "route_rate")}
     rates = {name: rate * is_open for name, rate in rates.items() if rate is not None}
-    closed = replace(given, route_open=is_open, **rates)
+    closed = replace(given, **rates | {"route_open": is_open})
     narrowed = Problem.build(closed, problem.objectives, problem.settings, problem.scored)
     if (less := problem.deliverable - narrowed.deliverable).any():
         items = listed(given.items[item] for item in np.flatnonzero(less))
@@ -59,7 +59,8 @@ def within_shifts(costs: TripCosts, clock: Clock) -> Bools:
 def why_undrivable(costs: TripCosts, barred: Bools) -> str:
     """Why no vehicle can serve these arcs (depot, site, item), with a few names for each cause."""
     scenario, reasons = costs.scenario, []
-    has_fleet, stuck = costs.stationed.any(axis=1), barred.any(axis=1) & ~costs.movable
+    has_fleet = np.asarray(costs.stationed.any(axis=1))
+    stuck = np.asarray(barred.any(axis=1)) & ~costs.movable
     if (bare := np.flatnonzero(stuck.any(axis=1) & ~has_fleet)).size:
         reasons.append(f"there is no vehicle at {listed(scenario.depots[at] for at in bare)}")
     if lots := [

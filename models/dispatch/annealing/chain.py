@@ -43,8 +43,8 @@ class Chain:
 
     def _cool(self, cooling: Cooling) -> None:
         tuning, state, trip, best = self._tuning, self._state, self._trip, (np.inf, self._state)
-        ends = np.array([cooling.heat, cooling.smoothing, cooling.stiffness]).T
-        for heat, smoothing, stiffness in np.geomspace(*ends, cooling.steps):
+        first, last = np.array([cooling.heat, cooling.smoothing, cooling.stiffness]).T
+        for heat, smoothing, stiffness in np.geomspace(first, last, cooling.steps):
             if self.incumbent.effort.must_stop():
                 break
             heats = heat * trip, heat * trip * tuning.loading_heat
