@@ -16,6 +16,7 @@ from benchmarks import (
     quality,
     routing,
     scaling,
+    schedule,
     workbook,
 )
 from benchmarks.bench import Bench, Row
@@ -35,9 +36,11 @@ TABLES: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "aims": dispatch.aims,
     "sizes": dispatch.sizes,
     "tours": routing.tours,
+    "week": schedule.against_highs,
+    "weeks": schedule.sizes,
     "workbook": workbook.against_openpyxl,
 }
-NEED_DATA = {"exact", "regret", "shares", "fronts", "dispatch", "haulage", "aims", "tours"}
+NEED_DATA = {"exact", "regret", "shares", "fronts", "dispatch", "haulage", "aims", "tours", "week"}
 LIBRARIES = ("numpy", "numba", "pymoo", "pyomo", "highspy", "pyvrp")
 
 

@@ -1,4 +1,4 @@
-"""Tours and timetables: distance against the best known, and time from tables to timetable."""
+"""The trips of `dispatch`, against the best known values and against PyVRP at equal time."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -6,29 +6,87 @@ from typing import Any
 
 import numpy as np
 
+import aidfront
+from aidfront.instances.arrays import Floats
 from aidfront.instances.files.table_writer import write_csv
+from aidfront.instances.scenario import Scenario
+from aidfront.models.transport.roads import Roads
+from aidfront.validation.results.result import problem_of
+from aidfront.validation.results.trips import timetable_of
 from benchmarks.bench import Bench, Row
+from benchmarks.peers.pyvrp_tours import Tour, cheapest_tours
 from benchmarks.processes import run_once
 
-# Uchoa and others' X-n101-k25, with the way back and no split deliveries.
-BEST_KNOWN = {"routing-101": 27_591}
+# The haste, and the best known cost or wait. docs/performance.md names their sources.
+PROBLEMS = {
+    "routing-101": (0, 27_591),
+    "split-51": (0, 1_551),
+    "split-101": (0, 2_758),
+    "fleet-rates": (0, 1_491.86),
+    "fleet-charges": (0, 2_634.96),
+    "soonest-50": (1, 2_230.35),
+    "fleet-limited": (0.5, None),
+}
 MANY_SITES = 1000
 
 
 def tours(bench: Bench) -> Iterator[Row]:
-    bench.warm_up("guided")
-    scenarios = [bench.data / name for name in (*BEST_KNOWN, "madagascar-2017-trucks")]
-    for scenario in (*scenarios, _many_sites(bench.scratch / f"{MANY_SITES}-sites")):
-        run = run_once("dispatch", scenario, "-o", bench.scratch / "orders.xlsx")
-        timetable, best = run.summary["timetable"], BEST_KNOWN.get(scenario.name)
+    run_once("dispatch", "example:flood")
+    cases = {bench.data / name: figures for name, figures in PROBLEMS.items()}
+    cases[_many_sites(bench.scratch / f"{MANY_SITES}-sites")] = 0, None
+    for folder, (haste, best) in cases.items():
+        run = run_once("dispatch", folder, "--haste", haste, "-o", bench.plans)
+        result = aidfront.load_result(bench.plans)
+        problem = problem_of(result)
+        scenario, timetable = problem.scenario, timetable_of(result, problem)
+        assert timetable is not None
+        ours = [
+            Tour(trip.vehicle.kind, [(drop.place, drop.units[0]) for drop in trip.drops])
+            for trip in timetable.trips
+        ]
+        roads, fleet = _direct_roads(scenario), list(scenario.fleet.types[0])
+        if not haste:
+            # Only the cost counts, so a vehicle's further trips are as good as more vehicles.
+            fleet = [kind._replace(count=np.inf) for kind in fleet]
+        needs, is_split = scenario.demand[:, 0].tolist(), folder.name.startswith("split")
+        theirs = cheapest_tours(roads, needs, fleet, run.seconds, is_split)
+        vehicles = [trip.vehicle for trip in timetable.trips]
+        value = _objective(scenario, roads, ours, vehicles, haste)
+        peer = _objective(scenario, roads, theirs, list(range(len(theirs))), haste)
         yield {
-            "scenario": scenario.name,
-            "trips": f"{timetable['trips']:,}",
-            "vehicles": f"{timetable['vehicles_used']:,}",
-            "driven": f"{timetable['driven']:,.0f}",
-            "above the best known": f"{timetable['driven'] / best - 1:.2%}" if best else "",
+            "scenario": folder.name,
+            "haste": f"{haste:g}",
             "seconds": f"{run.seconds:.1f}",
+            "objective": f"{value:,.1f}",
+            "against the best known": f"{value / best - 1:+.2%}" if best else "",
+            "PyVRP": f"{peer:,.1f}",
+            "ours ÷ PyVRP's": f"{value / peer:.3f}",
         }
+
+
+def _direct_roads(scenario: Scenario) -> Floats:
+    """Each pair's own road, not the quickest path: (place, place). Time and cost are equal."""
+    places = {name: at for at, name in enumerate(scenario.sites + scenario.depots)}
+    if scenario.road_from is None:
+        return Roads.of(scenario).legs(0, list(places.values())).cost
+    roads = np.zeros((len(places), len(places)))
+    starts, ends = ([places[name] for name in it] for it in (scenario.road_from, scenario.road_to))
+    roads[starts, ends] = roads[ends, starts] = scenario.road_cost
+    return roads
+
+
+def _objective(
+    scenario: Scenario, roads: Floats, trips: list[Tour], vehicles: list[Any], haste: float
+) -> float:
+    cost, wait, free = 0.0, 0.0, dict.fromkeys(vehicles, 0.0)
+    for (kind, drops), vehicle in zip(trips, vehicles, strict=True):
+        sites, units = np.array(drops).T
+        driven = np.cumsum(roads[[-1, *sites], [*sites, -1]])
+        rates = scenario.fleet.at(0, kind)
+        cost += rates.trip_cost + rates.cost_factor * driven[-1]
+        wait += (scenario.severity[sites] * units) @ (free[vehicle] + driven[:-1])
+        free[vehicle] += driven[-1]
+    return float(cost ** (1 - haste) * wait**haste)
 
 
 def _many_sites(folder: Path) -> Path:

@@ -20,8 +20,10 @@ class Effort:
     work_a_stop: float = 5e5
     work_ceiling: float = 6e8
     rounds: int = 250
-    # Temperatures, as shares of what one leg adds to the objective.
+    # Temperatures, as shares of what one leg adds to the objective. A stop moves the wait of all
+    # that follow it, so the search starts hotter for each unit of haste.
     hottest: float = 0.3
+    hotter: float = 0.7
     coldest: float = 0.005
     # A stop must gain this share of the objective, or `stops_price` ÷ lanes if that is less.
     stop_price: float = 1e-4

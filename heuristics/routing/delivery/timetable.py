@@ -123,10 +123,11 @@ class _Search:
             return start
         chains = [(copied(start), self.workspace(chain)) for chain in range(CHAINS)]
         leg_share = 1 / float(totals["stops"] + totals["trips"])
+        hottest = effort.hottest + effort.hotter * self.options.haste
         rounds = int(np.clip(moves / 500, 30, effort.rounds))
 
         def run(chain: int, done: float) -> None:
-            heat = leg_share * temperature(effort.hottest, effort.coldest, done)
+            heat = leg_share * temperature(hottest, effort.coldest, done)
             anneal(transport, *chains[chain], math.ceil(moves / rounds), work / rounds, heat)
 
         best, least = start, energy(start, chains[0][1])
