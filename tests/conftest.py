@@ -22,6 +22,7 @@ settings.load_profile("seeded")
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 # The modules that reach compiled code, the slowest to compile first.
 COMPILED = (
+    "heuristics.scheduling.search",
     "heuristics.routing.delivery.timetable",
     "heuristics.algorithms.guided.algorithm",
     "heuristics.algorithms.gsmoga",

@@ -134,6 +134,6 @@ def inflow_near(
 def trip_before(roster: Roster, kind: Any, vehicle: int, start: float) -> int:
     """The vehicle's last trip that starts before this hour of its work."""
     before = np.int64(roster.vehicles[vehicle].last)
-    while before and not kind.is_ample and roster.trips[before].start >= start:
+    while before and not kind.is_ample and roster.trips[before].start > start - 1e-7:
         before = np.int64(roster.trips[before].before)
     return before

@@ -17,8 +17,8 @@ from aidfront.models.jit.random_stream import uniform
 
 # A portion is from this share of a site's even share, up to `_PORTION_RANGE` times as much.
 _LEAST_PORTION, _PORTION_RANGE = 0.04, 5.0
-# A new line of a waybill is not opened to fill this share of a vehicle.
-_SCRAP = 0.005
+# A new line of a waybill is not opened for a crumb of a portion that fills this share of a vehicle.
+_SCRAP = 0.01
 # Whatever a site below the floor could gain counts this many times.
 _FLOOR_FIRST = 1e3
 
@@ -36,10 +36,11 @@ def gain_of(needs: Needs, site: int, pair: int, day: int, units: int) -> float:
 
 @inlined
 def _portion(
-    transport: Transport, roster: Roster, needs: Needs, ledger: Ledger, stop: int, item: int,
-    step: float,
-) -> tuple[int, bool, float]:  # fmt: skip
-    """The next units of an item for a stop, whether room cut them short, and the gain of each."""
+    transport: Transport, roster: Roster, needs: Needs, ledger: Ledger, work: Workspace,
+    stop: int, item: int, step: float,
+) -> tuple[int, float, bool, float]:  # fmt: skip
+    """The next units of an item for a stop, the fewest that are worth loading, whether room cut
+    them short, and the gain of each."""
     call = roster.stops[stop]
     pair, place = call.node * len(transport.size) + item, needs.sites[call.node]
     row, days = needs.pairs[pair], needs.come.shape[1]
@@ -50,15 +51,14 @@ def _portion(
     if 0 < below < wanted * row.importance:
         wanted = int(1 + below / row.importance)
     units = fitting(transport, roster, ledger, stop, item, wanted) if wanted else 0
-    is_cut = units < wanted
-    if is_cut and units < wanted / 4 and not roster.units[stop, item]:
+    is_cut, least = units < wanted, 1.0
+    if not roster.units[stop, item]:
         kind, size = transport.kinds[roster.trips[call.trip].kind], transport.size[item]
-        is_full = roster.trips[call.trip].weight > 0
-        if is_full and units * max(size[0] / kind.weight, size[1] / kind.volume) < _SCRAP:
-            units = 0
+        scrap = _SCRAP / max(size[0] / kind.weight, size[1] / kind.volume, 1e-18)
+        least = min(wanted / 3, scrap, work.held[kind.depot, item] / 10)
     roster.totals[0].work += 2 + days / 3
     gain = gain_of(needs, call.node, pair, call.day - 1, units) / units if units else 0.0
-    return units, is_cut, gain
+    return units, least, is_cut, gain if units >= least else 0.0
 
 
 @part
@@ -73,11 +73,13 @@ def fill(
     while count:
         offer = offers[0]
         stop, item = np.int64(offer.stop), np.int64(offer.item)
-        units, is_cut, gain = _portion(transport, roster, needs, ledger, stop, item, step)
+        units, least, is_cut, gain = _portion(
+            transport, roster, needs, ledger, work, stop, item, step
+        )
         key, trip = gain * offer.scale - offer.toll, roster.trips[roster.stops[stop].trip]
         is_best = (count < 2 or key >= offers[1].key) and (count < 3 or key >= offers[2].key)
         if gain > 0 and is_best:
-            units = _draw(transport, roster, needs, ledger, stop, item, units)
+            units = _draw(transport, roster, needs, ledger, stop, item, units, least)
             trip.price = gain / work.bulk[item] if is_cut and not trip.price else trip.price
         offer.key = key
         if gain <= 0 or not units:
@@ -139,14 +141,15 @@ def _sift_down(work: Workspace, count: int) -> None:
 @inlined
 def _draw(
     transport: Transport, roster: Roster, needs: Needs, ledger: Ledger, stop: int, item: int,
-    most: int,
+    most: int, least: float,
 ) -> int:  # fmt: skip
     """Load up to `most` units for a stop, from its depot or through up to two others."""
     trip = roster.stops[stop].trip
     depot, epoch = depot_of(transport, roster, trip), roster.trips[trip].epoch
     units, feeder, second = min(most, spare(ledger, depot, epoch, item)), 0, 0
-    if units <= 0 and ledger.depots[depot].is_hub:
+    if units < max(least, 1) and ledger.depots[depot].is_hub:
         units, feeder, second = _supply(transport, roster, ledger, depot, epoch, item, most)
+    units = units if units >= least else 0
     for carrier in (second, feeder, stop):
         if carrier and units > 0:
             load(transport, roster, needs, ledger, carrier, item, units)

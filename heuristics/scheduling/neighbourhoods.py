@@ -71,10 +71,10 @@ def insert_stop(
 def new_trip(
     transport: Transport, roster: Roster, needs: Needs, ledger: Ledger, work: Workspace,
     number: int, vehicle: int, time: float, node: int, replaced: int,
-) -> int:  # fmt: skip
+) -> None:  # fmt: skip
     """A trip at about this time, in place of so many of the vehicle's, to `node` or where it pays.
 
-    It waits for the goods that came in last, or else for nothing. Gives the trip, or 0.
+    It waits for the goods that came in last, or else for nothing.
     """
     kind, stream = transport.kinds[number], work.stream
     before = trip_before(roster, kind, vehicle, worked_by(time, kind.hours))
@@ -91,7 +91,7 @@ def new_trip(
     if node == NOWHERE or not detour(transport, kind, kind.home, node, kind.home)[1] < np.inf:
         node, loads = choose_site(transport, roster, needs, ledger, work, number, start, NOWHERE)
     if node == NOWHERE or not has_room(roster):
-        return 0
+        return
     trip = add_trip(roster, number, vehicle, before)
     roster.trips[trip].ready = ready
     insert_stop(transport, roster, work, trip, node)
@@ -102,7 +102,6 @@ def new_trip(
         other, more = choose_site(transport, roster, needs, ledger, work, number, start, node)
         if other != NOWHERE and insert_stop(transport, roster, work, trip, other):
             node, loads = other, loads + more
-    return trip
 
 
 @inlined
@@ -121,9 +120,8 @@ def reroute(
         node, least, best = work.freed[at], np.inf, 0
         for _ in range(6 if uniform(stream) < 0.85 else 0):
             rank = int(uniform(stream) ** 2 * min(12, transport.neighbours.shape[1]))
-            trip = np.int64(
-                roster.stops[choose_stop_at(roster, transport.neighbours[node, rank], stream)].trip
-            )
+            stop = choose_stop_at(roster, transport.neighbours[node, rank], stream)
+            trip = np.int64(roster.stops[stop].trip)
             trip = work.open[1 + below(stream, work.open[0])] if uniform(stream) < 0.3 else trip
             if roster.trips[trip].stops:
                 added = cheapest_place(transport, roster, trip, node, True)[0]
@@ -142,9 +140,7 @@ def move_trip(
         reverse(roster, trip)
     else:
         depot = depot_of(transport, roster, trip)
-        number = (
-            np.int64(row.kind) if uniform(stream) < 0.5 else choose_kind(transport, depot, stream)
-        )
+        number = row.kind if uniform(stream) < 0.5 else choose_kind(transport, depot, stream)
         kind = transport.kinds[number]
         vehicle = kind.first + below(stream, kind.end - kind.first)
         unseat(transport, roster, trip)
@@ -166,24 +162,17 @@ def shift_trip(
     if not is_later:
         # Goods that came overnight are all first loaded at the same opening.
         time = beginning_at(max(min(row.ready, row.start) - 1e-7, 0.0), kind.hours)
-    row.ready = worked_by(
-        inflow_near(transport, roster, ledger, kind.depot, time, is_later), kind.hours
-    )
+    time = inflow_near(transport, roster, ledger, kind.depot, time, is_later)
+    row.ready = worked_by(time, kind.hours)
     retime(transport, roster, trip)
 
 
-@part
-def pin_trips(
-    transport: Transport, roster: Roster, ledger: Ledger, trip: int, is_pinned: bool
-) -> None:
-    """Keep this trip and the vehicle's later ones from moving up past any goods, or free them."""
-    kind = transport.kinds[roster.trips[trip].kind]
+@inlined
+def free_trips(transport: Transport, roster: Roster, trip: int) -> None:
+    """Let this trip and the vehicle's later ones wait for nothing, unless the repair says so."""
+    is_alone = transport.kinds[roster.trips[trip].kind].is_ample
     while trip:
-        row = trip_to_change(roster, trip)
-        time = beginning_at(row.start, kind.hours)
-        ready = worked_by(
-            inflow_near(transport, roster, ledger, kind.depot, time, False), kind.hours
-        )
-        row.ready = max(row.ready, min(ready, row.start)) if is_pinned else 0.0
-        retime(transport, roster, trip)
-        trip = 0 if kind.is_ample else np.int64(row.after)
+        if roster.trips[trip].ready:
+            trip_to_change(roster, trip).ready = 0.0
+            retime(transport, roster, trip)
+        trip = 0 if is_alone else np.int64(roster.trips[trip].after)

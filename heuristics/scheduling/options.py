@@ -14,18 +14,18 @@ MOST_TRIPS = 20_000
 class Effort:
     """How long each chain runs. Work counts the stops, items and days that moves look at."""
 
-    moves_a_stop: float = 3_000
-    most_work: float = 1.5e9
-    work_a_stop: float = 4e6
-    work_ceiling: float = 7e9
+    moves_a_stop: float = 2_000
+    most_work: float = 6e8
+    work_a_stop: float = 3e6
+    work_ceiling: float = 4e9
     rounds: int = 400
     # Of all that, the share for the most relief. The rest is for the least cost.
     for_relief: float = 0.65
     # Temperatures, as shares of the mean trip's relief.
-    hottest: float = 0.03
-    coldest: float = 3e-4
+    hottest: float = 0.05
+    coldest: float = 0.002
     # A planned trip is changed only to gain this share of the mean trip's relief.
-    keeping: float = 0.02
+    keeping: float = 0.04
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,12 @@ from aidfront.heuristics.routing.roster import (
     arrival,
     refresh,
     remove_stop,
+    retime,
     stop_to_change,
+    trip_to_change,
 )
-from aidfront.heuristics.routing.strings import enlist
-from aidfront.heuristics.routing.transport import DAY, Transport
+from aidfront.heuristics.routing.strings import depot_of, enlist
+from aidfront.heuristics.routing.transport import DAY, Transport, worked_by
 from aidfront.heuristics.scheduling.ledger import (
     Ledger,
     close_books,
@@ -27,17 +29,20 @@ from aidfront.models.jit.compiling import inlined, part
 
 @inlined
 def repair(
-    transport: Transport, roster: Roster, needs: Needs, ledger: Ledger, work: Workspace
-) -> None:
-    """Dropping an empty stop moves later trips up, so the checks repeat until none is dropped."""
+    transport: Transport, roster: Roster, needs: Needs, ledger: Ledger, work: Workspace,
+    patience: int,
+) -> None:  # fmt: skip
+    """Up to `patience` trips may be put off until their goods are in. That moves later trips, as
+    does dropping an empty stop, so the checks repeat until neither happens."""
     is_loaded, is_settled = False, False
     while not is_settled:
         close_books(ledger)
         _rebook(transport, roster, needs, ledger)
-        _balance(transport, roster, needs, ledger, work)
-        if not is_loaded:
-            fill(transport, roster, needs, ledger, work)
-        is_loaded, is_settled = True, not _drop_empty_stops(transport, roster)
+        patience -= 1
+        if _balance(transport, roster, needs, ledger, work, patience >= 0):
+            if not is_loaded:
+                fill(transport, roster, needs, ledger, work)
+            is_loaded, is_settled = True, not _drop_empty_stops(transport, roster)
     close_books(ledger)
 
 
@@ -72,9 +77,13 @@ def _rebook(transport: Transport, roster: Roster, needs: Needs, ledger: Ledger) 
 
 @part
 def _balance(
-    transport: Transport, roster: Roster, needs: Needs, ledger: Ledger, work: Workspace
-) -> None:
-    """Unload the trips that overdraw a depot, and take back what a hub does not pass on."""
+    transport: Transport, roster: Roster, needs: Needs, ledger: Ledger, work: Workspace,
+    may_wait: bool,
+) -> bool:  # fmt: skip
+    """Unload the trips that overdraw a depot, and take back what a hub does not pass on.
+
+    Gives false at once if it has put off such a trip instead.
+    """
     suspects = ledger.suspects
     while suspects[0]:
         depot = suspects[suspects[0]]
@@ -86,6 +95,12 @@ def _balance(
             for epoch in range(row.first, row.end):
                 while ledger.balance[epoch, item] < 0:
                     trip = _last_to_load(transport, roster, depot, epoch, item)
+                    if may_wait and ledger.balance[row.end - 1, item] >= 0:
+                        hours = transport.kinds[roster.trips[trip].kind].hours
+                        ready = worked_by(ledger.epochs[epoch + 1].time, hours)
+                        trip_to_change(roster, trip).ready = ready
+                        retime(transport, roster, trip)
+                        return False
                     unload_trip(transport, roster, needs, ledger, trip)
                     enlist(work.open, trip)
             surplus = ledger.balance[row.end - 1, item]
@@ -94,11 +109,10 @@ def _balance(
                 units = min(surplus, roster.units[stop, item])
                 if units > 0:
                     load(transport, roster, needs, ledger, stop, item, -units)
-                    enlist(
-                        suspects, transport.kinds[roster.trips[roster.stops[stop].trip].kind].depot
-                    )
+                    enlist(suspects, depot_of(transport, roster, roster.stops[stop].trip))
                     surplus -= units
             roster.totals[0].work += (row.end - row.first) / 4
+    return True
 
 
 @inlined

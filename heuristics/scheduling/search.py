@@ -96,6 +96,8 @@ class _Search:
         state = max(self.states, key=lambda state: state.relief)
         self.gain, self.trips = max(state.relief - self.base, 1e-12), max(state.trips, 1)
         self.cost, self.stops = state.cost or 1.0, max(state.stops, 1)
+        all_trips = self.trips + len(self.outset.earlier.standing)
+        self.keeping = self.effort.keeping * state.relief / all_trips
 
     def _set_terms(self, chain: Chain, cost: float, short: float = 2.0) -> None:
         """The prices of all the cost and of one site left out, as shares of all the gain."""
@@ -103,14 +105,13 @@ class _Search:
         terms["cost"], terms["short"] = cost * self.gain / self.cost, short * self.gain
         terms["stop"] = 0.02 * cost * self.gain / self.stops
         terms["hours"] = 1e-9 * self.gain / (self.stops * self.outset.horizon.days)
-        terms["kept"] = self.effort.keeping * self.gain / self.trips
+        terms["kept"] = self.keeping
 
     def _heat(self, chain: int, hottest: float, done: float) -> float:
         # Heat would melt the planned trips, which no move could find again.
         hottest = min(hottest, self.effort.keeping / 8) if self.states[chain].kept else hottest
-        return (
-            temperature(hottest, min(self.effort.coldest, hottest), done) * self.gain / self.trips
-        )
+        coldest = hottest * self.effort.coldest / self.effort.hottest
+        return temperature(hottest, coldest, done) * self.gain / self.trips
 
     def grow(self) -> None:
         """Add trips greedily, until a round adds next to nothing."""
@@ -144,8 +145,8 @@ class _Search:
 
     def _keep_most_relief(self) -> None:
         def rank(state: _Schedule) -> tuple[bool, float, float]:
-            bonus = state.kept * self.effort.keeping * (state.relief >= self.planned_relief)
-            merit = state.relief + self.gain * (bonus / self.trips - 2 * self._short(state))
+            bonus = state.kept * self.keeping * (state.relief >= self.planned_relief)
+            merit = state.relief + bonus - 2 * self.gain * self._short(state)
             return state.cost <= self.budget, round(merit / self.gain, 11), -state.cost
 
         if (best := max(self.best, *self.states, key=rank)) is not self.best:
@@ -162,7 +163,9 @@ class _Search:
             is_tight = self.states[chain].cost > self.budget * (1 - 0.05 * (1 - done) ** 2 - 1e-9)
             slight = 1e-3 * (1e-3 if self.options.tolerance < 1e-3 else 1) ** done
             prices[chain] = np.clip(prices[chain] * (1.25 if is_tight else 0.85), slight, 2)
-            short = 2 * self.outset.sites ** min(2 * done - 1, 0)
+            # The floor starts soft, or the first trips to reach the far sites would stay for good.
+            soft = 0.1 / max(self.trips, self.outset.sites)
+            short = 2 * soft ** max(1 - (done / 0.65) ** 2, 0)
             self._set_terms(self.chains[chain], prices[chain], short)
             moves, work = self.moves / self.rounds, self.work / self.rounds
             self._run(

@@ -23,7 +23,7 @@ MOST_HELPERS = 2
 
 def compile_kernels(module: str, workers: int = 1) -> None:
     """Load or compile every kernel that an imported module can reach."""
-    wanted = [name for name in KERNELS if name[0] in imported_by(module)]
+    wanted = [name for name in list(KERNELS) if name[0] in imported_by(module)]
     waiting, threads = deque(wanted), []
     with contextlib.ExitStack() as cleanup:
 
