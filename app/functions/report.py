@@ -5,7 +5,6 @@ from pathlib import Path
 
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.safe_write import PathLike, check_writable, protecting_inputs
-from aidfront.outputs.all_days import AllDays
 from aidfront.outputs.page.content import page_content, reference_content
 from aidfront.outputs.page.document import PAGE_SUFFIXES, write_page
 from aidfront.outputs.page.schedule_content import schedule_content
@@ -45,8 +44,7 @@ def report(
         if against is not None:
             raise InputError("A schedule has no front to be drawn over, so it takes no against.")
         loaded, schedule = rescored_schedule(loaded)
-        summary = schedule_summary(loaded, schedule)
-        content = schedule_content(loaded, schedule, AllDays.of(schedule), summary)
+        content = schedule_content(loaded, schedule, schedule_summary(loaded, schedule))
     else:
         loaded, problem = rescored(loaded)
         content = page_content(loaded, problem)

@@ -17,6 +17,7 @@ from aidfront.outputs.dispatch_list import LIST_SUFFIXES, write_dispatch
 from aidfront.outputs.geojson import check_mappable, write_geojson
 from aidfront.outputs.page.content import page_content
 from aidfront.outputs.page.document import PAGE_SUFFIXES, write_page
+from aidfront.outputs.totals import Totals
 from aidfront.summary.dispatch import dispatch_summary
 from aidfront.summary.document import run_of, run_title
 from aidfront.validation.results.result import plan_at
@@ -76,7 +77,7 @@ def write_outputs(
         elif _suffix(path) in PAGE_SUFFIXES:
             write_page(page_content(result, problem, timetable, summary()), path)
         elif _suffix(path) == MAP_SUFFIX:
-            write_geojson(path, problem, plan, run_of(result.attrs))
+            write_geojson(path, Totals.of_plan(problem, plan), run_of(result.attrs))
         else:
             write_netcdf(result, path)
 

@@ -29,9 +29,9 @@ from aidfront.models.transport.trips import Timetable
 from aidfront.outputs.manifests import Manifests
 from aidfront.outputs.summary_sheet import shares_sheet, summary_sheet
 from aidfront.outputs.timetable_sheets import loading_orders, trips_table
+from aidfront.outputs.totals import Totals
 from aidfront.outputs.waybills import waybills
 from aidfront.summary.document import Summary
-from aidfront.validation.results.trips import deliveries
 
 LIST_SUFFIXES = (".csv", ".xlsx")
 
@@ -58,25 +58,25 @@ def write_dispatch(
     With a summary, it ends with the sheets that are only for print. `delivered` is the timetable's
     `deliveries`, where the caller has them.
     """
+    totals, manifests = Totals.of_plan(problem, plan), None
     if Path(path).suffix.lower() == ".csv":
-        write_csv(path, *_shipments(problem, plan))
+        write_csv(path, *_shipments(totals))
         return
-    manifests = timetable and Manifests(
-        problem.given, timetable, delivered or deliveries(problem, timetable)
-    )
-    write_workbook(path, dispatch_sheets(problem, plan, manifests, summary, footer), footer)
+    if timetable:
+        numbered = dict(enumerate(timetable.trips, 1))
+        manifests = Manifests(problem.given, timetable.clock, numbered, delivered)
+    write_workbook(path, dispatch_sheets(totals, manifests, summary, footer), footer)
 
 
 def dispatch_sheets(
-    problem: Problem,
-    plan: Ints,
+    totals: Totals,
     manifests: Manifests | None,
     summary: Summary | None,
     footer: str,
     own: Mapping[str, Table | PrintedSheet] | None = None,
 ) -> list[tuple[str, Table | PrintedSheet]]:
     """The workbook's sheets. The caller's `own` stand before the depots', or replace the trips."""
-    header, rows = _shipments(problem, plan)
+    header, rows = _shipments(totals)
     sheets: dict[str, Table | PrintedSheet] = {MAIN_SHEET: (header, rows), **(own or {})}
     by_depot: Mapping[str, Table | PrintedSheet]
     if manifests is None:
@@ -88,28 +88,25 @@ def dispatch_sheets(
     ours = list(dict.fromkeys([*sheets, TRIPS_SHEET, LACKING_SHEET]))
     titles = sheet_titles([*ours, *by_depot])[len(ours) :]
     sheets |= dict(zip(titles, by_depot.values(), strict=True))
-    sheets[LACKING_SHEET] = _lacking(problem, plan)
+    sheets[LACKING_SHEET] = _lacking(totals)
     # Depots had their sheets' names before these came, and keep them.
     printed = {}
     if summary:
-        shares = shares_sheet(problem.scenario, problem.scenario.demand, problem.shortage(plan))
-        printed = {SUMMARY_SHEET: summary_sheet(summary), SHARES_SHEET: shares}
+        printed = {SUMMARY_SHEET: summary_sheet(summary), SHARES_SHEET: shares_sheet(totals)}
         if manifests and manifests.trips:
             printed[WAYBILLS_SHEET] = waybills(manifests, footer)
     return [*sheets.items(), *printed.items()]
 
 
-def _shipments(problem: Problem, plan: Ints) -> tuple[list[str], list[tuple[Any, ...]]]:
-    return _table(problem.given, ARC_DIMS, plan != 0, {"quantity": plan})
+def _shipments(totals: Totals) -> tuple[list[str], list[tuple[Any, ...]]]:
+    return _table(totals.given, ARC_DIMS, totals.plan != 0, {"quantity": totals.plan})
 
 
-def _lacking(problem: Problem, plan: Ints) -> Table:
-    scenario, lacking = problem.scenario, problem.shortage(plan)
-    columns = {"needed": scenario.demand, "received": scenario.received}
-    if not scenario.received.any():
-        del columns["received"]
-    columns |= {"sent": plan.sum(axis=0), "lacking": lacking}
-    return _table(problem.given, ("site", "item"), lacking > 0, columns)
+def _lacking(totals: Totals) -> Table:
+    received = {"received": totals.scenario.received} if totals.given.received.any() else {}
+    columns = {"needed": totals.needed, **received, "sent": totals.plan.sum(axis=0)}
+    lacking = totals.lacking
+    return _table(totals.given, ("site", "item"), lacking > 0, columns | {"lacking": lacking})
 
 
 def _table(

@@ -14,9 +14,8 @@ from aidfront.instances.labels import quoted
 from aidfront.instances.notices import notify
 from aidfront.instances.scenario import Scenario
 from aidfront.instances.sheets.findings import listed
-from aidfront.models.definition.objectives import share_met
-from aidfront.models.problem import Problem
 from aidfront.models.transport.roads import lane_rates
+from aidfront.outputs.totals import Totals
 
 # Longitude, then latitude.
 Position = tuple[float, float]
@@ -44,16 +43,13 @@ def check_mappable(scenario: Scenario) -> None:
         )
 
 
-def write_geojson(
-    path: PathLike, problem: Problem, plan: Ints, members: Mapping[str, Any] | None = None
-) -> None:
-    """A point for each depot and site, and a line for each lane that the plan, in parts, uses.
+def write_geojson(path: PathLike, totals: Totals, members: Mapping[str, Any] | None = None) -> None:
+    """A point for each depot and site, and a line for each lane that is used, those to hubs too.
 
     What has no coordinates keeps its figures, and gets the null geometry. `members` are added
-    to the collection, as the RFC allows. The plan's second axis may go on through the depots,
-    for what is sent to hubs.
+    to the collection, as the RFC allows.
     """
-    given = problem.given
+    given = totals.given
     check_mappable(given)
     places = positions(given)
     if unplaced := [
@@ -63,29 +59,26 @@ def write_geojson(
         if position is None
     ]:
         notify(f"{path} cannot draw {listed(unplaced)} or their flows, without coordinates.")
-    features = (json.dumps(each, allow_nan=False) for each in _features(problem, plan, places))
+    features = (json.dumps(each, allow_nan=False) for each in _features(totals, places))
     head = json.dumps({"type": "FeatureCollection", **(members or {})}).removesuffix("}")
     text = head + ', "features": [\n' + ",\n".join(features) + "\n]}\n"
     with replacing(path) as draft:
         draft.write_bytes(text.encode())
 
 
-def _features(
-    problem: Problem, plan: Ints, places: dict[str, list[Position | None]]
-) -> Iterator[Feature]:
-    scenario, used = problem.scenario, np.asarray(plan.any(axis=2))
-    sites = len(scenario.sites)
-    shares = share_met(scenario, problem.shortage(plan[:, :sites])).tolist()
+def _features(totals: Totals, places: dict[str, list[Position | None]]) -> Iterator[Feature]:
+    given, scenario, plan = totals.given, totals.scenario, totals.carried
+    used, sites, shares = plan.any(axis=2), len(given.sites), totals.shares()[:, -1].tolist()
     for depot, units in enumerate(plan.sum(axis=1)):
         name = scenario.depots[depot]
         facts = {"kind": "depot", "name": name, "depot": name, "lanes": int(used[depot].sum())}
-        yield _feature(_point(places["depot"][depot]), facts | _goods(problem, units))
+        yield _feature(_point(places["depot"][depot]), facts | _goods(given, units))
     for site, units in enumerate(plan.sum(axis=0)[:sites]):
         name = scenario.sites[site]
         facts = {"kind": "site", "name": name, "site": name, "lanes": int(used[:, site].sum())}
         facts["share_met"] = None if math.isnan(shares[site]) else shares[site]
         facts["severity"] = float(scenario.severity[site])
-        yield _feature(_point(places["site"][site]), facts | _goods(problem, units))
+        yield _feature(_point(places["site"][site]), facts | _goods(given, units))
     time, cost = lane_rates(scenario)
     names, ends = scenario.sites + scenario.depots, places["site"] + places["depot"]
     for depot, site in np.argwhere(used).tolist():
@@ -94,19 +87,18 @@ def _features(
         if site < sites:
             facts |= {"time": float(time[depot, site]), "cost": float(cost[depot, site])}
         line = _line(places["depot"][depot], ends[site])
-        yield _feature(line, facts | _goods(problem, plan[depot, site]))
+        yield _feature(line, facts | _goods(given, plan[depot, site]))
 
 
-def _goods(problem: Problem, units: Ints) -> dict[str, float]:
+def _goods(given: Scenario, units: Ints) -> dict[str, float]:
     """Flat, since a GIS can style by a column but not by a field of a nested object."""
-    given, scenario = problem.given, problem.scenario
     quantities = units / given.parts
     goods = {"quantity": round(float(quantities.sum()), 3)}
     for name, size in (("load", given.load), ("volume", given.volume)):
         if size is not None:
             goods[name] = float(f"{quantities @ size:.12g}")
     sent = np.flatnonzero(units)
-    return goods | {f"item:{scenario.items[item]}": float(quantities[item]) for item in sent}
+    return goods | {f"item:{given.items[item]}": float(quantities[item]) for item in sent}
 
 
 def _feature(geometry: dict[str, Any] | None, properties: dict[str, Any]) -> Feature:

@@ -11,8 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aidfront.instances.scenario import Scenario
-from aidfront.models.transport.trips import Timetable
+from aidfront.models.transport.clock import Clock
+from aidfront.models.transport.trips import Trip
 from aidfront.summary.formats import percent
+from aidfront.validation.results.trips import trip_columns
 
 # Significant digits shown of the largest figure of a kind. Times keep two decimals even so.
 _TIME_DIGITS, _SIZE_DIGITS, _LEAST_TIME_DECIMALS = 4, 5, 2
@@ -36,28 +38,33 @@ class Line(NamedTuple):
 
 
 class Manifests:
-    """`trips` has the lines of each trip, from the columns of `deliveries`.
+    """`trips` has the lines of each numbered trip. A caller that has their `columns` passes them.
 
     `decimals` says how to show each column, and `measures` names the lines' sizes.
     """
 
     def __init__(
-        self, given: Scenario, timetable: Timetable, columns: Mapping[str, Sequence[Any]]
+        self,
+        given: Scenario,
+        clock: Clock,
+        numbered: Mapping[int, Trip],
+        columns: Mapping[str, Sequence[Any]] | None = None,
     ) -> None:
-        self.given, self.timetable, self.has_clock = given, timetable, timetable.clock.is_on(given)
+        self.given, self.clock, self.has_clock = given, clock, clock.is_on(given)
+        self.numbered, columns = numbered, columns or trip_columns(given, numbered.items())
         own = {name: columns.get(name, ()) for name in Line._fields[:-2]}
         position = {name: at for at, name in enumerate(given.items)}
         items = np.array([position[name] for name in own["item"]], int)
-        self._position = {number: at for at, number in enumerate(dict.fromkeys(own["trip"]))}
-        self.last_number = max(self._position, default=0)
-        trips = np.array([self._position[number] for number in own["trip"]], int)
+        numbers, trips = np.unique(np.array(own["trip"], int), return_inverse=True)
         quantity = np.array(own["quantity"], float)
         per_unit = {"weight": given.load, "volume": given.volume}
         sizes = {name: quantity * it[items] for name, it in per_unit.items() if it is not None}
         self.measures = tuple(sizes)
         totals = {name: np.bincount(trips, size) for name, size in sizes.items()}
         carried = totals["weight"] if "weight" in totals else np.bincount(trips, quantity)
-        self._carried = carried.tolist(), totals.get("volume", carried).tolist()
+        self.last_number = max(numbered, default=0)
+        both = np.column_stack([carried, totals.get("volume", carried)]).tolist()
+        self._carried = dict(zip(numbers.tolist(), both, strict=True))
         times = np.concatenate([own[name] for name in ("depart", "arrive", "back")])
         shown = _decimals(times, times, _TIME_DIGITS, _LEAST_TIME_DECIMALS)
         self.decimals = dict.fromkeys(("depart", "arrive"), shown)
@@ -72,13 +79,12 @@ class Manifests:
 
     def load(self, trip: int) -> str:
         """Such as `Weight 9 of 10 (90%).`, for the trip of this number."""
-        depot, kind, _ = self.timetable.trips[at := self._position[trip]].vehicle
-        return self._filling(depot, kind, *(totals[at] for totals in self._carried))
+        return self._filling(*self.numbered[trip].vehicle[:2], *self._carried[trip])
 
     def _when(self, time: float) -> str:
         """A date and a time of day, or with no clock the time since the start."""
         if self.has_clock:
-            return self.timetable.clock.show(self.given, time)
+            return self.clock.moment(time)
         return f"time {round(time, self.decimals['arrive']):,}".removesuffix(".0")
 
     def _words(self, depot: int, kind: int, weight: float, volume: float) -> str:

@@ -16,17 +16,16 @@ from aidfront.instances.labels import fold
 from aidfront.instances.tables.dispatch import TRIPS_SHEET
 from aidfront.instances.tables.trips import SETTINGS_HEADER, SETTINGS_SHEET, Status
 from aidfront.models.periods.schedule import Schedule
-from aidfront.outputs.all_days import AllDays, timetable_with
 from aidfront.outputs.dispatch_files import MAP_SUFFIX, write_each
 from aidfront.outputs.dispatch_list import dispatch_sheets
 from aidfront.outputs.geojson import write_geojson
 from aidfront.outputs.manifests import Manifests
 from aidfront.outputs.page.document import PAGE_SUFFIXES, write_page
 from aidfront.outputs.page.schedule_content import schedule_content
+from aidfront.outputs.totals import Totals
 from aidfront.summary.document import Summary, run_of, run_title
 from aidfront.summary.schedule import schedule_summary
 from aidfront.validation.results.schedule import schedule_columns, settings_of
-from aidfront.validation.results.trips import trip_columns
 
 # What a planner reads and edits, and then what planning again needs of the trips that have left.
 _TRIP_COLUMNS = (
@@ -38,18 +37,16 @@ _DECIMALS = dict.fromkeys(("depart", "arrive", "back", "cost", "driven"), 2)
 
 def write_schedule(paths: Sequence[PathLike], result: xr.Dataset, schedule: Schedule) -> None:
     summary = functools.cache(lambda: schedule_summary(result, schedule))
-    whole = functools.cache(lambda: AllDays.of(schedule))
 
     def write(path: PathLike) -> None:
         if (suffix := Path(path).suffix.lower()) == ".csv":
             write_csv(path, *_trips_table(schedule))
         elif suffix == ".xlsx":
-            sheets = _sheets(result, schedule, whole(), summary())
-            write_workbook(path, sheets, run_title(result.attrs))
+            write_workbook(path, _sheets(result, schedule, summary()), run_title(result.attrs))
         elif suffix in PAGE_SUFFIXES:
-            write_page(schedule_content(result, schedule, whole(), summary()), path)
+            write_page(schedule_content(result, schedule, summary()), path)
         elif suffix == MAP_SUFFIX:
-            write_geojson(path, whole(), whole().carried, run_of(result.attrs))
+            write_geojson(path, Totals.of_schedule(schedule), run_of(result.attrs))
         else:
             write_netcdf(result, path)
 
@@ -57,20 +54,20 @@ def write_schedule(paths: Sequence[PathLike], result: xr.Dataset, schedule: Sche
 
 
 def _sheets(
-    result: xr.Dataset, schedule: Schedule, whole: AllDays, summary: Summary
+    result: xr.Dataset, schedule: Schedule, summary: Summary
 ) -> list[tuple[str, Table | PrintedSheet]]:
     """Only the trips that are still to go have loading orders and waybills."""
     planned = dict(entry[:2] for entry in schedule.entries if entry.status == Status.PLANNED)
-    timetable = timetable_with(schedule, list(planned.values()))
-    manifests = Manifests(schedule.given, timetable, trip_columns(schedule.given, planned.items()))
+    manifests = Manifests(schedule.given, schedule.horizon.clock, planned)
     shares, stock = (1000 * result["share_met"] + 1e-9) // 1 / 10, result["stock_by_day"]
+    totals = Totals.of_schedule(schedule)
     own: dict[str, Table | PrintedSheet] = {
         TRIPS_SHEET: table_sheet(*_trips_table(schedule), _DECIMALS),
         "% met by day": _by_day(shares, shares.notnull().any("day")),
         "stock by day": _by_day(stock, stock.any("day") | (result["stock"] > 0)),
         SETTINGS_SHEET: (SETTINGS_HEADER, list(settings_of(result).items())),
     }
-    return dispatch_sheets(whole, whole.plan, manifests, summary, run_title(result.attrs), own)
+    return dispatch_sheets(totals, manifests, summary, run_title(result.attrs), own)
 
 
 def _trips_table(schedule: Schedule) -> tuple[list[str], Iterator[tuple[Any, ...]]]:

@@ -8,8 +8,8 @@ import numpy as np
 
 from aidfront.instances.files.forms import BOX, HEADING, TEXT, TITLE, form_row
 from aidfront.instances.files.xlsx import PrintedSheet, Row, Style, page_of
-from aidfront.instances.scenario import Scenario
 from aidfront.instances.tables.dispatch import OPENING_WORDS, SHARES_SHEET, SUMMARY_SHEET
+from aidfront.outputs.totals import Totals
 from aidfront.summary.document import Section, Summary, run_title
 
 _SUMMARY_WIDTHS = 26, 24, 24, 24
@@ -52,10 +52,8 @@ def _rows(section: Section, widths: list[float]) -> Iterator[Row]:
             yield row((name, style, 1), *((it, style._replace(align="right"), 1) for it in cells))
 
 
-def shares_sheet(scenario: Scenario, needed: np.ndarray, lacking: np.ndarray) -> PrintedSheet:
-    """Both arrays are (site, item). Totals are last, and count items by their importance."""
-    needed, lacking = (_with_totals(it, scenario.importance) for it in (needed, lacking))
-    shares = np.divide(needed - lacking, needed, np.full(needed.shape, np.nan), where=needed > 0)
+def shares_sheet(totals: Totals) -> PrintedSheet:
+    scenario, shares = totals.given, totals.shares()
     # Rounded down, as everywhere, so that a need which is not met in full never shows 100%.
     shown = np.where(shares < 0.001, shares, np.floor(shares * 1000 * (1 + 1e-14)) / 1000).tolist()
     marks = ((shares < shares[-1] / 2).astype(int) + ((shares == 0) & (shares[-1] > 0))).tolist()
@@ -82,8 +80,3 @@ def shares_sheet(scenario: Scenario, needed: np.ndarray, lacking: np.ndarray) ->
             rows.append(Row((site, *figures[part]), kinds, name.height))
             used += name.height
     return PrintedSheet(widths, rows)
-
-
-def _with_totals(amounts: np.ndarray, importance: np.ndarray) -> np.ndarray:
-    by_site = np.column_stack([amounts, amounts @ importance])
-    return np.vstack([by_site, by_site.sum(axis=0)])

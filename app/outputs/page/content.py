@@ -1,5 +1,6 @@
 """What the page shows of a result, as plain data. Quantities are in parts, as plans are."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
@@ -7,16 +8,17 @@ import numpy as np
 import xarray as xr
 
 from aidfront.instances.arrays import Floats, Ints
+from aidfront.instances.notices import notify
 from aidfront.instances.scenario import Scenario
 from aidfront.instances.schema import ARC_DIMS
 from aidfront.instances.sheets.guarding import guard
 from aidfront.instances.version import VERSION
 from aidfront.models.dominance import SCORE_TOLERANCE
 from aidfront.models.problem import Problem
-from aidfront.models.transport.clock import OPENING
+from aidfront.models.transport.clock import OPENING, Clock
 from aidfront.models.transport.trips import Timetable, Trip
 from aidfront.outputs.geojson import positions
-from aidfront.outputs.page.packing import PlanPacker
+from aidfront.outputs.page import packing
 from aidfront.outputs.page.wording import objective_meaning, verdict_of
 from aidfront.summary.dispatch import dispatch_summary
 from aidfront.summary.document import Summary, run_title
@@ -39,17 +41,19 @@ def page_content(
     """
     scores, attributes = result["score"].values, result.attrs
     ranks = balance_ranks(scores[:, problem.columns])
+    is_dispatch = attributes["method"] == "dispatch" and len(scores) == 1
+    if is_dispatch:
+        timetable = timetable or timetable_of(result, problem)
+        summary = summary or dispatch_summary(result, problem, timetable)
     return {
-        **_scenario(problem.scenario, problem.given),
+        **common_content(result, problem.scenario, problem.given, summary),
         **_plans(result, problem, ranks),
-        "version": VERSION,
-        "method": str(attributes["method"]),
+        **(timetable_content(problem.given, timetable.clock, timetable.trips) if timetable else {}),
         "isExtended": bool(attributes.get("extended")),
         "minShare": problem.settings.min_share,
         "fairness": problem.settings.fairness,
         "shortages": shortages(problem),
         "unreachable": unreachable_sites(problem),
-        "verdict": verdict_of(result),
         "objectives": [
             {
                 "name": name,
@@ -65,10 +69,7 @@ def page_content(
         "balanceRanks": ranks.tolist(),
         "bounded": str(attributes.get("bounded_objectives", "")).replace(",", ", "),
         "gaps": _finite(result["gap"].values) if "gap" in result else None,
-        **_dispatch(result, problem, timetable or timetable_of(result, problem), summary),
-        "run": run_title(attributes),
-        "file": None,
-        "reference": None,
+        "aim": [*summary.data["aim"].values()] if summary and "proof" in summary.sections else None,
     }
 
 
@@ -88,10 +89,20 @@ def reference_content(reference: xr.Dataset, theirs: Problem, ours: Problem) -> 
     }
 
 
-def _scenario(scenario: Scenario, given: Scenario) -> dict[str, Any]:
+def common_content(
+    result: xr.Dataset, scenario: Scenario, given: Scenario, summary: Summary | None
+) -> dict[str, Any]:
+    """What the pages of plans and of schedules share."""
     labels = {axis: scenario.labels[axis] for axis in ARC_DIMS}
     in_list = labels | ({"unit": given.unit} if given.unit else {})
+    sections = summary.sections if summary else {}
     return {
+        "version": VERSION,
+        "method": str(result.attrs.get("method")),
+        "run": run_title(result.attrs),
+        "verdict": verdict_of(result),
+        "sections": {name: section._asdict() for name, section in sections.items()},
+        "trips": [],
         "labels": labels,
         "csvLabels": {axis: [guard(name) for name in names] for axis, names in in_list.items()},
         "units": given.unit,
@@ -108,55 +119,46 @@ def _scenario(scenario: Scenario, given: Scenario) -> dict[str, Any]:
 def _plans(result: xr.Dataset, problem: Problem, ranks: Ints) -> dict[str, list[Any]]:
     """What only the shipments tell. One plan is held at a time, the most wanted first."""
     by_balance, extremes = np.argsort(ranks).tolist(), result["score"].values.argmin(axis=0)
-    faults: list[Any] = [None] * len(ranks)
-    figures: list[Any] = [None] * len(ranks)
-    packer = PlanPacker(len(ranks))
+    faults, figures, packed = (list[Any]([None] * len(ranks)) for _ in range(3))
+    size = 0
     for row in dict.fromkeys([by_balance[0], *extremes.tolist(), *by_balance]):
         plan = plan_at(result, problem, row)
-        packer.add(row, plan)
+        if size <= packing.MOST_PACKED_BYTES:
+            size += len(text := packing.pack(plan))
+            packed[row] = text if size <= packing.MOST_PACKED_BYTES or size == len(text) else None
         if broken := problem.violations(plan):
             faults[row] = str(broken[0])
         # Loads cannot be made of the negative quantities that a faulty plan may hold.
         found = plan_figures(problem, np.maximum(plan, 0) if broken else plan)
         figures[row] = {name: found[name] for name in ("least_share_met", "lanes")}
         figures[row] |= figures_section("", problem, found, result.attrs)._asdict()
-    return {"faults": faults, "figures": figures, "packed": packer.finish()}
+    if left_out := packed.count(None):
+        notify(
+            f"The page has room for the shipments of {len(ranks) - left_out:,} of the "
+            f"{len(ranks):,} plans. It shows the scores and figures of all, and pick writes the "
+            "list of any."
+        )
+    return {"faults": faults, "figures": figures, "packed": packed}
 
 
-def _dispatch(
-    result: xr.Dataset, problem: Problem, timetable: Timetable | None, summary: Summary | None
-) -> dict[str, Any]:
-    """A dispatch's own sections, and its trips in the order in which the workbook numbers them."""
-    if result.attrs["method"] != "dispatch" or result.sizes["plan"] > 1:
-        return {"sections": {}, "aim": None, "trips": []}
-    data, sections = summary or dispatch_summary(result, problem, timetable)
-    return {
-        "sections": {name: section._asdict() for name, section in sections.items()},
-        "aim": list(data["aim"].values()) if "proof" in sections else None,
-        "timesAreDistances": problem.given.times_are_distances,
-        **(timetable_content(problem.given, timetable) if timetable else {"trips": []}),
-    }
-
-
-def timetable_content(given: Scenario, timetable: Timetable) -> dict[str, Any]:
-    trips, clock = [_trip(given, trip) for trip in timetable.trips], timetable.clock
-    if not clock.is_on(given):
-        return {"trips": trips}
+def timetable_content(given: Scenario, clock: Clock, trips: Sequence[Trip]) -> dict[str, Any]:
+    """The trips, in the order in which the workbook numbers them."""
     hours = clock.shifts(given).hours
-    for shown, trip in zip(trips, timetable.trips, strict=True):
-        shown["hours"] = float(hours[trip.vehicle[:2]])
     # With no date, the days count from the first that a browser's calendar has.
     opening = clock.start or datetime(1970, 1, 1, OPENING)
+    days = {"opening": opening.isoformat(), "hasDates": bool(clock.start)}
     return {
-        "trips": trips,
-        "clock": {"opening": opening.isoformat(), "hasDates": bool(clock.start)},
+        "trips": [_trip(given, trip, float(hours[trip.vehicle[:2]])) for trip in trips],
+        "clock": days if clock.is_on(given) else None,
+        "timesAreDistances": given.times_are_distances,
     }
 
 
-def _trip(given: Scenario, trip: Trip) -> dict[str, Any]:
+def _trip(given: Scenario, trip: Trip, hours: float) -> dict[str, Any]:
     return {
         "depot": int(trip.vehicle.depot),
         "vehicle": trip.vehicle.label(given),
+        "hours": hours,
         **{name: float(getattr(trip, name)) for name in ("start", "depart", "back")},
         "stops": [
             {

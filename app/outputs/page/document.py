@@ -11,6 +11,7 @@ from typing import Any
 from aidfront.instances.files.safe_write import PathLike, replacing
 
 PAGE_SUFFIXES = (".html", ".htm")
+_TITLES = {"dispatch": "Relief dispatch", "schedule": "Relief schedule"}
 _STYLES = ("base", "choice", "plan", "map", "timetable", "print")
 # They share one scope, and each uses only those before it.
 _SCRIPTS = (
@@ -19,8 +20,8 @@ _SCRIPTS = (
     *(f"choosing/{name}" for name in ("choice", "parallel", "controls", "ranking", "reference")),
     *(f"map/{name}" for name in ("projection", "placing", "legs", "marks", "map")),
     *(f"plan/{name}" for name in ("figures", "commands", "shipments", "scores", "heatmap")),
-    *(f"plan/{name}" for name in ("flows", "trips", "details")),
-    *(f"timetable/{name}" for name in ("timeline", "vehicles", "progress")),
+    *(f"plan/{name}" for name in ("flows", "trips", "filters", "details")),
+    *(f"timetable/{name}" for name in ("timeline", "vehicles", "stock", "progress")),
     "bookmark",
     "main",
 )
@@ -34,6 +35,7 @@ def write_page(content: Mapping[str, Any], path: PathLike | None) -> str:
     scripts = {"library": get_plotlyjs(), "script": f'(() => {{\n"use strict";\n{own}}})();'}
     data = json.dumps(content, separators=(",", ":"), allow_nan=False)
     html = Template(_read("page.html")).substitute(
+        title=_TITLES.get(content["method"], "Relief plans"),
         policy=_security_policy(*scripts.values()),
         style="\n".join(_read(f"styles/{name}.css") for name in _STYLES),
         data=data.replace("<", "\\u003c"),

@@ -1,37 +1,64 @@
-"""What the page shows of a schedule: its days together as a plan, its trips and its summary."""
+"""What the page shows of a schedule: its trips, and the need met and the stock by day."""
 
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
-from aidfront.instances.tables.trips import Status
+from aidfront.models.periods.relief import movements
 from aidfront.models.periods.schedule import Schedule
-from aidfront.outputs.all_days import AllDays, timetable_with
-from aidfront.outputs.page.content import page_content, timetable_content
-from aidfront.summary.document import Section, Summary, run_title
-from aidfront.validation.results.result import build_result
+from aidfront.models.transport.clock import DAY
+from aidfront.outputs.page.content import common_content, timetable_content
+from aidfront.outputs.totals import Totals
+from aidfront.summary.document import Summary
+
+# The scripts take a schedule as a sole plan without scores.
+_NO_CHOICE = {"numbers": [0], "objectives": [], "scores": [[]], "balanceRanks": [0], "faults": []}
 
 
-def schedule_content(
-    result: xr.Dataset, schedule: Schedule, whole: AllDays, summary: Summary
-) -> dict[str, Any]:
-    """Lost and cancelled trips are named in the summary, and not drawn."""
-    arriving = [entry for entry in schedule.driven if entry.status != Status.LOST]
-    timetable = timetable_content(
-        whole.given, timetable_with(schedule, [it.trip for it in arriving])
-    )
-    for shown, entry in zip(timetable["trips"], arriving, strict=True):
-        shown["number"] = entry.number
-    as_plan = build_result(whole, whole.plan[None], method="schedule", stop_reason="")
-    sections = summary.sections | {"timetable": Section()}
-    # The scores and constraints of one round say nothing of a schedule.
-    unscored = {"objectives": [], "scores": [[]], "faults": [None], "figures": [None]}
-    own = {
-        "usable": (whole.scenario.demand - whole.lacking).ravel().tolist(),
-        "shortages": [],
-        "unreachable": [],
-        "sections": {name: section._asdict() for name, section in sections.items()},
-        "verdict": {"holds": False, "text": ""},
-        "run": run_title(result.attrs),
+def schedule_content(result: xr.Dataset, schedule: Schedule, summary: Summary) -> dict[str, Any]:
+    horizon, totals = schedule.horizon, Totals.of_schedule(schedule)
+    timetable = timetable_content(totals.given, horizon.clock, [it.trip for it in schedule.entries])
+    for shown, entry in zip(timetable["trips"], schedule.entries, strict=True):
+        shown |= {"number": entry.number, "status": str(entry.status)}
+    return {
+        **common_content(result, totals.scenario, totals.given, summary),
+        **_NO_CHOICE,
+        **timetable,
+        "method": "schedule",
+        "demand": totals.needed.ravel().tolist(),
+        "met": (totals.needed - totals.lacking).ravel().tolist(),
+        "overallByDay": [it["share_met"] for it in summary.data["by_day"]],
+        "sharesByDay": _shares_so_far(schedule).tolist(),
+        "stocks": _stocks(schedule),
     }
-    return page_content(as_plan, whole) | unscored | timetable | own
+
+
+def _shares_so_far(schedule: Schedule) -> np.ndarray:
+    """Of each site's need in all the days, as the summary counts it overall: (day, site)."""
+    horizon, shares = schedule.horizon, schedule.shares
+    so_far = np.where(horizon.is_daily[..., None], shares.cumsum(axis=2) / horizon.days, shares)
+    needed = horizon.whole_need * horizon.scenario.importance
+    whole = needed.sum(axis=1)
+    return np.asarray(np.einsum("jkt,jk->tj", so_far, needed) / np.where(whole, whole, 1)).round(12)
+
+
+def _stocks(schedule: Schedule) -> list[dict[str, Any]]:
+    """For each depot and item that ever holds any: the first day's stock, and each change."""
+    horizon, sites = schedule.horizon, len(schedule.given.sites)
+    moves: dict[tuple[int, int], list[tuple[float, int]]] = {}
+    for depot, item, day in np.argwhere(horizon.arrivals).tolist():
+        lot = DAY * day, int(horizon.arrivals[depot, item, day])
+        moves.setdefault((depot, item), []).extend([lot] if day else [])
+    for place, time, units in movements(horizon, schedule.trips, schedule.lost):
+        for item in np.flatnonzero(units).tolist() if place >= sites else ():
+            moves.setdefault((place - sites, item), []).append((round(time, 6), int(units[item])))
+    return [
+        {
+            "depot": int(depot),
+            "item": item,
+            "held": int(horizon.arrivals[depot, item, 0]),
+            "moves": sorted(changes, key=lambda it: (it[0], -it[1])),
+        }
+        for (depot, item), changes in sorted(moves.items())
+    ]

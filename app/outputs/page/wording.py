@@ -20,9 +20,9 @@ def objective_meaning(name: str, fairness: str) -> str:
 
 def verdict_of(result: xr.Dataset) -> dict[str, Any]:
     """What `validate` said, unless the plans are no longer those of which it said so."""
-    attributes, count = result.attrs, result.sizes["plan"]
+    attributes, count = result.attrs, result.sizes.get("plan")
     if "verdict" not in attributes:
-        text = "" if attributes["method"] == "dispatch" else "Not checked yet."
+        text = "Not checked yet." if count and attributes["method"] != "dispatch" else ""
         return {"holds": False, "text": text}
     if attributes.get("validated_plans") != count:
         return {

@@ -7,6 +7,7 @@ import pytest
 from aidfront import InputError, InputWarning, Scenario
 from aidfront.models.problem import Problem
 from aidfront.outputs.geojson import check_mappable, write_geojson
+from aidfront.outputs.totals import Totals
 from support.scenarios import worked_scenario
 
 
@@ -32,7 +33,7 @@ def islands(depot_lon=178.0, **changes):
 
 
 def written(path, problem):
-    write_geojson(path, problem, np.array([[[15, 2], [10, 0], [0, 0]]]))
+    write_geojson(path, Totals.of_plan(problem, np.array([[[15, 2], [10, 0], [0, 0]]])))
     collection = json.loads(path.read_bytes(), parse_constant=pytest.fail)
     assert collection["type"] == "FeatureCollection"
     return {feature["properties"]["name"]: feature for feature in collection["features"]}

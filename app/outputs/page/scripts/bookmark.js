@@ -1,6 +1,5 @@
 // The reader's choice and filters, kept in the address so that a reload or a bookmark has them.
 
-const keptSelects = () => [...Object.values(filters), byId("vehicles-depot")];
 // A page that was written anew for another result must not take up this one's choice.
 const PAGE_KEY = [DATA.run, ROWS.length, sum(DATA.scores[0])].join();
 
@@ -10,7 +9,7 @@ function currentChoice() {
     row: choice.isPinned ? choice.selected : null,
     weights: choice.weights,
     limits: choice.limits.map(({ low, high, typed }) => [low, high, typed]),
-    selects: keptSelects().map(({ value }) => value),
+    selects: Object.values(filters).map(({ value }) => value),
   });
 }
 
@@ -28,7 +27,7 @@ function restoreChoice() {
       choice.setLimit(at, figure(low, -Infinity), figure(high, Infinity), figure(typed));
     });
     if (ROWS.includes(row)) choice.select(row);
-    keptSelects().forEach((select, at) => {
+    Object.values(filters).forEach((select, at) => {
       select.value = selects[at];
       if (select.selectedIndex < 0) select.value = "";
     });

@@ -19,12 +19,10 @@ function showSlowerParts() {
 }
 
 function redraw() {
-  const { rows, measure } = filteredShipments();
   if (HAS_CHOICE) drawParallel();
   if (REFERENCE) drawReference();
-  if (HAS_MAP) drawMap();
   if (TRIPS.length) drawProgress();
-  drawFlows(rows, measure);
+  drawFiltered();
 }
 
 function setPrinting(printing) {
@@ -44,14 +42,8 @@ function setUpChoosing() {
 function setUpSolePlan() {
   document.body.classList.add("sole");
   byId("bar").hidden = byId("choose").hidden = true;
-  (byId("schedule") ?? byId("figures")).after(byId("plan"));
+  byId("figures").after(byId("plan"));
   byId("plan").append(byId("score-section"));
-}
-
-function setUpTimetable() {
-  byId("timetable").hidden = false;
-  setUpVehicles();
-  setUpProgress();
 }
 
 async function start() {
@@ -62,9 +54,9 @@ async function start() {
   if (HAS_CHOICE) setUpChoosing();
   else setUpSolePlan();
   choice.rank();
-  if (TRIPS.length) setUpTimetable();
+  if (TRIPS.length) setUpVehicles();
+  if (TRIPS.length) setUpProgress();
   restoreChoice();
-  if (TRIPS.length) byId("vehicles-depot").onchange();
   if (REFERENCE) setUpReference();
   await showPlan();
   keepChoice();

@@ -1,9 +1,11 @@
-// What no choice of plan can change.
+// What no choice of plan can change: the situation, the summary's sections and the verdict.
 
 const FAIRNESS = {
   amount: "Fairness compares the amounts that sites lack.",
   share: "Fairness compares the shares of their need that sites lack.",
 };
+// A date would wrap four times in the size of a figure.
+const LONGEST_LARGE = 11;
 const RANGE_MEANING =
   "An objective's range runs from its best possible score to its worst when another comes first.";
 
@@ -22,7 +24,6 @@ function showSituation() {
     (IS_SCHEDULE ? "" : ` ${FAIRNESS[DATA.fairness]}${floor}`) +
     (DATA.received ? " Shares of need count what sites have received already." : "") +
     (DATA.isExtended ? " The model was extended, by constraints that this page cannot check." : "");
-  if (IS_DISPATCH) document.title = document.querySelector("h1").textContent = `Relief ${DATA.method}`;
   byId("run").textContent = DATA.run;
   if (DATA.run || DATA.file) document.title += `: ${DATA.run || DATA.file}`;
   // For the foot of each printed page. Every letter is escaped, so that none can end the string.
@@ -30,29 +31,43 @@ function showSituation() {
   document.documentElement.style.setProperty("--run", `"${letters.join("")}"`);
   byId("footer").textContent =
     `Made ${DATA.file ? `from ${DATA.file} ` : ""}by aidfront ${DATA.version}.`;
+  showSections();
+  showVerdict();
+  if (IS_SCHEDULE) return document.body.classList.add("schedule");
   showShortages();
   showUnreachable();
-  showVerdict();
-  if (IS_SCHEDULE) showSchedule();
 }
 
-/** A schedule's own sections stand in place of what holds for one round. */
-function showSchedule() {
-  const home = element("section", { id: "schedule" });
-  for (const name of ["resumed", "days", "sites", "rations", "depots", "fleet"]) {
-    if (!DATA.sections[name]) continue;
-    const { lead, figures, table: cells, notes } = DATA.sections[name];
-    const box = element("div", { id: `schedule-${name}` });
-    home.append(element("h3", {}, lead.replace(/:$/, "")), box);
+const tile = ([name, value, detail]) =>
+  element(
+    "div",
+    { className: "tile" },
+    element("dt", {}, name),
+    element("dd", { className: value?.length > LONGEST_LARGE ? "long" : "" }, value ?? "–"),
+    element("dd", { className: "quiet" }, detail),
+  );
+
+/** Each goes to its place in the markup, or else below the verdict. */
+function showSections() {
+  for (const [name, { lead, figures, table: cells, notes }] of Object.entries(DATA.sections)) {
+    if (["figures", "scores", "saved"].includes(name)) continue;
+    const box = byId(`section-${name}`) ?? byId("verdict").appendChild(element("div"));
+    // Where there are trips, the rows over time have all that these two list.
+    const isListed = !(DATA.trips.length && ["timetable", "sites"].includes(name));
+    const sentence = paragraph(lead, name === "proof" ? "verdict" : "");
+    if (isListed) box.append(lead.endsWith(":") ? element("h3", {}, lead.slice(0, -1)) : sentence);
     if (figures.length) box.append(element("dl", { className: "tiles" }, ...figures.map(tile)));
-    const columns = cells?.[0].map((title, at) => (at ? numeric(title) : { title }));
-    if (cells) new Pager(box, 15, (rows) => table(columns, rows)).show(cells[1]);
-    home.append(...notes.map((note) => element("p", {}, note)));
+    if (isListed && cells) new Pager(box, 15, summaryTable.bind(null, cells[0])).show(cells[1]);
+    box.append(...notes.map((note) => paragraph(note)));
   }
-  byId("situation").before(home);
-  byId("situation").replaceChildren(byId("verdict-title"), byId("verdict"));
-  byId("situation").setAttribute("aria-labelledby", "verdict-title");
-  for (const id of ["score-section", "heat-advice", "download"]) byId(id).hidden = true;
+}
+
+/** Its first column names the row. A column of need met gets bars. */
+function summaryTable(header, rows) {
+  const isMet = (at) => /need met|rations/.test(header[at]);
+  const cell = (text, at) => (isMet(at) ? meter(parseFloat(text) / 100 || 0, text) : text);
+  const columns = header.map((title, at) => (at && !isMet(at) ? numeric(title) : { title }));
+  return table(columns, rows.map((row) => row.map(cell)));
 }
 
 function showShortages() {
@@ -99,22 +114,14 @@ function showUnreachable() {
 }
 
 function showVerdict() {
-  const add = (className, text) => byId("verdict").append(element("p", { className }, text));
+  const add = (className, text) => byId("verdict").append(paragraph(text, className));
   const broken = DATA.faults.filter(Boolean).length;
   if (broken) {
     add("notice", `A constraint is broken by ${counted(broken, "plan")}, not to be sent out.`);
   }
-  if (DATA.numbers.length === 1) byId("verdict-title").textContent = "How good the plan is";
-  const { proof, given, moved, notices } = DATA.sections;
-  if (proof) add("verdict", proof.lead);
-  for (const note of proof?.notes ?? []) add("", note);
-  for (const { lead, table: rows, notes } of [given, moved].filter(Boolean)) {
-    add("", lead);
-    const columns = rows?.[0].map((title, at) => (at ? numeric(title) : { title }));
-    if (rows) byId("verdict").append(table(columns, rows[1]));
-    for (const note of notes) add("quiet small", note);
+  if (DATA.numbers.length === 1) {
+    byId("verdict-title").textContent = `How good the ${IS_SCHEDULE ? "schedule" : "plan"} is`;
   }
-  for (const note of notices ? [notices.lead, ...notices.notes] : []) add("quiet small", note);
   if (DATA.trips.length && !IS_SCHEDULE)
     add("quiet small", "Nothing is proven of the tours or of the order of trips.");
   const { holds, text, faults = [], notes = [] } = DATA.verdict;
@@ -123,10 +130,11 @@ function showVerdict() {
     const [result, page] = [resultArgument(), fileArgument(DATA.page, "report.html")];
     add("", "To find out, store the verdict in the result, and write this page again:");
     for (const words of [`validate ${result} -o ${result}`, `report ${result} -o ${page}`]) {
-      byId("verdict").append(element("p", {}, element("code", {}, `aidfront ${words}`)));
+      add("", element("code", {}, `aidfront ${words}`));
     }
   }
+  byId("verdict-title").hidden = !byId("verdict").textContent;
   if (faults.length) add("notice", `The check failed: ${faults[0]}.`);
   if (holds && DATA.bounded) add("quiet small", RANGE_MEANING);
-  for (const note of notes) if (!proof?.notes.includes(note)) add("quiet small", note);
+  for (const note of notes) if (!DATA.sections.proof?.notes.includes(note)) add("quiet small", note);
 }

@@ -147,15 +147,13 @@ def test_a_filter_is_told_on_paper_and_makes_no_depot_idle(clock_page):
     page.select_option("#filter-depot", label="South")
     assert (page.locator("#map .flow").count(), page.locator("#map .depot.idle").count()) == (1, 1)
     assert page.text_content("#map .depot.idle") == "Depot Empty: sends nothing"
-    page.select_option("#vehicles-depot", label="South")
     page.emulate_media(media="print")
     notes = page.locator(".trips-filter:visible").all_inner_texts()
-    assert notes == ["Only depot South: 1 of the 2 trips."] * 2
+    assert notes == ["Only depot South. 1 of the 2 trips."] * 2
     assert page.is_visible("#trips")
     assert [row[0] for row in rows(page, "trips")] == ["2"]
     page.emulate_media(media="screen")
-    for select in ("#filter-depot", "#vehicles-depot"):
-        page.select_option(select, "")
+    page.select_option("#filter-depot", "")
 
 
 def test_a_figure_stays_to_the_right_of_an_arabic_name(clock_page):
@@ -205,6 +203,6 @@ def test_three_hundred_vehicles_on_a_phone_and_on_paper(opened):
         assert len(rows(page, "vehicles")) == len(rows(page, "arrivals")) == 300
         assert len(rows(page, "trips")) == 300
         page.evaluate("dispatchEvent(new Event('afterprint'))")
-        page.select_option("#vehicles-depot", label="depot-20")
+        page.select_option("#filter-depot", label="depot-20")
         names = [row[0] for row in rows(page, "vehicles")]
         assert names == [f"depot-20 truck {number}" for number in range(1, 16)]

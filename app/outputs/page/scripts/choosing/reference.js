@@ -21,15 +21,10 @@ function setUpReference() {
     "Lower left is better. A plan that looks beaten in these two objectives may win in another." +
     (Math.max(ROWS.length, REFERENCE.scores.length) > MOST_DRAWN ? " Only a sample is drawn." : "");
   const [x, y] = new Set([...optimized.slice(0, 1), ...optimized.slice(-1), ...shared]);
-  for (const [id, column] of [
-    ["reference-x", x],
-    ["reference-y", y],
-  ]) {
-    fillSelect(
-      byId(id),
-      shared.map((at) => [at, OBJECTIVES[at].name]),
-    );
-    Object.assign(byId(id), { value: column, onchange: drawReference });
+  const entries = shared.map((at) => [at, OBJECTIVES[at].name]);
+  for (const [id, value] of Object.entries({ "reference-x": x, "reference-y": y })) {
+    fillSelect(byId(id), entries);
+    Object.assign(byId(id), { value, onchange: drawReference });
   }
   byId("reference-zoom").onchange = drawReference;
   drawReference();
@@ -67,14 +62,8 @@ function drawReference() {
     hoverinfo: "text",
     marker,
   });
-  const axis = (column) => ({
-    title: { text: chartText(OBJECTIVES[column].name), standoff: 8 },
-    gridcolor: colour("rule"),
-    zeroline: false,
-    automargin: true,
-    fixedrange: true,
-    ...referenceRange(column),
-  });
+  const title = (column) => ({ text: chartText(OBJECTIVES[column].name), standoff: 8 });
+  const axis = (column) => chartAxis({ title: title(column), ...referenceRange(column) });
   const outside = thinned(ROWS.filter((row) => !choice.allows(row)));
   drawChart(
     byId("reference-chart"),
@@ -98,7 +87,6 @@ function drawReference() {
       margin: { l: 50, r: 10, t: 30, b: 45 },
       xaxis: axis(x),
       yaxis: axis(y),
-      hovermode: "closest",
       showlegend: true,
       legend: {
         orientation: "h",

@@ -3,6 +3,9 @@
 const byId = (id) => document.getElementById(id);
 const DATA = JSON.parse(byId("data").textContent);
 const { depot: DEPOTS, site: SITES, item: ITEMS } = DATA.labels;
+// A stop's `place` counts through the sites, and then the depots, which are hubs.
+const PLACES = [...SITES, ...DEPOTS.map((name) => `${name} (hub)`)];
+const NAMES = { ...DATA.labels, site: PLACES };
 const OBJECTIVES = DATA.objectives;
 const IS_SCHEDULE = DATA.method === "schedule";
 const IS_DISPATCH = IS_SCHEDULE || (DATA.method === "dispatch" && DATA.numbers.length === 1);
@@ -41,10 +44,23 @@ function label(text) {
   return element("bdi", {}, ...words.flatMap((word) => [element("wbr"), word]).slice(1));
 }
 
+const paragraph = (text, className = "") => element("p", { className }, text);
+
 const indices = (count) => Array.from({ length: count }, (_, index) => index);
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 const least = (values) => values.reduce((a, b) => Math.min(a, b), Infinity);
 const most = (values) => values.reduce((a, b) => Math.max(a, b), -Infinity);
+
+/** The values by key, in the order in which the keys first come. */
+function grouped(values, keyOf) {
+  const groups = new Map();
+  for (const value of values) {
+    const key = keyOf(value);
+    if (!groups.has(key)) groups.set(key, []);
+    groups.get(key).push(value);
+  }
+  return [...groups.values()];
+}
 
 const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 0 }).format;
 const decimal = new Intl.NumberFormat("en", { maximumFractionDigits: 3 }).format;

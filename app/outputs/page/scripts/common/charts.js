@@ -27,6 +27,14 @@ function shortened(text, letters) {
 
 const chartWidth = (host) => (medium.printing ? PAPER_WIDTH : host.clientWidth);
 
+const chartAxis = (more) => ({
+  gridcolor: colour("rule"),
+  zeroline: false,
+  automargin: true,
+  fixedrange: true,
+  ...more,
+});
+
 function drawChart(host, traces, layout, options = {}) {
   Plotly.react(
     host,
@@ -37,6 +45,8 @@ function drawChart(host, traces, layout, options = {}) {
       paper_bgcolor: "rgba(0,0,0,0)",
       plot_bgcolor: "rgba(0,0,0,0)",
       showlegend: false,
+      hovermode: "closest",
+      hoverlabel: { bgcolor: colour("paper"), font: { color: colour("ink") } },
       // A finger that lands on a chart is to scroll the page.
       dragmode: false,
       ...layout,

@@ -16,16 +16,10 @@ const SHARE_ROUNDING = 1 + 1e-14;
 const cellOf = (site, item) => site * ITEMS.length + item;
 const receivedBefore = () => Float64Array.from(DATA.received ?? DATA.demand.map(() => 0));
 
-/** In a schedule, a daily need counts only what can be used on the days that are left. */
-function receive(held, site, item, parts) {
-  const cell = cellOf(site, item);
-  held[cell] = Math.min(held[cell] + parts, DATA.usable?.[cell] ?? Infinity);
-}
-
 /** What each site holds once these shipments have come. */
 function holdings(shipments) {
   const held = receivedBefore();
-  for (const { site, item, quantity } of shipments) receive(held, site, item, quantity);
+  for (const { site, item, quantity } of shipments) held[cellOf(site, item)] += quantity;
   return held;
 }
 
@@ -58,10 +52,10 @@ function shareClass(share) {
 }
 
 const legendKey = (className, text) => element("li", {}, element("i", { className }), text);
-const shareLegend = () => [
-  legendKey("heat nothing", "nothing"),
-  ...SHARE_STEPS.map(({ text }, step) => legendKey(`heat heat-${step}`, text)),
-];
+for (const legend of document.querySelectorAll(".legend.shares")) {
+  const steps = SHARE_STEPS.map(({ text }, step) => legendKey(`heat heat-${step}`, text));
+  legend.prepend(legendKey("heat nothing", "nothing"), ...steps);
+}
 
 const inUnits = (parts, item) => parts / DATA.parts[item];
 const unitOf = (item) => DATA.units?.[item] ?? "";

@@ -1,6 +1,7 @@
 // Times as people read them. With a clock they are hours from the opening of day 1.
 
 const DAY = 24;
+const DAYS = DATA.overallByDay?.length;
 const MS_A_MINUTE = 60_000;
 // Dates are held as if in UTC, so that the reader's time zone cannot move them.
 const OPENING = DATA.clock ? Date.parse(`${DATA.clock.opening}Z`) : 0;
@@ -23,11 +24,16 @@ function clockParts(time) {
   return { date, shortDate, hour: hour.slice(0, 5) };
 }
 
-function timeText(time) {
+/** The date is left out where it is that of the time `since`. */
+function timeText(time, since) {
   if (!DATA.clock) return plainTime(time);
   const { date, hour } = clockParts(time);
-  return `${date}, ${hour}`;
+  return since !== undefined && clockParts(since).date === date ? hour : `${date}, ${hour}`;
 }
+
+/** Such as `day 2 (Wed 3 Mar 2027)`, for the day at position 1. */
+const dayText = (at) =>
+  `day ${at + 1}${DATA.clock.hasDates ? ` (${clockParts(at * DAY).date})` : ""}`;
 
 const timeColumn = (title, className = "") =>
   DATA.clock ? { title, className } : numeric(title, className);

@@ -17,7 +17,6 @@ function setUpMap() {
     legendKey("flow-key", TRIPS.length ? "driven, by load" : "flow"),
     TRIPS.some(({ stops }) => stops[1]) ? legendKey("flow-key empty", "a tour's way home") : "",
   );
-  byId("map-shares").append(...shareLegend());
   if (NEEDS.includes(0)) byId("map-shares").append(legendKey("heat no-need", "needs nothing"));
   byId("zoom-in").onclick = () => zoomMap(2);
   byId("zoom-out").onclick = () => zoomMap(0.5);
@@ -44,13 +43,18 @@ function zoomMap(factor) {
   view.scrollTo(left * factor - view.clientWidth / 2, top * factor - view.clientHeight / 2);
 }
 
-/** The sites' colours are those of the whole plan, whichever of its shipments are `rows`. */
-function showMap(rows, { size, unit }, isShown) {
-  map.legs = TRIPS.length ? drivenLegs(isShown, size) : laneLegs(rows, size);
-  Object.assign(map, { rows, size, unit, shares: SITES.map((_, at) => shareMet(shown.held, at)) });
+/** The sites' colours are those of all that has come by then, whichever shipments are `rows`. */
+function showMap(rows, { size, unit }, isShown, { at, isWithin }) {
+  const shareOf = (need, site) =>
+    need && at !== undefined ? DATA.sharesByDay[at][site] : shareMet(shown.held, site);
+  map.legs = TRIPS.length ? drivenLegs(isShown, size, isWithin) : laneLegs(rows, size);
+  Object.assign(map, { rows, size, unit, shares: NEEDS.map(shareOf) });
+  map.isFiltered = at !== undefined || rows.length < shown.shipments.length;
+  const by = at === undefined ? "" : ` by the end of ${dayText(at)}`;
+  const overall = by && `: ${percent(DATA.overallByDay[at], 1)} overall`;
+  byId("map-title").textContent = `Map of need met${by}${overall}`;
   byId("map-detail").textContent =
     "Click or tap a site to see who serves it, or a depot or a line.";
-  drawMap();
 }
 
 function drawMap() {

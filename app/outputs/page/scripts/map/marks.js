@@ -26,7 +26,7 @@ function svg(tag, attributes, ...children) {
 function placeMarks(plane, occupancy, zoom) {
   const room = Math.sqrt((occupancy.width * occupancy.height) / KNOWN_POSITIONS.length);
   const size = Math.max(6, Math.min(15, room / 4, 12 + zoom));
-  const totals = { depot: DEPOTS.map(() => 0), site: SITES.map(() => 0) };
+  const totals = { depot: DEPOTS.map(() => 0), site: PLACES.map(() => 0) };
   // A depot is idle only if the whole plan has nothing for it, whatever the filters hide.
   const active = new Set(shown.shipments.map(({ depot }) => depot));
   for (const row of map.rows) for (const axis in totals) totals[axis][row[axis]] += map.size(row);
@@ -43,8 +43,7 @@ function placeMarks(plane, occupancy, zoom) {
 }
 
 function markElement({ axis, at, name, x, y, size, share, total, isIdle }) {
-  const amount =
-    sizeText(total) + (map.rows.length < shown.shipments.length ? " of what is shown" : "");
+  const amount = sizeText(total) + (map.isFiltered ? " of what is shown" : "");
   const place = { "data-axis": axis, "data-at": at };
   if (axis === "depot") {
     const box = { x: x - size / 2, y: y - size / 2, width: size, height: size };

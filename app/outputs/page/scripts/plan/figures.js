@@ -1,17 +1,5 @@
 // The selected plan in figures that a planner can read, at the head of the page.
 
-// A date would wrap four times in the size of a figure.
-const LONGEST_LARGE = 11;
-
-const tile = ([name, value, detail]) =>
-  element(
-    "div",
-    { className: "tile" },
-    element("dt", {}, name),
-    element("dd", { className: value?.length > LONGEST_LARGE ? "long" : "" }, value ?? "–"),
-    element("dd", { className: "quiet" }, detail),
-  );
-
 function planTitle(row) {
   if (IS_SCHEDULE) return DATA.sections.figures.lead.slice(0, -1);
   if (IS_DISPATCH) return "The plan to drive";
@@ -27,9 +15,7 @@ function showFigures() {
   const before = below();
   byId("figures-title").textContent = planTitle(row);
   byId("tiles").replaceChildren(...figures.map(tile));
-  byId("cautions").replaceChildren(
-    ...warnings.map((text) => element("p", { className: "notice" }, text)),
-  );
+  byId("cautions").replaceChildren(...warnings.map((text) => paragraph(text, "notice")));
   // Cautions come and go with the plan, and must not move the chart under the reader's finger.
   if (scrollY) scrollBy(0, below() - before);
 }

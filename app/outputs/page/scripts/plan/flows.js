@@ -13,7 +13,7 @@ function flowNodes(shipments, axis, size) {
   for (const row of shipments) totals.set(row[axis], (totals.get(row[axis]) ?? 0) + size(row));
   const places = [...totals.keys()].sort((a, b) => totals.get(b) - totals.get(a));
   const named = places.length > MOST_NODES ? places.slice(0, MOST_NODES - 1) : places;
-  const nodes = named.map((place) => ({ place, name: DATA.labels[axis][place] }));
+  const nodes = named.map((place) => ({ place, name: NAMES[axis][place] }));
   const rest = places.length - named.length;
   if (rest) nodes.push({ place: DEPOT_COLOURS.length - 1, name: counted(rest, `other ${axis}`) });
   return { nodes, nodeOf: new Map(places.map((place, at) => [place, Math.min(at, named.length)])) };
@@ -26,17 +26,9 @@ function drawFlows(shipments, { size, unit }) {
   if (!shipments.length) return;
   const [from, to] = ["depot", "site"].map((axis) => flowNodes(shipments, axis, size));
   const nodes = [...from.nodes, ...to.nodes];
-  const bands = new Map();
-  for (const row of shipments) {
-    const [source, target] = [
-      from.nodeOf.get(row.depot),
-      from.nodes.length + to.nodeOf.get(row.site),
-    ];
-    const key = source * nodes.length + target;
-    if (!bands.has(key)) bands.set(key, { source, target, value: 0 });
-    bands.get(key).value += size(row);
-  }
-  const links = [...bands.values()];
+  const ends = ({ depot, site }) => [from.nodeOf.get(depot), from.nodes.length + to.nodeOf.get(site)];
+  const bands = grouped(shipments, (row) => ends(row).join());
+  const [source, target] = [0, 1].map((end) => bands.map(([row]) => ends(row)[end]));
   const colourOf = (node) => DEPOT_COLOURS[nodes[node].place % DEPOT_COLOURS.length];
   const letters = Math.floor((chartWidth(host) / 2 - 24) / PIXELS_A_LETTER);
   const names = nodes.map(({ name }) => chartText(shortened(name, letters)));
@@ -54,10 +46,10 @@ function drawFlows(shipments, { size, unit }) {
       hovertemplate: `%{label}<br>${amount}`,
     },
     link: {
-      source: links.map(({ source }) => source),
-      target: links.map(({ target }) => target),
-      value: links.map(({ value }) => value),
-      color: links.map(({ source }) => colourOf(source) + BAND_OPACITY),
+      source,
+      target,
+      value: bands.map((rows) => sum(rows.map(size))),
+      color: source.map((node) => colourOf(node) + BAND_OPACITY),
       hovertemplate: `%{source.label}<br>to %{target.label}<br>${amount}`,
     },
   };
@@ -65,6 +57,5 @@ function drawFlows(shipments, { size, unit }) {
   drawChart(host, [trace], {
     height: Math.min(860, 120 + 36 * tallest),
     margin: { l: 1, r: 1, t: 10, b: 10 },
-    hoverlabel: { bgcolor: colour("paper"), font: { color: colour("ink") } },
   });
 }

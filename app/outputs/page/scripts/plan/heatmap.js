@@ -7,7 +7,6 @@ const HEAT_COLUMNS_ON_PAPER = 10;
 // The longer list runs down the page.
 const SITES_DOWN = SITES.length >= ITEMS.length;
 const [HEAT_ROWS, HEAT_COLUMNS] = SITES_DOWN ? [SITES, ITEMS] : [ITEMS, SITES];
-let heatHoldings = [];
 
 const heatmap = new Pager(
   byId("heatmap"),
@@ -22,22 +21,18 @@ const heatmap = new Pager(
   },
 );
 
-function setUpHeatmap() {
-  byId("heat-legend").append(...shareLegend(), element("li", {}, "– not needed"));
-  heatmap.content.onclick = (event) => {
-    const detail = event.target.closest("td")?.title;
-    if (detail) byId("heat-detail").textContent = detail;
-  };
-}
+heatmap.content.onclick = (event) => {
+  const detail = event.target.closest("td")?.title;
+  if (detail) byId("heat-detail").textContent = detail;
+};
 
-function showHeatmap(held, shipments) {
-  heatHoldings = held;
+function showHeatmap({ held, shipments }) {
   heatmap.show(indices(HEAT_ROWS.length), heatmap.page);
   const box = heatmap.content.firstChild;
   const overflows = box.scrollWidth > box.clientWidth || box.scrollHeight > box.clientHeight;
   byId("heat-detail").textContent =
     `${overflows ? "Scroll the table to see the rest. " : ""}Click or tap a cell for its quantities.`;
-  byId("heat-advice").textContent = passedOverAdvice(held, shipments);
+  if (!IS_SCHEDULE) byId("heat-advice").textContent = passedOverAdvice(held, shipments);
 }
 
 /** A plan can be fair in total while one site gets all the blankets and no water. */
@@ -77,13 +72,12 @@ function heatTable(rows, columns) {
 function heatCell(site, item) {
   const at = cellOf(site, item);
   const [before, needed] = [DATA.received?.[at] ?? 0, DATA.demand[at]];
-  const [had, gets] = [before, heatHoldings[at] - before].map((parts) =>
-    decimal(inUnits(parts, item)),
-  );
+  const sent = Math.max(0, shown.held[at] - before);
+  const [had, gets] = [before, sent].map((parts) => decimal(inUnits(parts, item)));
   const title =
     `${SITES[site]}, ${ITEMS[item]}: ${before ? `has had ${had}, and ` : ""}` +
-    `gets ${gets} of ${amountText(needed, item)} needed`;
+    `${IS_SCHEDULE ? "can use" : "gets"} ${gets} of ${amountText(needed, item)} needed`;
   if (!needed) return element("td", { title }, "–");
-  const share = (Math.min(before, needed) + heatHoldings[at] - before) / needed;
+  const share = (Math.min(before, needed) + sent) / needed;
   return element("td", { title, className: shareClass(share) }, percent(share));
 }

@@ -24,7 +24,7 @@ const shipmentsTable = (rows) =>
   table(
     [{ title: "Depot" }, { title: "Site" }, { title: "Item" }, numeric("Quantity")],
     rows.map((row) => [
-      ...AXES.map((axis) => label(DATA.labels[axis][row[axis]])),
+      ...AXES.map((axis) => label(NAMES[axis][row[axis]])),
       element("bdi", {}, amountText(row.quantity, row.item)),
     ]),
   );

@@ -1,9 +1,22 @@
 // The trips as a table, and the panel that says who serves a site or what a vehicle does.
 
-// A stop's `place` counts through the sites, and then the depots, which are hubs.
-const PLACES = [...SITES, ...DEPOTS];
-const TRIPS = DATA.trips.map((trip, at) => ({ number: at + 1, ...trip }));
-const TRIP_BY_NUMBER = new Map(TRIPS.map((trip) => [String(trip.number), trip]));
+const TRIPS = DATA.trips.map((trip, at) => ({ number: at + 1, status: "planned", ...trip }));
+const STATUS_WORDS = { planned: "", departed: "has left", lost: "lost", cancelled: "cancelled" };
+const arrives = ({ status }) => status !== "lost" && status !== "cancelled";
+
+/** What a trip unloads at a stop, as shipments. */
+const unloaded = ({ depot }, { place: site, goods }) =>
+  goods.map(([item, quantity]) => ({ depot, site, item, quantity }));
+
+/** The shipments that arrive at the times that `isWithin` takes, those to hubs included. */
+function arriving(isWithin) {
+  const drops = TRIPS.filter(arrives).flatMap((trip) =>
+    trip.stops.filter(({ arrive }) => isWithin(arrive)).flatMap((stop) => unloaded(trip, stop)),
+  );
+  return grouped(drops, (row) => AXES.map((axis) => row[axis]).join())
+    .map((same) => ({ ...same[0], quantity: sum(same.map(({ quantity }) => quantity)) }))
+    .sort((a, b) => a.depot - b.depot || a.site - b.site || a.item - b.item);
+}
 
 /** What was last clicked: its trips, or without vehicles its shipments. The map brings them out. */
 const spotlight = { members: new Set() };
@@ -15,23 +28,23 @@ const goodsText = (goods) =>
   goods.map(([item, parts]) => `${ITEMS[item]}: ${amountText(parts, item)}`).join("; ");
 
 function tripTable(trips) {
-  const call = ({ place, arrive, goods }) =>
+  const call = (trip, { place, arrive, goods }) =>
     element(
       "div",
       {},
       element("b", {}, label(PLACES[place])),
-      `${place < SITES.length ? "" : " (hub)"} at ${timeText(arrive)}. `,
+      ` at ${timeText(arrive, trip.depart)}. `,
       element("small", {}, goodsText(goods)),
     );
   const [depart, back] = [timeColumn("Departs"), timeColumn("Back")];
   const made = table(
     [{ title: "Trip" }, { title: "Vehicle" }, depart, back, { title: "Stops and goods" }],
     trips.map((trip) => [
-      String(trip.number),
+      element("span", {}, String(trip.number), element("small", {}, STATUS_WORDS[trip.status])),
       vehicleName(trip),
       timeText(trip.depart),
       timeText(trip.back),
-      element("div", {}, ...trip.stops.map(call)),
+      element("div", { className: trip.status }, ...trip.stops.map((stop) => call(trip, stop))),
     ]),
   );
   made.classList.add("trips");
@@ -44,30 +57,36 @@ const spotlightTable = new Pager(byId("spotlight"), 10, (rows) =>
 
 /** Open the panel below `anchor`. With no anchor, close it. */
 function showSpotlight(anchor, words = "", members = [], rows = members) {
+  const wasOpen = !byId("spotlight").hidden;
   spotlight.members = new Set(members);
   byId("spotlight").hidden = !anchor;
   byId("spotlight-title").textContent = isolated(words);
   spotlightTable.show(rows);
   for (const bar of document.querySelectorAll("button.trip")) {
-    bar.ariaPressed = String(spotlight.members.has(TRIP_BY_NUMBER.get(bar.value)));
+    bar.ariaPressed = String(spotlight.members.has(bar.trip));
   }
-  if (HAS_MAP && map.legs.length) drawMap();
+  if (HAS_MAP && (anchor || wasOpen)) drawMap();
   anchor?.after(byId("spotlight"));
   if (anchor) byId("spotlight-title").scrollIntoView({ block: "nearest" });
 }
 
-/** Who serves a site, or what a depot sends. A site's trips are listed with that stop alone. */
+/** Who serves a site, or what a depot sends and takes in. A site's trips show that stop alone. */
 function showPlace(anchor, axis, at) {
-  const here = ({ place }) => place === at;
-  const members = TRIPS.length
-    ? TRIPS.filter((trip) => (axis === "site" ? trip.stops.some(here) : trip.depot === at))
-    : shown.shipments.filter((row) => row[axis] === at);
+  const here = ({ place }) => place === (axis === "site" ? at : SITES.length + at);
+  const { isWithin, when } = chosenDay();
+  const trips = TRIPS.filter((trip) => arrives(trip) && isWithin(trip.start, trip.back));
+  const calling = trips.filter(({ stops }) => stops.some((it) => here(it) && isWithin(it.arrive)));
+  const own = (TRIPS.length ? trips : shown.shipments).filter((each) => each[axis] === at);
+  const members = TRIPS.length && axis === "site" ? calling : own;
   const count = counted(members.length, TRIPS.length ? "trip" : "shipment");
   const name = DATA.labels[axis][at];
-  if (axis === "depot") return showSpotlight(anchor, `${name} sends ${count}.`, members);
+  if (axis === "depot") {
+    const takes = calling.length ? `, and takes in ${whole(calling.length)}` : "";
+    return showSpotlight(anchor, `${name} sends ${count}${takes}${when}.`, [...calling, ...own]);
+  }
   const depots = [...new Set(members.map(({ depot }) => DEPOTS[depot]))];
   const from = depots.length > MOST_LABELS_LISTED ? `${depots.length} depots` : depots.join(", ");
   const words = members.length ? `is served from ${from}, in ${count}` : "is sent nothing";
   const rows = members.map((each) => ({ ...each, stops: each.stops?.filter(here) }));
-  showSpotlight(anchor, `${name} ${words}.`, members, rows);
+  showSpotlight(anchor, `${name} ${words}${when}.`, members, rows);
 }

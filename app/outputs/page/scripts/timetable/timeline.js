@@ -1,8 +1,9 @@
 // Tables whose rows are drawn along the time axis. They page, print and wrap as other tables do.
 
 const TIMELINE_ROWS = 30;
+const MOST_DAY_TICKS = innerWidth > 760 ? 8 : 4;
 
-const LONGEST_DAY = most(TRIPS.map(({ hours = DAY }) => hours));
+const LONGEST_DAY = TRIPS.length ? most(TRIPS.map(({ hours }) => hours)) : DAY;
 // In hours of the axis. At their true length, nights would take most of it.
 const NIGHT = Math.min(DAY - LONGEST_DAY, LONGEST_DAY / 5);
 
@@ -23,30 +24,36 @@ function during(made, ...times) {
 }
 
 /** A clock's ticks are at the openings of days, and on a short axis at hours too. */
-function timeAxis(latest) {
-  const end = latest || 1;
-  const hasDays = DATA.clock && end > DAY;
+function timeAxis(latest, start = 0) {
+  const [end, span] = [latest || 1, latest - start || 1];
+  const hasDays = DATA.clock && span > DAY;
   const step = hasDays
-    ? DAY * Math.max(1, roundNumberBelow(end / DAY / 2.5))
-    : roundNumberBelow(end / 2.5);
-  const offsets = hasDays && end <= 2 * DAY ? [0, LONGEST_DAY / 2] : [0];
-  const ticks = indices(Math.ceil(end / step)).flatMap((at) => offsets.map((by) => at * step + by));
+    ? DAY * Math.ceil(span / DAY / MOST_DAY_TICKS)
+    : roundNumberBelow(Math.min(span, DATA.clock ? LONGEST_DAY : span) / 2.5);
+  const offsets = hasDays && span <= 2 * DAY ? [0, LONGEST_DAY / 2] : [0];
+  const ticks = indices(Math.ceil(span / step))
+    .flatMap((at) => offsets.map((by) => start + at * step + by))
+    .filter((time) => !DATA.clock || time % DAY < LONGEST_DAY);
   const text = (time) =>
     DATA.clock ? clockParts(time)[time % DAY ? "hour" : "shortDate"] : plainTime(time);
-  return { end, step, ticks, texts: ticks.map(text) };
+  return { start, end, ticks, texts: ticks.map(text) };
 }
 
+/** The axis of the day at this position, or with none, of all the time up to `latest`. */
+const dayAxis = (at, latest) =>
+  at === undefined ? timeAxis(latest) : timeAxis((at + 1) * DAY, at * DAY);
+
 /** `columns` and `rows` as for `table`. A row ends with its bars, and has a day of `hours(row)`. */
-function timeline(columns, rows, { ticks, texts, step, end }, hours) {
+function timeline(columns, rows, { start, end, ticks, texts }, hours = () => LONGEST_DAY) {
+  const part = (time, of) => onAxis(time) / onAxis(of);
   // A number nearer to the end would be cut off.
-  const shown = ticks.filter((time) => onAxis(time) < 0.92 * onAxis(end));
+  const shown = ticks.filter((time) => part(time - start, end - start) < 0.92);
   const lane = (...parts) => element("div", { className: "lane" }, ...parts);
-  const tick = (time, at) => during(element("span", {}, texts[at]), time, time, 0, end);
-  const part = (time, of) => `${(100 * onAxis(time)) / onAxis(of)}%`;
+  const tick = (time, at) => during(element("span", {}, texts[at]), time, time, start, end);
   const bars = (parts, row) => {
     const made = lane(...parts);
     if (hours(row) < DAY) made.classList.add("has-nights");
-    made.style.setProperty("--closing", part(hours(row), DAY));
+    made.style.setProperty("--closing", `${100 * part(hours(row), DAY)}%`);
     return made;
   };
   const made = table(
@@ -54,7 +61,13 @@ function timeline(columns, rows, { ticks, texts, step, end }, hours) {
     rows.map((cells, row) => [...cells.slice(0, -1), bars(cells.at(-1), row)]),
   );
   made.classList.add("timeline");
-  made.style.setProperty("--tick", part(step, end));
-  made.style.setProperty("--day", part(DAY, end));
+  made.onclick = ({ target }) => {
+    if (!target.closest("button")) target.closest("tr")?.querySelector(".plain")?.click();
+  };
+  made.style.setProperty("--tick", `${100 * part((ticks[1] ?? end) - start, end - start)}%`);
+  made.style.setProperty("--day", `${100 * part(DAY, end - start)}%`);
   return made;
 }
+
+const plainButton = (onclick, ...text) =>
+  element("button", { type: "button", className: "plain", onclick }, ...text);
