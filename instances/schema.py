@@ -210,8 +210,8 @@ _PLACES = TableSpec("places", "coordinates, locations, nodes", (
 _VEHICLES = TableSpec("vehicles", "vehicle, fleet, trucks | véhicules, flotte, vehículos, flota", (
     Column("vehicle", Kind.LABEL,
         "vehicles, vehicle type, truck, truck type, véhicule, vehículo, camion | type, name, model,"
-        "mode, id, tipo | plate, registration, reg, fleet no, fleet number, asset, immatriculation,"
-        "matrícula, placa"),
+        "mode, tipo | id, plate, registration, reg, fleet no, fleet number, asset, immatriculation,"
+        "matrícula, placa, unit no, unit number"),
     _DEPOT.also(f"base, based at | {_PLACE}"),
     _CAPACITY.also("payload, load, max load, load capacity, weight capacity, charge utile,"
         "carga útil | weight, tonnes", measure="weight",

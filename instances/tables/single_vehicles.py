@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from aidfront.instances.arrays import Ints
 from aidfront.instances.labels import quoted
 from aidfront.instances.layout.leftovers import lexicon
 from aidfront.instances.layout.leftovers.lexicon import says, says_only
@@ -23,9 +24,14 @@ def count_single_vehicles(records: Records, depots: int) -> None:
     column = next((at for at in texts if _identifies(layout.headings[at], texts[at])), None)
     bases = records.labels["depot"].index if "depot" in records.labels else rows * 0 + NO_LABEL
     is_adrift = (bases == NO_LABEL) & (depots > 1)
-    serials = {found[1] for name in texts[own] if (found := _NUMBERED.fullmatch(name))}
-    if column is None and len(serials) > 1 and not is_adrift.any():
-        column = own
+    if (
+        column is None
+        and records.given("count") is None
+        and _look_single(records, texts[own], bases)
+    ):
+        column = None if is_adrift.any() else own
+        if column is None and "count" not in layout.waived:
+            sheet.warn("there is no count, so each row stands for any number at every depot.")
     if column is None or "count" in layout.waived:
         return
     if column != own and len(records.repeats()[0]):
@@ -47,5 +53,13 @@ def _identifies(heading: str, texts: np.ndarray) -> bool:
     if says_only(heading, lexicon.DRIVER, "name nom nombre du del"):
         return len(axis_of(names)) == len(names) and min(map(len, names)) > 2
     is_code = says_only(heading, lexicon.CODE, lexicon.FLEET) and says(heading, lexicon.FLEET, "id")
-    is_named = (is_code or says(heading, lexicon.PLATE)) and re.search(r"\d", names[0])
-    return bool(is_named or (says(heading, lexicon.FLEET) and all(map(_PLATE.fullmatch, names))))
+    return bool((is_code or says(heading, lexicon.PLATE)) and re.search(r"\d", names[0]))
+
+
+def _look_single(records: Records, names: np.ndarray, bases: Ints) -> bool:
+    """Whether names are plates or serial numbers, or differ where nothing else about them does."""
+    serials = {found[1] for name in names if (found := _NUMBERED.fullmatch(name))}
+    has_twins = len({*zip(bases, *records.values.values(), strict=True)}) < len(names)
+    if has_twins and all(re.search(r"\d", name) for name in names):
+        return True
+    return len(serials) > 1 or (len(names) > 0 and all(map(_PLATE.fullmatch, names)))

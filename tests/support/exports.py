@@ -98,6 +98,7 @@ EXPORTS = [
     ({"stock": "inv_warehouse,inv_item,inv_qty|North,rice,7|South,rice,4"}, None),
     ({"stock": "nomentrepot,nomarticle,g/q3_qte|North,rice,7|South,rice,4"}, None),
     ({"stock": "Product,Warehouse,Quantity|rice (2),,11|,North,7|,South,4"}, "group"),
+    (stock("quantity,Operation,Direction", "7,MDR1,East", "4,MDR2,West"), "Direction"),
     (timed("Durée", "120 min", "8 heures", "6 h 0 min", "4h"), "converted"),
     (timed("time,unit", "120,min", "8,h", "0.25,days", "4,hours"), "converted"),
     (

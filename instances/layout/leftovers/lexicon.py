@@ -11,7 +11,7 @@ STATUS = (
     " passability disposition statut etat estado estatus situation situacion condicion calidad"
     " qualite disponibilite disponibilidad acces acceso praticabilite transitabilidad revision"
 )
-MOVEMENT = "movement transaction txn direction mouvement sens movimiento transaccion operation"
+MOVEMENT = "movement transaction txn direction mouvement sens movimiento transaccion"
 COUNT_DATE = (
     "count counted stocktake stocktaking inventory snapshot report reported reporting asof asat"
     " balance inventaire comptage situation releve rapport conteo recuento inventario corte"
@@ -42,6 +42,7 @@ DRIVER = "driver chauffeur conducteur conductor chofer"
 FLEET = "vehicle truck fleet unit de du vehicule camion parc flota vehiculo unidad"
 # They describe a row, and no value of theirs takes it out.
 DESCRIPTIVE = (
+    "type tipo programme program project projet proyecto zone zona packaging carrier via focal "
     f"{AREA} {PLATE} {DRIVER} name description category sector cluster brand make model supplier"
     " vendor manufacturer owner agency organisation organization partner enumerator manager source"
     " email url surface highway geometry wkt currency colour color nom categorie secteur marque"

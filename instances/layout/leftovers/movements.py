@@ -43,6 +43,7 @@ def find_movements(sieve: Sieve, chosen: set[int]) -> None:
             texts = {text_of(cell) for cell in cells if isinstance(cell, str)}
             signs = {_sign_of(it) for it in texts if len(it) > 1 or is_named or len(texts) == 2}
             is_bare = says_only(heading, lexicon.MOVEMENT, "type kind stock de du tipo")
+            is_bare = is_bare and len(set(sieve.groups())) < len(sieve.rows)
             if signs >= {1, -1} or (is_named and signs - {0}) or (is_bare and len(cells) > 1):
                 layout.uses[column] = DIRECTION
 

@@ -243,6 +243,8 @@ def test_a_matrix_of_all_places_gives_the_legs(tmp_path):
     [
         "Type,Reg. no,Payload,Base|truck,AB 12,8,North|truck,AB 13,8,North|van,C 4,2,South",
         "Immatriculation,Charge utile,Base|12-AB,8,North|13-AB,8,North|4-C,2,South",
+        "ID,Type,capacity,depot|1,truck,8,North|2,truck,8,North|3,van,2,South",
+        "vehicle,capacity,depot|ABC-123,8,North|ABD-456,8,North|ACE-789,2,South",
         "vehicle,capacity,depot|TRK-001,8,North|TRK-002,8,North|VAN-001,2,South",
         "vehicle,capacity,depot|Camión 1,8,North|Camión 2,8,North|Furgón,2,South",
         "Vehículo,Chofer,Capacidad,Base|camión,Ana,8,North|camión,Luz,8,North|van,Teo,2,South",
@@ -260,6 +262,7 @@ def test_a_fleet_list_has_only_its_working_vehicles(vehicles, tmp_path):
 def test_models_are_no_plates_and_a_plate_has_one_depot(tmp_path):
     read = quietly(save_plain(tmp_path, vehicles="vehicle,capacity|MAN 630,8|Type 1,2|Type 2,3"))
     assert np.isinf(read.vehicle_count).all()
+    assert "any number" in told(save_plain(tmp_path, vehicles="vehicle,capacity|MB 1017,8"))[1]
     (fault,) = faults_of(save_plain(tmp_path, vehicles="Plate,capacity|AB 12,8"))
     assert "cannot stand at every depot" in fault
 
