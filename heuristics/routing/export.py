@@ -41,7 +41,7 @@ def trips_of(
 
     used = np.flatnonzero(trips["stops"])
     used = used[np.lexsort((trips["vehicle"][used], np.array(back)[used], start[used]))]
-    numbers = (trips["vehicle"].astype(int) - kinds["first"] + 1).tolist()
+    numbers = (trips["vehicle"] - kinds["first"] + 1).tolist()
     begins, found = start.tolist(), {}
     free = _returns(away)
     columns = *(kinds[name] for name in ("depot", "type", "is_ample")), trips["first"]

@@ -24,10 +24,8 @@ MOST_NEIGHBOURS = 128
 
 KIND = np.dtype(
     [
-        *((name, np.uint32) for name in ("depot", "type", "home", "first", "end")),
+        *((name, np.int64) for name in ("depot", "type", "home", "first", "end", "legs", "tolls")),
         ("is_ample", np.bool_),  # one row of vehicles stands for as many as there are trips
-        ("legs", np.int64),
-        ("tolls", np.int64),
         *((name, float) for name in ("weight", "volume", "handling", "pace", "hours")),
         *((name, float) for name in ("cost_factor", "trip_cost", "opens", "closes", "longest")),
     ],
@@ -54,7 +52,7 @@ class Transport(NamedTuple):
 def transport_of(scenario: Scenario, clock: Clock, places: Ints, most_trips: Ints) -> Transport:
     """`places` ascend, and include every depot that has `most_trips` (depot) above 0."""
     roads, loads, shifts = Roads.of(scenario), TripCosts.of(scenario), clock.shifts(scenario)
-    count = scenario.fleet.array("count") * (most_trips > 0)[:, None]
+    count = np.where(most_trips[:, None] > 0, scenario.fleet.array("count"), 0)
     # The smallest vehicles come first, and so win ties.
     depots, types = np.nonzero(count)
     order = np.lexsort((*loads.room[depots, types].T[::-1], depots))

@@ -111,7 +111,7 @@ def _fingerprint(roster: Roster, trip: int) -> int:
 
 @inlined
 def _count_kept(roster: Roster, needs: Needs, work: Workspace) -> None:
-    latest = np.int64(roster.totals[0].changed_trip if len(work.planned) > 1 else 0)
+    latest = roster.totals[0].changed_trip if len(work.planned) > 1 else 0
     while latest:
         trip = roster.trips[latest - 1]
         is_kept = trip.stops > 0 and trip.planned > 0

@@ -30,10 +30,10 @@ def choose_site(
     is_near = beside != NOWHERE and transport.stride > 1
     for _ in range(1 + below(stream, 6) if work.reach[number, 0] else 0):
         draw = uniform(stream) ** (1 + below(stream, 2))
-        node = np.int64(work.reach[number, 1 + int(draw * work.reach[number, 0])])
+        node = work.reach[number, 1 + int(draw * work.reach[number, 0])]
         if is_near:
             ranks = min(_NEIGHBOURS_TRIED, transport.neighbours.shape[1] - 1)
-            node = np.int64(transport.neighbours[beside, 1 + int(draw * ranks)])
+            node = transport.neighbours[beside, 1 + int(draw * ranks)]
         there, hours, cost = detour(transport, kind, kind.home, node, kind.home)
         time = ending_at(start + kind.handling + there, kind.hours)
         if node >= ledger.sites or not hours <= min(kind.longest, 1e300):
@@ -67,16 +67,16 @@ def cheapest_place(
     """The least that a stop at the node adds to a trip, and the stop that it would follow."""
     row = roster.trips[trip]
     kind, least, best = transport.kinds[row.kind], np.inf, 0
-    before, after, start = 0, np.int64(row.first), np.int64(kind.home)
+    before, after, start = 0, row.first, kind.home
     for _ in range(row.stops + 1):
-        end = np.int64(roster.stops[after].node if after else kind.home)
+        end = roster.stops[after].node if after else kind.home
         if end == node:
             return np.inf, 0
         _, hours, cost = detour(transport, kind, start, node, end)
         added = cost + 1e-9 * hours if by_cost else hours + 1e-9 * cost
         if added < least and row.duration + hours <= kind.longest:
             least, best = added, before
-        before, after, start = after, np.int64(roster.stops[after].after), end
+        before, after, start = after, roster.stops[after].after, end
     return least, best
 
 
@@ -95,7 +95,7 @@ def choose_trip(transport: Transport, roster: Roster, depot: int, stream: Stream
         trip = roster.vehicles[kind.first + below(stream, kind.end - kind.first)].first
         while trip:
             seen += 1
-            chosen = np.int64(trip) if uniform(stream) * seen < 1 else chosen
+            chosen = trip if uniform(stream) * seen < 1 else chosen
             trip = roster.trips[trip].after
         roster.totals[0].work += seen / 2
         if chosen:
@@ -108,7 +108,7 @@ def choose_stop_at(roster: Roster, node: int, stream: Stream) -> int:
     chosen, seen, stop = 0, 0, roster.nodes[node].first
     while stop:
         seen += 1
-        chosen = np.int64(stop) if uniform(stream) * seen < 1 else chosen
+        chosen = stop if uniform(stream) * seen < 1 else chosen
         stop = roster.stops[stop].after_here
     return chosen
 
@@ -119,7 +119,7 @@ def inflow_near(
 ) -> float:
     """When goods last came to the depot by this time, or else when they next do."""
     row, found = ledger.depots[depot], np.inf if is_later else 0.0
-    lot, stop = np.int64(row.first_lot), roster.nodes[ledger.sites + depot].first
+    lot, stop = row.first_lot, roster.nodes[ledger.sites + depot].first
     while lot < row.end_lot or stop:
         if lot < row.end_lot:
             when, lot = ledger.lot_time[lot], lot + 1
@@ -133,7 +133,7 @@ def inflow_near(
 @inlined
 def trip_before(roster: Roster, kind: Any, vehicle: int, start: float) -> int:
     """The vehicle's last trip that starts before this hour of its work."""
-    before = np.int64(roster.vehicles[vehicle].last)
+    before = roster.vehicles[vehicle].last
     while before and not kind.is_ample and roster.trips[before].start > start - 1e-7:
-        before = np.int64(roster.trips[before].before)
+        before = roster.trips[before].before
     return before

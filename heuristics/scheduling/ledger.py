@@ -48,7 +48,7 @@ def open_books(transport: Transport, roster: Roster, ledger: Ledger, depot: int)
     first = 0
     for other in range(len(ledger.depots)):
         first = max(first, ledger.depots[other].end)
-    end, stop = first, np.int64(roster.nodes[ledger.sites + depot].first)
+    end, stop = first, roster.nodes[ledger.sites + depot].first
     for lot in range(row.first_lot, row.end_lot):
         epochs[end].stop, epochs[end].lot, epochs[end].time = 0, lot, ledger.lot_time[lot]
         end += 1
@@ -58,9 +58,9 @@ def open_books(transport: Transport, roster: Roster, ledger: Ledger, depot: int)
             epochs[at] = epochs[at - 1]
             at -= 1
         epochs[at].stop, epochs[at].time = stop, time
-        end, stop = end + 1, np.int64(roster.stops[stop].after_here)
+        end, stop = end + 1, roster.stops[stop].after_here
     for epoch in range(first, end):
-        stop, lot = np.int64(epochs[epoch].stop), epochs[epoch].lot
+        stop, lot = epochs[epoch].stop, epochs[epoch].lot
         roster.stops[stop].epoch = epoch
         for item in range(items):
             ledger.balance[epoch, item] = (
@@ -77,11 +77,11 @@ def open_books(transport: Transport, roster: Roster, ledger: Ledger, depot: int)
                 epoch = first if kind.is_ample else epoch
                 while epoch + 1 < end and epochs[epoch + 1].time <= time:
                     epoch += 1
-                trip.epoch, stop, seen = epoch, np.int64(trip.first), seen + trip.stops
+                trip.epoch, stop, seen = epoch, trip.first, seen + trip.stops
                 while stop:
                     for item in range(items):
                         ledger.balance[epoch, item] -= roster.units[stop, item]
-                    stop = np.int64(roster.stops[stop].after)
+                    stop = roster.stops[stop].after
                 trip = roster.trips[trip.after]
     for epoch in range(first + 1, end):
         for item in range(items):

@@ -72,7 +72,7 @@ def fill(
     )  # fmt: skip
     while count:
         offer = offers[0]
-        stop, item = np.int64(offer.stop), np.int64(offer.item)
+        stop, item = offer.stop, offer.item
         units, least, is_cut, gain = _portion(
             transport, roster, needs, ledger, work, stop, item, step
         )
@@ -165,14 +165,14 @@ def _supply(
     The latest trip is tried first, which leaves the earlier ones for what must leave sooner.
     """
     for at in range(epoch, ledger.depots[hub].first, -1):
-        feeder = np.int64(ledger.epochs[at].stop)
+        feeder = ledger.epochs[at].stop
         room, units = _feeds(transport, roster, ledger, feeder, hub, item, most)
         if units > 0:
             return units, feeder, 0
         trip = roster.stops[feeder].trip
         first = ledger.depots[depot_of(transport, roster, trip)].first
         for earlier in range(roster.trips[trip].epoch if room else 0, first, -1):
-            second = np.int64(ledger.epochs[earlier].stop)
+            second = ledger.epochs[earlier].stop
             units = _feeds(transport, roster, ledger, second, hub, item, room)[1]
             if units > 0:
                 return units, feeder, second

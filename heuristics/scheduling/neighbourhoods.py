@@ -121,7 +121,7 @@ def reroute(
         for _ in range(6 if uniform(stream) < 0.85 else 0):
             rank = int(uniform(stream) ** 2 * min(12, transport.neighbours.shape[1]))
             stop = choose_stop_at(roster, transport.neighbours[node, rank], stream)
-            trip = np.int64(roster.stops[stop].trip)
+            trip = roster.stops[stop].trip
             trip = work.open[1 + below(stream, work.open[0])] if uniform(stream) < 0.3 else trip
             if roster.trips[trip].stops:
                 added = cheapest_place(transport, roster, trip, node, True)[0]
@@ -175,4 +175,4 @@ def free_trips(transport: Transport, roster: Roster, trip: int) -> None:
         if roster.trips[trip].ready:
             trip_to_change(roster, trip).ready = 0.0
             retime(transport, roster, trip)
-        trip = 0 if is_alone else np.int64(roster.trips[trip].after)
+        trip = 0 if is_alone else roster.trips[trip].after

@@ -53,11 +53,11 @@ class Outset:
         self.held = np.where(horizon.is_hub[:, None], own.sum(axis=0), own)
 
         ways = np.array([[1, self.transport.stride], [self.transport.stride, 1]])
-        home = kinds["home"].astype(int)[:, None]
+        home = kinds["home"][:, None]
         at = [kinds["legs"][:, None] + home * a + self.places * b for a, b in ways]
         self.hours = self.transport.legs[at, 0].sum(axis=0) * kinds["pace"][:, None]
         self.hours += 2 * kinds["handling"][:, None]
-        is_served = self.limit.any(axis=2)
+        is_served = np.asarray(self.limit.any(axis=2))
         self.hours[~is_served[kinds["depot"]] | (self.hours > kinds["longest"][:, None])] = np.inf
         self.most_trips = self._most_trips() + len(earlier.planned)
 
@@ -139,13 +139,13 @@ class Outset:
             self._bulk(),
             self.held,
             np.ascontiguousarray(reach, np.uint32),
-            np.intersect1d(np.flatnonzero(horizon.is_hub), transport.kinds["depot"]).astype(
-                np.int64
-            ),
+            np.flatnonzero(horizon.is_hub & (np.diff(transport.first_kind) > 0)),
             scratch.ints(len(self.earlier.planned) + 1),
             scratch.zeros((_MOST_STOPS_LOADED * items,), OFFER),
             scratch.floats(items),
-            *(scratch.ints(_MOST_OPEN) for _ in range(3)),
+            scratch.ints(_MOST_OPEN),
+            scratch.ints(_MOST_OPEN),
+            scratch.ints(_MOST_OPEN),
             stream,
         )
         return Chain(roster, new_needs(horizon, self.delivered), ledger, work)

@@ -1,7 +1,5 @@
 """Proposing a move: which changes to make to which trips, and which others to load with them."""
 
-import numpy as np
-
 from aidfront.heuristics.routing.roster import (
     Roster,
 )
@@ -45,9 +43,9 @@ def propose(
     depot = depot_of(transport, roster, roster.stops[seed].trip)
     for turn in range(1 if is_growing else 1 + int(3 * uniform(stream) ** 3)):
         seed = _related_stop(transport, roster, work, depot) if turn else seed
-        trip = np.int64(roster.stops[seed].trip)
+        trip = roster.stops[seed].trip
         row, choice = roster.trips[trip], 0.0 if is_growing or not trip else uniform(stream)
-        number, vehicle = np.int64(row.kind), np.int64(row.vehicle)
+        number, vehicle = row.kind, row.vehicle
         kind = transport.kinds[number]
         time, node = beginning_at(row.start, kind.hours), NOWHERE
         if trip and uniform(stream) < 0.2:
@@ -121,16 +119,16 @@ def _related_stop(transport: Transport, roster: Roster, work: Workspace, depot: 
     if not trip.stops or draw < 0.05:
         if work.freed[0] and draw < 0.5:
             return choose_stop_at(roster, work.freed[1 + below(stream, work.freed[0])], stream)
-        return np.int64(roster.trips[choose_trip(transport, roster, depot, stream)].first)
+        return roster.trips[choose_trip(transport, roster, depot, stream)].first
     if draw < 0.35:
-        node = np.int64(roster.stops[trip.first if draw < 0.2 else trip.last].node)
+        node = roster.stops[trip.first if draw < 0.2 else trip.last].node
         if work.freed[0] and uniform(stream) < 0.4:
             node = work.freed[1 + below(stream, work.freed[0])]
         return choose_stop_at(roster, node, stream)
     if draw < 0.5:
-        return np.int64(roster.trips[trip.after if draw < 0.43 else trip.before].first)
+        return roster.trips[trip.after if draw < 0.43 else trip.before].first
     other = choose_trip(transport, roster, transport.kinds[trip.kind].depot, stream)
-    return np.int64(roster.trips[other].first)
+    return roster.trips[other].first
 
 
 @inlined

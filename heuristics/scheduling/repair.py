@@ -1,7 +1,5 @@
 """Making a schedule valid again after its trips have changed, and loading those that are open."""
 
-import numpy as np
-
 from aidfront.heuristics.routing.roster import (
     Roster,
     arrival,
@@ -49,7 +47,7 @@ def repair(
 @part
 def _rebook(transport: Transport, roster: Roster, needs: Needs, ledger: Ledger) -> None:
     """Move the changed trips' goods to the days on which they now arrive, if they still may."""
-    latest, items = np.int64(roster.totals[0].changed_trip), len(transport.size)
+    latest, items = roster.totals[0].changed_trip, len(transport.size)
     while latest:
         trip = roster.trips[latest - 1]
         kind, stop = transport.kinds[trip.kind], trip.first if trip.stops else 0
@@ -63,9 +61,9 @@ def _rebook(transport: Transport, roster: Roster, needs: Needs, ledger: Ledger) 
                 unload(transport, roster, needs, ledger, stop)
             for item in range(items if day != call.day and not is_hub else 0):
                 pair, units = call.node * items + item, float(roster.units[stop, item])
-                for when, change in ((np.int64(call.day), -units), (day, units)):
-                    if units and when:
-                        book(needs, pair, call.node, when - 1, change)
+                for when, change in ((call.day - 1, -units), (day - 1, units)):
+                    if units and when >= 0:
+                        book(needs, pair, call.node, when, change)
                         roster.totals[0].work += 1 + needs.come.shape[1] / 4
             if day != call.day:
                 stop_to_change(roster, stop).day = day
@@ -120,7 +118,7 @@ def _last_to_load(transport: Transport, roster: Roster, depot: int, epoch: int, 
     """Of the depot's trips that have loaded the item by the end of an epoch."""
     last = 0
     for stop in range(1, roster.totals[0].top_stop + 1):
-        number = np.int64(roster.stops[stop].trip)
+        number = roster.stops[stop].trip
         trip = roster.trips[number]
         is_ours = roster.units[stop, item] and transport.kinds[trip.kind].depot == depot
         if is_ours and trip.epoch <= epoch and (not last or trip.start > roster.trips[last].start):
@@ -131,7 +129,7 @@ def _last_to_load(transport: Transport, roster: Roster, depot: int, epoch: int, 
 
 @part
 def _drop_empty_stops(transport: Transport, roster: Roster) -> bool:
-    latest, has_dropped = np.int64(roster.totals[0].changed_stop), False
+    latest, has_dropped = roster.totals[0].changed_stop, False
     while latest:
         stop, trip = latest - 1, roster.stops[latest - 1].trip
         units = 0

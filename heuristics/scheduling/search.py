@@ -44,8 +44,13 @@ def search_schedule(
 
 
 class _Schedule(NamedTuple):
+    """The sums of both, such as `relief` and `cost`, are attributes."""
+
     roster: Roster
     needs: Needs
+
+    def copy(self) -> "_Schedule":
+        return _Schedule(copied(self.roster), copied(self.needs))
 
     def __getattr__(self, name: str) -> float:
         sums = self.needs.sums if name in ("relief", "met", "kept") else self.roster.totals
@@ -64,7 +69,7 @@ class _Search:
         for chain in self.chains:
             chain.work.terms["budget"] = self.budget
         self._run(self.chains[0], SEARCH, 0)
-        self.best = _Schedule(*map(copied, self.states[0]))
+        self.best = self.states[0].copy()
         self.base = self.best_relief = self.planned_relief = self.best.relief
         self.whole = float(self.best.needs.sites["whole"][: outset.sites].sum())
         if outset.earlier.planned:
@@ -93,7 +98,7 @@ class _Search:
 
     def _set_scale(self) -> None:
         """The relief, cost and number of the trips, which set every price and temperature."""
-        state = max(self.states, key=lambda state: state.relief)
+        state = max(self.best, *self.states, key=lambda state: state.relief)
         self.gain, self.trips = max(state.relief - self.base, 1e-12), max(state.trips, 1)
         self.cost, self.stops = state.cost or 1.0, max(state.stops, 1)
         all_trips = self.trips + len(self.outset.earlier.standing)
@@ -189,7 +194,7 @@ class _Search:
 
     def cut_cost(self) -> None:
         """Cost gets the price at which each chain just gives up the tolerance."""
-        effort, start = self.effort, _Schedule(*map(copied, self.best))
+        effort, start = self.effort, self.best.copy()
         least = max(
             (1 - self.options.tolerance) * start.relief, min(self.planned_relief, start.relief)
         )

@@ -109,7 +109,7 @@ def _ruin(transport: Transport, roster: Roster, work: Workspace) -> int:
             choose_strings(transport, roster, seed, depot, mean, work.touched, work.stops, stream)
     for at in range(1, work.stops[0] + 1):
         stop = work.stops[at]
-        node, slot = np.int64(roster.stops[stop].node), 1
+        node, slot = roster.stops[stop].node, 1
         is_new = enlist(work.nodes, node)
         while work.nodes[slot] != node:
             slot += 1

@@ -81,7 +81,7 @@ def place_piece(
     option = work.options[chosen]
     order = BEST_LAST if order == BEST_FIRST and not is_first else order
     cut_piece(transport, work, slot, transport.kinds[option.kind], roster.trips[option.trip], order)
-    trip, stop = np.int64(option.trip), np.int64(option.before)
+    trip, stop = option.trip, option.before
     if not trip:
         trip, stop = add_trip(roster, option.kind, option.vehicle, option.before), 0
     if not option.is_there:
@@ -111,7 +111,7 @@ def _list_nearby(
     for rank in range(transport.neighbours.shape[1]):
         stop = roster.nodes[transport.neighbours[node, rank]].first
         while stop and seen < _STOPS_NEARBY:
-            trip = np.int64(roster.stops[stop].trip)
+            trip = roster.stops[stop].trip
             if depot_of(transport, roster, trip) == depot:
                 enlist(work.nearby, trip)
                 seen += 1
@@ -131,12 +131,12 @@ def _price_stop(
     trip, kind = roster.trips[option.trip], transport.kinds[option.kind]
     hourly, urgency = prices.wait * DAY / kind.hours, urgency * option.urgent
     later = delay_price(roster, work, kind, trip.after, 1.0) if kind.closes == np.inf else 0.0
-    before, after, start = 0, np.int64(trip.first), np.int64(kind.home)
+    before, after, start = 0, trip.first, kind.home
     behind, leave, least, best = trip.urgency, kind.handling, np.inf, (np.inf, 0.0, 0)
     roster.totals[0].work += trip.stops
     while True:
         call = roster.stops[after]
-        end = np.int64(call.node if after else kind.home)
+        end = call.node if after else kind.home
         if after and end == node:
             option.is_there, option.before, option.price = True, after, 0.0
             option.arrive = arrival(kind, trip, call.offset)
@@ -153,7 +153,7 @@ def _price_stop(
         if not after:
             break
         behind, leave = behind - call.urgency, call.offset + kind.handling
-        before, after, start = after, np.int64(call.after), end
+        before, after, start = after, call.after, end
     option.is_there, option.price, option.before = False, best[0] + prices.stop, best[2]
     option.arrive = arrival(kind, trip, best[1])
     return option.price < limit

@@ -34,7 +34,7 @@ def best_seat(
     the trip to follow, and the arrival."""
     least, best = np.inf, (np.inf, 0, 0, 0.0)
     for vehicle in range(kind.first, kind.end):
-        before, following = np.int64(roster.vehicles[vehicle].last), 0
+        before, following = roster.vehicles[vehicle].last, 0
         is_idle = kind.is_ample or before == 0
         for _ in range(1 if is_idle or only_last else len(roster.trips)):
             earlier = roster.trips[before]
@@ -46,10 +46,10 @@ def best_seat(
             total = price + work.prices[0].wait * urgency * arrive
             roster.totals[0].work += 1
             if total < least:
-                least, best = total, (price, np.int64(vehicle), before, arrive)
+                least, best = total, (price, vehicle, before, arrive)
             if delay > least or not before:
                 break
-            before, following = np.int64(earlier.before), before
+            before, following = earlier.before, before
         if is_idle:
             break
     return best
@@ -62,7 +62,7 @@ def reseat(
     """Give a trip its best vehicle and direction, of any kind that holds it or of `only` one."""
     row, prices = roster.trips[trip], work.prices[0]
     depot, least = transport.kinds[row.kind].depot, np.inf
-    best = np.int64(row.kind), np.int64(row.vehicle), np.int64(row.before), False
+    best = row.kind, row.vehicle, row.before, False
     unseat(transport, roster, trip)
     for number in range(transport.first_kind[depot], transport.first_kind[depot + 1]):
         kind = transport.kinds[number]

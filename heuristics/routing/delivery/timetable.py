@@ -83,10 +83,10 @@ class _Search:
         """Goods go in order of Smith's ratio: urgency for each hour that they keep a vehicle."""
         transport, (depots, nodes) = self.transport, self.lanes.T
         first, end = transport.first_kind[depots], transport.first_kind[depots + 1]
-        for lane in np.flatnonzero(first == end):
+        for lane in np.flatnonzero(first == end).tolist():
             raise InputError(self._no_vehicle(lane, self.goods[lane]))
         kinds = transport.kinds[first]
-        at = kinds["legs"] + kinds["home"].astype(int) * transport.stride + nodes
+        at = kinds["legs"] + kinds["home"] * transport.stride + nodes
         hours = np.nan_to_num(transport.legs[at, 0] * kinds["pace"]) + kinds["handling"] + 1e-9
         worth = self.scenario.importance / np.maximum(transport.size[:, 0], 1e-100)
         parcels = np.argwhere(self.goods)

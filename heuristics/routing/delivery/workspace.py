@@ -55,6 +55,7 @@ def new_workspace(
     prices["haste"], prices["stop"] = np.clip(haste, _LEAST_WEIGHT, 1 - _LEAST_WEIGHT), stop_price
     prices["scrap"] = SCRAP
     by_worth = np.argsort(-importance / np.maximum(weight, _TINY), kind="stable")
+    lists = "nodes", "stops", "touched", "nearby", "order"
     return Workspace(
         prices,
         np.array(importance, float),
@@ -64,9 +65,9 @@ def new_workspace(
         scratch.ints(_MOST_REMOVED, len(weight)),
         scratch.ints(len(weight)),
         scratch.zeros((_MOST_OPTIONS,), OPTION),
-        *(scratch.ints(_MOST_REMOVED) for _ in range(5)),
-        scratch.floats(_MOST_REMOVED),
-        seed,
+        key=scratch.floats(_MOST_REMOVED),
+        stream=seed,
+        **{name: scratch.ints(_MOST_REMOVED) for name in lists},
     )
 
 

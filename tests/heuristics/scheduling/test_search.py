@@ -139,7 +139,8 @@ def split_at(trips, day, **more):
 
 
 def test_resuming_with_nothing_changed_loses_no_relief_and_changes_few_trips(cyclone):
-    horizon, trips = cyclone
+    horizon = cyclone[0]
+    trips, _ = planned(horizon, effort=Effort(moves_a_stop=300), workers=2)
     again, found = planned(horizon, split_at(trips, 3), effort=QUICK)
     assert relief_of(horizon, again) >= relief_of(horizon, trips) - 1e-12
     assert np.mean([at is not None for at in found.origin]) > 0.7
