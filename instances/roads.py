@@ -107,13 +107,13 @@ class RoadMap:
         places = ([self._keys[place] for place in end] for end in (starts, ends))
         return quickest_paths(segments[::-1] if reverse else segments, one_way, figures, *places)
 
-    def round_trips(self, profile: Profile, others: Sequence[Floats] = ()) -> Floats:
-        """The paths out (figure, depot, place), infinite unless a vehicle can also return."""
+    def round_trips(self, profile: Profile, others: Sequence[Floats] = ()) -> tuple[Floats, Floats]:
+        """The paths out and back (figure, depot, place). Without a way back, none leads out."""
         places = np.arange(len(self._keys))
         back = out = self.paths(profile, places[self._sites :], places, others)
         if self.is_network and np.any(self._get("road_one_way")):
             back = self.paths(profile, places[self._sites :], places, reverse=True)
-        return np.where(np.isfinite(back[0]), out, np.inf)
+        return np.where(np.isfinite(back[0]), out, np.inf), back
 
     def quickest_ways(self, profile: Profile) -> Ints:
         """The way of the routes that a profile takes, or -1: (depot, place)."""
@@ -163,7 +163,7 @@ class RoadMap:
         tolls, rates, load = map(self._get, ("road_trip_cost", "road_rate", "load"))
         others = [*([] if tolls is None else [tolls]), *([] if rates is None else rates)]
         options = np.array(
-            [self.round_trips(it, others)[..., : self._sites] for it in self.profiles]
+            [self.round_trips(it, others)[0][..., : self._sites] for it in self.profiles]
         )
         best, is_open = self._quickest(options[:, 0], options[:, 1])
         time, cost, *sums = np.where(

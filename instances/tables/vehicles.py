@@ -69,10 +69,10 @@ def read_vehicles(sheet: Sheet, variables: Mapping[str, Any], context: Context) 
         text = "speed is empty, and read as the slowest that is given."
         records.warn("speed", text, records.rows[np.isnan(speed)])
     elif speed is not None:
-        text = (
-            "speed is not used. That takes routes with a distance and no time, and where they have "
-            "a cost too, speeds in the scenario's own table of vehicles."
-        )
+        text = "speed is not used, since the routes give times."
+        if not np.any(variables.get("unit_time")):
+            text = "speed is not used. It needs routes with a distance, and if they have a cost "
+            text += "too, it must stand in the scenario's own table of vehicles."
         records.warn("speed", text)
     _convert(records, variables)
 

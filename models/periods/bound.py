@@ -15,7 +15,7 @@ from aidfront.instances.arrays import Floats, Ints
 from aidfront.models.periods.horizon import Horizon
 from aidfront.models.periods.pricing import SIZES, Ledger, Needs, Transport, Workspace, respond
 from aidfront.models.periods.relief import worth
-from aidfront.models.periods.round_trips import RoundTrips, earliest_arrivals, out_and_back
+from aidfront.models.periods.round_trips import RoundTrips, earliest_arrivals
 from aidfront.models.run_control import RunControl
 from aidfront.models.transport.clock import day_of
 from aidfront.models.transport.haulage import TripCosts
@@ -207,19 +207,12 @@ def _transport(horizon: Horizon, groups: RoundTrips, budget: float, slots: int) 
 
 
 def _least_costs(horizon: Horizon, groups: RoundTrips) -> Floats:
-    """No trip that calls at a place costs less: (group, place). 0 where there is none."""
-    scenario, fleet = horizon.scenario, (groups.depot, groups.kind)
-    if scenario.road_from is None:
-        driven = out_and_back(scenario, *fleet, figure=1)
-    else:
+    """No trip that calls at a place costs less: (group, place)."""
+    scenario, cheapest = horizon.scenario, groups
+    if scenario.road_from is not None:
         # A tour may take cheaper roads than the quickest way does, but none below the cheapest.
-        by_cost = {"road_time": scenario.road_cost}
-        driven = out_and_back(replace(scenario, **by_cost), *fleet)
-    roads, own = Roads.of(scenario), scenario.fleet.array
-    profiles = zip(groups.depot, roads.profile[fleet].tolist(), strict=True)
-    tolls = [roads.lanes(profile).trip_cost[depot] for depot, profile in profiles]
-    fixed, factor = own("trip_cost")[fleet][:, None], own("cost_factor")[fleet][:, None]
-    return np.asarray(fixed + factor * np.nan_to_num(driven.sum(axis=0), posinf=0) + tolls)
+        cheapest = RoundTrips.of(replace(scenario, road_time=scenario.road_cost))
+    return groups.fixed_cost + cheapest.running_cost
 
 
 def _needs(horizon: Horizon) -> Needs:

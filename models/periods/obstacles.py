@@ -7,7 +7,7 @@ import numpy as np
 
 from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.models.periods.horizon import Horizon
-from aidfront.models.periods.round_trips import RoundTrips, earliest_arrivals, out_and_back
+from aidfront.models.periods.round_trips import RoundTrips, earliest_arrivals
 from aidfront.models.periods.schedule import Schedule
 from aidfront.models.transport.clock import DAY
 from aidfront.models.transport.trips import Vehicle
@@ -74,14 +74,9 @@ class Obstacles:
     @cached_property
     def _is_affordable(self) -> Bools:
         """Whether the rest of the budget pays for some vehicle's round trip: (depot, place)."""
-        scenario, trips = self._spare.scenario, RoundTrips.of(self._spare.scenario)
-        fixed, factor = (
-            scenario.fleet.array(it)[trips.depot, trips.kind, None]
-            for it in ("trip_cost", "cost_factor")
-        )
-        driven = out_and_back(scenario, trips.depot, trips.kind, figure=1).sum(axis=0)
+        trips = RoundTrips.of(self._spare.scenario)
         rest = self._schedule.budget - self._schedule.cost
-        can_pay = np.isfinite(driven) & (fixed + factor * np.nan_to_num(driven, posinf=0) <= rest)
+        can_pay = np.isfinite(trips.duration) & (trips.fixed_cost + trips.running_cost <= rest)
         affordable = np.zeros(self._spare.route_limit.shape[:2], bool)
         np.logical_or.at(affordable, trips.depot, can_pay)
         return affordable

@@ -10,7 +10,7 @@ from aidfront.instances.scenario import Scenario
 from aidfront.models.periods.horizon import Horizon
 from aidfront.models.periods.relief import movements
 from aidfront.models.transport.clock import day_of
-from aidfront.models.transport.replay import ROUNDING, Breach, Checks, Stops, replay
+from aidfront.models.transport.replay import ROUNDING, Breach, Checks, Stops, replay, running_totals
 from aidfront.models.transport.trips import Trip
 
 
@@ -50,7 +50,8 @@ def _stock(horizon: Horizon, moves: _Moves) -> Checks:
     turn = moves.time + moves.is_loading * ROUNDING * (1 + np.abs(moves.time))
     day = day_of(moves.time).clip(1, horizon.days) - 1
     depot = (moves.place - len(horizon.need)).clip(0)
-    left = np.cumsum(horizon.arrivals, axis=2)[depot, :, day] + _so_far(moves, moves.place, turn)
+    moved = running_totals(moves.units, moves.place, turn)
+    left = np.cumsum(horizon.arrivals, axis=2)[depot, :, day] + moved
     is_short = (left < 0) & (moves.units < 0) & moves.is_loading[:, None]
     yield _by_item(horizon, moves, "stock", is_short, "it loads more {item} than {place} has then")
 
@@ -60,11 +61,8 @@ def _hubs(horizon: Horizon, moves: _Moves) -> Checks:
     depot = (moves.place - len(horizon.need)).clip(0)
     is_sent, is_own = ~moves.is_site & ~moves.is_loading, depot == moves.depot
     yield "hub", is_sent & is_own, "it unloads at {place}, where it loaded"
-    yield (
-        "hub",
-        is_sent & ~is_own & ~horizon.is_hub[depot],
-        "it unloads at {place}, which is no hub",
-    )
+    is_no_hub = ~is_own & ~horizon.is_hub[depot]
+    yield "hub", is_sent & is_no_hub, "it unloads at {place}, which is no hub"
     is_taken = ~moves.is_loading & (moves.units < 0).any(axis=1)
     yield "load", is_taken, "it takes on goods at {place}, and may load only at its own depot"
 
@@ -78,7 +76,7 @@ def _deadline(horizon: Horizon, moves: _Moves) -> Checks:
 def _demand(horizon: Horizon, moves: _Moves) -> Checks:
     """No site gets more than it needs in the days."""
     wanted = horizon.wanted[np.where(moves.is_site, moves.place, 0)]
-    is_over = (_so_far(moves, moves.place, moves.time) > wanted) & (moves.units > 0)
+    is_over = (running_totals(moves.units, moves.place, moves.time) > wanted) & (moves.units > 0)
     is_over &= moves.is_site[:, None]
     yield _by_item(horizon, moves, "demand", is_over, "it brings {place} more {item} than it needs")
 
@@ -91,17 +89,9 @@ def _routes(horizon: Horizon, moves: _Moves) -> Checks:
     is_closed = is_sent & (limit == 0) & is_allowed[:, None]
     yield _by_item(horizon, moves, "route", is_closed, "the route to {place} is closed to {item}")
     lane = moves.depot * horizon.route_limit.shape[1] + moves.place
-    is_over = is_sent & (limit > 0) & (_so_far(moves, lane, moves.time) > limit)
+    is_over = is_sent & (limit > 0) & (running_totals(moves.units, lane, moves.time) > limit)
     text = "it brings {place} more {item} than the route's capacity allows"
     yield _by_item(horizon, moves, "route", is_over, text)
-
-
-def _so_far(moves: _Moves, group: Ints, time: Floats) -> Ints:
-    """For each stop, the units (stop, item) of its group's stops up to it in time."""
-    order = np.lexsort((time, group))
-    total = np.cumsum(moves.units[order], axis=0)
-    total -= (total - moves.units[order])[np.searchsorted(group[order], group[order])]
-    return np.asarray(total[np.argsort(order)])
 
 
 def _by_item(

@@ -5,12 +5,11 @@ Legs are quickest paths or great circles, so no tour reaches a place, or gets ba
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from aidfront.instances.arrays import Bools, Floats, Ints
+from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.scenario import Scenario
 from aidfront.models.periods.horizon import Horizon
 from aidfront.models.transport.clock import DAY, ROUNDING, advance, begun, day_of
@@ -26,28 +25,23 @@ class RoundTrips(NamedTuple):
     fit: Floats  # (group, item): the units of one item alone that fill the vehicle
     lead: Floats  # (group, place): from loading until a site has the goods, or a hub has them
     duration: Floats  # (group, place): from loading until the return; infinite with no way
+    fixed_cost: Floats  # (group, place): the `trip_cost` of the vehicle and of the lane
+    running_cost: Floats  # (group, place): of driving there and back; 0 with no way
 
     @classmethod
     def of(cls, scenario: Scenario) -> RoundTrips:
         groups = depot, kind = np.nonzero(scenario.fleet.array("count"))
-        out, back = out_and_back(scenario, depot, kind)
-        pace, handling = (scenario.fleet.array(it)[groups][:, None] for it in ("pace", "handling"))
-        is_depot = np.arange(out.shape[1]) >= len(scenario.sites)
-        lead, duration = pace * out + handling * (1 + is_depot), pace * (out + back) + 2 * handling
-        return cls(depot, kind, TripCosts.of(scenario).fit[groups], lead, duration)
-
-
-def out_and_back(scenario: Scenario, depots: Ints, kinds: Ints, figure: int = 0) -> Floats:
-    """The roads' time, or as `figure` 1 their cost, each way: (2, group, place)."""
-    turned = scenario
-    if scenario.road_one_way is not None and scenario.road_one_way.any():
-        ends = {"road_from": scenario.road_to, "road_to": scenario.road_from}
-        turned = replace(scenario, **ends)
-    ways = []
-    for roads in Roads.of(scenario), Roads.of(turned):
-        profiles = zip(depots, roads.profile[depots, kinds].tolist(), strict=True)
-        ways.append([roads.lanes(profile)[figure][depot] for depot, profile in profiles])
-    return np.array(ways)
+        out, back = Roads.of(scenario).out_and_back()
+        pace, handling, trip_cost, factor = (
+            scenario.fleet.array(it)[groups][:, None]
+            for it in ("pace", "handling", "trip_cost", "cost_factor")
+        )
+        is_depot = np.arange(out.time.shape[2]) >= len(scenario.sites)
+        lead = pace * out.time[groups] + handling * (1 + is_depot)
+        duration = pace * (out.time + back.time)[groups] + 2 * handling
+        driven = np.nan_to_num((out.cost + back.cost)[groups], posinf=0)
+        costs = trip_cost + out.trip_cost[groups], factor * driven
+        return cls(depot, kind, TripCosts.of(scenario).fit[groups], lead, duration, *costs)
 
 
 def earliest_arrivals(horizon: Horizon) -> Floats:
@@ -79,9 +73,3 @@ def earliest_arrivals(horizon: Horizon) -> Floats:
             earliest[places] = np.minimum(earliest[places], arrival)
         changed = np.asarray((earliest[sites:] < before).any(axis=1))
     return np.where(day_of(earliest) <= horizon.days, earliest, np.inf)
-
-
-def reachable_in_time(horizon: Horizon) -> Bools:
-    """Whether some item that it still needs can get to each site within the days: (site)."""
-    in_time = np.isfinite(earliest_arrivals(horizon)[: len(horizon.need)])
-    return np.asarray((in_time & (horizon.wanted > 0)).any(axis=1))

@@ -114,13 +114,10 @@ class Clock:
         day, minute = divmod(minutes + 60 * OPENING, 24 * 60)
         return f"day {day + 1}, {minute // 60:02}:{minute % 60:02}"
 
-    @staticmethod
-    def day_of(time: ArrayLike) -> Any:
-        """The number of the day, from 1, that a time falls in."""
-        return np.floor(np.add(time, ROUNDING) / DAY).astype(np.int64) + 1
 
-
-day_of = Clock.day_of
+def day_of(time: ArrayLike) -> Any:
+    """The number of the day, from 1, that a time falls in."""
+    return np.floor(np.add(time, ROUNDING) / DAY).astype(np.int64) + 1
 
 
 def warn_of_days(scenario: Scenario) -> None:

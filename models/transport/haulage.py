@@ -87,34 +87,6 @@ class TripCosts:
         """The vehicle that carries the most weight on each lane: (depot, site)."""
         return np.asarray(np.where(self.allowed, self.room[:, None, :, 0], 0).argmax(axis=2))
 
-    def check_movable(self, shipped: Bools) -> None:
-        """Refuse shipments (depot, item) that no vehicle can take."""
-        depots, items = self.scenario.depots, self.scenario.items
-        stuck = shipped & ~self.movable
-        has_fleet = np.asarray(self.stationed.any(axis=1))
-        faults = [
-            f"{depots[depot]} must ship, and has no vehicle."
-            for depot in np.flatnonzero(stuck.any(axis=1) & ~has_fleet)
-        ]
-        stuck &= has_fleet[:, None]
-        for item in np.flatnonzero(stuck.any(axis=0)):
-            weight, volume = self.size[item]
-            size = f"load {weight:g}" + (f", volume {volume:g}" if volume else "")
-            where = ", ".join(depots[depot] for depot in np.flatnonzero(stuck[:, item]))
-            faults.append(f"One unit of {items[item]} ({size}) fits no vehicle at {where}.")
-        if faults:
-            raise InputError("The vehicles cannot carry the plan:", faults)
-
-    def loads(self, depot: int, site: int, units: Ints) -> tuple[Ints, Ints]:
-        """The fewest loads, then the cheapest: their vehicles (load), and their units (load, item).
-
-        As far as those loads allow, the earlier ones hold what matters most for its weight.
-        """
-        vehicles, some, repeats = zip(*self._batches(depot, site, units), strict=True)
-        loads = np.zeros((len(some), len(units)), np.int64)
-        loads[:, units > 0] = some
-        return np.repeat(vehicles, repeats), np.repeat(loads, repeats, axis=0)
-
     def trips(self, depots: Ints, sites: Ints, units: Ints) -> Ints:
         """The trips (lane, vehicle) that carry `units` (lane, item) on the lanes listed."""
         room, price = self.room[depots], self.trip_price[depots, sites]
@@ -139,8 +111,6 @@ class TripCosts:
 
     def haulage(self, plan: Ints) -> Haulage:
         """The lanes, trips and haulage of one plan (depot, site, item)."""
-        if not self.movable.all():
-            self.check_movable(np.asarray(plan.any(axis=1)))
         depots, sites = lanes = np.nonzero(plan.any(axis=2))
         trips = self.trips(depots, sites, plan[lanes])
         lane_trips = np.zeros(plan.shape[:2], np.int64)
@@ -152,12 +122,10 @@ class TripCosts:
         """Each batch's units are those of the items that the lane carries."""
         items = np.flatnonzero(units)
         if not (drivable := self.drivable[depot, site, items]).all():
-            self.check_movable(np.outer(np.arange(len(self.room)) == depot, units > 0))
-            names = self.scenario.items[items[drivable.argmin()]], self.scenario.depots[depot]
+            scenario = self.scenario
             raise InputError(
-                "No vehicle can take {} from {} to {} and return.".format(
-                    *names, self.scenario.sites[site]
-                )
+                f"No vehicle can take {scenario.items[items[drivable.argmin()]]} from "
+                f"{scenario.depots[depot]} to {scenario.sites[site]} and return."
             )
         vehicles = np.flatnonzero(self.fit[depot][:, items].any(axis=1) & self.allowed[depot, site])
         room, size = self.room[depot, vehicles], self.size[items]
@@ -174,11 +142,8 @@ def _lanes_by_vehicle(scenario: Scenario) -> tuple[Bools, Floats, Floats]:
 
     A closed lane bars no vehicle: that a list uses it is a fault of another kind.
     """
-    roads, (depots, sites, _) = Roads.of(scenario), scenario.shape
-    lanes = np.array([roads.lanes(profile) for profile in range(roads.profile.max() + 1)])
-    time, cost, toll = lanes[roads.profile, :, np.arange(depots)[:, None], :sites].transpose(
-        2, 0, 3, 1
-    )
+    roads, sites = Roads.of(scenario), len(scenario.sites)
+    time, cost, toll = (it[..., :sites].swapaxes(1, 2) for it in roads.out_and_back()[0])
     if not roads.is_restricted:
         cost[:] = lane_rates(scenario)[1][..., None]
         toll[:] = 0 if scenario.trip_cost is None else scenario.trip_cost[..., None]

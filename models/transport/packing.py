@@ -46,7 +46,7 @@ def pack(units: Ints, size: Floats, room: Floats, price: Floats, worth: Floats) 
     """The fewest loads, and of those the ones of least price, then in the smallest vehicles.
 
     `units`, `size` and `worth` are by item; `room` and `price` by vehicle. Each item has units, and
-    fits some vehicle. As far as the room allows, earlier loads hold what is worth most.
+    fits some vehicle. `worth` only orders the items of a greedy fill.
     """
 
     def rank(mix: Ints) -> tuple[int, float, float, tuple[int, ...]]:

@@ -48,15 +48,20 @@ Checks = Iterator[tuple[str, Bools, str | Callable[[int], str]]]
 
 def goods_of_one_round(scenario: Scenario, stops: Stops) -> Checks:
     """In order of arrival, no depot runs out and no site gets more than it needs."""
-    order = np.lexsort((stops.arrive, stops.place))
-    place, units = stops.place[order], stops.units[order]
-    so_far = np.cumsum(units, axis=0)
-    so_far -= (so_far - units)[np.searchsorted(place, place)]
-    is_site, limit = place < len(scenario.sites), np.vstack([scenario.outstanding, scenario.stock])
-    is_over = ((np.where(is_site[:, None], so_far, -so_far) > limit[place]) & (units != 0)).any(1)
-    undo = np.argsort(order)
-    yield "stock", np.asarray(is_over & ~is_site)[undo], "it loads more than {place} has left"
-    yield "demand", np.asarray(is_over & is_site)[undo], "it brings {place} more than it needs"
+    so_far = running_totals(stops.units, stops.place, stops.arrive)
+    limit = np.vstack([scenario.outstanding, scenario.stock])[stops.place]
+    is_site = stops.place < len(scenario.sites)
+    is_over = ((np.where(is_site[:, None], so_far, -so_far) > limit) & (stops.units != 0)).any(1)
+    yield "stock", is_over & ~is_site, "it loads more than {place} has left"
+    yield "demand", is_over & is_site, "it brings {place} more than it needs"
+
+
+def running_totals(units: Ints, group: Ints, time: Floats) -> Ints:
+    """For each stop, the `units` (stop, item) of its group's stops up to it in time."""
+    order = np.lexsort((time, group))
+    total = np.cumsum(units[order], axis=0)
+    total -= (total - units[order])[np.searchsorted(group[order], group[order])]
+    return np.asarray(total[np.argsort(order)])
 
 
 def replay(
@@ -75,6 +80,7 @@ def replay(
     time, *costs = _priced(scenario, stops)
     checks = (
         *_fleet(scenario, stops),
+        *_overlaps(trips, stops),
         *_loads(scenario, stops),
         *_roads(scenario, stops, time),
         *_costs(trips, stops, time, *costs),
@@ -167,30 +173,23 @@ def _fleet(scenario: Scenario, stops: Stops) -> Checks:
     count = np.asarray(scenario.vehicle_count)[stops.fleet]
     yield "fleet", (stops.number < 1) | (stops.number > count), "{depot} has no {vehicle}"
     is_away = stops.place != len(scenario.sites) + stops.fleet[0]
-    yield (
-        "fleet",
-        stops.is_first & is_away,
-        "it starts at {place}, but {vehicle} is based at {depot}",
-    )
+    text = "it starts at {place}, but {vehicle} is based at {depot}"
+    yield "fleet", stops.is_first & is_away, text
 
-    first, last = np.flatnonzero(stops.is_first), np.flatnonzero(np.roll(stops.is_first, -1))
-    start, back = stops.arrive[first], stops.next_arrival[last]
-    vehicle = np.array([*stops.fleet, stops.number])[:, first]
-    order = np.lexsort((back, start, *vehicle))
-    is_same = (vehicle[:, order[1:]] == vehicle[:, order[:-1]]).all(axis=0)
-    clashes = order[1:][is_same & _exceeds(back[order[:-1]], start[order[1:]])]
-    yield (
-        "overlap",
-        np.isin(stops.trip, clashes),
-        "{vehicle} of {depot} is still on an earlier trip",
-    )
+
+def _overlaps(trips: Sequence[Trip], stops: Stops) -> Checks:
+    is_busy, free = np.zeros(len(trips), bool), dict[Vehicle, float]()
+    for start, back, at in sorted((it.start, it.back, at) for at, it in enumerate(trips)):
+        before = free.get(trips[at].vehicle, start)
+        is_busy[at] = before > start + abs(start) * ROUNDING
+        free[trips[at].vehicle] = max(before, back)
+    yield "overlap", is_busy[stops.trip], "{vehicle} of {depot} is still on an earlier trip"
 
 
 def _loads(scenario: Scenario, stops: Stops) -> Checks:
-    # What is aboard on leaving each stop. A sound trip ends empty, so no sum needs restarting.
-    total = np.add.reduceat(stops.units, np.flatnonzero(stops.is_first))
-    aboard = (np.cumsum(total, axis=0) - total)[stops.trip] - np.cumsum(stops.units, axis=0)
-    is_odd = total[stops.trip].any(axis=1) | (aboard < 0).any(axis=1)
+    aboard = -running_totals(stops.units, stops.trip, np.arange(0.0, len(stops.trip)))
+    is_last = np.roll(stops.is_first, -1)
+    is_odd = (aboard < 0).any(axis=1) | is_last & aboard.any(axis=1)
     yield "load", is_odd, "it does not unload just what it loads"
     is_heavy = _exceeds(aboard @ scenario.unit_load, scenario.vehicle_capacity[stops.fleet])
     yield "load", is_heavy, "the load is heavier than {vehicle} carries"
@@ -219,11 +218,8 @@ def _costs(trips: Sequence[Trip], stops: Stops, time: Floats, *due: Floats) -> C
     stated = np.array([(trip.cost, trip.driven) for trip in trips]).T
     differs = ~np.isclose(due, stated, ROUNDING, 0)
     differs[:, stops.trip[np.isinf(time)]] = False
-    yield (
-        "cost",
-        (differs[0] | differs[1])[stops.trip],
-        "its cost is not that of its roads and its vehicle",
-    )
+    text = "its cost is not that of its roads and its vehicle"
+    yield "cost", (differs[0] | differs[1])[stops.trip], text
 
 
 def _hours(scenario: Scenario, stops: Stops, time: Floats, clock: Clock) -> Checks:
@@ -239,6 +235,9 @@ def _hours(scenario: Scenario, stops: Stops, time: Floats, clock: Clock) -> Chec
     yield "time", stops.arrive < 0, "it starts before time 0"
     moments = np.array([stops.arrive, stops.leave, stops.next_arrival])
     is_off = _exceeds(moments, DAY * (day_of(moments) - 1) + hours)
+    # Even a trip that takes no time cannot begin at closing time.
+    start = begun(stops.arrive, hours)
+    is_off[0] |= stops.is_first & (start > np.maximum(stops.arrive, stops.next_arrival) + ROUNDING)
     yield "hours", is_off[0] | is_off[1], "{vehicle} is at work at {place} outside its hours"
     is_last = np.roll(stops.is_first, -1)
     yield "hours", is_off[2] & is_last, "{vehicle} is back at {next} outside its hours"
@@ -251,11 +250,8 @@ def _days(scenario: Scenario, stops: Stops, clock: Clock) -> Checks:
     yield "days", is_early, "it starts before the first day of {vehicle} at {depot}"
     yield "days", day > last_day, "it starts after the last day of {vehicle} at {depot}"
     is_out = np.logical_not(overnight) & _exceeds(stops.next_arrival, DAY * (day - 1) + hours)
-    yield (
-        "overnight",
-        is_out,
-        "{vehicle} may not stay out overnight, and is not back at {depot} that day",
-    )
+    text = "{vehicle} may not stay out overnight, and is not back at {depot} that day"
+    yield "overnight", is_out, text
 
 
 def _exceeds(amount: Floats, limit: Floats) -> Bools:

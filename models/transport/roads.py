@@ -77,7 +77,7 @@ class Roads:
         )
         self._own = np.pad([*lane_rates(scenario), trip_cost], ((0, 0), (0, 0), (0, depots)))
         self._own[:2, :, self._sites :] = np.inf
-        self._lanes: dict[Profile, Lanes] = {}
+        self._lanes: dict[Profile, Floats] = {}
         self._rows: dict[tuple[Profile, int], Floats] = {}
 
     def legs(self, profile: int, places: Sequence[int] | Ints) -> Legs:
@@ -88,7 +88,13 @@ class Roads:
 
     def lanes(self, profile: int) -> Lanes:
         """From each depot to each site and hub. The arrays are shared: do not write to them."""
-        return self._lanes_of(self._map.profiles[profile])
+        return Lanes(*self._lanes_of(self._map.profiles[profile])[:3])
+
+    def out_and_back(self) -> tuple[Lanes, Legs]:
+        """Each vehicle's lanes, and its ways back from their ends: (depot, vehicle, place)."""
+        lanes = np.array([self._lanes_of(profile) for profile in self._map.profiles])
+        own = np.moveaxis(lanes[self.profile, :, np.arange(len(self.profile))[:, None]], 2, 0)
+        return Lanes(*own[:3]), Legs(*own[3:])
 
     def between(self, profile: int, depots: Ints, starts: Ints, ends: Ints) -> Floats:
         """The time and cost (2, leg) of single legs, driven by vehicles of these depots."""
@@ -109,10 +115,7 @@ class Roads:
             )
             return self._paths(profile, origins, goals)[:, rows, columns]
         home = self._sites + depots
-        lanes = [
-            rate[depots, np.where(starts == home, ends, starts)]
-            for rate in self._lanes_of(profile)[:2]
-        ]
+        lanes = self._lanes_of(profile)[:2, depots, np.where(starts == home, ends, starts)]
         is_lane = (starts == home) | (ends == home)
         return np.where(starts == ends, 0.0, np.where(is_lane, lanes, np.inf))
 
@@ -128,16 +131,19 @@ class Roads:
             paths[:, at] = self._rows[profile, start][:, ends]
         return paths
 
-    def _lanes_of(self, profile: Profile) -> Lanes:
+    def _lanes_of(self, profile: Profile) -> Floats:
+        """The figures of `Lanes`, then the time and cost of the way back: (5, depot, place)."""
         if profile not in self._lanes:
-            time, cost, toll = self._own
+            out = back = self._own[:2]
+            toll = self._own[2]
             if self.has_legs:
-                time, cost, toll, *_ = *self._map.round_trips(profile, self._tolls), toll
+                out, back = self._map.round_trips(profile, self._tolls)
+                toll = out[2] if self._tolls else toll
             elif self._map.has_ways:
                 ways = self._map.quickest_ways(profile)
-                time, cost = (self._map.along(name, ways) for name in ("way_time", "way_cost"))
+                out = back = np.array([self._map.along(f"way_{it}", ways) for it in Legs._fields])
                 toll = self._map.along("way_trip_cost", ways) if self._has_way_tolls else toll
-            is_open = self._is_open & np.isfinite(time)
-            time, cost = np.where(is_open, [time, cost], np.inf)
-            self._lanes[profile] = Lanes(time, cost, np.where(is_open, toll, 0.0))
+            is_open = self._is_open & np.isfinite(out[0])
+            out, back = (np.where(is_open, way[:2], np.inf) for way in (out, back))
+            self._lanes[profile] = np.array([*out, np.where(is_open, toll, 0.0), *back])
         return self._lanes[profile]

@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 
 from aidfront.models.periods.horizon import Horizon
+from aidfront.models.periods.obstacles import Obstacles
 from aidfront.models.periods.relief import delivered_by_day, stock_by_day
 from aidfront.models.periods.replay import replay_schedule
-from aidfront.models.periods.round_trips import earliest_arrivals, reachable_in_time
+from aidfront.models.periods.round_trips import earliest_arrivals
+from aidfront.models.periods.schedule import Schedule
 from support.periods import horizon_of, trip
 
 
@@ -104,16 +106,31 @@ def test_a_lost_trip_takes_its_load_and_its_time_and_delivers_nothing():
 def test_the_earliest_arrival_through_a_hub(changes, arrival):
     horizon = relay(**changes)
     assert earliest_arrivals(horizon)[0, 0] == arrival
-    assert reachable_in_time(horizon).tolist() == [arrival < np.inf]
 
 
 def test_the_way_back_may_be_longer_than_the_way_there():
     roads = [("D0", "S0", 1, 1), ("S0", "D0", 5, 1)]
     arrays = {"stock": [[1]], "demand": [[1]], "road_one_way": True, "vehicle_overnight": False}
-    reached = [reachable_in_time(horizon_of(hours=it, roads=roads, **arrays))[0] for it in (5, 6)]
-    assert reached == [False, True]
+    found = [earliest_arrivals(horizon_of(hours=it, roads=roads, **arrays))[0, 0] for it in (5, 6)]
+    assert found == [np.inf, 1]
 
 
-def test_a_site_is_reached_only_by_what_it_needs():
-    horizon = horizon_of(stock=[[5, 0]], demand=[[1, 0], [0, 1]])
-    assert reachable_in_time(horizon).tolist() == [True, False]
+def test_no_trip_begins_at_closing_time_however_short():
+    arrays = {"stock": [[8], [0]], "demand": [[8]], "hub": [False, True]}
+    horizon = horizon_of(days=1, lanes=[[nan, nan, 10], [0, nan, nan]], **arrays)
+    feed, onward = trip(horizon, 0, ("D1", 8)), trip(horizon, 0, ("S0", 8), depot=1)
+    stops = tuple(stop._replace(arrive=10, leave=10) for stop in onward.stops)
+    assert earliest_arrivals(horizon)[0, 0] == np.inf
+    assert broken(horizon, feed, onward._replace(stops=stops, back=10)) == [(2, "hours")]
+
+
+def test_every_trip_within_a_longer_one_overlaps_it():
+    horizon = horizon_of(stock=[[9]], demand=[[3], [3]], lanes=[[4, 1]])
+    inner = (trip(horizon, start, ("S1", 1)) for start in (1, 4, 8))
+    assert broken(horizon, trip(horizon, 0, ("S0", 1)), *inner) == [(2, "overlap"), (3, "overlap")]
+
+
+def test_a_lanes_trip_cost_counts_against_the_budget():
+    horizon = horizon_of(stock=[[9]], demand=[[3], [3]], trip_cost=[[0, 50]])
+    schedule = Schedule(horizon.scenario, horizon, budget=10)
+    assert Obstacles(schedule).at_sites() == ["search", "budget"]

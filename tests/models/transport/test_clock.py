@@ -41,10 +41,9 @@ def test_a_bad_clock(given):
         Clock.of(*given)
 
 
-@pytest.mark.parametrize(("heading", "remedy"), [("km", '"speed"'), ("time (min)", "them by 60")])
-def test_a_clock_needs_hours(heading, remedy, tmp_path):
-    routes = f"depot,site,{heading}|North,Ash,20|South,Birch,30"
+def test_a_clock_needs_hours(tmp_path):
+    routes = "depot,site,km|North,Ash,20|South,Birch,30"
     scenario = told(save_plain(tmp_path, routes=routes, vehicles="vehicle,capacity|van,2"))[0]
     Clock().check(scenario)
-    with pytest.raises(InputError, match=remedy):
+    with pytest.raises(InputError, match='"speed"'):
         Clock(10).check(scenario)

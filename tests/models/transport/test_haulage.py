@@ -4,6 +4,7 @@ import pytest
 from aidfront.instances.errors import InputError
 from aidfront.instances.scenario import Scenario
 from aidfront.models.transport.haulage import TripCosts, haulage_of, lane_rates
+from aidfront.models.transport.packing import pack
 from support.loading import fleet_scenario, lane_haulage, plan_haulage
 
 
@@ -22,8 +23,15 @@ def one_lane(load, capacity, **more):
     )
 
 
-def pack_lane(scenario, *lane):
-    return list(zip(*TripCosts.of(scenario).loads(*lane), strict=True))
+def pack_lane(scenario, units):
+    """The vehicle and the units of each load on the first lane."""
+    costs, items = TripCosts.of(scenario), units > 0
+    kinds = np.flatnonzero(costs.stationed[0] & costs.fit[0][:, items].any(axis=1))
+    size, price = costs.size[items], costs.trip_price[0, 0, kinds]
+    worth = scenario.importance[items] / np.maximum(size[:, 0], 1e-150)
+    batches = pack(units[items], size, costs.room[0, kinds], price, worth)
+    spread = np.eye(len(units), dtype=int)[items]
+    return [(kinds[it.vehicle], it.units @ spread) for it in batches for _ in range(it.repeats)]
 
 
 def assert_carried(scenario, loads, units):
@@ -42,7 +50,7 @@ def test_haulage_and_trips_equal_enumeration(kind):
         assert (round(found.haulage, 9), found.trips) == plan_haulage(lane_haulage(scenario), plan)
         assert found.lanes == plan.any(axis=2).sum()
         if scenario.vehicles and plan[0, 0].any():
-            loads = pack_lane(scenario, 0, 0, plan[0, 0])
+            loads = pack_lane(scenario, plan[0, 0])
             assert len(loads) == found.lane_trips[0, 0]
             assert_carried(scenario, loads, plan[0, 0])
 
@@ -53,7 +61,7 @@ def test_dense_and_bulky_goods_share_trucks_to_fill_both_limits():
         load, volume = rng.uniform(0.001, 0.02, 8), rng.uniform(0.002, 0.09, 8)
         scenario = one_lane(load, [10], volume=volume, vehicle_volume=[[40]])
         units = rng.integers(1, 2000, 8)
-        loads = pack_lane(scenario, 0, 0, units)
+        loads = pack_lane(scenario, units)
         assert_carried(scenario, loads, units)
         assert len(loads) <= np.ceil(1.005 * max(units @ load / 10, units @ volume / 40))
 
@@ -69,21 +77,15 @@ def test_a_mixed_fleet_takes_the_fewest_trips_and_then_the_least_room():
     assert haulage_of(one_lane([0.01], [3, 10]), np.array([[[500]]])).haulage == pytest.approx(70)
 
 
-def test_the_first_load_holds_what_matters_most_for_its_weight():
-    scenario = one_lane([1, 2], [10], importance=[1, 5])
-    loads = pack_lane(scenario, 0, 0, np.array([10, 5]))
-    assert [some.tolist() for _, some in loads] == [[0, 5], [10, 0]]
-
-
 def test_lanes_without_a_general_row_take_their_routes_rates():
     assert lane_rates(one_lane([2, 5], [10]))[1].item() == pytest.approx(7)
 
 
 def test_what_cannot_be_carried_is_named():
-    with pytest.raises(InputError, match=r"item-02 \(load 11\) fits no vehicle at depot-01"):
+    with pytest.raises(InputError, match="No vehicle can take item-02 from depot-01"):
         haulage_of(one_lane([1, 11], [10]), np.array([[[1, 1]]]))
-    with pytest.raises(InputError, match="depot-01 must ship, and has no vehicle"):
-        pack_lane(one_lane([1], [10], vehicle_count=[[0]]), 0, 0, np.array([1]))
+    with pytest.raises(InputError, match="No vehicle can take item-01 from depot-01"):
+        haulage_of(one_lane([1], [10], vehicle_count=[[0]]), np.array([[[1]]]))
 
 
 def test_a_lane_takes_the_vehicles_that_can_drive_it_at_their_own_modes_cost():
