@@ -211,7 +211,8 @@ def _least_costs(horizon: Horizon, groups: RoundTrips) -> Floats:
     scenario, cheapest = horizon.scenario, groups
     if scenario.road_from is not None:
         # A tour may take cheaper roads than the quickest way does, but none below the cheapest.
-        cheapest = RoundTrips.of(replace(scenario, road_time=scenario.road_cost))
+        by_cost = {"road_time": scenario.road_cost}
+        cheapest = RoundTrips.of(replace(scenario, **by_cost))
     return groups.fixed_cost + cheapest.running_cost
 
 
