@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import datetime
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -25,6 +26,7 @@ from aidfront.outputs.dispatch_files import (
     check_scenario_suits,
     checked_outputs,
     write_outputs,
+    writing_seconds,
 )
 from aidfront.planning.dispatch.request import (
     DEFAULT_TOLERANCE,
@@ -152,31 +154,25 @@ def dispatch(
         trips.clock.check(problem.given)
     elif (haste, hours, start) != (0.5, None, None):
         notify("haste, hours and start are not used: without vehicles there are no trips.")
-    origin = provenance(source)
+    origin, writing = provenance(source), partial(writing_seconds, paths)
 
     with control.catching_interrupt():
         if dispatch_list is None:
-            outcome = run_dispatch(problem, stored, choice, options, trips, control)
+            outcome = run_dispatch(problem, stored, choice, options, trips, control, writing)
         else:
             given = read_dispatch(dispatch_list, problem.given, encoding=encoding, columns=columns)
-            outcome = run_list(problem, to_parts(given, problem.given.parts), trips, control)
+            outcome = run_list(
+                problem, to_parts(given, problem.given.parts), trips, control, writing
+            )
         outcome.result.attrs |= origin
         write_outputs(paths, *outcome)
     return outcome.result
 
 
 def _check_nothing_to_choose(given: dict[str, Any]) -> None:
-    names = [
-        "plan",
-        "weights",
-        "at_most",
-        "least_share",
-        "extend",
-        "algorithm",
-        "plans",
-        "evaluations",
-    ]
-    idle = [name for name in names if given[name] not in (None, {})]
+    choosing = "plan", "weights", "at_most", "least_share", "extend"
+    solving = "algorithm", "plans", "evaluations"
+    idle = [name for name in choosing + solving if given[name] not in (None, {})]
     idle += ["keep_receipts"] * bool(given["keep_receipts"])
     idle += ["tolerance"] * (given["tolerance"] is not DEFAULT_TOLERANCE)
     if idle:

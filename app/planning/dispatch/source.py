@@ -18,6 +18,7 @@ from aidfront.models.problem import Problem, known_objectives
 from aidfront.models.run_control import RunControl
 from aidfront.models.settings import Settings
 from aidfront.planning.question import SearchOptions
+from aidfront.planning.ranking import rows_numbered
 from aidfront.planning.rescoring import load_rescored
 from aidfront.validation.results.result import plan_at
 from aidfront.validation.results.storage import ResultSource
@@ -30,6 +31,9 @@ class StoredPlans(NamedTuple):
     scores: Floats
     plan_at: Callable[[int], Ints]
     attributes: Mapping[str, Any]
+
+    def numbered(self, number: int) -> Ints:
+        return self.plan_at(int(rows_numbered(self.numbers, number).argmax()))
 
 
 def is_stored(source: object) -> bool:

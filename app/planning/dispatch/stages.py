@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Callable
 from itertools import compress
 from typing import Any, NamedTuple
 
@@ -25,17 +26,19 @@ from aidfront.planning.dispatch.given_list import checked_list
 from aidfront.planning.dispatch.request import Choice, consolidated
 from aidfront.planning.dispatch.source import StoredPlans, solve_first
 from aidfront.planning.question import SearchOptions
-from aidfront.planning.ranking import rows_numbered
 from aidfront.validation.results.result import build_result
 from aidfront.validation.results.trips import with_trips
 
 # Of the time that is left of a limit, the shares for solving a scenario, for the aim with its
 # consolidation where trips are then made, and for the last stage before the writing.
 _SOLVING, _BEFORE_TRIPS, _LAST = 0.4, 0.6, 0.8
-# What each trip takes of a limit, in seconds, to be timed and to be written.
-_SECONDS_TO_TIME, _SECONDS_TO_WRITE = 8e-5, 1.2e-4
+# What each trip takes of a limit, in seconds, to be timed and checked.
+_SECONDS_A_TRIP = 8e-5
 # A trip that fills less than this share of its vehicle is worth a word.
 _LIGHT = 0.05
+
+# The seconds that the outputs will take, for so many trips and shipments.
+Writing = Callable[[int, int], float]
 
 
 class Outcome(NamedTuple):
@@ -53,26 +56,30 @@ def run_dispatch(
     options: SearchOptions,
     trip_options: TripOptions,
     control: RunControl,
+    writing: Writing,
 ) -> Outcome:
     """Without stored plans, or with none that the vehicles leave possible, it solves first."""
     work: dict[str, Any] = {"time_limit": extend_limit(control)}
     endings, timetable, has_fleet = [], None, bool(problem.scenario.vehicles)
-    earlier, drivable = (
-        stored.attributes if stored else {},
-        within_fleet(problem, trip_options.clock),
-    )
+    earlier, chosen = stored.attributes if stored else {}, None
+    drivable = within_fleet(problem, trip_options.clock)
     trips = checked_trip_count(drivable)
-    later = trips * (_SECONDS_TO_TIME + _SECONDS_TO_WRITE)
+    # A consolidated list has about one shipment for each need.
+    later = trips * _SECONDS_A_TRIP + writing(trips, np.count_nonzero(problem.outstanding))
     is_narrower = (drivable.deliverable < problem.deliverable).any()
     # Consolidation knows which lanes the vehicles can take, but not their hours.
     is_shortened = drivable is not problem and problem.scenario.fleet.has_shifts
-    if stored is not None and is_narrower and choice.plan is not None:
-        plan = stored.plan_at(int(rows_numbered(stored.numbers, choice.plan).argmax()))
+    if stored is not None and choice.plan is not None:
+        chosen = stored.numbered(choice.plan)
+    if chosen is not None and is_narrower:
+        why = why_not_driven(problem, chosen) or "some trips do not fit the vehicles' hours or days"
         raise InputError(
-            f"The vehicles cannot carry plan {choice.plan}, or any that sends as much: "
-            f"{why_not_driven(problem, plan)}. Choose without --plan."
+            f"The vehicles cannot carry plan {choice.plan}, or any that sends as much: {why}. "
+            "Choose without --plan."
         )
     asked = problem
+    if chosen is not None and is_shortened and not drivable.violations(chosen):
+        problem = drivable
     if stored is None or is_narrower or (is_shortened and choice.plan is None):
         problem = drivable
         stored = solve_first(problem, options, _stage(control, _SOLVING, later, (0, 0.1)))
@@ -83,7 +90,7 @@ def run_dispatch(
     # The result keeps the planner's own routes wherever its plan allows.
     problem = problem if asked.violations(dispatched.plan) else asked
     if has_fleet:
-        timetable = _timetable(problem, dispatched.plan, trip_options, control, trips)
+        timetable = _timetable(problem, dispatched.plan, trip_options, control, writing)
         endings += filter(None, [timetable.stop_reason])
         dispatched.notes.extend(_light_trips(problem, timetable))
     cuts = (end for end in endings if end in (StopReason.INTERRUPTED, StopReason.TIME_LIMIT))
@@ -104,21 +111,22 @@ def run_dispatch(
     result = _labelled(problem, dispatched.plan, dispatched.notes, reason, options.seed, work)
     _add_aim(result, dispatched)
     if number is not None:
-        aimed_at = stored.plan_at(int(rows_numbered(stored.numbers, number).argmax()))
-        receipts = to_units(aimed_at.sum(axis=0), problem.given.parts)
+        receipts = to_units(stored.numbered(number).sum(axis=0), problem.given.parts)
         result["aim_receipts"] = ("site", "item"), receipts, {"long_name": "units in aim_plan"}
     result.attrs |= notices_attribute(earlier)
     result = with_trips(result, problem, timetable) if timetable else result
     return Outcome(result, problem, timetable)
 
 
-def run_list(problem: Problem, plan: Ints, options: TripOptions, control: RunControl) -> Outcome:
+def run_list(
+    problem: Problem, plan: Ints, options: TripOptions, control: RunControl, writing: Writing
+) -> Outcome:
     """The trips of a plan as it stands. It need not send all that it could."""
     work: dict[str, Any] = {"time_limit": extend_limit(control), "chosen_by": "list"}
     notes = checked_list(problem, plan)
     if problem.violations(plan):
         problem, work["holds_back"] = problem.holding_back(plan), 1
-    timetable = _timetable(problem, plan, options, control, checked_trip_count(problem))
+    timetable = _timetable(problem, plan, options, control, writing)
     reason, work["seconds"] = gravest(timetable.stop_reason, StopReason.GIVEN), control.elapsed
     result = _labelled(problem, plan, notes, reason, options.seed, work)
     return Outcome(with_trips(result, problem, timetable), problem, timetable)
@@ -137,11 +145,12 @@ def _stage(control: RunControl, share: float, later: float, bar: tuple[float, fl
 
 
 def _timetable(
-    problem: Problem, plan: Ints, options: TripOptions, control: RunControl, trips: int
+    problem: Problem, plan: Ints, options: TripOptions, control: RunControl, writing: Writing
 ) -> Timetable:
     from aidfront.heuristics.routing.delivery.timetable import make_timetable
 
-    stage = _stage(control, _LAST, trips * _SECONDS_TO_WRITE, (0.8, 1))
+    later = writing(checked_trip_count(problem), np.count_nonzero(plan))
+    stage = _stage(control, _LAST, later, (0.8, 1))
     timetable = make_timetable(problem.scenario, plan, options, stage)
     if breaches := replay(problem.scenario, timetable.trips, options.clock):
         raise InternalError(f"The trips fail their replay ({breaches[0]}).")
@@ -183,7 +192,7 @@ def _labelled(
 ) -> xr.Dataset:
     """A result of one plan, with its haulage."""
     # `validate` adds its own to `notes`.
-    said = dict.fromkeys(("notes", "dispatch_notes"), "\n".join(notes) or None)
+    said = dict.fromkeys(("notes", "dispatch_notes"), "\n".join(notes))
     work = _hauled(problem, plan) | said | work
     return build_result(
         problem, plan[None], method="dispatch", seed=seed, stop_reason=reason, work=work
