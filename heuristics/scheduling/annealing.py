@@ -40,7 +40,7 @@ def anneal(
     recount(needs)
     for _ in range(moves):
         work.open[0] = work.freed[0] = 0
-        (excess, merit), is_adopted = _standing(roster, needs, work), totals.changed_trip > 0
+        (excess, merit), is_adopted = _assessed(roster, needs, work), totals.changed_trip > 0
         if mode == HASTEN:
             trips = roster.trips
             while sweep <= totals.top_trip and not trips[sweep].stops * trips[sweep].ready:
@@ -55,7 +55,7 @@ def anneal(
             patience = _PATIENCE * (mode != HASTEN and uniform(work.stream) < 0.7)
             repair(transport, roster, needs, ledger, work, patience)
             _count_kept(roster, needs, work)
-            new_excess, new_merit = _standing(roster, needs, work)
+            new_excess, new_merit = _assessed(roster, needs, work)
             is_better = new_merit >= merit + heat * math.log(1 - uniform(work.stream))
             is_kept = is_adopted or new_excess < excess or (new_excess == excess and is_better)
         settle(roster, is_kept)
@@ -88,9 +88,14 @@ def adopt(
 
 
 @inlined
-def _standing(roster: Roster, needs: Needs, work: Workspace) -> tuple[float, float]:
+def _assessed(roster: Roster, needs: Needs, work: Workspace) -> tuple[float, float]:
     """How far the schedule is past its limits, and its merit."""
     totals, sums, terms = roster.totals[0], needs.sums[0], work.terms[0]
+    if terms.budget < np.inf:
+        # A running sum loses the small costs to a prohibitive one.
+        totals.cost = 0.0
+        for trip in range(1, totals.top_trip + 1):
+            totals.cost += roster.trips[trip].cost
     excess = max(totals.cost - terms.budget, 0.0) + max(terms.least_relief - sums.relief, 0.0)
     charges = terms.cost * totals.cost + terms.stop * totals.stops + terms.hours * totals.wait
     return excess, sums.relief + terms.kept * sums.kept - terms.short * sums.short - charges

@@ -40,7 +40,7 @@ def choose_site(
             continue
         if is_near:
             _, hours, cost = detour(transport, kind, beside, node, kind.home)
-        day, gain, loads = min(int(time / DAY), needs.come.shape[1] - 1), 0.0, 0.0
+        day, gain, loads = min(int(time / DAY), needs.arrivals.shape[1] - 1), 0.0, 0.0
         for item in range(items):
             if work.held[kind.depot, item] and ledger.limit[kind.depot, node, item]:
                 size = transport.size[item]
@@ -52,7 +52,7 @@ def choose_site(
                 if units >= 1:
                     gain += gain_of(needs, node, node * items + item, day, int(units))
                     loads += units * share
-        roster.totals[0].work += items * (1 + needs.come.shape[1] / 4)
+        roster.totals[0].work += items * (1 + needs.arrivals.shape[1] / 4)
         gain = gain / max(loads, 1.0) ** 0.7 - work.terms[0].cost * cost
         rate = gain * (0.5 + uniform(stream)) / (max(hours, 0.0) + kind.handling + 1)
         if rate > most:

@@ -142,7 +142,7 @@ def load(
     call.weight, trip.weight = call.weight + weight, trip.weight + weight
     call.volume, trip.volume = call.volume + volume, trip.volume + volume
     _credit(ledger, transport.kinds[trip.kind].depot, trip.epoch, item, -units)
-    roster.totals[0].work += 2 + needs.come.shape[1] / 4
+    roster.totals[0].work += 2 + needs.arrivals.shape[1] / 4
     if call.node >= ledger.sites:
         _credit(ledger, call.node - ledger.sites, call.epoch, item, units)
     elif call.day:

@@ -43,7 +43,7 @@ def _portion(
     them short, and the gain of each."""
     call = roster.stops[stop]
     pair, place = call.node * len(transport.size) + item, needs.sites[call.node]
-    row, days = needs.pairs[pair], needs.come.shape[1]
+    row, days = needs.pairs[pair], needs.arrivals.shape[1]
     wanted, lacking = room_for(needs, pair, call.day - 1)
     if lacking > 0:
         wanted = min(wanted, int(1 + step * row.even * (days if row.is_daily else 1)))

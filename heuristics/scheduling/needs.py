@@ -30,7 +30,7 @@ SUMS = record("changed_pair changed_site", "relief met short floor kept")
 
 class Needs(NamedTuple):
     pairs: Annotated[Any, records(PAIR)]
-    come: Float2  # (pair, day): the units that arrive
+    arrivals: Float2  # (pair, day): the units that arrive
     sites: Annotated[Any, records(SITE)]
     sums: Annotated[Any, records(SUMS)]
 
@@ -52,8 +52,8 @@ def new_needs(horizon: Horizon, delivered: Ints) -> Needs:
         "importance": np.broadcast_to(importance, horizon.need.shape),
     }.items():
         needs.pairs[name][:count] = values.ravel()
-    needs.come[:count] = delivered.reshape(count, -1)
-    needs.come[:count, 0] += horizon.received.ravel()
+    needs.arrivals[:count] = delivered.reshape(count, -1)
+    needs.arrivals[:count, 0] += horizon.received.ravel()
     needs.sites["whole"][: len(horizon.need)] = horizon.whole_need @ importance
     return needs
 
@@ -61,15 +61,15 @@ def new_needs(horizon: Horizon, delivered: Ints) -> Needs:
 @inlined
 def relief_with(needs: Needs, pair: int, day: int, units: float) -> tuple[float, float]:
     """The pair's relief and its units used, if `units` more arrived on `day`."""
-    row, days = needs.pairs[pair], needs.come.shape[1]
+    row, days = needs.pairs[pair], needs.arrivals.shape[1]
     inverse, worth, used, first, had = 1 / max(row.even, 1e-300), 0.0, 0.0, 0, 0.0
     while first < days:
-        has, span = had + needs.come[pair, first] + (units if first == day else 0.0), 1
+        has, span = had + needs.arrivals[pair, first] + (units if first == day else 0.0), 1
         if row.is_daily:
             # The taut string: the next stretch is the one with the least to eat each day.
             so_far = has
             for later in range(first + 1, days):
-                so_far += needs.come[pair, later] + (units if later == day else 0.0)
+                so_far += needs.arrivals[pair, later] + (units if later == day else 0.0)
                 if so_far * span <= has * (later - first + 1):
                     has, span = so_far, later - first + 1
             has = min(has / span, row.need)
@@ -86,13 +86,13 @@ def relief_with(needs: Needs, pair: int, day: int, units: float) -> tuple[float,
 def room_for(needs: Needs, pair: int, day: int) -> tuple[int, float]:
     """The most units that could still be used if they came on `day`, and how many of them would
     bring the site to its even share."""
-    row, days = needs.pairs[pair], needs.come.shape[1]
+    row, days = needs.pairs[pair], needs.arrivals.shape[1]
     room, later, earlier = np.inf, 0.0, 0.0
     for start in range(days - 1, -1, -1):
-        later += needs.come[pair, start]
+        later += needs.arrivals[pair, start]
         if start <= day:
             room = min(room, row.need * (days - start if row.is_daily else 1) - later)
-            earlier += needs.come[pair, start]
+            earlier += needs.arrivals[pair, start]
     lacking = row.even * days - later if row.is_daily else row.even - earlier
     return int(max(room, 0.0)), lacking
 
@@ -108,10 +108,10 @@ def shortfall(site: Any, floor: float) -> float:
 def book(needs: Needs, pair: int, site: int, day: int, units: float) -> None:
     """Let so many more units arrive on `day`, or fewer."""
     sums, row, place = needs.sums[0], needs.pairs[pair], needs.sites[site]
-    save_beside(needs.pairs, needs.come, pair)
+    save_beside(needs.pairs, needs.arrivals, pair)
     sums.changed_pair = save_row(needs.pairs, pair, sums.changed_pair)
     sums.changed_site = save_row(needs.sites, site, sums.changed_site)
-    needs.come[pair, day] += units
+    needs.arrivals[pair, day] += units
     relief, used = relief_with(needs, pair, 0, 0.0)
     sums.relief += relief - row.relief
     sums.short -= shortfall(place, sums.floor)
@@ -141,7 +141,7 @@ def recount(needs: Needs) -> None:
 @part
 def settle_needs(needs: Needs, is_kept: bool) -> None:
     sums = needs.sums[0]
-    restore_beside(needs.pairs, needs.come, 0 if is_kept else sums.changed_pair)
+    restore_beside(needs.pairs, needs.arrivals, 0 if is_kept else sums.changed_pair)
     settle_rows(needs.pairs, sums.changed_pair, is_kept)
     settle_rows(needs.sites, sums.changed_site, is_kept)
     sums.changed_pair = sums.changed_site = 0

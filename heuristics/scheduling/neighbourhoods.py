@@ -56,10 +56,8 @@ def insert_stop(
     before = 0
     if roster.trips[trip].stops:
         added, before = cheapest_place(transport, roster, trip, node, uniform(work.stream) < 0.5)
-        if transport.stride == 1 or not added < np.inf:
+        if transport.stride == 1 or not added < np.inf or not has_room(roster):
             return False
-    if not has_room(roster):
-        return False
     # An urgency of 1 at each stop makes the roster's wait the sum of the hours of arrival.
     roster.stops[add_stop(roster, trip, node, before)].urgency = 1.0
     refresh(transport, roster, trip)

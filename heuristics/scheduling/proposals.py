@@ -38,7 +38,7 @@ def propose(
     is_growing: bool,
 ) -> None:  # fmt: skip
     """One change to the trips or a few near one another, and the unloading of related trips."""
-    stream, end = work.stream, DAY * needs.come.shape[1]
+    stream, end = work.stream, DAY * needs.arrivals.shape[1]
     seed = random_stop(transport, roster, ANY_DEPOT, stream)
     depot = depot_of(transport, roster, roster.stops[seed].trip)
     for turn in range(1 if is_growing else 1 + int(3 * uniform(stream) ** 3)):
@@ -59,7 +59,7 @@ def propose(
                 number = choose_kind(transport, kind.depot, stream)
             time = end * uniform(stream) if is_growing or uniform(stream) < 0.7 else time
             if len(work.hubs) and uniform(stream) < 0.25:
-                number, time = _supply_hub(transport, roster, needs, ledger, work, time, replaced)
+                number, time = _supply_hub(transport, roster, needs, ledger, work, time)
             kind = transport.kinds[number]
             vehicle = kind.first + below(stream, kind.end - kind.first)
             new_trip(transport, roster, needs, ledger, work, number, vehicle, time, node, replaced)
@@ -93,9 +93,9 @@ def propose(
 @inlined
 def _supply_hub(
     transport: Transport, roster: Roster, needs: Needs, ledger: Ledger, work: Workspace,
-    time: float, replaced: int,
+    time: float,
 ) -> tuple[int, float]:  # fmt: skip
-    """Send a trip to a hub, at times through another. Gives a kind there, and when it has goods."""
+    """Add a stop at a hub, at times after one at another. Gives a kind there, and the time."""
     stream, number = work.stream, below(work.stream, len(transport.kinds))
     time *= uniform(stream)
     for _ in range(1 + (len(work.hubs) > 1 and uniform(stream) < 0.3)):
@@ -103,7 +103,10 @@ def _supply_hub(
         if kind.depot == hub:
             continue
         vehicle, node = kind.first + below(stream, kind.end - kind.first), ledger.sites + hub
-        new_trip(transport, roster, needs, ledger, work, number, vehicle, time, node, replaced)
+        passing = choose_trip(transport, roster, kind.depot, stream) if uniform(stream) < 0.4 else 0
+        if not passing or not insert_stop(transport, roster, work, passing, node):
+            gone = uniform(stream) < 0.5
+            new_trip(transport, roster, needs, ledger, work, number, vehicle, time, node, int(gone))
         stop = roster.nodes[node].first
         time = unloaded_at(transport, roster, stop) if stop else time
         number = choose_kind(transport, hub, stream)

@@ -48,6 +48,7 @@ def repair(
 def _rebook(transport: Transport, roster: Roster, needs: Needs, ledger: Ledger) -> None:
     """Move the changed trips' goods to the days on which they now arrive, if they still may."""
     latest, items = roster.totals[0].changed_trip, len(transport.size)
+    end = DAY * needs.arrivals.shape[1]
     while latest:
         trip = roster.trips[latest - 1]
         kind, stop = transport.kinds[trip.kind], trip.first if trip.stops else 0
@@ -56,7 +57,7 @@ def _rebook(transport: Transport, roster: Roster, needs: Needs, ledger: Ledger) 
             call = roster.stops[stop]
             is_hub = call.node >= ledger.sites
             time = arrival(kind, trip, call.offset + kind.handling * is_hub) + 1e-9
-            day = 1 + int(time / DAY) if time < DAY * needs.come.shape[1] and not trip.late else 0
+            day = 1 + int(time / DAY) if time < end and not trip.late else 0
             if is_over or not day:
                 unload(transport, roster, needs, ledger, stop)
             for item in range(items if day != call.day and not is_hub else 0):
@@ -64,7 +65,7 @@ def _rebook(transport: Transport, roster: Roster, needs: Needs, ledger: Ledger) 
                 for when, change in ((call.day - 1, -units), (day - 1, units)):
                     if units and when >= 0:
                         book(needs, pair, call.node, when, change)
-                        roster.totals[0].work += 1 + needs.come.shape[1] / 4
+                        roster.totals[0].work += 1 + needs.arrivals.shape[1] / 4
             if day != call.day:
                 stop_to_change(roster, stop).day = day
             enlist(ledger.suspects, call.node - ledger.sites if is_hub else kind.depot)
@@ -93,6 +94,7 @@ def _balance(
             for epoch in range(row.first, row.end):
                 while ledger.balance[epoch, item] < 0:
                     trip = _last_to_load(transport, roster, depot, epoch, item)
+                    assert trip
                     if may_wait and ledger.balance[row.end - 1, item] >= 0:
                         hours = transport.kinds[roster.trips[trip].kind].hours
                         ready = worked_by(ledger.epochs[epoch + 1].time, hours)

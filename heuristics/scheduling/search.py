@@ -8,9 +8,9 @@ import numpy as np
 from aidfront.heuristics.routing.cooling import CHAINS, Cooling, copied, overwrite, temperature
 from aidfront.heuristics.routing.roster import Roster
 from aidfront.heuristics.scheduling.annealing import GROW, HASTEN, SEARCH, anneal
+from aidfront.heuristics.scheduling.initial import Chain, InitialState
 from aidfront.heuristics.scheduling.needs import Needs
 from aidfront.heuristics.scheduling.options import Earlier, Effort, Found, ScheduleOptions
-from aidfront.heuristics.scheduling.outset import Chain, Outset
 from aidfront.models.jit.precompile import compile_kernels
 from aidfront.models.jit.random_stream import new_streams
 from aidfront.models.periods.horizon import Horizon
@@ -30,16 +30,16 @@ def search_schedule(
     The search ends by work done, so a seed gives the same trips unless `control` cuts it short.
     They are then the best so far, and still valid.
     """
-    outset = Outset(horizon, earlier or Earlier())
+    initial = InitialState(horizon, earlier or Earlier())
     compile_kernels(__name__, options.workers)
     control.restart_clock()
-    search = _Search(outset, options, Cooling(control, options.workers))
-    if np.isfinite(outset.hours).any():
+    search = _Search(initial, options, Cooling(control, options.workers))
+    if np.isfinite(initial.hours).any():
         search.grow()
         search.raise_relief()
         search.cut_cost()
         search.hasten()
-    trips, origin = outset.trips(search.best.roster)
+    trips, origin = initial.trips(search.best.roster)
     return Found(trips, origin, search.best_relief, search.cooling.stop_reason)
 
 
@@ -58,22 +58,22 @@ class _Schedule(NamedTuple):
 
 
 class _Search:
-    def __init__(self, outset: Outset, options: ScheduleOptions, cooling: Cooling) -> None:
-        self.outset, self.options, self.cooling = outset, options, cooling
+    def __init__(self, initial: InitialState, options: ScheduleOptions, cooling: Cooling) -> None:
+        self.initial, self.options, self.cooling = initial, options, cooling
         self.effort, self.floor = options.effort, 0.0
-        spent = sum(trip.cost for trip in outset.earlier.standing)
+        spent = sum(trip.cost for trip in initial.earlier.standing)
         self.budget = max(options.budget - spent, 0.0) * (1 + _ROUNDING)
         streams = new_streams(np.random.default_rng(options.seed), CHAINS)
-        self.chains = [outset.chain(stream) for stream in streams]
+        self.chains = [initial.chain(stream) for stream in streams]
         self.states = [_Schedule(*chain[:2]) for chain in self.chains]
         for chain in self.chains:
             chain.work.terms["budget"] = self.budget
         self._run(self.chains[0], SEARCH, 0)
         self.best = self.states[0].copy()
         self.base = self.best_relief = self.planned_relief = self.best.relief
-        self.whole = float(self.best.needs.sites["whole"][: outset.sites].sum())
-        if outset.earlier.planned:
-            outset.adopt_planned(self.chains[0])
+        self.whole = float(self.best.needs.sites["whole"][: initial.sites].sum())
+        if initial.earlier.planned:
+            initial.adopt_planned(self.chains[0])
             self._run(self.chains[0], SEARCH, 1)
             if self.states[0].cost <= self.budget:
                 self._keep(self.states[0])
@@ -83,7 +83,7 @@ class _Search:
         self, chain: Chain, mode: int, moves: float, work: float = math.inf, heat: float = 0.0
     ) -> None:
         chain.needs.sums["floor"] = self.floor
-        anneal(self.outset.transport, *chain, mode, math.ceil(moves), work, heat)
+        anneal(self.initial.transport, *chain, mode, math.ceil(moves), work, heat)
 
     def _keep(self, state: _Schedule, target: _Schedule | None = None) -> None:
         for ours, theirs in zip(target or self.best, state, strict=True):
@@ -91,7 +91,7 @@ class _Search:
 
     def _short(self, state: _Schedule) -> float:
         """The sum of the sites' shortfalls, against the floor as it now is."""
-        sites = state.needs.sites[: self.outset.sites]
+        sites = state.needs.sites[: self.initial.sites]
         least = self.floor * sites["whole"]
         is_short = sites["met"] < least * (1 - _ROUNDING)
         return float((1.5 - sites["met"][is_short] / least[is_short]).sum())
@@ -101,7 +101,7 @@ class _Search:
         state = max(self.best, *self.states, key=lambda state: state.relief)
         self.gain, self.trips = max(state.relief - self.base, 1e-12), max(state.trips, 1)
         self.cost, self.stops = state.cost or 1.0, max(state.stops, 1)
-        all_trips = self.trips + len(self.outset.earlier.standing)
+        all_trips = self.trips + len(self.initial.earlier.standing)
         self.keeping = self.effort.keeping * state.relief / all_trips
 
     def _set_terms(self, chain: Chain, cost: float, short: float = 2.0) -> None:
@@ -109,7 +109,7 @@ class _Search:
         terms = chain.work.terms
         terms["cost"], terms["short"] = cost * self.gain / self.cost, short * self.gain
         terms["stop"] = 0.02 * cost * self.gain / self.stops
-        terms["hours"] = 1e-9 * self.gain / (self.stops * self.outset.horizon.days)
+        terms["hours"] = 1e-9 * self.gain / (self.stops * self.initial.horizon.days)
         terms["kept"] = self.keeping
 
     def _heat(self, chain: int, hottest: float, done: float) -> float:
@@ -120,8 +120,8 @@ class _Search:
 
     def grow(self) -> None:
         """Add trips greedily, until a round adds next to nothing."""
-        kinds = self.outset.transport.kinds
-        moves = 20 * (int((kinds["end"] - kinds["first"]).sum()) + self.outset.horizon.days)
+        kinds = self.initial.transport.kinds
+        moves = 20 * (int((kinds["end"] - kinds["first"]).sum()) + self.initial.horizon.days)
 
         def run(chain: int, _: float) -> None:
             self._run(self.chains[chain], GROW, moves, self.effort.most_work / self.effort.rounds)
@@ -141,7 +141,7 @@ class _Search:
             before = self.gain
         self._set_scale()
         self._keep_most_relief()
-        effort, size = self.effort, self.stops + 2
+        effort, size = self.effort, self.stops + 4
         self.moves = effort.moves_a_stop * size
         self.work = min(max(effort.most_work, effort.work_a_stop * size), effort.work_ceiling)
         self.rounds = int(
@@ -169,7 +169,7 @@ class _Search:
             slight = 1e-3 * (1e-3 if self.options.tolerance < 1e-3 else 1) ** done
             prices[chain] = np.clip(prices[chain] * (1.25 if is_tight else 0.85), slight, 2)
             # The floor starts soft, or the first trips to reach the far sites would stay for good.
-            soft = 0.1 / max(self.trips, self.outset.sites)
+            soft = 0.1 / max(self.trips, self.initial.sites)
             short = 2 * soft ** max(1 - (done / 0.65) ** 2, 0)
             self._set_terms(self.chains[chain], prices[chain], short)
             moves, work = self.moves / self.rounds, self.work / self.rounds

@@ -109,6 +109,13 @@ def test_nothing_is_left_at_a_hub_or_sent_where_it_cannot_be_used(cyclone):
     assert (delivered[..., -1] <= horizon.need)[horizon.is_daily].all()
 
 
+def test_daily_lots_for_many_sites_take_a_trip_a_site_a_day():
+    lots = {"arrival_day": np.arange(2, 5), "arriving": [[[6]]] * 3, "stock": [[24]]}
+    horizon = horizon_of(4, demand=[[0]] * 6, per_day=[[1]] * 6, vehicle_count=3, **lots)
+    trips, _ = planned(horizon, tolerance=0, effort=Effort(moves_a_stop=500))
+    assert relief_of(horizon, trips) == pytest.approx(1)
+
+
 def test_nothing_to_send_or_no_way_to_send_it():
     assert planned(horizon_of(stock=[[0]], demand=[[5]]))[0] == ()
     assert planned(horizon_of(1, lanes=[[11]], stock=[[5]], demand=[[5]]))[0] == ()

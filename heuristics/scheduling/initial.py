@@ -31,7 +31,7 @@ class Chain(NamedTuple):
     work: Workspace
 
 
-class Outset:
+class InitialState:
     def __init__(self, horizon: Horizon, earlier: Earlier) -> None:
         self.horizon, self.earlier, scenario = horizon, earlier, horizon.scenario
         depots, self.sites, _ = scenario.shape
@@ -102,7 +102,7 @@ class Outset:
                 f"{MOST_TRIPS:,}. Check that the vehicles' capacity is in the unit of the items' "
                 "load, or plan fewer days."
             )
-        visits = np.isfinite(self.hours).sum(axis=1) * (1 + self.horizon.days / 2)
+        visits = np.isfinite(self.hours).sum(axis=1) * (1 + self.horizon.days)
         return int(min(np.minimum(2 * loads + visits, drivable).sum(), 2 * MOST_TRIPS)) + 16
 
     def chain(self, stream: Stream) -> Chain:
