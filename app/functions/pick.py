@@ -7,6 +7,7 @@ import xarray as xr
 from aidfront.instances.files.safe_write import PathLike, check_writable, protecting_inputs
 from aidfront.instances.notices import collected_notices, notices_attribute
 from aidfront.outputs.dispatch_list import check_list_name, write_dispatch
+from aidfront.outputs.totals import Totals
 from aidfront.planning.ranking import (
     by_objective,
     check_fit_to_send,
@@ -73,7 +74,7 @@ def pick(
     shipments = plan_at(loaded, problem, row)
     check_fit_to_send(problem, shipments, numbers[row])
     if output is not None:
-        write_dispatch(output, problem, shipments, footer=run_title(loaded.attrs))
+        write_dispatch(output, Totals.of_plan(problem, shipments), run_title(loaded.attrs))
 
     chosen = without_verdict(loaded).isel(plan=row).load()
     for name, values, long_name in (

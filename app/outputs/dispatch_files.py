@@ -2,7 +2,7 @@
 
 import functools
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 import xarray as xr
@@ -15,6 +15,7 @@ from aidfront.models.problem import Problem
 from aidfront.models.transport.trips import Timetable
 from aidfront.outputs.dispatch_list import LIST_SUFFIXES, write_dispatch
 from aidfront.outputs.geojson import check_mappable, write_geojson
+from aidfront.outputs.manifests import Manifests
 from aidfront.outputs.page.content import page_content
 from aidfront.outputs.page.document import PAGE_SUFFIXES, write_page
 from aidfront.outputs.totals import Totals
@@ -24,6 +25,7 @@ from aidfront.validation.results.result import plan_at
 from aidfront.validation.results.trips import stored_deliveries
 
 Outputs = PathLike | Iterable[PathLike] | None
+Writers = Mapping[str, Callable[[PathLike], object]]
 
 MAP_SUFFIX = ".geojson"
 # For a file, and for each trip or shipment in it: a little more than the benchmark measures.
@@ -65,31 +67,33 @@ def writing_seconds(paths: Iterable[PathLike], trips: int, shipments: int) -> fl
 def write_outputs(
     paths: Sequence[PathLike], result: xr.Dataset, problem: Problem, timetable: Timetable | None
 ) -> None:
-    plan = plan_at(result, problem, 0)
+    totals = Totals.of_plan(problem, plan_at(result, problem, 0))
     summary = functools.cache(lambda: dispatch_summary(result, problem, timetable))
 
-    def write(path: PathLike) -> None:
-        if _suffix(path) == ".csv":
-            write_dispatch(path, problem, plan)
-        elif _suffix(path) in LIST_SUFFIXES:
-            footer, rows = run_title(result.attrs), stored_deliveries(result)
-            write_dispatch(path, problem, plan, timetable, summary(), footer=footer, delivered=rows)
-        elif _suffix(path) in PAGE_SUFFIXES:
-            write_page(page_content(result, problem, timetable, summary()), path)
-        elif _suffix(path) == MAP_SUFFIX:
-            write_geojson(path, Totals.of_plan(problem, plan), run_of(result.attrs))
-        else:
-            write_netcdf(result, path)
+    def workbook(path: PathLike) -> None:
+        manifests = timetable and Manifests.of(problem.given, timetable, stored_deliveries(result))
+        write_dispatch(path, totals, run_title(result.attrs), manifests, summary())
 
-    write_each(paths, write)
+    writers: Writers = {
+        ".csv": lambda path: write_dispatch(path, totals),
+        ".xlsx": workbook,
+        ".html": lambda path: write_page(page_content(result, problem, timetable, summary()), path),
+    }
+    write_each(paths, result, totals, writers)
 
 
-def write_each(paths: Sequence[PathLike], write: Callable[[PathLike], None]) -> None:
-    """A file that cannot be written costs none of the others."""
+def write_each(paths: Sequence[PathLike], result: xr.Dataset, totals: Totals, own: Writers) -> None:
+    """With the caller's `own` lists and page. A file that fails costs none of the others."""
+    writers: Writers = {
+        **own,
+        ".htm": own[".html"],
+        MAP_SUFFIX: lambda path: write_geojson(path, totals, run_of(result.attrs)),
+        **dict.fromkeys(NETCDF_SUFFIXES, lambda path: write_netcdf(result, path)),
+    }
     faults = []
     for path in paths:
         try:
-            write(path)
+            writers[_suffix(path)](path)
         except InputError as error:
             faults.append(error.message)
     if faults:

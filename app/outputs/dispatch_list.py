@@ -1,6 +1,6 @@
 """Writing a plan as the lists that depots and sites work from, in the user's own units."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
@@ -24,8 +24,6 @@ from aidfront.instances.tables.dispatch import (
     TRIPS_SHEET,
     WAYBILLS_SHEET,
 )
-from aidfront.models.problem import Problem
-from aidfront.models.transport.trips import Timetable
 from aidfront.outputs.manifests import Manifests
 from aidfront.outputs.summary_sheet import shares_sheet, summary_sheet
 from aidfront.outputs.timetable_sheets import loading_orders, trips_table
@@ -44,40 +42,22 @@ def check_list_name(path: PathLike) -> None:
 
 def write_dispatch(
     path: PathLike,
-    problem: Problem,
-    plan: Ints,
-    timetable: Timetable | None = None,
-    summary: Summary | None = None,
-    *,
+    totals: Totals,
     footer: str = "",
-    delivered: Mapping[str, Sequence[Any]] | None = None,
+    manifests: Manifests | None = None,
+    summary: Summary | None = None,
+    own: Mapping[str, Table | PrintedSheet] | None = None,
 ) -> None:
     """Write a CSV file, or a workbook that adds loading sheets and what is still lacking.
 
-    With a timetable, the workbook also has the trips, and the loading sheets go trip by trip.
-    With a summary, it ends with the sheets that are only for print. `delivered` is the timetable's
-    `deliveries`, where the caller has them.
+    With manifests, the workbook also has the trips, and the loading sheets go trip by trip. With a
+    summary, it ends with the sheets for print. It opens with the caller's `own`, such as `trips`.
     """
-    totals, manifests = Totals.of_plan(problem, plan), None
+    header, rows = _table(totals.given, ARC_DIMS, totals.plan != 0, {"quantity": totals.plan})
     if Path(path).suffix.lower() == ".csv":
-        write_csv(path, *_shipments(totals))
+        write_csv(path, header, rows)
         return
-    if timetable:
-        numbered = dict(enumerate(timetable.trips, 1))
-        manifests = Manifests(problem.given, timetable.clock, numbered, delivered)
-    write_workbook(path, dispatch_sheets(totals, manifests, summary, footer), footer)
-
-
-def dispatch_sheets(
-    totals: Totals,
-    manifests: Manifests | None,
-    summary: Summary | None,
-    footer: str,
-    own: Mapping[str, Table | PrintedSheet] | None = None,
-) -> list[tuple[str, Table | PrintedSheet]]:
-    """The workbook's sheets. The caller's `own` stand before the depots', or replace the trips."""
-    header, rows = _shipments(totals)
-    sheets: dict[str, Table | PrintedSheet] = {MAIN_SHEET: (header, rows), **(own or {})}
+    sheets: dict[str, Table | PrintedSheet] = {**(own or {}), MAIN_SHEET: (header, rows)}
     by_depot: Mapping[str, Table | PrintedSheet]
     if manifests is None:
         by_depot = {depot: (header, list(load)) for depot, load in groupby(rows, itemgetter(0))}
@@ -95,11 +75,7 @@ def dispatch_sheets(
         printed = {SUMMARY_SHEET: summary_sheet(summary), SHARES_SHEET: shares_sheet(totals)}
         if manifests and manifests.trips:
             printed[WAYBILLS_SHEET] = waybills(manifests, footer)
-    return [*sheets.items(), *printed.items()]
-
-
-def _shipments(totals: Totals) -> tuple[list[str], list[tuple[Any, ...]]]:
-    return _table(totals.given, ARC_DIMS, totals.plan != 0, {"quantity": totals.plan})
+    write_workbook(path, [*sheets.items(), *printed.items()], footer)
 
 
 def _lacking(totals: Totals) -> Table:

@@ -12,9 +12,11 @@ from numpy.typing import ArrayLike
 
 from aidfront.instances.scenario import Scenario
 from aidfront.models.transport.clock import Clock
-from aidfront.models.transport.trips import Trip
+from aidfront.models.transport.trips import Timetable, Trip
 from aidfront.summary.formats import percent
 from aidfront.validation.results.trips import trip_columns
+
+Columns = Mapping[str, Sequence[Any]] | None
 
 # Significant digits shown of the largest figure of a kind. Times keep two decimals even so.
 _TIME_DIGITS, _SIZE_DIGITS, _LEAST_TIME_DECIMALS = 4, 5, 2
@@ -33,8 +35,13 @@ class Line(NamedTuple):
     depart: float
     arrive: float
     back: float
+    to_hub: bool
     unit: str | None
     sizes: tuple[float, ...]
+
+    @property
+    def place(self) -> str:
+        return f"{self.site} (hub)" if self.to_hub else self.site
 
 
 class Manifests:
@@ -44,11 +51,7 @@ class Manifests:
     """
 
     def __init__(
-        self,
-        given: Scenario,
-        clock: Clock,
-        numbered: Mapping[int, Trip],
-        columns: Mapping[str, Sequence[Any]] | None = None,
+        self, given: Scenario, clock: Clock, numbered: Mapping[int, Trip], columns: Columns = None
     ) -> None:
         self.given, self.clock, self.has_clock = given, clock, clock.is_on(given)
         self.numbered, columns = numbered, columns or trip_columns(given, numbered.items())
@@ -62,7 +65,6 @@ class Manifests:
         self.measures = tuple(sizes)
         totals = {name: np.bincount(trips, size) for name, size in sizes.items()}
         carried = totals["weight"] if "weight" in totals else np.bincount(trips, quantity)
-        self.last_number = max(numbered, default=0)
         both = np.column_stack([carried, totals.get("volume", carried)]).tolist()
         self._carried = dict(zip(numbers.tolist(), both, strict=True))
         times = np.concatenate([own[name] for name in ("depart", "arrive", "back")])
@@ -77,9 +79,17 @@ class Manifests:
         self.trips = [list(same) for _, same in groupby(lines, attrgetter("trip"))]
         self.when, self._filling = functools.cache(self._when), functools.cache(self._words)
 
+    @classmethod
+    def of(cls, given: Scenario, timetable: Timetable, columns: Columns = None) -> "Manifests":
+        return cls(given, timetable.clock, dict(enumerate(timetable.trips, 1)), columns)
+
     def load(self, trip: int) -> str:
         """Such as `Weight 9 of 10 (90%).`, for the trip of this number."""
         return self._filling(*self.numbered[trip].vehicle[:2], *self._carried[trip])
+
+    def day(self, trip: int) -> int:
+        """The day on which the loading begins, or 0 with no clock."""
+        return int(self.clock.day_of(self.numbered[trip].start)) if self.has_clock else 0
 
     def _when(self, time: float) -> str:
         """A date and a time of day, or with no clock the time since the start."""

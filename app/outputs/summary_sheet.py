@@ -1,7 +1,9 @@
 """The sheets that a planner signs off: the summary, and the share met by site and item."""
 
 import functools
+import itertools
 import math
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -15,6 +17,7 @@ from aidfront.summary.document import Section, Summary, run_title
 _SUMMARY_WIDTHS = 26, 24, 24, 24
 _RULED, _HEADING = BOX._replace(box="hair"), HEADING._replace(box="hair")
 _FIGURE = _RULED._replace(align="right")
+_END_OF_REVERSED = re.compile(r"[\u0590-\u08ff\ufb1d-\ufefc][\d ]*?(?= [(A-Za-z]|[,:;.])")
 # More items than this would print too small, and go on in a table below.
 _ITEMS_ACROSS = 8
 # In points, for the title and its key.
@@ -45,11 +48,21 @@ def _rows(section: Section, widths: list[float]) -> Iterator[Row]:
         if value:
             strong = _FIGURE._replace(bold=True)
             yield row((name, _RULED, 1), (value, strong, 1), (detail, _RULED, count - 2))
-    yield from (row((note, TEXT, count)) for note in section.notes)
     if section.table:
+        # The last columns, which hold the dates, take the room that is over.
+        others = len(section.table.header) - 1
+        spans = [(count - 1 + at) // others for at in range(others)]
         for at, (name, *cells) in enumerate((section.table.header, *section.table.rows)):
             style = _RULED if at else _HEADING
-            yield row((name, style, 1), *((it, style._replace(align="right"), 1) for it in cells))
+            right = itertools.repeat(style._replace(align="right"))
+            yield row((name, style, 1), *zip(cells, right, spans, strict=False))
+    yield from (row((_kept_in_order(note), TEXT, count)) for note in section.notes)
+
+
+def _kept_in_order(sentence: str) -> str:
+    """Left-to-right marks keep an Arabic or Hebrew name from drawing figures into its own order."""
+    marked, count = _END_OF_REVERSED.subn("\\g<0>\u200e", sentence)
+    return f"\u200e{marked}" if count else sentence
 
 
 def shares_sheet(totals: Totals) -> PrintedSheet:

@@ -21,7 +21,7 @@ def trips_table(manifests: Manifests) -> PrintedSheet:
 
 
 def loading_orders(manifests: Manifests) -> dict[str, PrintedSheet]:
-    """For each depot that ships, its trips in order of departure, each under a banner."""
+    """For each depot that ships, its trips in order of departure, each day on a new page."""
     units, when = manifests.given.unit is not None, manifests.when
     goods = "item", "quantity", *["unit"] * units, *manifests.measures
     header = "trip", "depot", "stop", "site", "arrive", *goods, "loaded"
@@ -31,7 +31,7 @@ def loading_orders(manifests: Manifests) -> dict[str, PrintedSheet]:
         rows.append(_banner(manifests, lines[-1]))
         for line in lines:
             arrive = when(line.arrive) if manifests.has_clock else line.arrive
-            where = line.trip, line.depot, line.stop, line.site, arrive
+            where = line.trip, line.depot, line.stop, line.place, arrive
             rows.append((*where, line.item, line.quantity, *[line.unit] * units, *line.sizes))
     return {depot: table_sheet(header, rows, manifests.decimals) for depot, rows in orders.items()}
 
@@ -41,4 +41,8 @@ def _banner(manifests: Manifests, last: Line) -> Banner:
     order = f" {last.stop} stops: load the last one first." if last.stop > 1 else ""
     at = "on " if manifests.has_clock else "at "
     title = f"Trip {last.trip}: {last.vehicle} departs {at}{depart} and is back {at}{back}"
-    return Banner(title, manifests.load(last.trip) + order)
+    if (day := manifests.day(last.trip)) and (
+        start := manifests.numbered[last.trip].start
+    ) < last.depart:
+        order += f" Loading from {manifests.when(start)}."
+    return Banner(title, manifests.load(last.trip) + order, day)

@@ -36,21 +36,24 @@ _GAP = _row((None, TEXT, 1), height=8)
 
 
 def waybills(manifests: Manifests, run: str) -> PrintedSheet:
-    """All in one sheet. Past `MOST_PAGES`, it holds a note instead, which is also a warning."""
-    trips = manifests.trips
-    pages = [] if len(trips) > MOST_PAGES else [_pages(manifests, lines, run) for lines in trips]
-    if 0 < sum(map(len, pages)) <= MOST_PAGES:
-        return PrintedSheet(_WIDTHS, [row for trip in pages for page in trip for row in page])
-    note = (
-        f"{_WORD}s are left out: the {len(trips):,} trips would take more than {MOST_PAGES:,} "
-        "pages, the limit of a sheet. The depots' loading orders have every trip. For waybills, "
-        "plan a part of the stock at a time."
-    )
-    notify(note)
-    return PrintedSheet(_WIDTHS, [_row((note, TEXT, len(_WIDTHS)))])
+    """All in one sheet. Past `MOST_PAGES` it ends with a note, which is also a warning."""
+    # Trips that were planned again keep their numbers, which then count nothing.
+    count, pages = len(manifests.trips), list[list[Row]]()
+    of_all = f" of {count:,}" * (max(manifests.numbered) == count)
+    for done, lines in enumerate(manifests.trips):
+        if len(pages) + len(more := _pages(manifests, lines, run, of_all)) > MOST_PAGES:
+            note = (
+                f"{_WORD}s are left out from trip {lines[0].trip} on, {count - done:,} in all: a "
+                f"sheet holds {MOST_PAGES:,} pages. The depots' loading orders have every trip."
+            )
+            notify(note)
+            pages.append([_row((note, TEXT, len(_WIDTHS)))._replace(starts_page=True)])
+            break
+        pages += more
+    return PrintedSheet(_WIDTHS, [row for page in pages for row in page])
 
 
-def _pages(manifests: Manifests, lines: list[Line], run: str) -> list[list[Row]]:
+def _pages(manifests: Manifests, lines: list[Line], run: str, of_all: str) -> list[list[Row]]:
     """A stop goes whole onto a page if it fits one, and otherwise runs on under its headings."""
     room, pages = page_of(_WIDTHS)[1] - _SPARE, [_head(manifests, lines[-1], run)]
     for _, at_stop in groupby(lines, attrgetter("stop")):
@@ -65,12 +68,10 @@ def _pages(manifests: Manifests, lines: list[Line], run: str) -> list[list[Row]]
             pages[-1] += [*opening, row]
             opening = []
         pages[-1].append(signed)
-    # Trips that were planned again keep their numbers, which then count nothing.
-    count = len(manifests.trips)
-    of_all = f" of {count:,}" * (manifests.last_number == count)
+    on_day = f"day {day}; " if (day := manifests.day(lines[0].trip)) else ""
     for at, page in enumerate(pages, 1):
         title = f"{_WORD} {lines[0].trip}"
-        place = f"trip {lines[0].trip}{of_all}; page {at} of {len(pages)}"
+        place = f"{on_day}trip {lines[0].trip}{of_all}; page {at} of {len(pages)}"
         top = _row((title, TITLE, 3), (place, TEXT._replace(align="right"), 4))
         # A later page may come loose, so it repeats the depot and the vehicle.
         page[:0] = [top._replace(starts_page=True), *[_who(lines[0])] * (at > 1)]
@@ -89,7 +90,7 @@ def _who(line: Line) -> Row:
 def _head(manifests: Manifests, last: Line, run: str) -> list[Row]:
     load = f"{manifests.load(last.trip)} Stops: {last.stop}."
     return [
-        *([_row(("Plan", _LABEL, 1), (run, BOX, 6))] if run else []),
+        *([_row(("Reference", _LABEL, 1), (run, BOX, 6))] if run else []),
         _who(last),
         _pair("Departs", manifests.when(last.depart), "Back", manifests.when(last.back)),
         _row(("Load", _LABEL, 1), (load, BOX, 6)),
@@ -104,7 +105,7 @@ def _stop(manifests: Manifests, lines: list[Line]) -> Iterator[Row]:
     yield _GAP
     yield _row(
         (f"Stop {first.stop}", HEADING, 1),
-        (first.site, HEADING, 3),
+        (first.place, HEADING, 3),
         ("Arrives", HEADING, 1),
         (manifests.when(first.arrive), HEADING, 2),
     )

@@ -70,7 +70,8 @@ def replacing(path: PathLike) -> Iterator[Path]:
             raise
     try:
         _check_unlocked(target)
-        if target.exists():
+        # A new file has no mode to keep, and some network drives and memory sticks refuse any.
+        with contextlib.suppress(OSError):
             shutil.copymode(target, draft)
         draft.replace(target)
     except OSError as error:
@@ -83,8 +84,13 @@ def replacing(path: PathLike) -> Iterator[Path]:
         ) from error
 
 
+def _real(path: PathLike) -> Path:
+    """Path's own methods raise RuntimeError for a name such as `~week.xlsx`, or a loop of links."""
+    return Path(os.path.realpath(os.path.expanduser(path)))  # noqa: PTH111
+
+
 def _target(path: PathLike) -> Path:
-    target = Path(path).expanduser().resolve()
+    target = _real(path)
     if target.is_dir():
         raise InputError(f"Cannot write {path}: it is a folder.")
     if not target.parent.is_dir():
@@ -99,7 +105,7 @@ def _target(path: PathLike) -> Path:
 def _refuse_same(output: PathLike, source: Path) -> None:
     """By device and inode, which sees through links, letter case and other spellings."""
     with contextlib.suppress(OSError):
-        if Path(output).expanduser().resolve().samefile(source):
+        if _real(output).samefile(source):
             raise InputError(f"Cannot write {output}: it is the input {source}. Give another name.")
 
 

@@ -36,11 +36,12 @@ _ROWS_MEASURED = 2000
 class Banner(NamedTuple):
     """A row of a workbook that opens a block: a bold line, and a plain one below it.
 
-    A block is ruled, and printed on one page if it fits on one.
+    A block is ruled, and printed on one page if it fits on one. Each `group` starts a page.
     """
 
     title: str
     detail: str
+    group: int = 0
 
 
 def write_csv(path: PathLike, header: Sequence[str], rows: Rows) -> None:
@@ -109,17 +110,17 @@ def table_sheet(
     widths, headings, styles, follows_figures = [], [], [], False
     for name, *column in itertools.zip_longest(header, *measured):
         figures = [value for value in column if not isinstance(value, str | None)]
-        style = Style(box="hair" if has_blocks else None)
+        style = Style(box="hair" if has_blocks else None, align="right" if figures else "left")
         if figures and name in decimals:
             style = style._replace(number=number_format(decimals[name]))
             column = [f"{value:,.{decimals[name]}f}" for value in figures]
         # Text that follows a column of figures would touch them.
         elif not figures and (follows_figures or has_blocks):
-            style = style._replace(align="left", indent=1)
+            style = style._replace(indent=1)
         longest = max(text_width(str(value or "")) for value in {name, *column})
         widths.append(min(max(_COLUMN_WIDTHS[0], longest + 3), _COLUMN_WIDTHS[1]))
-        align, follows_figures = "right" if figures else style.align, bool(figures)
-        headings.append(Style(align=align, indent=style.indent, bold=True, fill=HEADING_FILL))
+        follows_figures = bool(figures)
+        headings.append(style._replace(box=None, bold=True, fill=HEADING_FILL))
         styles.append(style)
     kind, top = tuple(styles), Row(header, tuple(headings), ROW_HEIGHT)
     laid_out = _blocks(body, kind, widths) if has_blocks else [Row(row, kind) for row in body]
@@ -134,11 +135,11 @@ def _blocks(
     title = (detail[0]._replace(bold=True, top="medium"),) * len(styles)
     starts = [at for at, row in enumerate(body) if isinstance(row, Banner)]
     rows, used, room = [], 0, int(page_of(widths)[1] / ROW_HEIGHT) - 2
-    for start, end in itertools.pairwise([*starts, len(body)]):
+    for before, start, end in zip([0, *starts], starts, [*starts[1:], len(body)], strict=False):
         lines = end - start + 1
-        overflows = used > 0 and used + lines > room
-        used = lines if overflows else used + lines
-        rows.append(Row(body[start][:1], title, ROW_HEIGHT, (), overflows))
-        rows.append(Row(body[start][1:], detail, ROW_HEIGHT))
+        turns = used > 0 and (used + lines > room or body[start][2] != body[before][2])
+        used = lines if turns else used + lines
+        rows.append(Row(body[start][:1], title, ROW_HEIGHT, (), turns))
+        rows.append(Row(body[start][1:2], detail, ROW_HEIGHT))
         rows += [Row(row, styles, ROW_HEIGHT) for row in body[start + 1 : end]]
     return rows

@@ -18,8 +18,8 @@ from xml.sax.saxutils import escape
 
 from aidfront.instances.sheets.guarding import escape_for_workbook, needs_guard
 
-# Excel's own limit.
-MOST_PAGE_BREAKS = 1023
+# Excel's own limits. It calls a file with a longer text, in UTF-16 units, damaged.
+MOST_PAGE_BREAKS, _LONGEST_TEXT = 1023, 32_767
 # In points. The printable part of an upright page fits both A4 and Letter.
 _PAPER = 595, 792
 _SIDE_MARGIN, _END_MARGIN = 36, 54
@@ -199,6 +199,8 @@ def _cell(plain: str, guarded: str, value: Any) -> str:
     if not (text := str(value)):
         return f"{plain}/>"
     start = guarded if plain == guarded or needs_guard(text) else plain
+    if len(text.encode("utf-16-le", "replace")) > 2 * _LONGEST_TEXT:
+        text = text[: _LONGEST_TEXT // 2] + "…"
     inner = escape(escape_for_workbook(text))
     return f'{start} t="inlineStr"><is><t xml:space="preserve">{inner}</t></is></c>'
 

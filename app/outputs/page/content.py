@@ -14,12 +14,12 @@ from aidfront.instances.schema import ARC_DIMS
 from aidfront.instances.sheets.guarding import guard
 from aidfront.instances.version import VERSION
 from aidfront.models.dominance import SCORE_TOLERANCE
+from aidfront.models.objective_names import MEANING
 from aidfront.models.problem import Problem
 from aidfront.models.transport.clock import OPENING, Clock
 from aidfront.models.transport.trips import Timetable, Trip
 from aidfront.outputs.geojson import positions
 from aidfront.outputs.page import packing
-from aidfront.outputs.page.wording import objective_meaning, verdict_of
 from aidfront.summary.dispatch import dispatch_summary
 from aidfront.summary.document import Summary, run_title
 from aidfront.summary.figures import figures_section, plan_figures
@@ -27,6 +27,13 @@ from aidfront.summary.situation import shortages, unreachable_sites
 from aidfront.validation.results.balance import TIE, balance_ranks
 from aidfront.validation.results.result import plan_at, scored_objectives
 from aidfront.validation.results.trips import timetable_of
+
+_MEANING_BY_SHARE = {
+    "unmet": "share of all need left unmet, weighted by how hard each site is hit (0 to 1)",
+    "envy": "how much larger a share of their need sites lack than other sites do",
+    "loss": "harm from shortages, which grows faster the larger the share that one site lacks",
+}
+_OWN_MEANING = "your own rate on each route, summed over every load moved"
 
 
 def page_content(
@@ -41,8 +48,8 @@ def page_content(
     """
     scores, attributes = result["score"].values, result.attrs
     ranks = balance_ranks(scores[:, problem.columns])
-    is_dispatch = attributes["method"] == "dispatch" and len(scores) == 1
-    if is_dispatch:
+    meanings = MEANING | (_MEANING_BY_SHARE if problem.settings.fairness == "share" else {})
+    if attributes["method"] == "dispatch" and len(scores) == 1:
         timetable = timetable or timetable_of(result, problem)
         summary = summary or dispatch_summary(result, problem, timetable)
     return {
@@ -55,13 +62,9 @@ def page_content(
         "shortages": shortages(problem),
         "unreachable": unreachable_sites(problem),
         "objectives": [
-            {
-                "name": name,
-                "meaning": objective_meaning(name, problem.settings.fairness),
-                "optimized": name in problem.objectives,
-            }
-            for name in problem.scored
+            {"name": it, "meaning": meanings.get(it, _OWN_MEANING)} for it in problem.scored
         ],
+        "optimized": problem.objectives,
         "scoreTolerance": SCORE_TOLERANCE,
         "tie": TIE,
         "numbers": result["plan"].values.tolist(),
@@ -100,7 +103,7 @@ def common_content(
         "version": VERSION,
         "method": str(result.attrs.get("method")),
         "run": run_title(result.attrs),
-        "verdict": verdict_of(result),
+        "verdict": _verdict(result),
         "sections": {name: section._asdict() for name, section in sections.items()},
         "trips": [],
         "labels": labels,
@@ -114,6 +117,18 @@ def common_content(
         "hasLoads": given.load is not None,
         "positions": positions(given),
     }
+
+
+def _verdict(result: xr.Dataset) -> dict[str, Any]:
+    """What `validate` said, unless the plans are no longer those of which it said so."""
+    told, count = result.attrs, result.sizes.get("plan")
+    if "verdict" not in told:
+        return {"text": "Not checked yet." if count and told["method"] != "dispatch" else ""}
+    if told.get("validated_plans") != count:
+        text = "The set of plans has changed since it was validated: that verdict no longer holds."
+        return {"text": text}
+    lines = {name: str(told.get(name, "")).splitlines() for name in ("faults", "notes")}
+    return {"holds": True, "text": str(told["verdict"]), **lines}
 
 
 def _plans(result: xr.Dataset, problem: Problem, ranks: Ints) -> dict[str, list[Any]]:

@@ -9,6 +9,8 @@ from aidfront.instances.errors import InputError
 from aidfront.instances.files.netcdf import write_netcdf
 from aidfront.instances.tables.dispatch import read_dispatch
 from aidfront.outputs.dispatch_list import write_dispatch
+from aidfront.outputs.manifests import Manifests
+from aidfront.outputs.totals import Totals
 from aidfront.summary.timetable import timetable_figures, timetable_section
 from aidfront.validation.results.result import build_result
 from aidfront.validation.results.storage import load_result
@@ -19,6 +21,10 @@ from aidfront.validation.results.trips import (
     without_trips,
 )
 from support.schedules import problem_for, schedule_trips
+
+
+def write(path, problem, plan, timetable):
+    write_dispatch(path, Totals.of_plan(problem, plan), "", Manifests.of(problem.given, timetable))
 
 
 @pytest.fixture(scope="module")
@@ -47,7 +53,7 @@ def case():
 
 
 def test_the_sheets(case, tmp_path):
-    write_dispatch(tmp_path / "a.xlsx", *case)
+    write(tmp_path / "a.xlsx", *case)
     book = openpyxl.load_workbook(tmp_path / "a.xlsx")
     assert book.sheetnames == ["dispatch", "trips", "trips (2)", "still lacking"]
     listed, trips, orders, lacking = (list(sheet.values) for sheet in book)
@@ -75,14 +81,14 @@ def test_the_sheets(case, tmp_path):
 
 @pytest.mark.parametrize("name", ["a.csv", "a.xlsx"])
 def test_the_list_reads_back_with_no_warning(case, name, tmp_path):
-    write_dispatch(tmp_path / name, *case)
+    write(tmp_path / name, *case)
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         assert read_dispatch(tmp_path / name, case[0].given).tolist() == [[[12.5, 2], [1.5, 0]]]
 
 
 def test_an_edited_loading_order_is_noticed(case, tmp_path):
-    write_dispatch(tmp_path / "a.xlsx", *case)
+    write(tmp_path / "a.xlsx", *case)
     book = openpyxl.load_workbook(tmp_path / "a.xlsx")
     book["trips (2)"]["G4"] = 8
     book.save(tmp_path / "a.xlsx")
@@ -155,7 +161,7 @@ def test_the_summary(case):
 def test_a_plan_that_sends_nothing(tmp_path):
     problem, plan = problem_for([[[0]]], [[1]], demand=[[3]], vehicle_capacity=[[1]])
     schedule = schedule_trips(problem, plan)
-    write_dispatch(tmp_path / "a.xlsx", problem, plan, schedule)
+    write(tmp_path / "a.xlsx", problem, plan, schedule)
     assert not read_dispatch(tmp_path / "a.xlsx", problem.given).any()
     assert "no trips" in timetable_section(timetable_figures(problem, schedule)).lead
     result = build_result(problem, plan[None], method="dispatch", stop_reason="done")

@@ -14,6 +14,8 @@ from aidfront.models.problem import Problem
 from aidfront.models.transport.clock import Clock
 from aidfront.models.transport.trips import Stop, Trip, Vehicle
 from aidfront.outputs.dispatch_files import write_outputs
+from aidfront.outputs.summary_sheet import summary_sheet
+from aidfront.summary.document import Section, Summary
 from aidfront.validation.results.result import problem_of
 from aidfront.validation.results.trips import timetable_of
 from support.reports import RUN, RUN_TITLE, dispatch_of, island_dispatch
@@ -70,6 +72,13 @@ def test_the_summary_has_the_figures_and_the_notes(book):
     assert any("almost nothing: Lost" in row[0] for row in rows)
 
 
+def test_a_note_keeps_its_figures_beside_their_arabic_names():
+    summary = Summary({}, {"a": Section(notes=["Behind: مخيم 2 (5%), قرية (9%).", "Ash, 5 (9%)."])})
+    marked, plain = (row.values[0] for row in summary_sheet(summary).rows[-2:])
+    assert marked.split("\u200e") == ["", "Behind: مخيم 2", " (5%), قرية", " (9%)."]
+    assert plain == "Ash, 5 (9%)."
+
+
 def test_the_share_met_by_site_and_item(book):
     assert [row[:4] for row in book["share met"].values][2:] == [
         ("site", "rice", "tent", "all items"),
@@ -88,7 +97,7 @@ def test_a_waybill_for_each_trip(book):
     columns = ["Item", "Sent", "Unit", "Weight", "Received", "Lost or damaged"]
     assert filled(sheet)[:15] == [
         ["Waybill 1", "trip 1 of 2; page 1 of 1"],
-        ["Plan", RUN_TITLE],
+        ["Reference", RUN_TITLE],
         ["From depot", "<i>Port</i>", "Vehicle", "boat 1"],
         ["Departs", "time 0.5", "Back", "time 5"],
         ["Load", "Weight 2.5 of 2.5 (100%). Stops: 2."],
@@ -148,13 +157,18 @@ def test_no_printed_sheet_is_taken_for_a_list(depot, tmp_path):
         read_dispatch(path, given)
 
 
-def test_too_many_waybills_are_left_out_with_a_note(tmp_path):
-    with pytest.warns(InputWarning, match="1,001 trips would take more than 1,000 pages"):
-        path = write(shuttle(1001), tmp_path / "a.xlsx")
+@pytest.mark.slow
+def test_too_many_waybills_end_with_a_note(tmp_path):
+    with pytest.warns(InputWarning, match="from trip 1001 on, 2 in all"):
+        path = write(shuttle(1002), tmp_path / "a.xlsx")
     book = openpyxl.load_workbook(path, read_only=True)
-    ((note,),), rows = filled(book["waybills"]), book["trips"].max_row
+    firsts, rows = [str(row[0]) for row in book["waybills"].values], book["trips"].max_row
     book.close()
-    assert (note.startswith("Waybills are left out"), rows) == (True, 1002)
+    assert ("Waybill 1000" in firsts, firsts[-1][:21], rows) == (
+        True,
+        "Waybills are left out",
+        1003,
+    )
 
 
 def test_one_file_that_fails_costs_no_other_and_the_map_names_the_run(tmp_path):

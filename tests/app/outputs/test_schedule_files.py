@@ -28,6 +28,14 @@ def test_the_workbook_and_the_flows(tmp_path):
     assert sheets["still lacking"][1:] == [("Birch", "tents", 16, 6, 10)]
     waybills = [row[0] for row in sheets["waybills"] if str(row[0]).startswith("Waybill")]
     assert waybills == [f"Waybill {number}" for number in (1, 3, 4, 5, 6, 12)]
+    assert book.sheetnames[0] == "trips"
+    assert ("Stop 1", "Hill (hub)") in [row[:2] for row in sheets["waybills"]]
+    assert [row[3] for row in sheets["waybills"] if row[0] == "Waybill 6"] == [
+        "day 2; trip 6; page 1 of 1"
+    ]
+    days_open = [sheets["Port"][end.id][0][:7] for end in book["Port"].row_breaks.brk]
+    assert days_open == ["Trip 6:", "Trip 12"]
+    assert sheets["Port"][-2][0].endswith("Loading from day 3, 07:00.")
     assert sheets["Port"][-2][0].startswith("Units 4 of 10")
 
     again = aidfront.evaluate(scenario(), tmp_path / "week.xlsx")

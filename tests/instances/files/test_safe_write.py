@@ -55,3 +55,16 @@ def test_a_finished_file_that_cannot_take_its_place_is_kept_and_named(tmp_path):
     (kept,) = tmp_path.glob("a-kept-*.csv")
     assert kept.read_text() == "finished"
     assert str(kept) in str(refusal.value)
+
+
+def test_a_drive_that_keeps_no_modes_and_a_name_with_a_tilde(tmp_path, monkeypatch):
+    def refuse(*_, **__):
+        raise PermissionError(errno.EPERM, "Operation not permitted")
+
+    (tmp_path / "~week.csv").write_text("earlier")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(os, "chmod", refuse)
+    # On Windows the tilde would name another user's home.
+    with replacing(tmp_path / "~week.csv" if os.name == "nt" else "~week.csv") as draft:
+        draft.write_text("new")
+    assert {file.name: file.read_text() for file in tmp_path.iterdir()} == {"~week.csv": "new"}

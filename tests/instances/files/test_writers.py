@@ -43,6 +43,12 @@ def test_awkward_labels_read_back(name, labels, tmp_path):
     assert_same(quietly(tmp_path / name), scenario)
 
 
+def test_no_cell_is_longer_than_excel_takes(tmp_path):
+    write_workbook(tmp_path / "a.xlsx", {"a": (["note"], [["x" * 32_767], ["😀" * 20_000]])})
+    _, (whole,), (cut,) = openpyxl.load_workbook(tmp_path / "a.xlsx")["a"].values
+    assert (len(whole), len(cut.encode("utf-16-le")) // 2) == (32_767, 32_767)
+
+
 def test_a_spreadsheet_sees_text(tmp_path):
     table = ["label", "figure"], [["=HYPERLINK(1)", -1], ["007", 2.5]]
     write_csv(tmp_path / "a.csv", *table)

@@ -16,9 +16,8 @@ function currentChoice() {
 /** Anyone can edit an address, so what does not fit is passed over. */
 function restoreChoice() {
   try {
-    const { of, row, weights, limits, selects } = JSON.parse(
-      decodeURIComponent(location.hash.slice(1)),
-    );
+    const kept = decodeURIComponent(location.hash.slice(1));
+    const { of, row, weights, limits, selects } = JSON.parse(kept);
     if (of !== PAGE_KEY) return;
     const figure = (value, none) => (Number.isFinite(value) ? value : none);
     OBJECTIVES.forEach((_, at) => {

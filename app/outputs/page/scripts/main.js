@@ -34,7 +34,6 @@ function setPrinting(printing) {
 function setUpChoosing() {
   setUpParallel();
   setUpControls();
-  setUpRanking();
   choice.listeners.push(showControls, showRanking, drawParallel);
 }
 
@@ -42,7 +41,7 @@ function setUpChoosing() {
 function setUpSolePlan() {
   document.body.classList.add("sole");
   byId("bar").hidden = byId("choose").hidden = true;
-  byId("figures").after(byId("plan"));
+  byId(IS_SCHEDULE ? "situation" : "figures").after(byId("plan"));
   byId("plan").append(byId("score-section"));
 }
 

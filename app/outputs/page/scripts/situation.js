@@ -76,11 +76,8 @@ function showShortages() {
     ? `Short in every plan: ${whole(short.length)} of ${counted(ITEMS.length, "item")}.`
     : "Nothing. Every need can be met in full.";
   const stranded = short.filter((row) => row.deliverable < row.held).length;
-  if (stranded) {
-    byId("shortage-note").append(
-      ` For ${whole(stranded)} of them, some stock cannot reach the sites that lack it.`,
-    );
-  }
+  const why = ` For ${whole(stranded)} of them, some stock cannot reach the sites that lack it.`;
+  if (stranded) byId("shortage-note").append(why);
   const columns = [
     { title: "Item" },
     numeric(DATA.received ? "Still needed" : "Needed", "wide-only"),
@@ -105,12 +102,9 @@ function showUnreachable() {
     if (cutOff) return element("strong", {}, "anything: it is cut off");
     return element("span", {}, ...someLabels(items));
   };
-  const render = (rows) =>
-    table(
-      [{ title: "Site" }, { title: "Cannot get" }],
-      rows.map((row) => [label(row.site), lacks(row)]),
-    );
-  new Pager(byId("unreachable"), 5, render).show(sites);
+  const columns = [{ title: "Site" }, { title: "Cannot get" }];
+  const cells = (row) => [label(row.site), lacks(row)];
+  new Pager(byId("unreachable"), 5, (rows) => table(columns, rows.map(cells))).show(sites);
 }
 
 function showVerdict() {

@@ -58,7 +58,6 @@ def test_selecting_a_plan_shows_its_numbers(opened):
         select_plan(page, 1)
         assert tiles(page, "tiles")["Least served"][1] == "Ash"
         assert [row[2] for row in rows(page, "heatmap")] == ["0%", "100%", "–"]
-        assert "leaves 1 site with none" in page.inner_text("#heat-advice")
         page.select_option("#filter-item", label="tents")
         assert rows(page, "shipments") == [
             ["North", "Birch", "tents", "1"],
@@ -80,7 +79,6 @@ def test_labels_stay_text_in_the_tables(awkward_page):
     assert tuple(row[0] for row in rows(page, "shortages")) == AWKWARD_ITEMS
     assert rows(page, "unreachable") == [[site, AWKWARD_ITEMS[0]] for site in AWKWARD_SITES[:2]]
     assert tuple(page.locator("#filter-depot option").all_text_contents()[1:]) == AWKWARD_DEPOTS
-    assert page.text_content("#heat-advice") == ""
     assert page.locator("img").count() == 0
 
 

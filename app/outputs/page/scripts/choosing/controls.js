@@ -9,10 +9,8 @@ function setUpControls() {
     DATA.faults[row] ? " (breaks a constraint)" : row === BALANCED ? " (balanced)" : "";
   const inOrder = [...ROWS].sort((a, b) => DATA.numbers[a] - DATA.numbers[b]);
   const select = byId("plan-select");
-  fillSelect(
-    select,
-    inOrder.map((row) => [DATA.numbers[row], `${DATA.numbers[row]}${note(row)}`]),
-  );
+  const entries = inOrder.map((row) => [DATA.numbers[row], `${DATA.numbers[row]}${note(row)}`]);
+  fillSelect(select, entries);
   select.onchange = () => choice.select(DATA.numbers.indexOf(Number(select.value)));
   byId("to-plan").onclick = (event) => {
     // The address holds the choice, which a jump to the anchor would replace.
@@ -22,7 +20,7 @@ function setUpControls() {
   byId("reset").onclick = () => choice.reset();
 }
 
-function objectiveCard({ name, meaning, optimized }, column) {
+function objectiveCard({ name, meaning }, column) {
   const disabled = !RANGES[column].span;
   const weight = element("input", {
     id: `weight-${name}`,
@@ -43,21 +41,16 @@ function objectiveCard({ name, meaning, optimized }, column) {
     ariaLabel: `At most this ${name}`,
     onchange: () => setTypedLimit(column, limit.value ? limit.valueAsNumber : Infinity),
   });
-  const card = {
-    weight,
-    limit,
-    score: element("span", { className: "score" }),
-    priority: element("b"),
-    floor: element("small"),
-  };
-  cards.push(card);
+  const score = element("span", { className: "score" });
+  const [priority, floor] = [element("b"), element("small")];
+  cards.push({ weight, limit, score, priority, floor });
   return element(
     "div",
     { className: "card" },
-    element("h3", {}, label(name), card.score),
-    element("p", {}, meaning, optimized ? "" : element("em", {}, " (not optimised)")),
-    element("label", {}, element("span", {}, "Priority ", card.priority), weight),
-    element("label", {}, element("span", {}, "At most ", card.floor), limit),
+    element("h3", {}, label(name), score),
+    element("p", {}, meaning, element("em", {}, optimisedNote(name))),
+    element("label", {}, element("span", {}, "Priority ", priority), weight),
+    element("label", {}, element("span", {}, "At most ", floor), limit),
   );
 }
 

@@ -77,11 +77,8 @@ function listenForDrags(track, column) {
     const [low, high] = [start.share, shareAt(event)].sort((a, b) => a - b);
     // A drag that ends close to the end of an axis means to take in the plan that lies there.
     const slack = SHORTEST_DRAG / track.clientHeight;
-    choice.setLimit(
-      column,
-      low > slack ? scoreAt(low) : -Infinity,
-      high < 1 - slack ? scoreAt(high) : Infinity,
-    );
+    const from = low > slack ? scoreAt(low) : -Infinity;
+    choice.setLimit(column, from, high < 1 - slack ? scoreAt(high) : Infinity);
   };
   track.onpointerup = (event) => {
     const isTap = start && !start.isDrag;
@@ -156,10 +153,8 @@ function drawParallel() {
   // The keys keep their room, or the chart would jump under the reader's finger.
   byId("leaders-key").style.visibility = leaders.length ? "" : "hidden";
   byId("dropped-key").style.visibility = dropped.length ? "" : "hidden";
-  byId("parallel-note").textContent =
-    kept.length < choice.ranked.length
-      ? `${whole(kept.length)} of the ${whole(choice.ranked.length)} plans are drawn.`
-      : "";
+  const drawn = `${whole(kept.length)} of the ${whole(choice.ranked.length)} plans are drawn.`;
+  byId("parallel-note").textContent = kept.length < choice.ranked.length ? drawn : "";
 }
 
 function drawBrush(track, column) {

@@ -1,31 +1,20 @@
 // The table of the plans within the limits, best first.
 
 const ranking = new Pager(byId("ranking"), 5, (rows) => {
-  const columns = [
-    { title: "Plan" },
-    numeric("Least served"),
-    numeric("Lanes"),
-    ...OBJECTIVES.map(({ name }) => numeric(label(name))),
-  ];
+  const scores = OBJECTIVES.map(({ name }) => numeric(label(name)));
+  const columns = [{ title: "Plan" }, numeric("Least served"), numeric("Lanes"), ...scores];
+  const planButton = (row) => {
+    const [ariaPressed, onclick] = [String(row === choice.selected), () => choice.select(row)];
+    return button({ value: row, ariaPressed, onclick }, `Plan ${DATA.numbers[row]}`);
+  };
   const cells = (row) => [
-    element(
-      "button",
-      { type: "button", value: row, ariaPressed: String(row === choice.selected) },
-      `Plan ${DATA.numbers[row]}`,
-    ),
+    planButton(row),
     percent(DATA.figures[row].least_share_met ?? 1, 1),
     whole(DATA.figures[row].lanes),
     ...DATA.scores[row].map(scoreText),
   ];
   return table(columns, rows.map(cells));
 });
-
-function setUpRanking() {
-  ranking.content.onclick = (event) => {
-    const button = event.target.closest("tr")?.querySelector("button");
-    if (button) choice.select(Number(button.value));
-  };
-}
 
 function showRanking() {
   const order = choice.hasWeights ? "best for your priorities first" : "most balanced first";

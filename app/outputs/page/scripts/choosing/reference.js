@@ -7,17 +7,14 @@ function setUpReference() {
   byId("reference").hidden = false;
   byId("reference-title").textContent = `Against the ${REFERENCE_NAME}`;
   const names = REFERENCE.optimized;
-  const shared = indices(OBJECTIVES.length).filter(
-    (column) => REFERENCE.scores[0][column] !== null,
-  );
+  const shared = indices(OBJECTIVES.length).filter((at) => REFERENCE.scores[0][at] !== null);
   const optimized = shared.filter((column) => names.includes(OBJECTIVES[column].name));
+  const isExtended = REFERENCE.isExtended || DATA.isExtended;
   const isPart = REFERENCE.isExact && !REFERENCE.isWhole;
   byId("reference-note").textContent =
     `The reference has ${counted(REFERENCE.scores.length, "plan")} by the ${REFERENCE.method} ` +
     `method, optimised for ${names.join(", ")}.${isPart ? " They may be only a part of the front." : ""} ` +
-    (REFERENCE.isExtended || DATA.isExtended
-      ? "An extension may set them other constraints. "
-      : "") +
+    (isExtended ? "An extension may set them other constraints. " : "") +
     "Lower left is better. A plan that looks beaten in these two objectives may win in another." +
     (Math.max(ROWS.length, REFERENCE.scores.length) > MOST_DRAWN ? " Only a sample is drawn." : "");
   const [x, y] = new Set([...optimized.slice(0, 1), ...optimized.slice(-1), ...shared]);
@@ -65,36 +62,21 @@ function drawReference() {
   const title = (column) => ({ text: chartText(OBJECTIVES[column].name), standoff: 8 });
   const axis = (column) => chartAxis({ title: title(column), ...referenceRange(column) });
   const outside = thinned(ROWS.filter((row) => !choice.allows(row)));
-  drawChart(
-    byId("reference-chart"),
-    [
-      points(REFERENCE, thinned(indices(REFERENCE.scores.length)), REFERENCE_NAME, {
-        symbol: "square-open",
-        size: 11,
-        color: colour("ink"),
-      }),
-      points(DATA, outside, "outside your limits", { size: 6, color: colour("dropped") }),
-      points(DATA, thinned(choice.ranked), "these plans", { size: 7, color: colour("accent") }),
-      points(DATA, [choice.selected], `plan ${DATA.numbers[choice.selected]}`, {
-        symbol: "diamond",
-        size: 14,
-        color: colour("selected"),
-        line: { color: colour("paper"), width: 1 },
-      }),
-    ],
-    {
-      height: 420,
-      margin: { l: 50, r: 10, t: 30, b: 45 },
-      xaxis: axis(x),
-      yaxis: axis(y),
-      showlegend: true,
-      legend: {
-        orientation: "h",
-        y: 1,
-        yanchor: "bottom",
-        itemclick: false,
-        itemdoubleclick: false,
-      },
-    },
-  );
+  const square = { symbol: "square-open", size: 11, color: colour("ink") };
+  const rim = { color: colour("paper"), width: 1 };
+  const diamond = { symbol: "diamond", size: 14, color: colour("selected"), line: rim };
+  const traces = [
+    points(REFERENCE, thinned(indices(REFERENCE.scores.length)), REFERENCE_NAME, square),
+    points(DATA, outside, "outside your limits", { size: 6, color: colour("dropped") }),
+    points(DATA, thinned(choice.ranked), "these plans", { size: 7, color: colour("accent") }),
+    points(DATA, [choice.selected], `plan ${DATA.numbers[choice.selected]}`, diamond),
+  ];
+  drawChart(byId("reference-chart"), traces, {
+    height: 420,
+    margin: { l: 50, r: 10, t: 30, b: 45 },
+    xaxis: axis(x),
+    yaxis: axis(y),
+    showlegend: true,
+    legend: { orientation: "h", y: 1, yanchor: "bottom", itemclick: false, itemdoubleclick: false },
+  });
 }

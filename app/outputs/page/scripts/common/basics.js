@@ -7,6 +7,7 @@ const { depot: DEPOTS, site: SITES, item: ITEMS } = DATA.labels;
 const PLACES = [...SITES, ...DEPOTS.map((name) => `${name} (hub)`)];
 const NAMES = { ...DATA.labels, site: PLACES };
 const OBJECTIVES = DATA.objectives;
+const optimisedNote = (name) => (DATA.optimized.includes(name) ? "" : " (not optimised)");
 const IS_SCHEDULE = DATA.method === "schedule";
 const IS_DISPATCH = IS_SCHEDULE || (DATA.method === "dispatch" && DATA.numbers.length === 1);
 const MOST_LABELS_LISTED = 12;
@@ -44,6 +45,9 @@ function label(text) {
   return element("bdi", {}, ...words.flatMap((word) => [element("wbr"), word]).slice(1));
 }
 
+const button = (properties, ...text) =>
+  element("button", { type: "button", ...properties }, ...text);
+const small = (...text) => element("small", {}, ...text);
 const paragraph = (text, className = "") => element("p", { className }, text);
 
 const indices = (count) => Array.from({ length: count }, (_, index) => index);

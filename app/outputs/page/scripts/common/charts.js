@@ -36,21 +36,16 @@ const chartAxis = (more) => ({
 });
 
 function drawChart(host, traces, layout, options = {}) {
-  Plotly.react(
-    host,
-    traces,
-    {
-      width: chartWidth(host),
-      font: { family: getComputedStyle(document.body).fontFamily, size: 13, color: colour("ink") },
-      paper_bgcolor: "rgba(0,0,0,0)",
-      plot_bgcolor: "rgba(0,0,0,0)",
-      showlegend: false,
-      hovermode: "closest",
-      hoverlabel: { bgcolor: colour("paper"), font: { color: colour("ink") } },
-      // A finger that lands on a chart is to scroll the page.
-      dragmode: false,
-      ...layout,
-    },
-    { displayModeBar: false, ...options },
-  );
+  const common = {
+    width: chartWidth(host),
+    font: { family: getComputedStyle(document.body).fontFamily, size: 13, color: colour("ink") },
+    paper_bgcolor: "rgba(0,0,0,0)",
+    plot_bgcolor: "rgba(0,0,0,0)",
+    showlegend: false,
+    hovermode: "closest",
+    hoverlabel: { bgcolor: colour("paper"), font: { color: colour("ink") } },
+    // A finger that lands on a chart is to scroll the page.
+    dragmode: false,
+  };
+  Plotly.react(host, traces, { ...common, ...layout }, { displayModeBar: false, ...options });
 }

@@ -8,23 +8,17 @@ function table(columns, rows) {
   const heads = columns.map(({ title, className = "" }) =>
     element("th", { scope: "col", className }, title),
   );
-  const body = rows.map((cells) =>
-    element(
-      "tr",
-      {},
-      ...cells.map((cell, at) =>
-        cell instanceof HTMLTableCellElement
-          ? cell
-          : element("td", { className: columns[at].className ?? "" }, cell),
-      ),
-    ),
-  );
-  const grid = element(
-    "table",
-    {},
-    element("thead", {}, element("tr", {}, ...heads)),
-    element("tbody", {}, ...body),
-  );
+  const inCell = (cell, at) =>
+    cell instanceof HTMLTableCellElement
+      ? cell
+      : element("td", { className: columns[at].className ?? "" }, cell);
+  // A button that names its row is a small target, so the whole row stands for it.
+  const onclick = ({ target }) => {
+    if (!target.closest("button")) target.closest("tr").firstChild.querySelector("button")?.click();
+  };
+  const body = rows.map((cells) => element("tr", {}, ...cells.map(inCell)));
+  const head = element("thead", {}, element("tr", {}, ...heads));
+  const grid = element("table", {}, head, element("tbody", { onclick }, ...body));
   return element("div", { className: "scroller" }, grid);
 }
 
@@ -36,10 +30,8 @@ class Pager {
 
   constructor(host, pageSize, render) {
     Object.assign(this, { host, pageSize, render, rows: [], page: 0 });
-    const turn = (text, step) =>
-      element("button", { type: "button", onclick: () => this.turn(step) }, text);
-    this.back = turn("Previous", -1);
-    this.next = turn("Next", 1);
+    this.back = button({ onclick: () => this.turn(-1) }, "Previous");
+    this.next = button({ onclick: () => this.turn(1) }, "Next");
     this.place = element("span");
     this.content = element("div");
     this.buttons = element("div", { className: "pager" }, this.back, this.place, this.next);
@@ -64,13 +56,12 @@ class Pager {
     const first = medium.printing ? 0 : this.page * this.pageSize;
     const end = Math.min(count, medium.printing ? MOST_PRINTED_ROWS : first + this.pageSize);
     const scrolled = this.content.firstChild?.scrollLeft ?? 0;
-    this.content.replaceChildren(
-      ...(count ? [this.render(this.rows.slice(first, end))].flat() : []),
-    );
+    const parts = count ? this.render(this.rows.slice(first, end)) : [];
+    this.content.replaceChildren(...[parts].flat());
     if (scrolled && count) this.content.firstChild.scrollLeft = scrolled;
     if (medium.printing && end < count) {
       const text = `Only the first ${whole(end)} of ${whole(count)} rows are printed.`;
-      this.content.prepend(element("p", { className: "notice" }, text));
+      this.content.prepend(paragraph(text, "notice"));
     }
     this.place.textContent = `Rows ${whole(first + 1)} to ${whole(end)} of ${whole(count)}`;
     this.back.disabled = first === 0;

@@ -34,10 +34,8 @@ function setUpMap() {
 
 function zoomMap(factor) {
   const view = byId("map-view");
-  const [left, top] = [
-    view.scrollLeft + view.clientWidth / 2,
-    view.scrollTop + view.clientHeight / 2,
-  ];
+  const left = view.scrollLeft + view.clientWidth / 2;
+  const top = view.scrollTop + view.clientHeight / 2;
   map.zoom *= factor;
   drawMap();
   view.scrollTo(left * factor - view.clientWidth / 2, top * factor - view.clientHeight / 2);

@@ -113,16 +113,12 @@ function nameElements(marks, occupancy, count) {
 }
 
 function graticule({ meridians, parallels }, { width, height }) {
-  const line = (d) => svg("path", { d, class: "graticule" });
-  const text = (x, y, words) => svg("text", { x, y, class: "degrees" }, words);
+  const line = (d, x, y, words) => [
+    svg("path", { d, class: "graticule" }),
+    svg("text", { x, y, class: "degrees" }, words),
+  ];
   return [
-    ...meridians.flatMap(({ at, text: words }) => [
-      line(`M${at},0v${height}`),
-      text(at + 3, 11, words),
-    ]),
-    ...parallels.flatMap(({ at, text: words }) => [
-      line(`M0,${at}h${width}`),
-      text(3, at - 3, words),
-    ]),
+    ...meridians.flatMap(({ at, text }) => line(`M${at},0v${height}`, at + 3, 11, text)),
+    ...parallels.flatMap(({ at, text }) => line(`M0,${at}h${width}`, 3, at - 3, text)),
   ];
 }

@@ -12,12 +12,8 @@ class Occupancy {
 
   /** Take the box around this centre if it is free and on the sheet, and say whether it was. */
   take({ x, y }, width, height) {
-    const [left, right, top, bottom] = [
-      x - width / 2,
-      x + width / 2,
-      y - height / 2,
-      y + height / 2,
-    ];
+    const [left, right] = [x - width / 2, x + width / 2];
+    const [top, bottom] = [y - height / 2, y + height / 2];
     if (left < 0 || top < 0 || right > this.width || bottom > this.height) return false;
     const cells = [];
     for (let row = Math.floor(top / GRID_PIXELS); row * GRID_PIXELS < bottom; row++) {

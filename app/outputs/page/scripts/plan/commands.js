@@ -26,24 +26,23 @@ function priorityOptions() {
     return pairs.length ? [`${flag} ${quotedArgument(pairs.join())}`] : [];
   };
   const highs = choice.limits.map(({ high }) => high);
-  return [...option("--weights", choice.weights, 0), ...option("--at-most", highs, Infinity)].join(
-    " ",
-  );
+  const options = [option("--weights", choice.weights, 0), option("--at-most", highs, Infinity)];
+  return options.flat().join(" ");
 }
 
 function setUpCommands() {
   for (const code of byId("commands").querySelectorAll("code")) {
-    const button = element("button", { type: "button", className: "screen-only" }, "Copy");
-    button.onclick = async () => {
+    const copy = button({ className: "screen-only" }, "Copy");
+    copy.onclick = async () => {
       // Selected too, for a browser that keeps the clipboard from a local file.
       getSelection().selectAllChildren(code);
       await navigator.clipboard?.writeText(code.textContent).then(
-        () => (button.textContent = "Copied"),
-        () => (button.textContent = "Selected"),
+        () => (copy.textContent = "Copied"),
+        () => (copy.textContent = "Selected"),
       );
-      setTimeout(() => (button.textContent = "Copy"), 2000);
+      setTimeout(() => (copy.textContent = "Copy"), 2000);
     };
-    code.after(button);
+    code.after(copy);
   }
   byId("commands-note").textContent =
     (DATA.file ? "Run them in the result's folder." : "Put the result's file in place of RESULT.") +
@@ -55,16 +54,13 @@ function setUpCommands() {
 
 function showCommands() {
   const number = DATA.numbers[choice.selected];
-  const command = (name, options, file) =>
-    `aidfront ${name} ${resultArgument()} ${options} -o ${file}.xlsx`;
   const [byNumber, byPriorities] = [`--plan ${number}`, priorityOptions()];
+  const show = (id, name, options, file) => {
+    byId(id).textContent = `aidfront ${name} ${resultArgument()} ${options} -o ${file}.xlsx`;
+  };
+  show("dispatch-command", "dispatch", `${byNumber} --keep-receipts`, `orders-plan-${number}`);
+  show("priorities-command", "dispatch", byPriorities, "orders-priorities");
+  show("command", "pick", byNumber, `list-plan-${number}`);
   byId("commands").hidden = IS_DISPATCH || Boolean(DATA.faults[choice.selected]);
-  byId("dispatch-command").textContent = command(
-    "dispatch",
-    `${byNumber} --keep-receipts`,
-    `orders-plan-${number}`,
-  );
-  byId("priorities-command").textContent = command("dispatch", byPriorities, "orders-priorities");
   byId("priorities").hidden = !byPriorities;
-  byId("command").textContent = command("pick", byNumber, `list-plan-${number}`);
 }

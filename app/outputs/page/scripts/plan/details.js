@@ -50,6 +50,6 @@ function showDetails() {
     (toHubs ? `, and ${whole(toHubs)} to hubs.` : ".");
   byId("details").hidden = byId("plan-summary").hidden = isLeftOut(row);
   showScores(row);
-  showHeatmap(shown);
+  showHeatmap();
   showFiltered();
 }

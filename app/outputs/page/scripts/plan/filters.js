@@ -50,10 +50,9 @@ function showFiltered() {
   byId("flows-note").textContent = rows.length
     ? isolated(`Depots are on the left. Bands are sized in ${units}.`)
     : "Nothing is shipped.";
-  const total = `${counted(shown.shipments.length, "shipment")}${IS_SCHEDULE ? "" : " in the plan"}.`;
-  byId("shipments-note").textContent = only
-    ? `${only}${whole(rows.length)} of the ${total}${IS_SCHEDULE ? "" : " The download has them all."}`
-    : total;
+  const total = `${counted(shown.shipments.length, "shipment")}.`;
+  const rest = IS_SCHEDULE ? "" : " The download has them all.";
+  byId("shipments-note").textContent = only && `${only}${whole(rows.length)} of ${total}${rest}`;
   shipmentTable.show(rows);
   if (HAS_MAP) showMap(rows, measure, isShown, day);
   if (TRIPS.length) showVehicles(isShown, day, only);

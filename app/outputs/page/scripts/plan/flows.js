@@ -26,7 +26,7 @@ function drawFlows(shipments, { size, unit }) {
   if (!shipments.length) return;
   const [from, to] = ["depot", "site"].map((axis) => flowNodes(shipments, axis, size));
   const nodes = [...from.nodes, ...to.nodes];
-  const ends = ({ depot, site }) => [from.nodeOf.get(depot), from.nodes.length + to.nodeOf.get(site)];
+  const ends = (row) => [from.nodeOf.get(row.depot), from.nodes.length + to.nodeOf.get(row.site)];
   const bands = grouped(shipments, (row) => ends(row).join());
   const [source, target] = [0, 1].map((end) => bands.map(([row]) => ends(row)[end]));
   const colourOf = (node) => DEPOT_COLOURS[nodes[node].place % DEPOT_COLOURS.length];

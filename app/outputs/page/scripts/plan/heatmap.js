@@ -15,9 +15,8 @@ const heatmap = new Pager(
     const columns = indices(HEAT_COLUMNS.length);
     const blocks = medium.printing ? Math.ceil(columns.length / HEAT_COLUMNS_ON_PAPER) : 1;
     const width = Math.ceil(columns.length / blocks);
-    return indices(blocks).map((at) =>
-      heatTable(rows, columns.slice(at * width, (at + 1) * width)),
-    );
+    const block = (at) => heatTable(rows, columns.slice(at * width, (at + 1) * width));
+    return indices(blocks).map(block);
   },
 );
 
@@ -26,32 +25,12 @@ heatmap.content.onclick = (event) => {
   if (detail) byId("heat-detail").textContent = detail;
 };
 
-function showHeatmap({ held, shipments }) {
+function showHeatmap() {
   heatmap.show(indices(HEAT_ROWS.length), heatmap.page);
   const box = heatmap.content.firstChild;
   const overflows = box.scrollWidth > box.clientWidth || box.scrollHeight > box.clientHeight;
   byId("heat-detail").textContent =
     `${overflows ? "Scroll the table to see the rest. " : ""}Click or tap a cell for its quantities.`;
-  if (!IS_SCHEDULE) byId("heat-advice").textContent = passedOverAdvice(held, shipments);
-}
-
-/** A plan can be fair in total while one site gets all the blankets and no water. */
-function passedOverAdvice(held, shipments) {
-  const sent = [...new Set(shipments.map(({ item }) => item))];
-  const outOfReach = new Map(DATA.unreachable.map(({ site, items }) => [site, new Set(items)]));
-  const sites = SITES.filter((name, site) =>
-    sent.some(
-      (item) =>
-        DATA.demand[cellOf(site, item)] &&
-        !held[cellOf(site, item)] &&
-        !outOfReach.get(name)?.has(ITEMS[item]),
-    ),
-  );
-  if (!sites.length) return "";
-  return (
-    `This plan leaves ${counted(sites.length, "site")} with none of an item that is within reach.` +
-    (DATA.minShare ? "" : " To spread each item more evenly, solve with --min-share.")
-  );
 }
 
 function heatTable(rows, columns) {

@@ -7,18 +7,14 @@ function showScores(row) {
 
 function soleScores() {
   const aims = DATA.aim ? [numeric("Aim")] : [];
+  const meanings = { title: "Meaning", className: "wide-only" };
   return table(
-    [
-      { title: "Objective" },
-      numeric("This plan"),
-      ...aims,
-      { title: "Meaning", className: "wide-only" },
-    ],
-    OBJECTIVES.map(({ name, meaning, optimized }, column) => [
+    [{ title: "Objective" }, numeric("This plan"), ...aims, meanings],
+    OBJECTIVES.map(({ name, meaning }, column) => [
       label(name),
       scoreText(DATA.scores[0][column]),
       ...aims.map(() => scoreText(DATA.aim[column])),
-      meaning + (optimized ? "" : " (not optimised)"),
+      meaning + optimisedNote(name),
     ]),
   );
 }
@@ -32,11 +28,8 @@ function comparedScores(row) {
     { title: "From best (0%) to worst" },
   ];
   const cells = OBJECTIVES.map(({ name }, column) => {
-    const [score, { best }, share] = [
-      DATA.scores[row][column],
-      RANGES[column],
-      SHARES[row][column],
-    ];
+    const [score, share] = [DATA.scores[row][column], SHARES[row][column]];
+    const { best } = RANGES[column];
     const isBest = noWorse(score, best);
     return [
       label(name),
@@ -54,7 +47,7 @@ function gapText(gap) {
   // Rounded up, since it is a limit.
   const limit = (Math.max(1, Math.ceil(gap * 1000)) / 10).toFixed(1);
   const scope = DATA.bounded.includes(",") ? `all of ${DATA.bounded} at once` : DATA.bounded;
-  const weighsPanic = OBJECTIVES.some(({ name, optimized }) => optimized && name === "panic");
+  const weighsPanic = DATA.optimized.includes("panic");
   return (
     `Proven: no possible plan beats this one by more than ${limit}% of range in ${scope}.` +
     (weighsPanic ? " A plan that pays for low panic shows a larger figure." : "")

@@ -11,12 +11,8 @@ async function unpackPlan(packed) {
   return steps.map((step, at) => {
     cell += step;
     const route = Math.floor(cell / ITEMS.length);
-    return {
-      depot: Math.floor(route / SITES.length),
-      site: route % SITES.length,
-      item: cell % ITEMS.length,
-      quantity: quantities[at],
-    };
+    const [depot, site] = [Math.floor(route / SITES.length), route % SITES.length];
+    return { depot, site, item: cell % ITEMS.length, quantity: quantities[at] };
   });
 }
 

@@ -22,28 +22,24 @@ function arriving(isWithin) {
 const spotlight = { members: new Set() };
 
 const vehicleName = ({ depot, vehicle }) =>
-  element("span", {}, label(DEPOTS[depot]), " ", element("small", {}, label(vehicle)));
+  element("span", {}, label(DEPOTS[depot]), " ", small(label(vehicle)));
 
 const goodsText = (goods) =>
   goods.map(([item, parts]) => `${ITEMS[item]}: ${amountText(parts, item)}`).join("; ");
 
 function tripTable(trips) {
-  const call = (trip, { place, arrive, goods }) =>
-    element(
-      "div",
-      {},
-      element("b", {}, label(PLACES[place])),
-      ` at ${timeText(arrive, trip.depart)}. `,
-      element("small", {}, goodsText(goods)),
-    );
+  const call = (trip, { place, arrive, goods }) => {
+    const [name, load] = [element("b", {}, label(PLACES[place])), goodsText(goods)];
+    return element("div", {}, name, ` at ${timeText(arrive, trip.depart)}. `, small(load));
+  };
   const [depart, back] = [timeColumn("Departs"), timeColumn("Back")];
   const made = table(
     [{ title: "Trip" }, { title: "Vehicle" }, depart, back, { title: "Stops and goods" }],
     trips.map((trip) => [
-      element("span", {}, String(trip.number), element("small", {}, STATUS_WORDS[trip.status])),
+      element("span", {}, String(trip.number), small(STATUS_WORDS[trip.status])),
       vehicleName(trip),
       timeText(trip.depart),
-      timeText(trip.back),
+      timeText(trip.back, trip.depart),
       element("div", { className: trip.status }, ...trip.stops.map((stop) => call(trip, stop))),
     ]),
   );

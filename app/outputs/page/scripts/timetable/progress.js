@@ -9,7 +9,7 @@ const progressTable = new Pager(byId("arrivals"), TIMELINE_ROWS, (sites) =>
   timeline(
     [{ title: "Site" }, timeColumn("First at"), timeColumn("Last at", "wide-only"), numeric("Met")],
     sites.map((row) => [
-      plainButton(() => followSite(row), label(SITES[row.site])),
+      button({ className: "plain", onclick: () => followSite(row) }, label(SITES[row.site])),
       ...[row.calls[0], row.calls.at(-1)].map((time) => (row.calls.length ? timeText(time) : "–")),
       siteShareText(row.steps.at(-1).share),
       row.steps.map(({ time, share }, at) => {
@@ -24,7 +24,7 @@ const progressTable = new Pager(byId("arrivals"), TIMELINE_ROWS, (sites) =>
 );
 
 const stepText = (time) =>
-  IS_SCHEDULE ? `by the end of ${dayText(Math.min(time / DAY, DAYS - 1))}` : `from ${timeText(time)}`;
+  DAYS ? `by the end of ${dayText(Math.min(time / DAY, DAYS - 1))}` : `from ${timeText(time)}`;
 
 function setUpProgress() {
   const sites = SITES.map((_, site) => ({ site, calls: [], steps: [] }));

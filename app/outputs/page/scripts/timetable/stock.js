@@ -1,14 +1,11 @@
 // Each depot's stock over the days of a schedule, item by item.
 
+const STOCK_COLUMNS = ["At first", "In", "Out"].map((title) => numeric(title, "wide-only"));
 let stockAxis;
 
 const stockTable = new Pager(byId("stock"), TIMELINE_ROWS, (stocks) =>
   timeline(
-    [
-      { title: "Depot and item" },
-      ...["At first", "In", "Out"].map((title) => numeric(title, "wide-only")),
-      numeric("Left"),
-    ],
+    [{ title: "Depot and item" }, ...STOCK_COLUMNS, numeric("Left")],
     stocks.map(stockRow),
     stockAxis,
   ),
@@ -37,7 +34,7 @@ function stockRow({ depot, item, held, moves }) {
   });
   const [come, gone] = [1, -1].map((sign) => sum(within.map(({ by }) => Math.max(0, sign * by))));
   const figures = [before.level, come, gone, before.level + come - gone];
-  const goods = element("small", {}, [ITEMS[item], unitOf(item)].filter(Boolean).join(", "));
+  const goods = small([ITEMS[item], unitOf(item)].filter(Boolean).join(", "));
   const name = element("span", {}, label(DEPOTS[depot]), " ", goods);
   return [name, ...figures.map((parts) => decimal(inUnits(parts, item))), bars];
 }

@@ -1,7 +1,7 @@
 // Tables whose rows are drawn along the time axis. They page, print and wrap as other tables do.
 
 const TIMELINE_ROWS = 30;
-const MOST_DAY_TICKS = innerWidth > 760 ? 8 : 4;
+const MOST_DAY_TICKS = innerWidth > 760 ? 8 : 3;
 
 const LONGEST_DAY = TRIPS.length ? most(TRIPS.map(({ hours }) => hours)) : DAY;
 // In hours of the axis. At their true length, nights would take most of it.
@@ -61,13 +61,7 @@ function timeline(columns, rows, { start, end, ticks, texts }, hours = () => LON
     rows.map((cells, row) => [...cells.slice(0, -1), bars(cells.at(-1), row)]),
   );
   made.classList.add("timeline");
-  made.onclick = ({ target }) => {
-    if (!target.closest("button")) target.closest("tr")?.querySelector(".plain")?.click();
-  };
   made.style.setProperty("--tick", `${100 * part((ticks[1] ?? end) - start, end - start)}%`);
   made.style.setProperty("--day", `${100 * part(DAY, end - start)}%`);
   return made;
 }
-
-const plainButton = (onclick, ...text) =>
-  element("button", { type: "button", className: "plain", onclick }, ...text);

@@ -7,7 +7,7 @@ const vehicleTable = new Pager(byId("vehicles"), TIMELINE_ROWS, (vehicles) =>
   timeline(
     [{ title: "Vehicle" }, numeric("Trips", "wide-only")],
     vehicles.map((trips) => [
-      plainButton(() => showVehicle(trips), vehicleName(trips[0])),
+      button({ className: "plain", onclick: () => showVehicle(trips) }, vehicleName(trips[0])),
       whole(trips.length),
       trips.map(tripBar),
     ]),
@@ -63,17 +63,13 @@ function tripBar(trip) {
     return part("leg", from, arrive, element("bdi", { dir: "ltr" }, text));
   });
   const onclick = () => showSpotlight(byId("vehicles"), name, [trip]);
-  const bar = element(
-    "button",
-    { type: "button", className: `trip ${status}`, trip, title, ariaLabel: title, onclick },
-    part("loading", start, depart),
-    ...legs,
-  );
+  const properties = { className: `trip ${status}`, trip, title, ariaLabel: title, onclick };
+  const bar = button(properties, part("loading", start, depart), ...legs);
   return during(bar, start, back, vehicleAxis.start, vehicleAxis.end);
 }
 
 function showVehicle(trips) {
   const [{ depot, vehicle, start }, { back }] = [trips[0], trips.at(-1)];
-  const day = `${counted(trips.length, "trip")}, from ${timeText(start)} to ${timeText(back)}`;
-  showSpotlight(byId("vehicles"), `${DEPOTS[depot]}, ${vehicle}: ${day}.`, trips);
+  const span = `${counted(trips.length, "trip")}, from ${timeText(start)} to ${timeText(back)}`;
+  showSpotlight(byId("vehicles"), `${DEPOTS[depot]}, ${vehicle}: ${span}.`, trips);
 }
