@@ -68,7 +68,8 @@ def write_geojson(path: PathLike, totals: Totals, members: Mapping[str, Any] | N
 
 def _features(totals: Totals, places: dict[str, list[Position | None]]) -> Iterator[Feature]:
     given, scenario, plan = totals.given, totals.scenario, totals.carried
-    used, sites, shares = plan.any(axis=2), len(given.sites), totals.shares()[:, -1].tolist()
+    used, sites = np.asarray(plan.any(axis=2)), len(given.sites)
+    shares = totals.shares()[:, -1].tolist()
     for depot, units in enumerate(plan.sum(axis=1)):
         name = scenario.depots[depot]
         facts = {"kind": "depot", "name": name, "depot": name, "lanes": int(used[depot].sum())}

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aidfront.instances.scenario import Scenario
-from aidfront.models.transport.clock import Clock
+from aidfront.models.transport.clock import Clock, day_of
 from aidfront.models.transport.trips import Timetable, Trip
 from aidfront.summary.formats import percent
 from aidfront.validation.results.trips import trip_columns
@@ -89,7 +89,7 @@ class Manifests:
 
     def day(self, trip: int) -> int:
         """The day on which the loading begins, or 0 with no clock."""
-        return int(self.clock.day_of(self.numbered[trip].start)) if self.has_clock else 0
+        return int(day_of(self.numbered[trip].start)) if self.has_clock else 0
 
     def _when(self, time: float) -> str:
         """A date and a time of day, or with no clock the time since the start."""

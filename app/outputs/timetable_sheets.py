@@ -41,8 +41,7 @@ def _banner(manifests: Manifests, last: Line) -> Banner:
     order = f" {last.stop} stops: load the last one first." if last.stop > 1 else ""
     at = "on " if manifests.has_clock else "at "
     title = f"Trip {last.trip}: {last.vehicle} departs {at}{depart} and is back {at}{back}"
-    if (day := manifests.day(last.trip)) and (
-        start := manifests.numbered[last.trip].start
-    ) < last.depart:
+    day, start = manifests.day(last.trip), manifests.numbered[last.trip].start
+    if day and start < last.depart:
         order += f" Loading from {manifests.when(start)}."
     return Banner(title, manifests.load(last.trip) + order, day)

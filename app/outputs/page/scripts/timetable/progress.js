@@ -10,7 +10,7 @@ const progressTable = new Pager(byId("arrivals"), TIMELINE_ROWS, (sites) =>
     [{ title: "Site" }, timeColumn("First at"), timeColumn("Last at", "wide-only"), numeric("Met")],
     sites.map((row) => [
       button({ className: "plain", onclick: () => followSite(row) }, label(SITES[row.site])),
-      ...[row.calls[0], row.calls.at(-1)].map((time) => (row.calls.length ? timeText(time) : "–")),
+      ...[0, -1].map((end) => (row.calls.length ? timeText(row.calls.at(end)) : "–")),
       siteShareText(row.steps.at(-1).share),
       row.steps.map(({ time, share }, at) => {
         const title = `${siteShareText(share)} ${stepText(time)}`;
