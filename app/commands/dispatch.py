@@ -61,10 +61,7 @@ def dispatch(
     hours: options.Hours = None,
     start: options.Start = None,
     time_limit: options.TimeLimit = None,
-    vehicles: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="A table of vehicles, in place of the source's own."),
-    ] = None,
+    vehicles: options.Vehicles = None,
     algorithm: Annotated[
         str | None,
         typer.Option(metavar="NAME", help=f"For a scenario: one of {', '.join(ALGORITHMS)}."),

@@ -22,6 +22,7 @@ def evaluate(
     days: options.Days = None,
     hours: options.Hours = None,
     start: options.Start = None,
+    vehicles: options.Vehicles = None,
     against: Annotated[
         Path | None,
         typer.Option(

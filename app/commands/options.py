@@ -93,6 +93,9 @@ Encoding = Annotated[
     typer.Option(metavar="NAME", help="The text encoding of CSV files, such as cp1252 or gb18030."),
 ]
 Days = Annotated[int | None, typer.Option(metavar="N", help="The number of days, from day 1.")]
+Vehicles = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="A table of vehicles, in place of any others.")
+]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same outcome.")]
 Workers = Annotated[int | None, typer.Option(help="Threads to use.", show_default="every core")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the summary as one JSON object.")]

@@ -52,10 +52,7 @@ def schedule(
         typer.Option(metavar="N", help="With --resume: trips that began before this day stand."),
     ] = None,
     time_limit: options.TimeLimit = None,
-    vehicles: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="A table of vehicles, in place of the scenario's own."),
-    ] = None,
+    vehicles: options.Vehicles = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
     sent: options.Sent = None,

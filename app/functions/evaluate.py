@@ -6,7 +6,6 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from datetime import date
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,10 +16,11 @@ from aidfront.instances.errors import InputError
 from aidfront.instances.files.netcdf import is_netcdf, read_netcdf
 from aidfront.instances.files.safe_write import PathLike
 from aidfront.instances.layout.context import Only
-from aidfront.instances.notices import collected_notices
+from aidfront.instances.notices import collected_notices, notify
 from aidfront.instances.quantities import to_parts
+from aidfront.instances.scenario import Scenario
 from aidfront.instances.schema import ARC_DIMS
-from aidfront.instances.sources import ScenarioSource, load_scenario
+from aidfront.instances.sources import ScenarioSource, load_scenario, with_vehicles
 from aidfront.instances.tables.dispatch import read_dispatch
 from aidfront.models.definition.constraints import Violation
 from aidfront.models.dominance import dominates, no_worse
@@ -32,9 +32,9 @@ from aidfront.planning.dispatch.fleet import why_not_driven, within_fleet
 from aidfront.planning.matching import check_same_scenario, check_same_settings
 from aidfront.planning.question import Sent
 from aidfront.planning.rescoring import load_rescored
-from aidfront.planning.schedule.checks import evaluated
-from aidfront.planning.schedule.listing import Source
-from aidfront.planning.schedule.terms import Terms
+from aidfront.planning.schedule.listed_schedule import evaluated
+from aidfront.planning.schedule.settings import ScheduleSettings
+from aidfront.planning.schedule.trip_table import TripTable
 from aidfront.validation.results.provenance import provenance
 from aidfront.validation.results.result import build_result, plan_at, scored_objectives
 from aidfront.validation.results.storage import ResultSource
@@ -60,6 +60,7 @@ def evaluate(
     days: int | None = None,
     hours: float | None = None,
     start: str | date | None = None,
+    vehicles: PathLike | pd.DataFrame | None = None,
 ) -> xr.Dataset:
     """Score a dispatch list, name each constraint that it breaks, and find the plans that beat it.
 
@@ -80,6 +81,7 @@ def evaluate(
         only: The rows to keep, by a value in one column, such as `{"stock.Status": "Good"}`.
         sent: Dispatch lists that have gone out. They come off the stock, and count as received.
         days, hours, start: As for `schedule`. They default to those that the list records.
+        vehicles: A table of vehicles, in place of the scenario's.
 
     Returns:
         The scenario with the list's `allocation` and `score`, and the attribute `feasible`
@@ -97,19 +99,29 @@ def evaluate(
     named = {"min_share": min_share, "fairness": fairness}
     asked = {**(settings or {}), **{name: it for name, it in named.items() if it is not None}}
     own = objective_list(objectives)
-    read = partial(
-        load_scenario, scenario, encoding=encoding, columns=columns, only=only, sent=sent
-    )
-    clock, source = {"days": days, "hours": hours, "start": start}, Source.of(dispatch)
-    if source.settings or days is not None:
+
+    def read(objectives: Iterable[str] = ()) -> Scenario:
+        given = load_scenario(
+            scenario,
+            encoding=encoding,
+            columns=columns,
+            only=only,
+            sent=sent,
+            objectives=objectives,
+        )
+        return (
+            given if vehicles is None else with_vehicles(given, vehicles, encoding, columns, only)
+        )
+
+    table = TripTable.of(dispatch, encoding, columns)
+    if table.settings or days is not None:
         if asked or own or against is not None:
             raise InputError(
                 "Trips are scored by their relief, so they take no against, objectives, "
                 "min_share, fairness or settings."
             )
-        terms = Terms.of(clock, source.settings)
-        result = evaluated(source, read(), terms, encoding, columns)
-        return result.assign_attrs(provenance(scenario))
+        of_days = ScheduleSettings.of(table.settings, days=days, hours=hours, start=start)
+        return evaluated(table, read(), of_days).assign_attrs(provenance(scenario))
     if against is None:
         stored, stored_own = _stored_question(scenario)
         loaded = read(objectives=own)
@@ -124,6 +136,8 @@ def evaluate(
         check_same_settings(Settings.of(asdict(theirs.settings) | asked), theirs.settings)
         problem = Problem.build(loaded, theirs.objectives, theirs.settings, own)
     warn_of_days(loaded)
+    if loaded.arriving is not None or loaded.per_day is not None or np.any(loaded.hub):
+        notify("To replay the trips of a schedule, add --days.")
     round_clock = Clock.of(hours, start)
     listed = read_dispatch(dispatch, loaded, encoding=encoding, columns=columns)
     plan = to_parts(listed, loaded.parts)

@@ -10,7 +10,7 @@ from aidfront.outputs.page.document import PAGE_SUFFIXES, write_page
 from aidfront.outputs.page.schedule_content import schedule_content
 from aidfront.planning.matching import check_same_scenario, check_same_settings
 from aidfront.planning.rescoring import load_rescored, rescored
-from aidfront.planning.schedule.checks import rescored_schedule
+from aidfront.planning.schedule.recheck import checked_schedule
 from aidfront.summary.document import run_title
 from aidfront.summary.schedule import schedule_summary
 from aidfront.validation.results.provenance import provenance
@@ -43,7 +43,7 @@ def report(
     if is_schedule(loaded):
         if against is not None:
             raise InputError("A schedule has no front to be drawn over, so it takes no against.")
-        loaded, schedule = rescored_schedule(loaded)
+        schedule = checked_schedule(loaded)
         content = schedule_content(loaded, schedule, schedule_summary(loaded, schedule))
     else:
         loaded, problem = rescored(loaded)

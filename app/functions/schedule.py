@@ -15,10 +15,10 @@ from aidfront.models.run_control import Progress, RunControl, whole_number, work
 from aidfront.outputs.dispatch_files import Outputs, check_scenario_suits, checked_outputs
 from aidfront.outputs.schedule_files import write_schedule
 from aidfront.planning.question import Sent
-from aidfront.planning.schedule.earlier import resumed
-from aidfront.planning.schedule.listing import Source
+from aidfront.planning.schedule.listed_schedule import resumed
 from aidfront.planning.schedule.run import run_schedule
-from aidfront.planning.schedule.terms import ARGUMENTS, Terms
+from aidfront.planning.schedule.settings import ScheduleSettings
+from aidfront.planning.schedule.trip_table import TripTable
 from aidfront.validation.results.provenance import provenance
 
 
@@ -76,7 +76,6 @@ def schedule(
     Raises:
         InputError: The scenario, an option, the earlier trips or an output path is at fault.
     """
-    asked = {name: it for name, it in locals().items() if name in ARGUMENTS}
     if (resume is None) != (from_day is None):
         raise InputError(
             "--resume and --from-day go together: the trips, and the day to plan from."
@@ -84,20 +83,21 @@ def schedule(
     seed, workers = whole_number("seed", seed, least=0), worker_count(workers)
     control = RunControl(time_limit, progress, within=control)
     paths = checked_outputs(output)
-    source = None if resume is None else Source.of(resume)
-    terms = Terms.of(asked, source.settings if source else {})
+    table = None if resume is None else TripTable.of(resume, encoding, columns)
+    asked = {"least_share": least_share, "tolerance": tolerance, "hours": hours, "start": start}
+    settings = ScheduleSettings.of(table.settings if table else {}, at_most, days=days, **asked)
     given = load_scenario(scenario, encoding=encoding, columns=columns, only=only, sent=sent)
     if vehicles is not None:
         given = with_vehicles(given, vehicles, encoding, columns, only)
     check_scenario_suits(paths, given)
-    if source is None:
-        earlier = terms.empty_schedule(given)
+    if table is None:
+        earlier = settings.empty_schedule(given)
     else:
-        earlier, terms = resumed(source, given, terms, from_day, encoding, columns)
+        earlier, settings = resumed(table, given, settings, from_day)
     origin = provenance(scenario)
 
     with control.catching_interrupt():
-        result, planned = run_schedule(earlier, terms, seed, workers, control)
+        result, planned = run_schedule(earlier, settings, seed, workers, control)
         result.attrs |= origin
         write_schedule(paths, result, planned)
     return result

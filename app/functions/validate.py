@@ -11,7 +11,7 @@ from aidfront.instances.files.safe_write import PathLike, protecting_inputs
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import Progress, RunControl, worker_count
 from aidfront.planning.matching import check_same_scenario, check_same_settings
-from aidfront.planning.schedule.checks import judged_schedule
+from aidfront.planning.schedule.recheck import judged_schedule
 from aidfront.validation.results.result import problem_of
 from aidfront.validation.results.schedule import is_schedule
 from aidfront.validation.results.storage import ResultSource, load_result

@@ -71,7 +71,7 @@ def _trips_summary(outcome: xr.Dataset) -> Summary:
     notes = ["  row {row}, trip {trip}: {constraint}: {text}".format_map(it) for it in broken]
     notes += [_CAUTION] * bool(broken)
     if left := len(schedule.past.entries):
-        notes.append(f"Taken as facts, since their status says that they have left: {left:,}.")
+        notes.append(f"Taken as facts: {counted(left, 'trip')} marked as departed or lost.")
     verdict = (
         f"breaks the rules in {counted(len(broken), 'place')}:" if broken else "keeps every rule."
     )

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from aidfront.instances.notices import stored_notices
@@ -20,25 +21,33 @@ from aidfront.summary.schedule_figures import schedule_figures
 
 Data = dict[str, Any]
 
-_MOST_NOTES = 10
+_MOST_LOTS_NAMED = 10
 _WHY_BEHIND = {
-    "access": "no vehicle can get there in the days that are left",
-    "goods": "nothing that it lacks can reach it in time",
-    "stock": "all that it lacks, and that could reach it in time, is given out",
-    "route": "its routes can take no more",
+    "access": "no vehicle can get there in time",
+    "goods": "nothing that is lacking there can arrive in time",
+    "stock": "the goods that could arrive in time are all given out",
+    "route": "the routes can take no more",
     "budget": "the rest of the budget pays for no trip there",
-    "fleet": "after their last trips, the vehicles that could go have no time left",
+    "fleet": "the vehicles that could go have no time left",
     "search": "no further trip is planned, though goods and a vehicle are left",
 }
 _WHY_LEFT = {
-    "need": "No site lacks it",
-    "access": "No vehicle can take it to a site that lacks it in time",
-    "route": "The routes to the sites that lack it can take no more",
-    "budget": "The rest of the budget pays for no trip with it",
-    "fleet": "After their last trips, the vehicles have no time to deliver it",
-    "search": "A vehicle is free, but no trip was found that is worth its cost",
+    "need": "No site needs more",
+    "access": "No vehicle can reach the sites in need in time",
+    "route": "The routes to the sites in need can take no more",
+    "budget": "The rest of the budget pays for no further trip",
+    "fleet": "The vehicles have no time left",
+    "search": "Some could still be sent, but no trip was found that is worth its cost",
 }
-_WHY_LEFT_BY_A_LIST = _WHY_LEFT | {"search": "A vehicle is free to take it"}
+_WHY_LEFT_BY_A_LIST = _WHY_LEFT | {"search": "Some could still be sent"}
+_FATES = {
+    "stood": "Have left",
+    "lost": "Lost",
+    "cancelled": "Cancelled",
+    "kept": "Kept as planned",
+    "dropped": "Withdrawn",
+    "added": "New",
+}
 
 
 def schedule_summary(result: xr.Dataset, schedule: Schedule, output: Sequence[str] = ()) -> Summary:
@@ -52,19 +61,18 @@ def schedule_summary(result: xr.Dataset, schedule: Schedule, output: Sequence[st
         "output": list(output),
     }
     notices = list(map(str, stored_notices(result.attrs)))
-    trips = counted(data["trips"], "trip")
     sections = {
         "figures": _head(data, schedule),
         "resumed": _changes(data, schedule) if data["resumed"] else Section(),
         "days": _days(data, schedule),
-        "sites": _sites(data, schedule),
+        "sites": _sites(data, schedule) if data["sites"] else Section(),
         "rations": _rations(data),
         "depots": _depots(data),
         "fleet": _fleet(data),
-        "proof": _proof(data) if "relief_bound" in data else Section(),
+        "proof": _proof(data, schedule) if "relief_bound" in data else Section(),
         "notices": Section("Assumed in reading the input:" * bool(notices), notes=notices),
         "saved": Section(
-            f"Saved {trips} in {', '.join(output)}."
+            f"Saved {counted(data['trips'], 'trip')} in {', '.join(output)}."
             if output
             else "Add -o week.xlsx to save the trips, with their loading orders and waybills."
         ),
@@ -73,24 +81,21 @@ def schedule_summary(result: xr.Dataset, schedule: Schedule, output: Sequence[st
 
 
 def _head(data: Data, schedule: Schedule) -> Section:
-    least, limit = data["least_share_met"], data["at_most"].get("cost")
+    site, limit = data["least_served_site"], data["at_most"].get("cost")
+    budget = "" if limit is None else f"of a budget of {number(limit)}"
+    tours = f"{data['tours']:,} with several stops" if data["tours"] else ""
     tiles = [
         Figure("Need met", percent(data["share_met"]), "overall, by the last day"),
-        Figure(
-            "Least served",
-            None if least is None else percent(least),
-            data["least_served_site"] or "",
-        ),
+        Figure("Least served", site and percent(data["least_share_met"]), site or ""),
         Figure("Relief", f"{data['relief']:.4f}", "need met, counting more if early and even"),
-        Figure("Trips", f"{data['trips']:,}", f"{data['tours']:,} with several stops"),
-        Figure(
-            "Cost", number(data["cost"]), "" if limit is None else f"of a budget of {number(limit)}"
-        ),
+        Figure("Trips", f"{data['trips']:,}", tours),
+        Figure("Cost", number(data["cost"]), budget),
     ]
     why = CUT_SHORT.get(data.get("stop_reason", ""))
     notes = [f"{why}; this is the best schedule so far."] if why else []
-    lead = f"The schedule for {counted(data['days'], 'day')} of {data['hours']:g} working hours:"
-    return Section(lead, tiles, notes=notes)
+    own = ", or a vehicle's own" if np.isfinite(schedule.given.fleet.array("hours")).any() else ""
+    lead = f"The schedule for {counted(data['days'], 'day')} of {data['hours']:g} working hours"
+    return Section(f"{lead}{own}:", tiles, notes=notes)
 
 
 def _resumed(schedule: Schedule, changes: str) -> Data:
@@ -102,48 +107,28 @@ def _resumed(schedule: Schedule, changes: str) -> Data:
 
 
 def _changes(data: Data, schedule: Schedule) -> Section:
-    told = data["resumed"]
-    meanings = {
-        "stood": "Have left",
-        "lost": "Lost",
-        "cancelled": "Cancelled",
-        "kept": "Kept as planned",
-        "changed": "Changed",
-        "dropped": "Dropped",
-        "added": "New",
-    }
-    which = {name: _spans(told[name]) for name in meanings if name != "changed"}
-    which["changed"] = listed(f"{it['was']} is now {it['now']}" for it in told["changed"])
     tiles = [
-        Figure(words, f"{len(told[name]):,}", which[name])
-        for name, words in meanings.items()
-        if told[name]
+        Figure(words, f"{len(numbers):,}", _spans(numbers))
+        for fate, words in _FATES.items()
+        if (numbers := data["resumed"][fate])
     ]
-    going = {it.trip.vehicle for it in schedule.entries if it.status == Status.PLANNED}
-    first_day = schedule.horizon.clock.shifts(schedule.given).first_day
-    going = {it for it in going if first_day[it[:2]] < schedule.from_day}
+    # A vehicle may have been lost with its load, and the planner have forgotten to say so.
+    last = {it.trip.vehicle: it for it in schedule.past.entries}
+    next_day = {it.trip.vehicle: it.day for it in reversed(schedule.driven) if not it.has_left}
     notes = [
-        f"Trip {number} was lost, and {trip.vehicle.label(schedule.given)} of "
-        f"{schedule.given.depots[trip.vehicle.depot]} goes out again. If it cannot, change its "
-        "count, first_day or last_day in the vehicles."
-        for number, trip, status in schedule.entries
-        if status == Status.LOST and trip.vehicle in going
+        f"Trip {number} was lost, and its {vehicle.label(schedule.given)} goes out again on day "
+        f'{next_day[vehicle]}. If it cannot, set "back" of trip {number} to the hour when it can.'
+        for vehicle, (number, _, status) in last.items()
+        if status == Status.LOST and vehicle in next_day
     ]
-    lead = f"Planned again from day {data['from_day']}. The trips, by number:"
+    lead = f"Planned again from day {data['from_day']}." + " The trips, by number:" * bool(tiles)
     return Section(lead, tiles, notes=notes)
 
 
 def _days(data: Data, schedule: Schedule) -> Section:
     has_rations = data["by_day"][0]["ration_met"] is not None
+    shares = ["need met so far", *["day's rations"] * has_rations]
     delivered = "units delivered" if schedule.given.load is None else "load delivered"
-    header = [
-        "day",
-        "need met so far",
-        *["day's rations"] * has_rations,
-        delivered,
-        "trips",
-        "cost",
-    ]
     rows = [
         [
             f"{it['day']} ({it['date']})" if it["date"] else str(it["day"]),
@@ -152,20 +137,20 @@ def _days(data: Data, schedule: Schedule) -> Section:
         ]
         for it in data["by_day"]
     ]
-    return Section("Day by day:", table=Table(header, rows))
+    return Section("Day by day:", table=Table(["day", *shares, delivered, "trips", "cost"], rows))
 
 
 def _sites(data: Data, schedule: Schedule) -> Section:
-    def first(site: Data) -> float:
-        waits = math.inf if site["share_met"] < 1 else -1.0
-        return waits if site["first_arrival"] is None else float(site["first_arrival"])
+    def wait(site: Data) -> float:
+        unserved = math.inf if site["share_met"] < 1 else -1.0
+        return unserved if site["first_arrival"] is None else float(site["first_arrival"])
 
     def when(time: float | None) -> str:
         return "none" if time is None else schedule.horizon.clock.moment(time)
 
     rows = [
         [it["site"], percent(it["share_met"]), when(it["first_arrival"]), when(it["last_arrival"])]
-        for it in sorted(data["sites"], key=lambda it: (-first(it), it["share_met"]))
+        for it in sorted(data["sites"], key=lambda it: (-wait(it), it["share_met"]))
     ]
     behind, aim = defaultdict(list), percent(data.get("least_share", 0) * data["share_met"])
     for it in data["under_least_share"]:
@@ -174,14 +159,12 @@ def _sites(data: Data, schedule: Schedule) -> Section:
         f"Under the least share of {aim}, since {_WHY_BEHIND[reason]}: {', '.join(sites)}."
         for reason, sites in behind.items()
     ]
-    if data.get("least_share") and not notes:
-        notes = [f"Every site gets at least {aim}: {data['least_share']:g} of the overall share."]
+    if data.get("least_share") and data["share_met"] and not notes:
+        notes = [
+            f"Every site gets at least {aim}, or {data['least_share']:g} of the overall share."
+        ]
     table = Table(["site", "need met", "first delivery", "last delivery"], rows)
-    return (
-        Section("The sites, the longest wait first:", table=table, notes=notes)
-        if rows
-        else Section()
-    )
+    return Section("The sites, the longest wait first:", table=table, notes=notes)
 
 
 def _rations(data: Data) -> Section:
@@ -197,7 +180,7 @@ def _rations(data: Data) -> Section:
     if not rows:
         has_rations = data["by_day"][0]["ration_met"] is not None
         return Section("Every daily ration is met in full." * has_rations)
-    header = ["site and item", "days with none", "days with less", "need met"]
+    header = ["site and item", "days with none", "days short", "need met"]
     return Section("Daily rations that are missed:", table=Table(header, rows))
 
 
@@ -206,7 +189,9 @@ def _depots(data: Data) -> Section:
     for it in data["left_in_depots"]:
         lots[it["reason"]].append(f"{quantity(it['quantity'])} {it['item']} at {it['depot']}")
     words = _WHY_LEFT if data["method"] == "schedule" else _WHY_LEFT_BY_A_LIST
-    notes = [f"{words[why]}: {listed(goods, most=_MOST_NOTES)}." for why, goods in lots.items()]
+    notes = [
+        f"{words[why]}: {listed(goods, most=_MOST_LOTS_NAMED)}." for why, goods in lots.items()
+    ]
     return Section("What stays in the depots:" if notes else "No stock is left.", notes=notes)
 
 
@@ -222,29 +207,28 @@ def _fleet(data: Data) -> Section:
         ]
         for it in sorted(data["fleet"], key=lambda it: -(it["busy"] or 0))
     ]
-    header = ["vehicles", "used", "held", "trips", "hours at work", "mean load", "cost"]
+    header = ["vehicles", "used", "available", "trips", "time busy", "mean fill", "cost"]
     return Section("The fleet, the busiest first:", table=Table(header, rows))
 
 
-def bound_words(data: Data) -> str:
-    """What `relief_bound` proves, with its conditions."""
-    bound, relief = data["relief_bound"], data["relief"]
-    conditions = ["keeps the trips that have left"] * (data["from_day"] > 1)
-    conditions += ["stays within the budget"] * bool(data["at_most"])
-    which = f" that {listed(conditions)}" if conditions else ""
-    share = f" This one gives {percent(relief / bound)} of that." if bound > 0 else ""
+def bound_words(schedule: Schedule, bound: float) -> str:
+    """What a bound on the relief proves, with its conditions."""
+    conditions = ["this fleet", *["this budget"] * math.isfinite(schedule.budget)]
+    conditions += [f"the trips begun before day {schedule.from_day}"] * (schedule.from_day > 1)
+    share = (
+        f" This one gives {percent(schedule.relief / bound)} of that." if schedule.relief else ""
+    )
     return (
-        f"Proven: no schedule of these days and this fleet{which} gives a relief above "
-        f"{math.ceil(bound * 1e4) / 1e4:.4f}, with any tours and hubs.{share}"
+        f"Proven: with {listed(conditions)}, no schedule of these days gives a relief above "
+        f"{math.ceil(bound * 1e4) / 1e4:.4f}.{share}"
     )
 
 
-def _proof(data: Data) -> Section:
-    notes = ["The bound asks for no least share. Nothing is proven of the cost."]
-    best = data.get("best_relief")
+def _proof(data: Data, schedule: Schedule) -> Section:
+    note, best = "Nothing is proven of the cost.", data.get("best_relief")
     if best and (given_up := 1 - data["relief"] / best) > 5e-4:
-        notes.append(f"To cut the cost, {given_up:.1%} of the relief that was found was given up.")
-    return Section(bound_words(data), notes=notes)
+        note += f" To cut it, {given_up:.1%} of the relief was given up."
+    return Section(bound_words(schedule, data["relief_bound"]), notes=[note])
 
 
 def _spans(numbers: Sequence[int]) -> str:

@@ -70,7 +70,7 @@ def _by_day(schedule: Schedule) -> Records:
 
 
 def _sites(schedule: Schedule) -> Records:
-    """Those with a need. The times are None where nothing arrives."""
+    """The sites with a need. The times are None where nothing arrives."""
     horizon, arrivals = schedule.horizon, defaultdict(list)
     for trip in (trip for at, trip in enumerate(schedule.trips) if at not in schedule.lost):
         for drop in (drop for drop in trip.drops if drop.arrive < DAY * horizon.days):
@@ -89,16 +89,14 @@ def _sites(schedule: Schedule) -> Records:
 
 def _rations(schedule: Schedule) -> Records:
     """The daily needs that are not met in full every day, the longest without any first."""
-    shares = schedule.shares
-    is_short = shares < 1 - ROUNDING
+    shares, days = schedule.shares, np.arange(1, schedule.horizon.days + 1)
+    is_short, is_none = shares < 1 - ROUNDING, shares == 0
     rows: Records = [
         {
             "site": schedule.given.sites[site],
             "item": schedule.given.items[item],
-            "days_without": (np.flatnonzero(shares[site, item] == 0) + 1).tolist(),
-            "days_short": (
-                np.flatnonzero(is_short[site, item] & (shares[site, item] > 0)) + 1
-            ).tolist(),
+            "days_without": days[is_none[site, item]].tolist(),
+            "days_short": days[is_short[site, item] & ~is_none[site, item]].tolist(),
             "share_met": float(shares[site, item].mean()),
         }
         for site, item in np.argwhere(schedule.horizon.is_daily & is_short.any(axis=2))
@@ -107,7 +105,7 @@ def _rations(schedule: Schedule) -> Records:
 
 
 def _left(schedule: Schedule, obstacles: Obstacles) -> Records:
-    """The heaviest first."""
+    """The stock after the last day, the heaviest first."""
     given, left = schedule.given, schedule.stock[..., -1].clip(0) / schedule.given.parts
     rows: Records = [
         {
@@ -140,6 +138,7 @@ def _fleet(schedule: Schedule) -> Records:
         theirs = [trip for trip in trips if trip.vehicle.number <= count]
         times = np.reshape([(trip.start, trip.back) for trip in theirs], (-1, 2)).clip(*ends)
         on_duty = (len(used) if math.isinf(count) else count) * hours * (ends[1] - ends[0]) / DAY
+        at_work = np.diff(worked(times, hours)).sum()
         fills = [(trip.load @ sizes.size / sizes.room[at]).max() for trip in theirs]
         rows.append(
             {
@@ -148,9 +147,7 @@ def _fleet(schedule: Schedule) -> Records:
                 "available": None if math.isinf(count) else int(count),
                 "used": len(used),
                 "trips": len(trips),
-                "busy": float(np.diff(worked(times, hours)).sum() / on_duty)
-                if on_duty > 0
-                else None,
+                "busy": float(at_work / on_duty) if on_duty > 0 else None,
                 "fill": float(np.mean(fills)) if fills else None,
                 "cost": float(sum(trip.cost for trip in trips)),
             }

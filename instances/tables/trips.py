@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from aidfront.instances.errors import InputError
 from aidfront.instances.labels import fold, quoted
 from aidfront.instances.layout.context import Choices, Context, Known
 from aidfront.instances.layout.reading import read_records
@@ -16,7 +17,7 @@ from aidfront.instances.scenario import Scenario
 from aidfront.instances.schema import ARC_DIMS, DISPATCH
 from aidfront.instances.sheets.findings import Findings, listed
 from aidfront.instances.sheets.guarding import unguard
-from aidfront.instances.sheets.sheet import Sheet, text_of
+from aidfront.instances.sheets.sheet import Cell, Sheet, shown, text_of
 from aidfront.instances.specs import Column, Kind, TableSpec
 from aidfront.instances.tables.axes import imply
 from aidfront.instances.tables.dispatch import TRIPS_SHEET
@@ -93,6 +94,11 @@ class TripRow(NamedTuple):
     cost: float
     driven: float
 
+    @property
+    def is_raised(self) -> bool:
+        """Whether the quantity is above the planned one, or no planned one is given."""
+        return not self.quantity <= self.as_planned
+
 
 def read_trips(
     source: Any, scenario: Scenario, encoding: str | None, columns: Mapping[str, str] | None
@@ -111,18 +117,23 @@ def read_trips(
 
 def recorded_settings(source: Any) -> dict[str, float | str]:
     """Those of a schedule's workbook. Any other source has none."""
-    is_file = isinstance(source, str | os.PathLike) and os.path.isfile(Path(source).expanduser())  # noqa: PTH113 (it never raises)
-    if not is_file or Path(source).suffix.lower() in TEXT_SUFFIXES:
+    if not isinstance(source, str | os.PathLike):
+        return {}
+    if not os.path.isfile(Path(source).expanduser()):  # noqa: PTH113 (it never raises)
+        raise InputError(f"There is no file {source}. Give the list as a CSV or .xlsx file.")
+    if Path(source).suffix.lower() in TEXT_SUFFIXES:
         return {}
     sheets = open_sheets(source, None, Findings(), SETTINGS_SHEET, is_alone=True)
     rows = [sheet.row(at) for sheet in sheets.values() for at in sheet.filled_rows()]
     if not rows or tuple(rows[0].values()) != SETTINGS_HEADER:
         return {}
-    return {
-        text_of(row[0]): row[1] if isinstance(row[1], float) else unguard(text_of(row[1]))
-        for row in rows[1:]
-        if {0, 1} <= row.keys()
-    }
+    return {text_of(row[0]): _value(row[1]) for row in rows[1:] if {0, 1} <= row.keys()}
+
+
+def _value(cell: Cell) -> float | str:
+    if isinstance(cell, float):
+        return int(cell) if cell.is_integer() else cell
+    return unguard(shown(cell))
 
 
 def _rows(sheet: Sheet, scenario: Scenario, columns: Mapping[str, str] | None) -> list[TripRow]:

@@ -41,10 +41,10 @@ class Entry(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """`given` is in the user's units, and `stated` is its horizon. Planning began at `from_day`."""
+    """`given` is the scenario in the user's units. Planning began at `from_day`."""
 
     given: Scenario
-    stated: Horizon
+    horizon: Horizon
     entries: tuple[Entry, ...] = ()
     from_day: int = 1
     budget: float = np.inf
@@ -66,18 +66,6 @@ class Schedule:
     def lost(self) -> frozenset[int]:
         """Positions in `trips`."""
         return frozenset(at for at, it in enumerate(self.driven) if it.status == Status.LOST)
-
-    @cached_property
-    def overdrawn(self) -> Ints:
-        """What trips that have left took beyond the stated stock, by each (depot, item, day)."""
-        level = stock_by_day(self.stated, self.past.trips, self.past.lost)
-        return np.maximum.accumulate(np.maximum(-level, 0), axis=2)
-
-    @cached_property
-    def horizon(self) -> Horizon:
-        """The stated one, with the goods that must have been there, since trips took them."""
-        more = np.diff(self.overdrawn, prepend=0)
-        return replace(self.stated, arrivals=self.stated.arrivals + more)
 
     @cached_property
     def delivered(self) -> Ints:
@@ -108,10 +96,20 @@ class Schedule:
         return [it._replace(trip=self.driven[it.trip - 1].number) for it in found]
 
     def breaches(self) -> list[Breach]:
-        """What the planned trips break. Of those that have left, only overlaps are named."""
-        left = {entry.number for entry in self.past.entries}
-        found = [it for it in self.replayed() if it.trip not in left or it.rule == "overlap"]
-        # Nothing is known of a type of vehicle that the depot lacks.
+        """What the planned trips break, and of those that have left, overlaps and missing stock.
+
+        That stock is counted by the day, since the hours that loading takes may have changed.
+        """
+        left = {number: trip.vehicle.depot for number, trip, _ in self.past.entries}
+        is_overdrawn = self.past.stock.min(axis=(1, 2)) < 0
+        found = [
+            it
+            for it in self.replayed()
+            if it.trip not in left
+            or it.rule == "overlap"
+            or (it.rule == "stock" and is_overdrawn[left[it.trip]])
+        ]
+        # The capacity, roads and hours of a type of vehicle that the depot lacks are unknown.
         count = self.given.vehicle_count
         absent = {number for number, trip, _ in self.driven if not count[trip.vehicle[:2]]}
         found = [it for it in found if it.trip not in absent or it.rule in _OF_ANY_VEHICLE]

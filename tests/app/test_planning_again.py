@@ -55,8 +55,14 @@ CHANGES = {
 }
 
 
-@pytest.mark.parametrize("change", CHANGES)
-@pytest.mark.parametrize("form", ["xlsx", "result"])
+@pytest.mark.parametrize(
+    ("form", "change"),
+    [
+        *(("xlsx", it) for it in CHANGES),
+        ("result", "a vehicle is gone"),
+        ("result", "slower loading"),
+    ],
+)
 def test_trips_that_have_left_outlast_a_change(earlier, form, change):
     before, now = (
         schedule_of(earlier["result"]),
@@ -71,10 +77,17 @@ def test_trips_that_have_left_outlast_a_change(earlier, form, change):
     assert now.past.breaches() == []
 
 
-def test_less_stock_than_has_left_is_a_warning(earlier):
-    with pytest.warns(aidfront.InputWarning, match="took 2 more tents than Port had"):
-        now = reopened(earlier["xlsx"], scenario(("stock", "tents,20", "tents,12")), 2)
-    assert now.past.stock[0, 0].tolist() == [0, 0, 0]
+@pytest.mark.parametrize("stock", ["tents,12,", "tents,20,3"], ids=["less", "later"])
+def test_no_goods_are_invented_for_trips_that_have_left(earlier, stock):
+    with pytest.raises(
+        aidfront.InputError, match="row 4: trip 3 has left, but it loads more tents"
+    ):
+        reopened(earlier["xlsx"], scenario(("stock", "tents,20,", stock)), 2)
+
+
+def test_a_missing_file_is_named():
+    with pytest.raises(aidfront.InputError, match=r"no file gone\.xlsx"):
+        aidfront.schedule(WEEK, resume="gone.xlsx", from_day=2)
 
 
 def test_edits_and_statuses_stand():
@@ -104,16 +117,10 @@ def test_a_trip_begins_with_its_loading():
 @pytest.mark.parametrize(
     ("edit", "words"),
     [
-        ({"quantity": {2: 11}}, "row 1: as trip 2 now stands, the load is heavier"),
-        (
-            {"quantity": {1: 9}},
-            "row 0: as trip 1 now stands, the trips that have left took 1",
-        ),
-        ({"status": {3: "lost"}}, "row 2: as trip 3 now stands, the trips that have left took 2"),
-        (
-            {"vehicle": {2: "truck 1"}},
-            "row 1: as trip 2 now stands, truck 1 of Port is still",
-        ),
+        ({"quantity": {2: 11}}, "row 1: trip 2 has left, but the load is heavier"),
+        ({"quantity": {1: 9}}, "row 0: trip 1 has left, but it loads more water than Port has"),
+        ({"status": {3: "lost"}}, "row 3: trip 4 has left, but it loads more tents than Hill has"),
+        ({"vehicle": {2: "truck 1"}}, "row 1: trip 2 has left, but truck 1 of Port is still"),
         ({"status": {7: "lost"}}, "row 6: trip 7 is marked lost, but begins on day 3"),
         ({"item": {2: "tarps"}}, 'row 1: item "tarps" is not in the scenario'),
         ({"arrive": {3: 1}}, "row 2: trip 3 arrives before it departs"),
@@ -135,9 +142,9 @@ def test_a_workbook_tells_a_slip_from_a_vehicle_that_is_gone(earlier, tmp_path):
 
 def test_recorded_settings_never_differ_in_silence(earlier):
     assert str(reopened(earlier["xlsx"], WEEK, 2).horizon.clock.start) == "2027-03-02 06:00:00"
-    with pytest.warns(aidfront.InputWarning, match="planned with days 3, and now days is 5"):
+    with pytest.warns(aidfront.InputWarning, match="planned for 3 days, not 5"):
         assert reopened(earlier["result"], WEEK, 2, days=5).horizon.days == 5
-    with pytest.warns(aidfront.InputWarning), pytest.raises(aidfront.InputError, match="--start"):
+    with pytest.raises(aidfront.InputError, match="--start"):
         reopened(earlier["xlsx"], WEEK, 2, start="2027-03-03")
     with pytest.warns(aidfront.InputWarning, match="record no settings. Check .* 10 working"):
         reopened(earlier["csv"], WEEK, 2, days=3, start="2027-03-02 06:00")

@@ -5,9 +5,9 @@ import io
 import pandas as pd
 
 import aidfront
-from aidfront.planning.schedule.earlier import resumed
-from aidfront.planning.schedule.listing import Source
-from aidfront.planning.schedule.terms import Terms
+from aidfront.planning.schedule.listed_schedule import resumed
+from aidfront.planning.schedule.settings import ScheduleSettings
+from aidfront.planning.schedule.trip_table import TripTable
 
 TABLES = {
     "stock": "depot,item,quantity,arrives\nPort,tents,20,\nPort,water,8,\nPort,water,4,2\n",
@@ -54,6 +54,5 @@ def trips(**edits):
 
 def reopened(source, given, from_day, **asked):
     """The schedule that a search would be given to go on from."""
-    source = Source.of(source)
-    terms = Terms.of(asked, source.settings)
-    return resumed(source, given, terms, from_day, None, None)[0]
+    table = TripTable.of(source)
+    return resumed(table, given, ScheduleSettings.of(table.settings, **asked), from_day)[0]

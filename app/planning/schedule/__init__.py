@@ -1,1 +1,1 @@
-"""The steps of `schedule`: its terms, an earlier list of trips, the run, and the checks."""
+"""The steps of `schedule`: its settings, reading a table of trips, the run, and the recheck."""

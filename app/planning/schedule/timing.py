@@ -14,7 +14,7 @@ from aidfront.models.periods.schedule import Entry
 from aidfront.models.transport.clock import DAY, Clock, advance, begun, day_of, worked
 from aidfront.models.transport.replay import ROUNDING, legs_and_costs
 from aidfront.models.transport.trips import Trip, Vehicle
-from aidfront.planning.schedule.listing import SLACK, ListedTrip
+from aidfront.planning.schedule.trip_table import SLACK, ListedTrip
 
 # What rounding may do to a time, the likeliest first.
 _MINUTES_OFF = sorted(range(-4, 5), key=abs)
@@ -31,7 +31,7 @@ def timed_entries(horizon: Horizon, listed: Sequence[ListedTrip], from_day: int 
     shifts, entries = horizon.clock.shifts(scenario), []
     free: dict[Vehicle, float] = defaultdict(float)
     unloaded: dict[int, list[float]] = defaultdict(list)
-    queue = sorted(((it, it.trip) for it in listed if it.trip), key=lambda pair: _turn(pair[0]))
+    queue = sorted(((it, it.trip) for it in listed if it.trip), key=lambda pair: _order(pair[0]))
     prices = legs_and_costs(scenario, [trip for _, trip in queue])
     for (it, trip), price in zip(queue, prices, strict=True):
         vehicle = trip.vehicle
@@ -40,7 +40,8 @@ def timed_entries(horizon: Horizon, listed: Sequence[ListedTrip], from_day: int 
             day = np.fmax(it.stated("day"), shifts.first_day[vehicle[:2]])
             start = float(begun(max(free[vehicle], DAY * (day - 1)), hours))
         else:
-            start = _start(trip.depart, handling, hours, free[vehicle], unloaded[vehicle.depot])
+            events = [free[vehicle], *unloaded[vehicle.depot]]
+            start = _loading_start(trip.depart, handling, hours, events)
             # The handling may have been quicker when the list was made.
             if (opening := DAY * (it.stated("day") - 1)) <= trip.depart < opening + DAY:
                 start = max(start, opening)
@@ -58,7 +59,7 @@ def timed_entries(horizon: Horizon, listed: Sequence[ListedTrip], from_day: int 
     return entries
 
 
-def warn_of_copies(
+def warn_of_unread_times(
     sheet: Sheet, clock: Clock, listed: Sequence[ListedTrip], entries: Sequence[Entry]
 ) -> None:
     """Name the rows whose day or clock times, which only repeat the hours, say otherwise."""
@@ -78,18 +79,21 @@ def warn_of_copies(
         sheet.warn(f"{name}_clock differs from {name}, and only {name} is read.", other)
 
 
-def _turn(listed: ListedTrip) -> tuple[float, int]:
+def _order(listed: ListedTrip) -> tuple[float, int]:
     """A trip with no time follows those of its day, or with no day all the others."""
     times = listed.stated("depart"), DAY * listed.stated("day") - ROUNDING, math.inf
     return next(time for time in times if not math.isnan(time)), listed.number
 
 
-def _start(depart: float, handling: float, hours: float, free: float, goods: list[float]) -> float:
-    """When the loading began: at an opening, a return or an unloading, if one fits the rounding."""
+def _loading_start(depart: float, handling: float, hours: float, events: list[float]) -> float:
+    """One handling time before `depart`, or the opening or event that rounding has moved that from.
+
+    `events` are the vehicle's return, and then the unloadings at its depot.
+    """
     due = float(worked(depart, hours)) - handling
     day = max(math.floor((due + ROUNDING) / hours), 0)
-    likely = begun(np.array([free, DAY * day, DAY * (day + 1), *goods]), hours)
-    off = np.abs(worked(likely, hours) - due) + np.where(likely < free, np.inf, 0)
+    likely = begun(np.array([*events, DAY * day, DAY * (day + 1)]), hours)
+    off = np.abs(worked(likely, hours) - due) + np.where(likely < events[0], np.inf, 0)
     is_rounded = round(depart, 4) == depart
     if off.min() <= (SLACK if is_rounded else 1e-6) and likely[off.argmin()] <= depart + SLACK:
         return float(likely[off.argmin()])
@@ -104,23 +108,29 @@ def _completed(
     hours: float,
     is_fact: bool,
 ) -> Trip:
-    def settled(stated: float, due: float, slack: float) -> float:
-        is_kept = not math.isnan(stated) and (is_fact or abs(stated - due) > slack)
+    """The trip with every time and cost filled in. `is_fact` if it has left."""
+
+    def settled(stated: float, due: float) -> float:
+        is_kept = not math.isnan(stated) and (is_fact or abs(stated - due) > 2 * SLACK)
         return stated if is_kept else float(due)
 
-    def after(stated: float, earliest: float, due: float) -> float:
+    def recorded(stated: float, earliest: float, due: float) -> float:
         return stated if is_fact and stated >= earliest else float(due)
 
     (legs, cost, driven), loading = price, trip.stops[0]
-    depart = settled(trip.depart, advance(start, handling, hours), 2 * SLACK)
+    depart = settled(trip.depart, advance(start, handling, hours))
     start = trip.start if is_fact and trip.start <= depart else min(start, depart)
     stops = [loading._replace(arrive=start, leave=depart)]
     for drop, leg in zip(trip.drops, legs, strict=False):
-        arrive = settled(drop.arrive, advance(stops[-1].leave, leg, hours), 2 * SLACK)
-        leave = after(drop.leave, arrive, advance(arrive, handling, hours))
-        leave = min(leave, after(trip.back, arrive, leave))
+        arrive = settled(drop.arrive, advance(stops[-1].leave, leg, hours))
+        leave = recorded(drop.leave, arrive, advance(arrive, handling, hours))
+        leave = min(leave, recorded(trip.back, arrive, leave))
         stops.append(drop._replace(arrive=arrive, leave=leave))
-    back = after(trip.back, stops[-1].arrive, advance(stops[-1].leave, legs[-1], hours))
+    back = recorded(trip.back, stops[-1].arrive, advance(stops[-1].leave, legs[-1], hours))
     return Trip(
-        trip.vehicle, tuple(stops), back, after(trip.cost, 0, cost), after(trip.driven, 0, driven)
+        trip.vehicle,
+        tuple(stops),
+        back,
+        recorded(trip.cost, 0, cost),
+        recorded(trip.driven, 0, driven),
     )

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import aidfront
-from support.week import scenario, trips
+from support.week import TABLES, frame, scenario, trips
 
 WEEK = scenario()
 
@@ -128,3 +128,8 @@ def test_the_command(cli, tmp_path):
     data = json.loads(cli("evaluate", week, edited, "--days", 3, "--hours", 4, "--json").out)
     assert {"hours", "load"} <= {it["constraint"] for it in data["violations"]}
     assert not data["feasible"]
+
+
+def test_other_vehicles_replace_the_scenarios():
+    larger = frame(TABLES["vehicles"].replace("truck,Port,10", "truck,Port,11"))
+    assert evaluated(trips(quantity={2: 11, 6: 5}), vehicles=larger).attrs["feasible"]

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import aidfront
+from aidfront.validation.results.schedule import schedule_of
 from support.tables import save_folder
 from support.week import TABLES, scenario
 
@@ -47,6 +48,7 @@ def test_resuming_with_nothing_changed_changes_nothing(week, folder):
     assert (again.attrs["hours"], again.attrs["tolerance"]) == (9, 0)
 
 
+@pytest.mark.slow
 def test_a_loss_is_made_up_and_stays_listed_through_a_second_resuming(week, folder):
     table = pd.read_excel(folder / "week.xlsx", "trips")
     lost = table[(table["site"] == "Birch") & (table["day"] == 1)]["trip"].iloc[0]
@@ -54,9 +56,7 @@ def test_a_loss_is_made_up_and_stays_listed_through_a_second_resuming(week, fold
     now = scenario(("stock", "tents,20", "tents,30"), ("vehicles", "10,2,", "10,1,"))
     with pytest.warns(aidfront.InputWarning, match="record no settings"):
         second = aidfront.schedule(now, days=3, hours=9, resume=table, from_day=2, workers=1)
-    changes = json.loads(second.attrs["changes"])
-    new = changes["added"] + [it["now"] for it in changes["changed"]]
-    assert min(new) == week.attrs["trips"] + 1
+    assert min(json.loads(second.attrs["changes"])["added"]) == week.attrs["trips"] + 1
     assert second.site_share_met.sel(site="Birch") == 1
     assert "truck 2" not in table_of(second).query("status == 'planned'")["vehicle"].tolist()
     third = aidfront.schedule(now, resume=second, from_day=3, workers=1)
@@ -80,7 +80,7 @@ def test_a_cancelled_run_gives_a_valid_schedule():
     control.cancel()
     result = aidfront.schedule(WEEK, days=3, control=control)
     assert result.attrs["stop_reason"] == "interrupted"
-    assert aidfront.validate(result).attrs["passed"]
+    assert schedule_of(result).breaches() == []
 
 
 @pytest.mark.parametrize(

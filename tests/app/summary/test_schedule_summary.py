@@ -32,6 +32,20 @@ def test_the_figures_by_day_site_and_vehicle():
     assert trucks["fill"] == pytest.approx(0.6)
 
 
+def test_a_lost_trips_vehicle_is_named_if_it_goes_out_again():
+    def notes(**edits):
+        result = aidfront.evaluate(scenario(), trips(**edits).query("trip in [2, 6]"), days=3)
+        result.attrs["changes"] = '{"kept": [], "dropped": [], "added": []}'
+        return schedule_summary(result, schedule_of(result)).sections["resumed"].notes
+
+    assert "truck 2 goes out again on day 2" in notes(status={2: "lost"})[0]
+    assert not notes(status={2: "lost", 6: "cancelled"})
+
+
+def test_nothing_is_claimed_of_an_empty_schedule():
+    assert not summary_of([]).sections["sites"].notes
+
+
 @pytest.mark.parametrize(
     ("reason", "changes", "options"),
     [

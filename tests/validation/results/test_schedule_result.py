@@ -10,7 +10,6 @@ import xarray as xr
 import aidfront
 from aidfront.instances.tables.trips import Status
 from aidfront.models.periods.relief import relief
-from aidfront.planning.schedule.checks import rescored_schedule
 from aidfront.validation.results.schedule import build_schedule, schedule_of
 from aidfront.validation.results.storage import load_result
 from support.week import scenario, trips
@@ -61,7 +60,11 @@ def with_cell(result, name, at, value):
     ],
 )
 def test_an_edit_fails_validation(week, edit, fault, tmp_path):
-    judged = aidfront.validate(edit(week), tmp_path / "checked.nc")
+    edited = edit(week).copy()
+    if not fault.startswith(("bound", "trip")):
+        # It is slow to work out again, and has no part in these faults.
+        del edited.attrs["relief_bound"]
+    judged = aidfront.validate(edited, tmp_path / "checked.nc")
     assert not judged.attrs["passed"]
     assert fault in judged.attrs["faults"]
     assert not list(tmp_path.iterdir())
@@ -76,11 +79,11 @@ def test_a_filter_by_day_is_no_edit_and_one_by_site_is_refused(week):
 def test_a_page_shows_no_broken_schedule_and_no_outdated_bound(week):
     with pytest.raises(aidfront.AidfrontError, match="must not be sent out"):
         aidfront.report(with_cell(week, "delivery_quantity", 1, 11))
-    with pytest.warns(aidfront.InputWarning, match="worked out again"):
-        assert "relief_bound" not in rescored_schedule(week.isel(delivery=slice(6)))[0].attrs
+    with pytest.raises(aidfront.AidfrontError, match="relief: it is stored"):
+        aidfront.report(week.isel(delivery=slice(6)))
 
 
-@pytest.mark.parametrize("from_day", [2, 3])
+@pytest.mark.parametrize("from_day", [2, pytest.param(3, marks=pytest.mark.slow)])
 def test_the_bound_of_a_resumed_schedule_holds_where_the_past_beats_the_scenario(week, from_day):
     """The road to Birch has closed, so no schedule of the scenario would serve it at all."""
     earlier = schedule_of(week)
@@ -90,8 +93,8 @@ def test_the_bound_of_a_resumed_schedule_holds_where_the_past_beats_the_scenario
         for entry in earlier.entries
         if entry.day < from_day or entry.number != 6
     ]
-    horizon = earlier.stated.of(closed, 3, earlier.stated.clock)
-    now = replace(earlier, given=closed, stated=horizon, entries=tuple(entries), from_day=from_day)
+    horizon = earlier.horizon.of(closed, 3, earlier.horizon.clock)
+    now = replace(earlier, given=closed, horizon=horizon, entries=tuple(entries), from_day=from_day)
     # These trips are the best that is left: every share that can still rise is 1.
     result = stored(now)
     assert now.relief <= result.attrs["relief_bound"] <= 1.02 * now.relief

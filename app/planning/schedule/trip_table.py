@@ -1,4 +1,4 @@
-"""A planner's list of trips, with its rows gathered into trips of the scenario."""
+"""A planner's table of trips, with its rows gathered into trips of the scenario."""
 
 import math
 import re
@@ -41,42 +41,41 @@ class ListedTrip(NamedTuple):
     flaws: list[tuple[int, str]]
 
     def stated(self, column: str) -> float:
+        """The least figure in a column of its rows, or NaN."""
         return _least(self.rows, column)
 
 
-class Source(NamedTuple):
-    """A table of trips, the settings that came with it, and the name of a result's file."""
+class TripTable(NamedTuple):
+    """A file or frame of trips, how to read it, and the settings that it records."""
 
-    table: Any
+    source: Any
     settings: dict[str, Any]
-    name: str = ""
+    encoding: str | None = None
+    columns: Mapping[str, str] | None = None
 
     @classmethod
-    def of(cls, source: Any) -> "Source":
+    def of(
+        cls, source: Any, encoding: str | None = None, columns: Mapping[str, str] | None = None
+    ) -> "TripTable":
         if not is_stored(source):
-            return cls(source, recorded_settings(source))
+            return cls(source, recorded_settings(source), encoding, columns)
         result = load_result(source, "schedule")
-        columns = stored_deliveries(result) or {
-            name: [] for name in (*TripRow._fields, "trip_cost")
-        }
-        table = pd.DataFrame(columns).rename(columns={"trip_cost": "driven"})
-        table = table.loc[:, ~table.columns.duplicated()].assign(as_planned=table["quantity"])
-        return cls(table.filter(TripRow._fields), settings_of(result), "the result's deliveries")
+        frame = pd.DataFrame(stored_deliveries(result), columns=[*TripRow._fields[1:], "trip_cost"])
+        frame = frame.assign(driven=frame.pop("trip_cost"), as_planned=frame["quantity"])
+        return cls(frame, settings_of(result))
 
-    def read(
-        self, given: Scenario, encoding: str | None, columns: Mapping[str, str] | None
-    ) -> tuple[Sheet, Scenario, list[ListedTrip]]:
+    def read(self, given: Scenario) -> tuple[Sheet, Scenario, list[ListedTrip]]:
         """The scenario gains, with a count of 0, the types of vehicle that only the trips have."""
-        sheet, rows = read_trips(self.table, given, encoding, None if self.name else columns)
-        sheet.name = self.name or sheet.name
-        by_trip, types = defaultdict(list), {fold(name): name for name in given.vehicles}
-        for row in sorted(
-            rows, key=lambda it: np.nan_to_num([it.stop, it.arrive], nan=np.inf).tolist()
-        ):
+        sheet, rows = read_trips(self.source, given, self.encoding, self.columns)
+        if self.settings and isinstance(self.source, pd.DataFrame):
+            sheet.name = "the result's deliveries"
+        rows.sort(key=lambda it: np.nan_to_num([it.stop, it.arrive], nan=np.inf).tolist())
+        by_trip, types = defaultdict(list), set(map(fold, given.vehicles))
+        for row in rows:
             by_trip[int(row.trip)].append(row)
         vehicles = {row.vehicle: _type_and_number(row.vehicle, types) for row in rows}
         if gone := {fold(name): name for name, _ in vehicles.values() if fold(name) not in types}:
-            given = _with_absent(given, tuple(gone.values()))
+            given = _with_absent_types(given, tuple(gone.values()))
         labels = _Labels(given, vehicles)
         return sheet, given, [_gathered(*it, labels, sheet) for it in sorted(by_trip.items())]
 
@@ -101,9 +100,7 @@ class _Labels:
             return None
         depot, place, item = (self._axes[axis][fold(name)] for axis, name in wanted)
         if not is_whole(np.array(row.quantity), self.given.parts[item]):
-            text = (
-                f'quantity "{row.quantity:.15g}" has finer fractions than the item has elsewhere.'
-            )
+            text = f'quantity "{row.quantity:.15g}" splits a unit more finely than the scenario.'
             flaws.append((row.row, text))
             return None
         name, number = self._vehicles[row.vehicle]
@@ -115,17 +112,14 @@ def _gathered(number: int, rows: list[TripRow], labels: _Labels, sheet: Sheet) -
     """The `rows` are in the order of their stops, and those without one come last."""
     given, flaws = labels.given, list[tuple[int, str]]()
     listed = ListedTrip(number, _status(rows, sheet), None, rows, flaws)
-    found = [labels.find(row, flaws) for row in rows]
+    found = [it for row in rows if (it := labels.find(row, flaws))]
     if flaws:
         return listed
     stops: dict[tuple[float, int], list[tuple[TripRow, int]]] = {}
-    vehicles = []
-    for row, (vehicle, place, item) in zip(rows, filter(None, found), strict=True):
-        vehicles.append(vehicle)
-        if vehicle != vehicles[0]:
-            flaws.append(
-                (row.row, f"trip {number} has another depot or vehicle in its other rows.")
-            )
+    for row, (vehicle, place, item) in zip(rows, found, strict=True):
+        if vehicle != found[0][0]:
+            flaws.append((row.row, f"trip {number} has another depot or vehicle in another row."))
+        # A row without a stop number joins an earlier stop at its place.
         calls = (key for key in stops if key[1] == place and math.isnan(row.stop))
         if row.quantity:
             stops.setdefault(next(calls, (row.stop, place)), []).append((row, item))
@@ -141,19 +135,16 @@ def _gathered(number: int, rows: list[TripRow], labels: _Labels, sheet: Sheet) -
         sheet.warn(f"trip {number} carries nothing, and is left out.", [rows[0].row])
         return listed
     start, depart, *rest = map(listed.stated, ("start", "depart", "back", "cost", "driven"))
-    return listed._replace(trip=Trip.delivering(given, vehicles[0], drops, (start, depart), *rest))
+    return listed._replace(trip=Trip.delivering(given, found[0][0], drops, (start, depart), *rest))
 
 
 def _status(rows: list[TripRow], sheet: Sheet) -> Status:
     """One row may mark the whole trip."""
     status = max((row.status for row in rows), key=list(Status).index)
-    if others := [row for row in rows if row.status != status]:
-        number = f"{rows[0].trip:.0f}"
-        if lost := [row.row for row in others if row.status == Status.LOST]:
-            sheet.fault(f"trip {number} is lost here, and cancelled in another row.", lost[0])
-        elif status != Status.DEPARTED:
-            text = f"another row says that trip {number} is {status}, so all of it is taken to be."
-            sheet.warn(f"{text} If only some goods are, lower their quantity.", [others[0].row])
+    others = [row.row for row in rows if row.status != status]
+    if others and status != Status.DEPARTED:
+        text = f"another row says that trip {rows[0].trip:.0f} is {status}, so all of it is."
+        sheet.warn(f"{text} If only some goods are, lower their quantity.", others[:1])
     return status
 
 
@@ -169,7 +160,7 @@ def _differing(rows: list[TripRow], column: str, whole: str) -> list[tuple[int, 
     return [(row.row, text) for row in rows if abs(getattr(row, column) - usual) > SLACK][:1]
 
 
-def _type_and_number(label: str, types: Mapping[str, str]) -> tuple[str, int]:
+def _type_and_number(label: str, types: set[str]) -> tuple[str, int]:
     """`truck 2`. A type's bare name is its first vehicle."""
     found = _NUMBERED.fullmatch(label)
     if found and (fold(found[1]) in types or fold(label) not in types):
@@ -177,7 +168,7 @@ def _type_and_number(label: str, types: Mapping[str, str]) -> tuple[str, int]:
     return label, 1
 
 
-def _with_absent(given: Scenario, names: tuple[str, ...]) -> Scenario:
+def _with_absent_types(given: Scenario, names: tuple[str, ...]) -> Scenario:
     plain: dict[str, Any] = {name: VARIABLES[name].default for name in given.fleet.given}
     plain |= {"vehicle_count": 0, "vehicle_capacity": 1, "vehicle_mode": "", "vehicle_hours": 24}
     arrays: dict[str, Any] = {
