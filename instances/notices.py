@@ -60,12 +60,12 @@ def stored_notices(attributes: Mapping[str, Any]) -> list[Notice]:
         return [Notice(str(attributes["notices"]))]
 
 
-def notify(notice: Notice | str) -> None:
+def notify(notice: Notice | str, *, warns: bool = True) -> None:
     """Give a notice to every collector, and raise it as a warning at the caller's own line."""
     notice = Notice(notice) if isinstance(notice, str) else notice
     for notices in _collectors.get():
         notices.append(notice)
-    if any(isinstance(notices, _Quiet) for notices in _collectors.get()):
+    if not warns or any(isinstance(notices, _Quiet) for notices in _collectors.get()):
         return
     frame = inspect.currentframe()
     assert frame is not None

@@ -49,8 +49,9 @@ _QUANTITY = Column("quantity", Kind.QUANTITY,
     "cartons, boxes, cases, packs, bales, colis, cajas", default=0,
     measure="amount",
     fillers=f"{_COUNTED}, counted, current, physical, actual, closing, on, hand, level, inventory,"
-    "ending, net, usable, estimated, stock, need, needs, needed, required, requested, available,"
-    "de, en, totale, disponible, demandée, solicitada, requerida, comptée, contada, física")
+    "avail, ending, net, usable, estimated, stock, need, needs, needed, required, requested,"
+    "available, de, en, totale, disponible, demandée, solicitada, requerida, comptée, contada,"
+    "física")
 _PACK_SIZE = Column("pack_size", Kind.POSITIVE, "pack quantity, pack qty, case size, case pack,"
     "carton size, box size, colisage, conditionnement, conversion factor",
     default=nan, measure="amount")
@@ -114,7 +115,7 @@ _STOCK = TableSpec("stock",
         fillers="date, fecha, of, de, d, end, lot, batch, sled, bbd"),
     Column("arrives", _DAY, "arrives on, arrival, arrival day, arrival date, day of arrival,"
         "date of arrival, available from, eta", fillers="day, expected, estimated", default=1),
-    _UNIT, _PACK_SIZE, _LAT, _LON,
+    _UNIT, _PACK_SIZE, Column("reserved", Kind.QUANTITY), _LAT, _LON,
 ), values=("quantity",), implied=("depot", "item"), grid_of=("quantity",))
 
 _DEMAND = TableSpec("demand",

@@ -8,7 +8,7 @@ import pandas as pd
 
 from aidfront.instances import size_limits
 from aidfront.instances.arrays import Ints
-from aidfront.instances.labels import fold, quoted, tidy
+from aidfront.instances.labels import fold, quoted
 from aidfront.instances.layout import units, vocabulary
 from aidfront.instances.layout.context import Context, Layout
 from aidfront.instances.layout.grid import margin_role
@@ -19,11 +19,11 @@ from aidfront.instances.layout.leftovers.sieve import Sieve
 from aidfront.instances.layout.leftovers.sifting import sift
 from aidfront.instances.layout.records import Labels, Records, read_labels
 from aidfront.instances.layout.rows import data_rows
-from aidfront.instances.layout.spare import note_unread, read_rates
+from aidfront.instances.layout.spare import read_rates, set_aside
 from aidfront.instances.layout.stated_units import add_units_of_headings, settle_units
 from aidfront.instances.schema import DEGREES, DISPATCH, MEASURES
 from aidfront.instances.sheets.numbers import CLOSED, Numbers, is_number, is_words
-from aidfront.instances.sheets.sheet import Sheet, Unreadable, text_of
+from aidfront.instances.sheets.sheet import NO_STORED_VALUE, Sheet, text_of
 from aidfront.instances.specs import Kind, TableSpec
 
 _NO_TEXT = ("-", "null", "n/a", "na", "none")
@@ -50,13 +50,14 @@ def read_records(
     for column in sheet.filled_columns(layout.header + 1) if not layout.across else ():
         if column not in layout.headings and sheet.where(sheet.codes(rows, column), is_words).any():
             layout.headings[column] = f"unnamed {column + 1}"
+    _warn_of_formulas(sheet, layout, rows)
     layout.first_row = rows[0] if len(rows) else 0
     sieve = Sieve(sheet, layout, context, *label_cells(sheet, layout, rows, context))
-    every_label, set_aside = sieve.labels, []
+    every_label, strangers = sieve.labels, []
     if only is not None:
         role, cells = next(iter(sieve.labels.items()))
         listed = read_labels(sheet, role, sieve.rows, cells)
-        set_aside = [name for name in listed.names if fold(name) not in only]
+        strangers = [name for name in listed.names if fold(name) not in only]
         is_ours = np.array([*(key in only for key in listed.keys), True, True])[listed.index]
         sieve.drop(~is_ours, "in no other table")
     if spec.table != "dispatch":
@@ -66,7 +67,7 @@ def read_records(
         records, codes = _grid_records(sheet, layout, rows, context)
         records.margins = _margins(sheet, layout, rows, margin_row)
     else:
-        records, codes = Records(sheet, layout, rows, {}, set_aside=set_aside), {}
+        records, codes = Records(sheet, layout, rows, {}, set_aside=strangers), {}
     rows, copies = records.rows, len(layout.grid_columns) or 1
     records.labels = {
         role: read_labels(sheet, role, rows, np.repeat(cells, copies), role != spec.general)
@@ -75,7 +76,7 @@ def read_records(
     if spec.table in ("stock", "demand") and sieve.labels is not every_label:
         _keep_known_labels(records, every_label, context)
     for role in layout.columns.keys() & spec.roles_of(Kind.TEXT | Kind.FLAG | Kind.DAY):
-        records.texts[role] = _texts(sheet, sheet.codes(rows, layout.columns[role]))
+        records.texts[role] = _texts(sheet, rows, layout.columns[role])
     add_units_of_headings(records)
 
     numbers = _read_figures(records, codes, context)
@@ -88,7 +89,7 @@ def read_records(
         if taken := vocabulary.caution(heading := layout.heading(role), spec.column(role)):
             records.warn(role, f"{quoted(heading)} is read as {taken}.", [layout.header])
     if spec.table != "dispatch":
-        note_unread(records, in_use)
+        set_aside(records, in_use)
     return records
 
 
@@ -148,11 +149,18 @@ def _settle_measures(sheet: Sheet, layout: Layout, has_speeds: bool) -> None:
         del layout.columns["distance"]
 
 
-def _texts(sheet: Sheet, codes: Ints) -> np.ndarray:
-    distinct, index = np.unique(codes, return_inverse=True)
-    cells = [sheet.cells[code] for code in distinct.tolist()]
-    texts = [cell.date if isinstance(cell, Unreadable) else tidy(text_of(cell)) for cell in cells]
-    return np.array(["" if text.casefold() in _NO_TEXT else text for text in texts], object)[index]
+def _texts(sheet: Sheet, rows: Ints, column: int) -> np.ndarray:
+    is_void = sheet.where(sheet.codes(rows, column), lambda it: fold(text_of(it)) in _NO_TEXT)
+    return np.where(is_void, "", sheet.texts(rows, column))
+
+
+def _warn_of_formulas(sheet: Sheet, layout: Layout, rows: Ints) -> None:
+    """A formula with no value is a fault among labels and figures. Elsewhere it may be a mark."""
+    strict = {*layout.keys.values(), *layout.values.values(), *layout.grid_columns}
+    for column in sorted(layout.headings.keys() - strict) if NO_STORED_VALUE in sheet.cells else ():
+        heading = layout.headings[column]
+        is_unsaved = sheet.where(sheet.codes(rows, column), lambda it: it is NO_STORED_VALUE)
+        sheet.warn(f"{quoted(heading)} {NO_STORED_VALUE.reason}.", rows[is_unsaved], heading)
 
 
 def _close_stand_ins(records: Records) -> None:

@@ -23,7 +23,7 @@ from aidfront.instances.specs import TableSpec
 
 # Roles whose names are common in other senses: `Received` may hold dates, and `Volume` sizes.
 _NEED_FIGURES = {"received", "people", "per_person", "capacity", "distance", "trip_cost", "volume"}
-_NEED_FIGURES |= {"lat", "lon", "pack_size"}
+_NEED_FIGURES |= {"lat", "lon", "pack_size", "reserved"}
 
 
 class Claim(NamedTuple):

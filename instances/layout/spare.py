@@ -1,32 +1,28 @@
-"""Columns without a role: reading them as the user's own rates, or warning of them."""
+"""Columns without a role: reading them as the user's own rates, or setting them aside."""
 
 import numpy as np
 
-from aidfront.instances.labels import Lookalikes, fold, quoted, tidy, words
-from aidfront.instances.layout import synonyms, units, vocabulary
-from aidfront.instances.layout.context import Layout
+from aidfront.instances.labels import Lookalikes, fold, quoted, tidy
+from aidfront.instances.layout import units, vocabulary
 from aidfront.instances.layout.leftovers import lexicon
-from aidfront.instances.layout.leftovers.sieve import EVERY_ROW, only_option, texts_of, values_in
+from aidfront.instances.layout.leftovers.lexicon import says
+from aidfront.instances.layout.leftovers.sieve import EVERY_ROW, only_option, values_in, varies
 from aidfront.instances.layout.records import Records
 from aidfront.instances.schema import TABLES
 from aidfront.instances.sheets.dates import is_date
 from aidfront.instances.sheets.findings import listed
 from aidfront.instances.sheets.guarding import TOTAL_WORDS, unguard
-from aidfront.instances.sheets.numbers import Numbers, is_number, is_words
-from aidfront.instances.sheets.sheet import Cell, text_of
+from aidfront.instances.sheets.numbers import Numbers, is_number
+from aidfront.instances.sheets.sheet import Cell
 from aidfront.instances.specs import Column, Kind
 
 # These names mean the model's own objectives, whatever a column is called.
 BUILT_IN = ("time", "cost", "unmet", "envy", "loss", "panic")
 _HOMES = {"severity": "sites", "load": "items", "importance": "items", "unitcost": "stock"}
-_HINTED = ("unit_cost", "received", "capacity", "load", "importance", "volume", "count", "handling")
+_HINTED = "unit_cost reserved pack_size received capacity load importance volume count handling"
 _RATE = Kind.CLOSABLE | Kind.MONEY | Kind.PERCENT
 # Shorter names are one keystroke from too many words: `lot` from `lat`.
 _SHORTEST_GUARDED = 6
-# So many values, no two alike, are names or remarks and no marks.
-_FEWEST_NAMES = 4
-# Who gave a lot or made a request does not decide whether it counts.
-_WHO = "supplier fournisseur proveedor name nom nombre description descripcion"
 
 
 def read_rates(records: Records, numbers: Numbers, objectives: tuple[str, ...]) -> set[int]:
@@ -74,88 +70,101 @@ def _as_distance(heading: str) -> str:
     return "distance" if vocabulary.column_roles(heading, (distance,)) else heading
 
 
-def note_unread(records: Records, in_use: set[int]) -> None:
-    """Record each column that could bear on the plan, apart from those `in_use` as objectives."""
-    sheet, layout = records.sheet, records.layout
-    absent = [role for role in layout.spec.optional if role not in layout.columns]
+def set_aside(records: Records, in_use: set[int]) -> None:
+    """Warn of each column that could bear on the plan, and name the rest in one notice."""
+    sheet, layout, harmless = records.sheet, records.layout, []
+    absent = [role for role in layout.spec.optional if role not in (*layout.columns, "reserved")]
     lookalikes = Lookalikes(role for role in absent if len(role) >= _SHORTEST_GUARDED)
+    layout.uses |= dict.fromkeys(in_use, "an objective")
     for column, heading in layout.spare.items():
-        if column in in_use:
-            layout.uses[column] = "an objective"
         if column in layout.uses or column in layout.left_out:
             continue
-        cells = sheet.below(layout.header, column)
-        has_figures = any(map(is_number, cells))
-        if advice := _on_words(heading, cells, records):
-            sheet.unread(heading, advice)
-        elif has_figures and not layout.across and (meant := lookalikes.slip_for(heading)):
-            sheet.fault(
-                f'there is no column {quoted(heading)}. Did you mean "{meant}"? If not, give it '
-                "a heading less like that.",
-                layout.header,
-            )
-        elif (has_figures or any(map(is_date, cells))) and _may_bear(column, cells, layout):
-            advice = _on_figures(heading, records) if has_figures else ""
-            sheet.unread(heading, advice)
-        elif advice := _on_marks(column, records):
-            sheet.unread(heading, advice)
+        cells, texts = sheet.below(layout.header, column), sheet.texts(records.rows, column)
+        has_figures, advice = any(map(is_number, cells)), _on_words(heading, cells, records)
+        if (
+            has_figures
+            and not (advice or layout.across)
+            and (meant := lookalikes.slip_for(heading))
+        ):
+            text = f'there is no column {quoted(heading)}. Did you mean "{meant}"?'
+            sheet.fault(f"{text} If not, give it a heading less like that.", layout.header)
+            continue
+        is_added = _tells_apart(records, heading, texts)
+        is_measured = has_figures and not vocabulary.is_reference(heading)
+        if _is_bookkeeping(records, column, texts) or not (
+            advice or is_added or is_measured or _may_mark(records, heading, texts)
+        ):
+            harmless.append(quoted(heading))
+            continue
+        advice = advice or (_on_figures(heading, records) if is_measured else "")
+        told = (
+            f"It has {values_in(texts)}{', and rows that it tells apart are added up' * is_added}"
+        )
+        keep = f"To keep only some rows, say {only_option(layout, column)}, or with {EVERY_ROW}"
+        sheet.unread(heading, f"{told}. {advice}".strip() + f" {keep} to keep all.")
+    if harmless:
+        text = f"set aside, as no more than a description: {listed(harmless, most=len(harmless))}."
+        sheet.findings.remark(sheet.name, text)
 
 
-def _on_marks(column: int, records: Records) -> str | None:
-    """Advice on a column of words that may mark rows which should not count, or not be added."""
-    sheet, layout, heading = records.sheet, records.layout, records.layout.headings[column]
-    cells = sheet.below(layout.header, column)
-    marks = (lexicon.STATUS, *lexicon.STATES.get(layout.spec.table, ())[1:2])
-    is_marked = lexicon.says(heading, *marks) and not lexicon.says(heading, lexicon.AREA)
-    is_worded = any(map(is_words, cells)) and not vocabulary.is_reference(heading)
-    if not (is_marked or is_worded) or {*layout.spec.keys} & {*layout.waived}:
-        return None
-    texts = texts_of(sheet, sheet.codes(records.rows, column))
-    later, earlier = records.repeats()
-    is_added = layout.spec.table in ("stock", "demand") and (texts[later] != texts[earlier]).any()
-    is_agent = bool({"by", "par", "por"} & {*words(heading)})
-    is_added = is_added and not (is_agent or lexicon.says(heading, lexicon.LOT, lexicon.CODE, _WHO))
-    is_label = vocabulary.column_roles(heading, layout.spec.columns).keys() & layout.spec.keys
-    is_inert = is_agent or is_label or lexicon.says(heading, lexicon.DESCRIPTIVE, lexicon.LOT)
-    is_prose = len(set(texts)) == max(len(texts), _FEWEST_NAMES)
-    if len(set(texts)) < 2 or not (is_added or is_marked or not (is_inert or is_prose)):
-        return None
-    added = ", and rows that it tells apart are added up" * bool(is_added)
-    return (
-        f"It has {values_in(texts)}{added}. To keep only some rows, say "
-        f"{only_option(layout, column)}, or with {EVERY_ROW} to keep all."
-    )
-
-
-def _on_words(heading: str, cells: list[Cell], records: Records) -> str | None:
-    spec, table = records.layout.spec, records.layout.spec.table
-    if (home := _HOMES.get(vocabulary.key_of(heading), table)) != table and cells:
-        return f"{quoted(heading)} counts only in the {home} table."
-    if spec.is_of_routes and vocabulary.is_among(heading, synonyms.ROUTE_STATES):
-        one_way = ' A column "one_way" says which roads run one way.' * (table == "network")
-        return f'To close a route, write "closed" in place of its figures.{one_way}'
-    meanings = vocabulary.column_roles(heading, spec.columns).keys()
-    has_quantities = any(map(is_number, cells)) and not vocabulary.is_share(heading)
-    if cells and meanings & {"received", "capacity"} and not has_quantities:
-        return f"{quoted(heading)} counts only if it holds quantities."
-    if table not in ("stock", "demand"):
-        return None
-    texts = [text_of(cell) for cell in cells if isinstance(cell, str) and not cell.isdigit()]
-    texts = [text for text in texts if fold(text) != "no"]
-    is_label = meanings & {*spec.keys} or vocabulary.is_reference(heading)
-    if texts and "unit" not in records.texts and not is_label and all(map(units.is_unit, texts)):
-        return f"If quantities are counted in these, say --columns {table}.unit={quoted(heading)}."
-    return None
-
-
-def _may_bear(column: int, cells: list[Cell], layout: Layout) -> bool:
-    heading = layout.headings[column]
-    if layout.across and vocabulary.key_of(heading) in TOTAL_WORDS:
+def _tells_apart(records: Records, heading: str, texts: np.ndarray) -> bool:
+    """Whether rows that are added up differ here, other than plainly as lots or requests."""
+    layout = records.layout
+    if layout.spec.table not in ("stock", "demand") or {*layout.spec.keys} & {*layout.waived}:
         return False
-    numbering = {str(number) for number in range(len(cells) + 1)}
-    is_numbering = column < min(layout.keys.values()) and set(map(text_of, cells)) <= numbering
-    is_numbering &= layout.rows is None or len(cells) >= len(layout.rows)
-    return not is_numbering and not vocabulary.is_reference(heading)
+    is_serial = says(heading, lexicon.CODE) and len(set(texts)) == len(texts)
+    is_event = says(heading, lexicon.EVENT_DATE) and says(heading, lexicon.DATE, lexicon.CODE)
+    later, earlier = records.repeats()
+    is_plain = is_serial or is_event or says(heading, lexicon.LOT)
+    return not is_plain and bool((texts[later] != texts[earlier]).any())
+
+
+def _may_mark(records: Records, heading: str, texts: np.ndarray) -> bool:
+    """Whether a column may say, in words that are not known, that some rows should not count."""
+    layout, spec, values = records.layout, records.layout.spec, set(texts)
+    if not vocabulary.is_reference(heading) and any(map(is_date, values)):
+        return True
+    if len(values) < 2 or {*spec.keys} & {*layout.waived}:
+        return False
+    if says(heading, lexicon.STATUS, *lexicon.STATES.get(spec.table, ())[1:2]):
+        return not says(heading, lexicon.AREA)
+    if says(heading, lexicon.NOTES):
+        return True
+    if says(heading, lexicon.CLASSES):
+        # A class of items or of places is the same in each of their rows.
+        return all(varies(texts, it.index).any() for it in records.labels.values())
+    is_label = vocabulary.column_roles(heading, spec.columns).keys() & spec.keys
+    is_name = is_label or says(heading, lexicon.NAMES, lexicon.LOT)
+    return not (is_name or vocabulary.is_reference(heading))
+
+
+def _is_bookkeeping(records: Records, column: int, texts: np.ndarray) -> bool:
+    """Whether a column holds the rows' numbers, or a grid's totals."""
+    layout, values = records.layout, set(texts)
+    if layout.across and vocabulary.key_of(layout.headings[column]) in TOTAL_WORDS:
+        return True
+    is_leading = column < min(layout.keys.values()) and len(values) == len(set(records.rows))
+    return is_leading and values <= set(map(str, range(len(records.sheet.lengths))))
+
+
+def _on_words(heading: str, cells: list[Cell], records: Records) -> str:
+    spec, table = records.layout.spec, records.layout.spec.table
+    meanings = vocabulary.column_roles(heading, spec.columns).keys()
+    if not cells:
+        return ""
+    if (home := _HOMES.get(vocabulary.key_of(heading), table)) != table:
+        return f"{quoted(heading)} counts only in the {home} table."
+    if table == "network" and says(heading, "direction twoway sens sentido"):
+        return 'A column "one_way" says which roads run one way.'
+    has_quantities = any(map(is_number, cells)) and not vocabulary.is_share(heading)
+    if meanings & {"received", "capacity"} and not has_quantities:
+        return f"{quoted(heading)} counts only if it holds quantities."
+    texts = [it for it in cells if isinstance(it, str) and not it.isdigit() and fold(it) != "no"]
+    is_label = meanings & {*spec.keys} or vocabulary.is_reference(heading)
+    lacks_units = table in ("stock", "demand") and "unit" not in records.texts
+    if texts and lacks_units and not is_label and all(map(units.is_unit, texts)):
+        return f"If quantities are counted in these, say --columns {table}.unit={quoted(heading)}."
+    return ""
 
 
 def _on_figures(heading: str, records: Records) -> str:
@@ -170,6 +179,6 @@ def _on_figures(heading: str, records: Records) -> str:
             return f"In {spec.table}, {quoted(source)} is read as the {role}."
     if tidy(unguard(heading)) in records.rates and not vocabulary.mentions(heading, "max, limit"):
         return "A column of the routes becomes an objective when --objectives names it."
-    roles = [role for role in spec.optional if role in _HINTED and role not in layout.columns]
-    option = f'--columns {spec.table}.{roles[0]}="HEADING"' if roles else ""
-    return option and f"If one is {listed(map(quoted, roles), 'or')}, name it as in {option}."
+    roles = [it for it in spec.optional if it in _HINTED.split() and it not in layout.columns]
+    option = f"--columns {spec.table}.{roles[0]}={quoted(heading)}" if roles else ""
+    return option and f"If it is {listed(map(quoted, roles), 'or')}, name it as in {option}."

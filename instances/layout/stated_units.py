@@ -7,7 +7,6 @@ import pandas as pd
 
 from aidfront.instances.labels import quoted
 from aidfront.instances.layout import units
-from aidfront.instances.layout.leftovers.sieve import texts_of
 from aidfront.instances.layout.records import Records
 from aidfront.instances.sheets.numbers import CLOCK
 from aidfront.instances.sheets.sheet import text_of
@@ -82,7 +81,7 @@ def _bring_to_one(records: Records, role: str, measure: str, own: np.ndarray) ->
         cells = sheet.below(layout.header, at) if is_ours and at not in layout.uses else []
         sizes = [isinstance(cell, str) and units.size_of(cell, measure) for cell in cells]
         if any(sizes) and (all(sizes) or units.heads_units(heading)):
-            own = np.where(own != "", own, texts_of(sheet, sheet.codes(records.rows, at)))
+            own = np.where(own != "", own, sheet.texts(records.rows, at))
             layout.uses[at] = f"the unit of {quoted(layout.heading(role))}"
     is_given = np.isfinite(records.values[role])
     index, names = pd.factorize(np.where(is_given, own, "")) if own.any() else (0, [])

@@ -26,10 +26,6 @@ BESIDE_GRIDS = (
 )
 # Words that make a date more than a record of when a row was written.
 DEADLINES = "due, deadline, by, delivery, needed, required, arrival, eta, expiry, available"
-ROUTE_STATES = (
-    "status, state, open, closed, blocked, passable, route open, road status, direction, two way,"
-    "sens, sentido"
-)
 MEASURE_WORDS = {
     "time": "time, times, hours, hrs, minutes, duration",
     "cost": "cost, costs, price, prices, rates, freight, usd, eur",

@@ -73,7 +73,7 @@ def column_roles(heading: str, columns: tuple[Column, ...]) -> dict[str, int]:
     # A form or a database puts a group's name first, as in `visit/qty`, but `cost/km` is a rate.
     *groups, last = re.split(r"[/.:]|__|(?<=\d)_|(?<=^fld)_|(?<=^x)_", heading)
     if groups and not any(set(column_roles(it, COLUMNS)) & _RATED for it in groups):
-        found += [(it, rank + GUESS) for it, rank in meanings.get(key_of(last), {}).items()]
+        found += [(it, rank + GUESS) for it, rank in _readings(last, meanings)]
     for column, rank in found:
         ranks[column.role] = min(rank, ranks.get(column.role, rank))
     return ranks

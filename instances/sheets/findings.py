@@ -15,7 +15,7 @@ class Findings:
 
     def __init__(self) -> None:
         self._faults: dict[str, list[Notice]] = {}
-        self._notices: list[Notice] = []
+        self._notices: dict[Notice, bool] = {}
 
     def __bool__(self) -> bool:
         return bool(self._faults)
@@ -26,7 +26,11 @@ class Findings:
 
     def warn(self, source: str, text: str, row: int | None = None, column: str = "") -> None:
         """Record an assumption, with the heading of the column that it is about."""
-        self._notices.append(Notice(text, source, row, column or None))
+        self._notices[Notice(text, source, row, column or None)] = True
+
+    def remark(self, source: str, text: str) -> None:
+        """Record a notice that cannot change the answer, and so raises no warning."""
+        self._notices[Notice(text, source)] = False
 
     @property
     def faults(self) -> list[Notice]:
@@ -36,8 +40,8 @@ class Findings:
 
     def conclude(self, subject: str) -> None:
         """Give each notice, then raise the faults."""
-        for notice in dict.fromkeys(self._notices):
-            notify(notice)
+        for notice, warns in self._notices.items():
+            notify(notice, warns=warns)
         if self._faults:
             raise InputError(f"Cannot use {subject}:", map(str, self.faults))
 

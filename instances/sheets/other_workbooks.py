@@ -12,6 +12,7 @@ from aidfront.instances.sheets.guarding import verbatim
 from aidfront.instances.sheets.sheet import NO_STORED_VALUE, Cell, dated
 from aidfront.instances.size_limits import check_sheet_size
 
+_NO_FIGURE = re.compile(r"0\d+|#[A-Z].*|Err:\d+")
 _NAMESPACE = re.compile(r"\{.*\}")
 
 
@@ -98,6 +99,7 @@ def _ods_content(cell: ElementTree.Element, own: dict[str, str]) -> Cell:
     if time := re.fullmatch(r"PT(\d+)H(\d+)M([\d.]+)S", own.get("time-value", "")):
         return dated(hours=int(time[1]) + int(time[2]) / 60 + float(time[3]) / 3600)
     text = own.get("boolean-value", "").upper() or "\n".join(lines)
-    if "value" in own and own.get("value-type") != "error" and not re.fullmatch(r"0\d+", text):
+    # Some programs store 0 beside an error, and leading zeros belong to a label.
+    if "value" in own and own.get("value-type") != "error" and not _NO_FIGURE.fullmatch(text):
         return float(own["value"])
     return NO_STORED_VALUE if "formula" in own and not lines else verbatim(text)

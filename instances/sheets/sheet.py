@@ -9,10 +9,12 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from aidfront.instances.arrays import Ints
-from aidfront.instances.labels import quoted
+from aidfront.instances.labels import fold, quoted, tidy
 from aidfront.instances.sheets.findings import MOST_LISTED, Findings, also
+from aidfront.instances.sheets.guarding import unguard
 
 
 @dataclass(frozen=True)
@@ -107,6 +109,19 @@ class Sheet:
         """The codes at rows and columns that broadcast together."""
         inside = columns < self.lengths[rows]
         return self._codes[np.where(inside, self._starts[rows] + columns, -1)].astype(np.int64)
+
+    def texts(self, rows: Ints, column: int) -> np.ndarray:
+        """A column's cells as they show."""
+        return self.texts_of(self.codes(rows, column))
+
+    def texts_of(self, codes: Ints) -> np.ndarray:
+        index, distinct = pd.factorize(codes)
+        return np.array([tidy(unguard(shown(self.cells[it]))) for it in distinct], object)[index]
+
+    def folded(self, codes: Ints) -> Ints:
+        """A number for each cell, shared by those that differ only in case or spacing."""
+        index, distinct = pd.factorize(codes)
+        return pd.factorize(np.array([*map(fold, self.texts_of(distinct))], object))[0][index]
 
     def codes_for(self, texts: Sequence[str]) -> Ints:
         """Codes for labels that stand in no cell."""

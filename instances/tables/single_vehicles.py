@@ -8,7 +8,6 @@ from aidfront.instances.arrays import Ints
 from aidfront.instances.labels import quoted
 from aidfront.instances.layout.leftovers import lexicon
 from aidfront.instances.layout.leftovers.lexicon import says, says_only
-from aidfront.instances.layout.leftovers.sieve import texts_of
 from aidfront.instances.layout.records import NO_LABEL, Records, axis_of, read_labels
 
 # Four digits, a leading zero or three parts tell `KX 4471` from a model such as `MAN 630`.
@@ -20,18 +19,20 @@ def count_single_vehicles(records: Records, depots: int) -> None:
     """Count such rows as 1 where they have no count, and give each a name of its own."""
     sheet, layout, rows = records.sheet, records.layout, records.rows
     own = layout.columns["vehicle"]
-    texts = {at: texts_of(sheet, sheet.codes(rows, at)) for at in (own, *layout.spare)}
+    texts = {at: sheet.texts(rows, at) for at in (own, *layout.spare)}
     column = next((at for at in texts if _identifies(layout.headings[at], texts[at])), None)
     bases = records.labels["depot"].index if "depot" in records.labels else rows * 0 + NO_LABEL
     is_adrift = (bases == NO_LABEL) & (depots > 1)
-    if (
-        column is None
-        and records.given("count") is None
-        and _look_single(records, texts[own], bases)
-    ):
-        column = None if is_adrift.any() else own
-        if column is None and "count" not in layout.waived:
-            sheet.warn("there is no count, so each row stands for any number at every depot.")
+    is_uncounted = column is None and records.given("count") is None
+    looks_single = is_uncounted and _look_single(records, texts[own], bases)
+    column = own if looks_single and not is_adrift.any() else column
+    # A column that differs in every row may hold plates under a strange heading.
+    unused = layout.spare.keys() - layout.uses.keys()
+    is_list = len(rows) > 1 and any(len(set(texts[at])) == len(rows) for at in unused)
+    is_suspect = looks_single or (is_uncounted and is_list)
+    if column is None and is_suspect and "count" not in layout.waived:
+        text = "there is no count, so each row stands for any number of vehicles."
+        sheet.warn(f'{text} Add a column "count", or for no limit say --columns vehicles.count=')
     if column is None or "count" in layout.waived:
         return
     if column != own and len(records.repeats()[0]):

@@ -19,8 +19,8 @@ COUNT_DATE = (
 )
 YEAR = "year annee ano"
 PERIOD = (
-    f"{YEAR} month week quarter period round wave version mois semaine trimestre periode cycle mes"
-    " semana periodo ronda ciclo"
+    f"{YEAR} month week wk quarter period round wave version snapshot mois semaine trimestre"
+    " periode cycle mes semana periodo ronda ciclo"
 )
 # The date of one lot or one request, beside which the others stand.
 EVENT_DATE = (
@@ -40,14 +40,16 @@ PLATE = (
 )
 DRIVER = "driver chauffeur conducteur conductor chofer"
 FLEET = "vehicle truck fleet unit de du vehicule camion parc flota vehiculo unidad"
-# They describe a row, and no value of theirs takes it out.
-DESCRIPTIVE = (
-    "type tipo programme program project projet proyecto zone zona packaging carrier via focal "
-    f"{AREA} {PLATE} {DRIVER} name description category sector cluster brand make model supplier"
-    " vendor manufacturer owner agency organisation organization partner enumerator manager source"
-    " email url surface highway geometry wkt currency colour color nom categorie secteur marque"
-    " modele fournisseur responsable observation commentaire nombre descripcion categoria marca"
-    " modelo proveedor unnamed observaciones comentario nota pays pais"
+DATE = "date fecha asof"
+NOTES = "note comment remark observation commentaire remarque observaciones comentario nota"
+CLASSES = "type tipo category categorie categoria packaging"
+# They name someone or something, and no value of theirs takes a row out.
+NAMES = (
+    f"{AREA} {PLATE} {DRIVER} name description designation by par por programme program project"
+    " projet proyecto zone zona carrier via focal sector cluster brand make model supplier vendor"
+    " manufacturer owner agency organisation organization partner enumerator manager source email"
+    " url surface highway geometry wkt currency colour color nom secteur marque modele fournisseur"
+    " responsable nombre descripcion marca modelo proveedor pays pais"
 )
 # Headings of quantities.
 RESERVED = (

@@ -27,15 +27,18 @@ def find_movements(sieve: Sieve, chosen: set[int]) -> None:
     """Mark such columns in the layout. One in which the user has `chosen` values may be one too."""
     layout = sieve.layout
     quantity = layout.heading("quantity")
+    if (column := layout.columns.pop("reserved", None)) is not None and "reserved" in layout.chosen:
+        layout.uses[column] = RESERVED
     for column, heading in layout.spare.items() if quantity else ():
         cells = sieve.marks(column)
-        if column in layout.uses.keys() - chosen or says(quantity, lexicon.BALANCE):
+        if column in layout.uses.keys() - chosen:
             continue
         has_figures, is_named = any(map(is_number, cells)), says(heading, lexicon.MOVEMENT)
         if has_figures and says_only(heading, lexicon.RESERVED, lexicon.AMOUNT):
-            layout.uses[column] = (
-                RESERVED if not says(quantity, lexicon.NET) else "not in the stock"
-            )
+            is_net = says(quantity, lexicon.NET) or "reserved" in layout.waived
+            layout.uses[column] = "not in the stock" if is_net else RESERVED
+        elif says(quantity, lexicon.BALANCE):
+            continue
         elif has_figures and says_only(heading, lexicon.OUTWARD, lexicon.AMOUNT):
             if says_only(quantity, lexicon.INWARD, "qty quantity total qte quantite cantidad"):
                 layout.uses[column] = ISSUES
@@ -59,30 +62,23 @@ def apply_movements(records: Records, numbers: Numbers, sieve: Sieve) -> None:
             texts = sieve.texts(column)
             signs = np.array([*map({it: _sign_of(it) for it in set(texts)}.get, texts)])
             # Where some figures have a sign, each says its own direction.
-            if (is_odd := is_sound & (held != 0) & (signs == 0)).any() and held[
-                is_sound
-            ].min() >= 0:
-                text = (
-                    f"{quoted(heading)} is {values_in(texts[is_odd])}, which may add to the stock"
-                )
-                text += " or take from it. Give what leaves a minus sign, or choose rows by"
+            is_odd = is_sound & (held != 0) & (signs == 0)
+            if is_odd.any() and held[is_sound].min() >= 0:
+                text = f"{quoted(heading)} is {values_in(texts[is_odd])}, which may add to the "
+                text += "stock or take from it. Give what leaves a minus sign, or choose rows by"
                 sieve.refuse(column, f"{text} {sieve.option(column)}.", is_odd)
             held[signs < 0] = -abs(held[signs < 0])
             is_off = is_sound & (held < 0)
             what = f"rows whose {quoted(heading)} is {values_in(texts[is_off])} come"
         else:
-            taken = numbers.read(
-                Column(heading, Kind.QUANTITY), records.sheet.codes(records.rows, column)
-            )
-            is_off, what = (
-                (taken > 0) & ~np.isneginf(held),
-                f"the figures under {quoted(heading)} come",
-            )
+            codes = records.sheet.codes(records.rows, column)
+            taken = numbers.read(Column(heading, Kind.QUANTITY), codes)
+            is_off = (taken > 0) & ~np.isneginf(held)
+            what = f"the figures under {quoted(heading)} come"
             held[is_off] = np.nan_to_num(held[is_off]) - taken[is_off]
             if use == RESERVED and DIRECTION not in records.layout.uses.values():
-                sieve.warn(
-                    column, "more is reserved than held, so none is left.", is_off & (held < 0)
-                )
+                is_short = is_off & (held < 0)
+                sieve.warn(column, "more is reserved than held, so none is left.", is_short)
                 held[is_off] = held[is_off].clip(0)
             held[np.isnan(held) & (taken == 0)] = 0
         if is_off.any():

@@ -8,15 +8,7 @@ from aidfront.instances.labels import fold, quoted
 from aidfront.instances.layout import vocabulary
 from aidfront.instances.layout.leftovers import lexicon
 from aidfront.instances.layout.leftovers.lexicon import says, says_only
-from aidfront.instances.layout.leftovers.sieve import (
-    EVERY_ROW,
-    LATEST,
-    Sieve,
-    folded,
-    texts_of,
-    values_in,
-    varies,
-)
+from aidfront.instances.layout.leftovers.sieve import EVERY_ROW, LATEST, Sieve, values_in, varies
 from aidfront.instances.layout.rows import totalled
 from aidfront.instances.sheets.dates import HOW_TO_ORDER, is_date, orderings
 from aidfront.instances.sheets.findings import listed
@@ -42,7 +34,7 @@ def refuse_namesakes(sieve: Sieve) -> None:
         is_bare = role == "site" and key in ("code", "codigo")
         if not (is_code or is_area or is_bare):
             continue
-        texts, places = sieve.texts(column), folded(sieve.sheet, codes)
+        texts, places = sieve.texts(column), sieve.sheet.folded(codes)
         marks = pd.Series(texts).map(fold).replace("", None).to_numpy()
         is_split = varies(marks, places)
         # Where most names have several, these are parts of one place.
@@ -51,7 +43,7 @@ def refuse_namesakes(sieve: Sieve) -> None:
         # A bare `Code` that several places share is an item's, and one that never recurs a row's.
         is_telling = not is_around and len(set(texts)) < len(texts) if is_bare else is_around
         if is_split.any() and ((is_code and not is_area) or (is_rare and (is_code or is_telling))):
-            first, name = places == places[is_split][0], texts_of(sieve.sheet, codes[is_split])[0]
+            first, name = places == places[is_split][0], sieve.sheet.texts_of(codes[is_split])[0]
             text = (
                 f"{role} {quoted(name)} has {values_in(texts[first])} under {quoted(heading)}. If "
                 "these are different places, give each its own name in every table. If they are "
@@ -67,7 +59,7 @@ def settle_dates(sieve: Sieve) -> None:
         cells = sieve.marks(column)
         is_period = says_only(heading, lexicon.PERIOD, f"{lexicon.COUNT_DATE} {lexicon.CODE} of de")
         is_count = says(heading, lexicon.COUNT_DATE, lexicon.PERIOD)
-        is_dated = 2 * sum(map(is_date, cells)) > len(cells) or says(heading, "date fecha asof")
+        is_dated = 2 * sum(map(is_date, cells)) > len(cells) or says(heading, lexicon.DATE)
         if not (is_dated or is_period) or (says(heading, lexicon.EVENT_DATE) and not is_count):
             continue
         texts, groups = sieve.texts(column), sieve.groups()
@@ -96,9 +88,7 @@ def settle_dates(sieve: Sieve) -> None:
 def _lots(sieve: Sieve, but: int) -> list[int]:
     """The columns that tell lots apart."""
     lots = [at for at, heading in sieve.layout.spare.items() if says(heading, lexicon.LOT)]
-    lots += [
-        at for role, at in sieve.layout.columns.items() if role in ("expiry", "arrives", "mode")
-    ]
+    lots += [sieve.layout.columns.get(role, but) for role in ("expiry", "arrives", "mode")]
     return [at for at in lots if at != but]
 
 
@@ -120,7 +110,7 @@ def keep_latest(sieve: Sieve, column: int) -> None:
     # Within a day, a later time replaces only the count of the same lot.
     is_old = is_old | _is_earlier(days[0], sieve.groups(*_lots(sieve, column)))
     if (role := layout.spec.keys[0]) in sieve.labels and is_old.any():
-        is_stale = _is_earlier(days[0].round(), folded(sieve.sheet, sieve.labels[role])) & ~is_old
+        is_stale = _is_earlier(days[0].round(), sieve.sheet.folded(sieve.labels[role])) & ~is_old
         text = f"the {role}'s latest {heading} lacks this item, so this older row stands."
         sieve.warn(column, text, is_stale)
     sieve.leave_out(column, is_old, f"an earlier {heading}")
@@ -150,11 +140,8 @@ def settle_groups(sieve: Sieve) -> None:
             is_part &= not (sizes > whole)[is_part].any()
         if is_part.any():
             why = f"{quoted(heading)} is {values_in(texts[is_part])}"
-            text = (
-                f"{why}, which is part of the row for {values_in(texts[is_whole])}, and left out."
-            )
-            sieve.warn(
-                column, f"{text} To add all up, say {sieve.option(column, EVERY_ROW)}.", is_part
-            )
+            text = f"{why}, which is part of the row for {values_in(texts[is_whole])}, and left out"
+            every = sieve.option(column, EVERY_ROW)
+            sieve.warn(column, f"{text}. To add all up, say {every}.", is_part)
             sieve.layout.uses[column] = "a group"
             sieve.leave_out(column, is_part, why)

@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 
 from aidfront.instances.arrays import Bools, Ints
-from aidfront.instances.labels import fold, quoted, tidy
+from aidfront.instances.labels import quoted, tidy
 from aidfront.instances.layout.context import Context, Layout
 from aidfront.instances.sheets.findings import listed
-from aidfront.instances.sheets.guarding import unguard
-from aidfront.instances.sheets.sheet import Cell, Sheet, shown
+from aidfront.instances.sheets.sheet import Cell, Sheet
 
 EVERY_ROW, LATEST = "*", "latest"
 _MOST_VALUES_SHOWN = 8
@@ -40,13 +39,13 @@ class Sieve:
 
     def texts(self, column: int) -> np.ndarray:
         """Each row's cell as it shows."""
-        return texts_of(self.sheet, self.sheet.codes(self.rows, column))
+        return self.sheet.texts(self.rows, column)
 
     def groups(self, *columns: int) -> Ints:
         """A number for each row, shared by those with the same labels and cells in `columns`."""
         found = np.zeros(len(self.rows), np.int64)
         for codes in (*self.labels.values(), *(self.sheet.codes(self.rows, it) for it in columns)):
-            found = pd.factorize(found * len(self.sheet.cells) + folded(self.sheet, codes))[0]
+            found = pd.factorize(found * len(self.sheet.cells) + self.sheet.folded(codes))[0]
         return found
 
     def option(self, column: int, value: str = "VALUE") -> str:
@@ -75,18 +74,6 @@ class Sieve:
             self.layout.omitted[why] = self.rows[among]
             self.rows = self.rows[~among]
             self.labels = {role: codes[~among] for role, codes in self.labels.items()}
-
-
-def texts_of(sheet: Sheet, codes: Ints) -> np.ndarray:
-    """Cells as they show."""
-    index, distinct = pd.factorize(codes)
-    return np.array([tidy(unguard(shown(sheet.cells[it]))) for it in distinct], object)[index]
-
-
-def folded(sheet: Sheet, codes: Ints) -> Ints:
-    """A number for each cell, shared by those that differ only in case or spacing."""
-    index, distinct = pd.factorize(codes)
-    return pd.factorize(np.array([*map(fold, texts_of(sheet, distinct))], object))[0][index]
 
 
 def varies(values: np.ndarray, groups: Ints) -> Bools:

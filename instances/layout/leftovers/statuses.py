@@ -28,10 +28,8 @@ def state_of(text: str, table: str) -> tuple[State, bool]:
     opposed = {it[2:] for it in said - fit - out if it[:2] in ("un", "in", "im")} & (fit | out)
     rest = {it for it in said - stems(lexicon.NEGATION) if it[2:] not in opposed} | opposed
     is_negated, is_whole = bool(opposed or said - rest), rest <= fit | out | later
-    is_hedged = says(
-        text, lexicon.HEDGE, *["truck vehicle camion"] * (table in ("routes", "network"))
-    )
-    if is_hedged or (rest & fit and rest & out and not is_negated):
+    is_for_some = table in ("routes", "network") and says(text, "truck vehicle camion")
+    if is_for_some or says(text, lexicon.HEDGE) or (rest & fit and rest & out and not is_negated):
         return State.UNKNOWN, False
     if rest & fit:
         return State.OUT if is_negated else State.FIT, is_whole
@@ -62,7 +60,9 @@ def apply_statuses(sieve: Sieve) -> None:
                 for text, answer in answers.items()
             }
         elif says(heading, "name nom nombre description designation") and not is_status:
-            continue
+            # `Rice, broken` is a name, but `rice - EXPIRED` may be more.
+            marks = (it for it in map(text_of, cells) if says(it, lexicon.STATES[table][1]))
+            states = dict.fromkeys(map(tidy, marks), State.UNKNOWN)
         elif any(is_words(cell) or says_closed(cell) for cell in cells):
             states = _states_of({tidy(unguard(shown(it))) for it in cells}, table, is_status)
         else:
@@ -90,15 +90,10 @@ def _states_of(texts: set[str], table: str, is_status: bool) -> dict[str, State]
 
 def _apply(sieve: Sieve, column: int, texts: np.ndarray, states: dict[str, State]) -> None:
     layout, heading = sieve.layout, quoted(sieve.layout.headings[column])
-    state, role = (
-        np.array([states.get(text, State.FIT) for text in texts]),
-        lexicon.STATES[layout.spec.table][3],
-    )
+    state = np.array([states.get(text, State.FIT) for text in texts])
     is_out, is_unknown = (state == State.OUT) | (state == State.LATER), state == State.UNKNOWN
-    if role in layout.columns:
-        is_out &= (state == State.OUT) | (
-            sieve.sheet.codes(sieve.rows, layout.columns[role]) == EMPTY
-        )
+    if (when := layout.columns.get(lexicon.STATES[layout.spec.table][3])) is not None:
+        is_out &= (state == State.OUT) | (sieve.sheet.codes(sieve.rows, when) == EMPTY)
     layout.uses[column] = "a status"
     keep_all = f"To take every row as it stands, say {sieve.option(column, EVERY_ROW)}."
     sieve.warn(

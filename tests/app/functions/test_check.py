@@ -30,7 +30,8 @@ def test_it_accounts_for_every_heading_and_row(tmp_path):
         {"load": "t"},
     )
     assert [(it["table"], it["row"], it["column"]) for it in data["notices"]] == [
-        ("stock.csv", 3, "Status")
+        ("stock.csv", 3, "Status"),
+        ("stock.csv", None, None),
     ]
 
 

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 
+import aidfront
 from support.exports import (
     EXPORTS,
     counted,
@@ -60,6 +61,11 @@ def test_it_is_read_alike_however_it_is_saved(every, tmp_path):
         ("stock", "Remarks", "two bags damaged"),
         ("stock", "Status code", "1"),
         ("stock", "Notes", "do not use"),
+        ("stock", "Notes", "eaten by rats"),
+        ("stock", "Owner name", "UNICEF"),
+        ("stock", "Description", "rice - EXPIRED"),
+        ("stock", "Counted by", "Ama"),
+        ("demand", "Scenario name", "Worst case"),
         ("demand", "Status", "Closed"),
         ("demand", "House", "Damaged"),
         ("demand", "Road open", "no"),
@@ -139,6 +145,10 @@ def test_a_lot_that_its_latest_count_calls_damaged_is_gone(tmp_path):
 @pytest.mark.parametrize(
     ("tables", "word"),
     [
+        (stock("quantity,Comment", "7,", "4,fumigation pending"), "fumigation pending"),
+        (stock("quantity,Ayrılmış", "7,2", "4,1"), '"reserved"'),
+        ({"demand": "Date,site,rice|1/5/27,Ash,3|1/5/27,Birch,4|9/5/27,Birch,6"}, "added up"),
+        ({"vehicles": "vehicle,capacity,Kennung|big,8,B 12|small,2,B 40"}, "any number"),
         ({"stock": "depot,item,qty,|North,rice,7,|South,rice,4,damaged"}, '"unnamed 4"'),
         ({"depots": "depot,lat,lon,Status|North,1,1,Open|South,2,2,Closed"}, '"Closed"'),
         (
@@ -155,6 +165,25 @@ def test_other_doubts_are_told(tables, word, tmp_path):
     read, notices = told(save_plain(tmp_path, **tables))
     assert_plain(read)
     assert word in notices
+
+
+def test_a_named_column_comes_off_the_stock(tmp_path):
+    folder = save_plain(tmp_path, **stock("Balance,Ayrılmış", "9,2", "5,1"))
+    assert_plain(told(folder, columns={"stock.reserved": "Ayrılmış"})[0])
+
+
+def test_columns_that_only_describe_get_a_notice_but_no_warning(tmp_path):
+    folder = save_plain(tmp_path, **stock("quantity,Lot,Category", "7,a,Food", "4,b,Food"))
+    assert_plain(quietly(folder))
+    (notice,) = aidfront.check(folder)["notices"]
+    assert notice["text"].endswith('"Lot" and "Category".')
+
+
+def test_a_status_that_was_never_worked_out_is_told(tmp_path):
+    book = workbook_of(texts_of(stock("quantity,Status", "7,OK", "4,OK")))
+    book["stock"]["D3"] = '=IF(C3<5,"Damaged","OK")'
+    book.save(tmp_path / "a.xlsx")
+    assert 'row 3: "Status" is a formula with no stored value' in told(tmp_path / "a.xlsx")[1]
 
 
 def test_a_ledger_cannot_issue_more_than_it_received(tmp_path):

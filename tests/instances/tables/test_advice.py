@@ -93,7 +93,7 @@ def test_keeping_a_label_that_was_refused(typed, advice, mended, shape, tmp_path
 
 def test_naming_a_column_that_was_not_read(tmp_path):
     folder = save_plain(tmp_path, demand="site,item,qty,Had|Ash,rice,3,2|Birch,rice,10,0")
-    assert '--columns demand.received="HEADING"' in told(folder)[1]
+    assert '--columns demand.received="Had"' in told(folder)[1]
     assert quietly(folder, columns={"demand.received": "Had"}).received[0, 0] == 2
 
 

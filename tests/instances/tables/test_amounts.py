@@ -111,7 +111,7 @@ def test_wards_are_no_units(tmp_path):
 
 def test_lots_and_requests_add_up(tmp_path):
     stock = "depot,item,Lot,qty|North,rice,a,3|North,rice,b,4|North,rice,Total,7|South,rice,c,4"
-    demand = "site,date,rice|Ash,2031-05-01,3|Birch,2031-05-01,5|Birch,2031-05-02,5"
+    demand = "site,Request date,qty|Ash,2031-05-01,3|Birch,2031-05-01,5|Birch,2031-05-02,5"
     assert_plain(quietly(save_plain(tmp_path, stock=stock, demand=demand)))
 
 

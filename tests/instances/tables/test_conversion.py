@@ -64,6 +64,7 @@ def test_so_does_a_fleet_that_is_given_later(tmp_path):
         read = with_vehicles(stored, pd.DataFrame({"vehicle": ["van"], "Payload (kg)": [3]}))
     assert read.vehicle_capacity[0, 0] == 3000
     fleet = pd.DataFrame({"vehicle": ["van", "cart"], "capacity": 3, "Owner": ["us", "them"]})
+    fleet["count"] = 1
     assert with_vehicles(stored, fleet, only={"vehicles.Owner": "us"}).vehicles == ("van",)
     with pytest.raises(aidfront.InputError, match='no column "Onwer"'):
         with_vehicles(stored, fleet, only={"vehicles.Onwer": "us"})
