@@ -1,7 +1,8 @@
 // Tables whose rows are drawn along the time axis. They page, print and wrap as other tables do.
 
 const TIMELINE_ROWS = 30;
-const MOST_DAY_TICKS = innerWidth > 760 ? 8 : 3;
+// A phone has room for fewer ticks.
+const [MOST_DAY_TICKS, LEAST_TICKS] = innerWidth > 760 ? [8, 2.5] : [3, 1.6];
 
 const LONGEST_DAY = TRIPS.length ? most(TRIPS.map(({ hours }) => hours)) : DAY;
 // In hours of the axis. At their true length, nights would take most of it.
@@ -29,7 +30,7 @@ function timeAxis(latest, start = 0) {
   const hasDays = DATA.clock && span > DAY;
   const step = hasDays
     ? DAY * Math.ceil(span / DAY / MOST_DAY_TICKS)
-    : roundNumberBelow(Math.min(span, DATA.clock ? LONGEST_DAY : span) / 2.5);
+    : roundNumberBelow(Math.min(span, DATA.clock ? LONGEST_DAY : span) / LEAST_TICKS);
   const offsets = hasDays && span <= 2 * DAY ? [0, LONGEST_DAY / 2] : [0];
   const ticks = indices(Math.ceil(span / step))
     .flatMap((at) => offsets.map((by) => start + at * step + by))
