@@ -51,8 +51,8 @@ def _by_day(schedule: Schedule) -> Records:
     """`share_met` is of the need in all the days, so far. `ration_met` is of that day's rations."""
     horizon, shares, start = schedule.horizon, schedule.shares, schedule.horizon.clock.start
     weight, daily = horizon.scenario.importance * horizon.need, horizon.is_daily
-    rations, whole = weight[daily] @ shares[daily], weight[~daily].sum()
-    whole += weight[daily].sum() * horizon.days
+    rations = weight[daily] @ shares[daily]
+    whole = (horizon.whole_need @ horizon.scenario.importance).sum()
     so_far = weight[~daily] @ shares[~daily] + np.cumsum(rations)
     loads = horizon.scenario.unit_load @ schedule.delivered.sum(axis=0)
     return [

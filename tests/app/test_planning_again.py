@@ -18,6 +18,7 @@ pytestmark = pytest.mark.filterwarnings(
     "error::aidfront.InputWarning",
     "ignore:The earlier trips record no settings",
     "ignore:the routes frame",
+    "ignore:Out of use",
 )
 
 
@@ -83,6 +84,11 @@ def test_no_goods_are_invented_for_trips_that_have_left(earlier, stock):
         aidfront.InputError, match="row 4: trip 3 has left, but it loads more tents"
     ):
         reopened(earlier["xlsx"], scenario(("stock", "tents,20,", stock)), 2)
+
+
+def test_the_vehicles_that_a_lower_count_takes_away_are_named(earlier):
+    with pytest.warns(aidfront.InputWarning, match="no longer has them: truck 2 of Port.$"):
+        reopened(earlier["xlsx"], scenario(CHANGES["fewer vehicles"]), 2)
 
 
 def test_a_missing_file_is_named():

@@ -85,12 +85,10 @@ def figures_of(schedule: Schedule) -> xr.Dataset:
 
 def schedule_columns(schedule: Schedule) -> dict[str, tuple[Any, ...]]:
     """The table of trips, by column: a row for each item at each stop."""
-    entries = {entry.number: entry for entry in schedule.entries}
     columns = trip_columns(schedule.given, (entry[:2] for entry in schedule.entries))
-    if numbers := columns.get("trip"):
-        days = {number: entry.day for number, entry in entries.items()}
-        columns["day"] = tuple(days[number] for number in numbers)
-        columns["status"] = tuple(str(entries[number].status) for number in numbers)
+    if columns:
+        extra = {entry.number: (entry.day, str(entry.status)) for entry in schedule.entries}
+        columns["day"], columns["status"] = zip(*(extra[it] for it in columns["trip"]), strict=True)
     return columns
 
 

@@ -60,13 +60,8 @@ def reusing_timetables() -> Iterator[None]:
         _made.reset(token)
 
 
-def deliveries(problem: Problem, timetable: Timetable) -> dict[str, tuple[Any, ...]]:
-    """The columns of a table with a row for each item at each stop, in the trips' order."""
-    return trip_columns(problem.given, enumerate(timetable.trips, 1))
-
-
 def trip_columns(given: Scenario, trips: Iterable[tuple[int, Trip]]) -> dict[str, tuple[Any, ...]]:
-    """The `deliveries` of trips that have numbers of their own."""
+    """The columns of a table with a row for each item at each stop of some numbered trips."""
     rows = []
     parts, places = given.parts.tolist(), given.sites + given.depots
     for number, trip in trips:
@@ -82,7 +77,7 @@ def trip_columns(given: Scenario, trips: Iterable[tuple[int, Trip]]) -> dict[str
 
 
 def stored_deliveries(result: xr.Dataset) -> dict[str, list[Any]]:
-    """The `deliveries` that `with_trips` has just stored, without converting the trips again."""
+    """The `trip_columns` that a result holds."""
     held = (name for name in _COLUMNS if f"delivery_{name}" in result)
     return {name: result[f"delivery_{name}"].values.tolist() for name in held}
 
@@ -102,7 +97,8 @@ def with_deliveries(result: xr.Dataset, columns: Mapping[str, tuple[Any, ...]]) 
 
 def with_trips(result: xr.Dataset, problem: Problem, timetable: Timetable) -> xr.Dataset:
     """A result of one plan, with that plan's timetable in place of any that it had."""
-    result = with_deliveries(without_trips(result), deliveries(problem, timetable))
+    columns = trip_columns(problem.given, enumerate(timetable.trips, 1))
+    result = with_deliveries(without_trips(result), columns)
     if timetable.trips:
         if (made := _made.get()) is not None:
             made.append((result["delivery_trip"].data, timetable))

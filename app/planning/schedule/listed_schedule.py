@@ -125,6 +125,12 @@ def resumed(
             sheet.fault(f"trip {number} arrives before it departs.", row)
         if table.settings and f"; {vehicle}; ".lower() not in f"; {known_types}; ".lower():
             sheet.fault(f"there is no vehicle {quoted(vehicle)}, and was none.", row)
+    count, depots = schedule.given.vehicle_count, schedule.given.depots
+    if gone := sorted(
+        {it.vehicle for it in schedule.past.trips if it.vehicle.number > count[it.vehicle[:2]]}
+    ):
+        names = (f"{it.label(schedule.given)} of {depots[it.depot]}" for it in gone)
+        notify(f"Out of use, since the scenario no longer has them: {', '.join(names)}.")
     for row, (number, rule, text) in listed.breaches():
         if number in left:
             sheet.fault(f"trip {number} has left, but {text}.{_ON_STOCK * (rule == 'stock')}", row)
