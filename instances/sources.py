@@ -20,20 +20,13 @@ from aidfront.instances.scenario import Scenario
 from aidfront.instances.schema import ALL_DATA
 from aidfront.instances.sheets.decoding import check_encoding
 from aidfront.instances.sheets.findings import listed
-from aidfront.instances.sheets.workbook import OTHER_SUFFIXES, WORKBOOK_SUFFIXES
+from aidfront.instances.tables import scenario_files as files
 from aidfront.instances.tables.rounds import after_sending
-from aidfront.instances.tables.scenario_files import (
-    TEXT_SUFFIXES,
-    open_sheets,
-    read_folder,
-    read_workbook,
-)
 from aidfront.instances.tables.vehicles import read_vehicles
 
 ScenarioSource = PathLike | xr.Dataset | Scenario
 
 EXAMPLE_PREFIX = "example:"
-_BOOKS = WORKBOOK_SUFFIXES + OTHER_SUFFIXES
 # Examples that ship as folders of CSV files. The other examples are the presets at seed 0.
 STORED_EXAMPLES = ("flood", "villages", "islands", "cyclone")
 
@@ -64,8 +57,8 @@ def load_scenario(
     log.choices = given
     is_path = isinstance(source, str | os.PathLike)
     if is_path and not str(source).lower().startswith(EXAMPLE_PREFIX):
-        path = Path(os.path.expanduser(str(source)))  # noqa: PTH111 (it never raises)
-        if os.path.isdir(path) or path.suffix.lower() in _BOOKS:  # noqa: PTH112 (nor does this)
+        path = Path(os.path.expanduser(str(source)))  # noqa: PTH111 (os.path never raises)
+        if os.path.isdir(path) or path.suffix.lower() in files.BOOK_SUFFIXES:  # noqa: PTH112
             log.choices_file = choices_file(path)
             log.choices = with_saved(given, log.choices_file)
     if log.choices_file and (saved := log.choices.only.keys() - given.only.keys()):
@@ -90,19 +83,14 @@ def with_vehicles(
     check_encoding(encoding)
     context = Context(Choices(columns, only))
     findings, arrays = context.log.findings, {}
-    sheets = open_sheets(source, encoding, findings, "vehicles")
-    fits = [
-        sheet
-        for title, sheet in sheets.items()
-        if len(sheets) == 1 or table_rank(title, "vehicles") is not None
-    ]
+    sheets = files.open_sheets(source, encoding, findings, "vehicles")
+    named = [it for title, it in sheets.items() if table_rank(title, "vehicles") is not None]
+    fits = list(sheets.values()) if len(sheets) == 1 else named
     if len(fits) == 1:
         arrays = read_vehicles(fits[0], vars(scenario), context)
     if not arrays and not findings:
-        findings.fault(
-            str(source) if len(fits) != 1 else fits[0].name,
-            'it needs one table of vehicles: in a workbook, the sheet "vehicles".',
-        )
+        text = 'it needs one table of vehicles: in a workbook, the sheet "vehicles".'
+        findings.fault(str(source) if len(fits) != 1 else fits[0].name, text)
     context.choices.refuse_unmet(findings, "vehicles")
     findings.conclude("the vehicles")
     return replace(scenario, **arrays)
@@ -119,7 +107,9 @@ def _load(source: ScenarioSource, encoding: str | None, context: Context) -> Sce
             f"{type(source).__name__}. For data frames use Scenario.from_frames."
         )
     if os.fspath(source).lower().startswith(EXAMPLE_PREFIX):
-        return _load_example(example_name(os.fspath(source)), context)
+        if (name := example_name(os.fspath(source))) in STORED_EXAMPLES:
+            return _load_path(example_folder(name), None, context)
+        return generate_scenario(name)
     try:
         return _load_path(Path(source).expanduser(), encoding, context)
     except OSError as error:
@@ -142,31 +132,24 @@ def example_folder(name: str) -> Path:
     return Path(__file__).parent / "examples" / name
 
 
-def _load_example(name: str, context: Context) -> Scenario:
-    if name in STORED_EXAMPLES:
-        return _load_path(example_folder(name), None, context)
-    return generate_scenario(name)
-
-
 def _load_path(path: Path, encoding: str | None, context: Context) -> Scenario:
     suffix = path.suffix.lower()
     if path.is_dir():
-        return Scenario.from_arrays(**read_folder(path, encoding, context))
+        return Scenario.from_arrays(**files.read_folder(path, encoding, context))
     if not path.is_file():
         is_example = str(path) in (*STORED_EXAMPLES, *PRESETS)
         hint = f" Did you mean {EXAMPLE_PREFIX}{path}?" if is_example else ""
         raise InputError(f"There is no file or folder {path}.{hint}")
-    if suffix in _BOOKS:
-        return Scenario.from_arrays(**read_workbook(path, context))
+    if suffix in files.BOOK_SUFFIXES:
+        return Scenario.from_arrays(**files.read_workbook(path, context))
     if suffix in NETCDF_SUFFIXES or is_netcdf(path):
         dataset = read_netcdf(path, only=ALL_DATA)
         try:
             return Scenario.from_dataset(dataset)
         except InputError as error:
-            raise InputError(
-                f"Cannot use {path} as a scenario:", error.faults or [error.message]
-            ) from None
-    if suffix in TEXT_SUFFIXES:
+            faults = error.faults or [error.message]
+            raise InputError(f"Cannot use {path} as a scenario:", faults) from None
+    if suffix in files.TEXT_SUFFIXES:
         raise InputError(
             f"{path} is one table. Give the folder that holds stock.csv, demand.csv and routes.csv."
         )

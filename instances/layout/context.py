@@ -41,12 +41,10 @@ class Choices:
         if not isinstance(only or {}, Mapping):
             raise InputError("only must map columns to values, such as {'stock.Status': 'Good'}.")
         self.columns = {str(role).strip().lower(): str(it) for role, it in (columns or {}).items()}
-        self.only = {
-            ".".join(filter(None, _split(str(column)))): [
-                *map(str, it if isinstance(it, list | tuple | set) else [it])
-            ]
-            for column, it in (only or {}).items()
-        }
+        self.only: dict[str, list[str]] = {}
+        for column, it in (only or {}).items():
+            values = it if isinstance(it, list | tuple | set) else [it]
+            self.only[".".join(filter(None, _split(str(column))))] = list(map(str, values))
         self.date_order = self.columns.get("dates", "").lower()
         if self.date_order not in ("", "dmy", "mdy"):
             raise InputError(f"--columns dates is dmy or mdy, not {quoted(self.date_order)}.")
@@ -56,11 +54,10 @@ class Choices:
 
     def values_for(self, layout: "Layout") -> dict[int, list[str]]:
         """By column, the values of the rows to keep."""
+        wanted = {_split(column): values for column, values in self.only.items()}
         return {
             column: values
-            for (table, heading), values in zip(
-                map(_split, self.only), self.only.values(), strict=True
-            )
+            for (table, heading), values in wanted.items()
             for column, text in layout.headings.items()
             if table in ("", layout.spec.table) and fold(text) == fold(heading)
         }
@@ -87,18 +84,11 @@ class Choices:
             seen = self._seen[table, role]
             # A table that could not be read has its own fault, and vehicles may be given apart.
             is_judged = table != "dispatch" and (seen or not (findings or table == "vehicles"))
-            if (
-                heading
-                and is_judged
-                and among in ("", table)
-                and fold(heading) not in map(fold, seen)
-            ):
+            is_met = not heading or fold(heading) in map(fold, seen)
+            if is_judged and not is_met and among in ("", table):
                 where = f"the {table} table has no" if table else f"no table with a {role} has a"
-                hint = Lookalikes(sorted(seen)).hint(heading)
-                findings.fault(
-                    "--only" if role == _ANY_ROLE else "--columns",
-                    f"{where} column {quoted(heading)}.{hint}",
-                )
+                text = f"{where} column {quoted(heading)}.{Lookalikes(sorted(seen)).hint(heading)}"
+                findings.fault("--only" if role == _ANY_ROLE else "--columns", text)
 
 
 def _split(column: str) -> tuple[str, str]:
@@ -154,9 +144,8 @@ class Layout:
     """The columns by role. In a grid, the `grid_columns` are headed by labels of `across`.
 
     `left_out` says what other columns of a grid hold, and `margin` is a tableau's last column.
-    The user has said that there is no column for the `waived` roles, and named the `chosen`.
-    `uses` says what was made of
-    leftover columns. The data start at `first_row`: `rows` count, and the `omitted` ones do not.
+    The user has named the `chosen` roles' headings, and `uses` says what was made of leftover
+    columns. The data start at `first_row`: `rows` count, and the `omitted` ones do not.
     """
 
     spec: TableSpec
@@ -168,14 +157,18 @@ class Layout:
     grid_value: str = ""
     left_out: dict[int, str] = field(default_factory=dict)
     margin: int | None = None
-    waived: Collection[str] = ()
-    chosen: Collection[str] = ()
+    chosen: Mapping[str, str] = field(default_factory=dict)
     date_order: str = ""
     caption: str = ""
     uses: dict[int, str] = field(default_factory=dict)
     first_row: int = 0
     rows: np.ndarray | None = None
     omitted: dict[str, np.ndarray] = field(default_factory=dict)
+
+    @property
+    def waived(self) -> set[str]:
+        """The roles for which the user has said that there is no column."""
+        return {role for role, heading in self.chosen.items() if not heading}
 
     @property
     def keys(self) -> dict[str, int]:

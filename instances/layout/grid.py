@@ -3,7 +3,7 @@
 import numpy as np
 
 from aidfront.instances.labels import fold, quoted
-from aidfront.instances.layout import vocabulary
+from aidfront.instances.layout import synonyms, vocabulary
 from aidfront.instances.layout.context import Context, Layout, TopRows
 from aidfront.instances.layout.roles import Named, name_columns
 from aidfront.instances.layout.rows import totalled
@@ -61,8 +61,8 @@ def _grid(
     has_text_column = False
     for column, heading in layout.spare.items():
         below = sheet.below(header, column)
-        is_aside = vocabulary.is_aside(heading) and not _is_sure(heading, context)
-        if is_aside or totalled(heading) == []:
+        is_aside = heading == "#" or vocabulary.is_among(heading, synonyms.BESIDE_GRIDS)
+        if (is_aside and not _is_sure(heading, context)) or totalled(heading) == []:
             continue
         if below and all(map(is_words, below)):
             has_text_column = True
@@ -147,27 +147,21 @@ def settle_grid(sheet: Sheet, layout: Layout, top: TopRows) -> bool:
             if len(figures):
                 sheet.fault(f"column {column + 1} has a number but no heading.", figures[0])
 
-    candidates = set(spec.grid_of)
+    wanted = set(spec.grid_of)
     titles = [text_of(cell) for row in top if row < header for cell in top[row].values()]
     titles += [layout.headings.get(column, "") for column in layout.keys.values()]
     layout.caption = " ".join(titles)
     said = vocabulary.measures_named(titles) if spec.is_of_routes else set()
-    if said != {"distance"} or len(candidates) == 1:
+    if said != {"distance"} or len(wanted) == 1:
         said.discard("distance")
-    if len(said) == 1:
-        if not said <= candidates | {"distance"}:
-            sheet.fault(
-                f"this grid should hold {listed(candidates)}, but it is titled {listed(said)}.",
-                header,
-            )
-            return False
-        candidates = said
+    candidates = said if len(said) == 1 else wanted
     if len(candidates) > 1:
-        sheet.fault(
-            "nothing says what this grid holds. Name the file or sheet "
-            '"time", "cost" or "distance".',
-            header,
-        )
+        text = 'nothing says what this grid holds. Name the file or sheet "time", "cost" or'
+        sheet.fault(f'{text} "distance".', header)
+        return False
+    if not candidates <= wanted | {"distance"}:
+        text = f"this grid should hold {listed(wanted)}, but it is titled {listed(said)}."
+        sheet.fault(text, header)
         return False
     layout.grid_value = candidates.pop()
     return True

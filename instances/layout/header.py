@@ -5,13 +5,7 @@ from collections.abc import Iterable, Sequence
 from aidfront.instances.labels import fold, quoted
 from aidfront.instances.layout.context import Context, Known, Layout, TopRows
 from aidfront.instances.layout.grid import as_grid, settle_grid, unnamed_corner
-from aidfront.instances.layout.roles import (
-    Named,
-    find_header,
-    name_columns,
-    ranks_of,
-    share_known,
-)
+from aidfront.instances.layout.roles import Named, find_header, name_columns, ranks_of, share_known
 from aidfront.instances.layout.vocabulary import LOOSE, is_reference, margin_role
 from aidfront.instances.sheets.findings import listed
 from aidfront.instances.sheets.guarding import unguard
@@ -47,9 +41,8 @@ def find_layout(sheet: Sheet, spec: TableSpec, context: Context) -> Layout | Non
     header, named = find_header(sheet, top, spec, context)
     grid = None
     if spec.grid_of and spec.lacks(named, in_full=True):
-        grid = as_grid(
-            sheet, spec, context, top, *find_header(sheet, top, spec, context, guess=False)
-        )
+        plain = find_header(sheet, top, spec, context, guess=False)
+        grid = as_grid(sheet, spec, context, top, *plain)
         if grid is None and spec.lacks(named) and header is not None:
             grid = as_grid(sheet, spec, context, top, header, named)
     if grid is not None:
@@ -62,8 +55,7 @@ def find_layout(sheet: Sheet, spec: TableSpec, context: Context) -> Layout | Non
     headings = {column: text_of(cell) for column, cell in top[header].items()}
     context.choices.saw(spec, headings.values())
     columns = {role: named[role].columns[0] for role in spec.roles if role in named}
-    waived = [role for role, heading in context.choices.of(spec).items() if not heading]
-    context.log.layouts[sheet] = layout = Layout(spec, header, headings, columns, waived=waived)
+    context.log.layouts[sheet] = layout = Layout(spec, header, headings, columns)
     if lacking := spec.lacks(named):
         refuse_missing(sheet, layout, lacking, context)
     return layout if _refuse_ties(sheet, layout, named) and not lacking else None
@@ -79,16 +71,13 @@ def refuse_missing(
     what = f"column {names[0]} is" if len(roles) == 1 else f"columns {listed(names)} are"
     below = {text: sheet.below(layout.header, column) for column, text in layout.spare.items()}
 
+    def may_be(role: str, heading: str, cells: list[Cell]) -> bool:
+        if role in spec.keys:
+            return share_known(cells, context.known.get(role)) > 0
+        return bool(cells) and all(map(is_number, cells)) and not is_reference(heading)
+
     def option(role: str) -> str:
-        likely = [
-            heading
-            for heading, cells in below.items()
-            if (
-                share_known(cells, context.known.get(role)) > 0
-                if role in spec.keys
-                else cells and all(map(is_number, cells)) and not is_reference(heading)
-            )
-        ]
+        likely = [heading for heading, cells in below.items() if may_be(role, heading, cells)]
         heading = likely[0] if len(likely) == 1 else "HEADING"
         return f'--columns {spec.table}.{role}="{heading}"'
 
@@ -111,9 +100,8 @@ def _refuse_ties(sheet: Sheet, layout: Layout, named: Named) -> bool:
         remedy = f"Name the one that is meant, as in {option}"
         if len(set(map(fold, headings))) < len(headings):
             remedy = "Rename the one that is not meant, or give each table here a sheet of its own"
-        sheet.fault(
-            f"{listed(map(quoted, headings))} could each be the {role}. {remedy}.", layout.header
-        )
+        rivals = listed(map(quoted, headings))
+        sheet.fault(f"{rivals} could each be the {role}. {remedy}.", layout.header)
     return not ties
 
 

@@ -44,15 +44,14 @@ def read_records(
     _settle_measures(sheet, layout, context.has_speeds)
     margin_row = _margin_row(sheet, layout, context)
     rows = data_rows(sheet, layout, context, end=margin_row)
-    layout.omitted["a total, a note or a heading"] = np.setdiff1d(
-        sheet.rows_below(layout.header), rows, True
-    )
+    below = sheet.rows_below(layout.header)
+    layout.omitted["a total, a note or a heading"] = np.setdiff1d(below, rows, True)
     for column in sheet.filled_columns(layout.header + 1) if not layout.across else ():
         if column not in layout.headings and sheet.where(sheet.codes(rows, column), is_words).any():
             layout.headings[column] = f"unnamed {column + 1}"
     _warn_of_formulas(sheet, layout, rows)
     layout.first_row = rows[0] if len(rows) else 0
-    sieve = Sieve(sheet, layout, context, *label_cells(sheet, layout, rows, context))
+    sieve = Sieve(sheet, layout, *label_cells(sheet, layout, rows, context))
     every_label, strangers = sieve.labels, []
     if only is not None:
         role, cells = next(iter(sieve.labels.items()))
@@ -61,7 +60,7 @@ def read_records(
         is_ours = np.array([*(key in only for key in listed.keys), True, True])[listed.index]
         sieve.drop(~is_ours, "in no other table")
     if spec.table != "dispatch":
-        sift(sieve)
+        sift(sieve, context.choices.values_for(layout))
     layout.rows = rows = sieve.rows
     if layout.across:
         records, codes = _grid_records(sheet, layout, rows, context)
@@ -122,9 +121,8 @@ def _read_figures(records: Records, codes: dict[str, Ints], context: Context) ->
         quantity = layout.column("quantity")
         columns[replace(quantity, kind=quantity.kind | Kind.SIGNED)] = columns.pop(quantity)
     numbers = Numbers(sheet, records.rows, columns, layout.heading, has_fractions)
-    records.values = numbers.values | {
-        it: numbers.read(layout.column(it), points[it]) for it in points
-    }
+    records.values = numbers.values
+    records.values |= {it: numbers.read(layout.column(it), points[it]) for it in points}
     if layout.spec.is_of_routes:
         _close_stand_ins(records)
     settle_units(records, numbers.units)
@@ -134,19 +132,14 @@ def _read_figures(records: Records, codes: dict[str, Ints], context: Context) ->
 
 def _settle_measures(sheet: Sheet, layout: Layout, has_speeds: bool) -> None:
     """A measure that is empty throughout is absent, and a distance is spare unless it stands in."""
-    cells = {
-        role: sheet.below(layout.header, layout.columns[role])
-        for role in MEASURES
-        if role in layout.columns
-    }
+    measures = layout.columns.keys() & MEASURES
+    cells = {role: sheet.below(layout.header, layout.columns[role]) for role in measures}
     if any(is_number(cell) for column in cells.values() for cell in column):
         layout.columns = {role: at for role, at in layout.columns.items() if cells.get(role, True)}
-    if has_speeds and "time" in layout.spec.values and "time" not in layout.columns:
-        return
-    if "distance" in layout.columns and (
-        "cost" in layout.columns or ("time" in layout.columns and "cost" not in layout.spec.values)
-    ):
-        del layout.columns["distance"]
+    given, wanted = layout.columns, layout.spec.values
+    is_timed = has_speeds and "time" in wanted and "time" not in given
+    if not is_timed and ("cost" in given or ("time" in given and "cost" not in wanted)):
+        given.pop("distance", None)
 
 
 def _texts(sheet: Sheet, rows: Ints, column: int) -> np.ndarray:
@@ -171,9 +164,8 @@ def _close_stand_ins(records: Records) -> None:
         is_vast = np.isfinite(values) & (values >= _VAST) & (role != "cost")
         is_known = np.isin(values, _STAND_INS)
         usual = values[np.isfinite(values) & ~is_vast & ~is_known].max(initial=0) or np.inf
-        if (
-            is_stand_in := is_known & (values > 10 * usual) | is_vast & (values > 1000 * usual)
-        ).any():
+        is_stand_in = is_known & (values > 10 * usual) | is_vast & (values > 1000 * usual)
+        if is_stand_in.any():
             text = f"{role} {text_of(float(values[is_stand_in][0]))} is taken to mean no road"
             records.warn(role, f"{text}, so the route is closed.", records.rows[is_stand_in])
             values[is_stand_in] = CLOSED
@@ -188,10 +180,8 @@ def _grid_records(
     top = _top_labels(sheet, layout, across)
     for position in np.flatnonzero(np.bincount(top.index[top.index >= 0]) > 1):
         remedy = "Keep the right one" if layout.spec.is_of_routes else "Add them up in one"
-        sheet.fault(
-            f"duplicate columns for {across} {quoted(top.names[position])}. {remedy}.",
-            layout.header,
-        )
+        text = f"duplicate columns for {across} {quoted(top.names[position])}. {remedy}."
+        sheet.fault(text, layout.header)
     if across == "item" and (known := context.known.get(across)):
         # `rice (kg)` is the other table's `rice`, with its unit.
         for at, name in enumerate(top.names):
@@ -234,10 +224,8 @@ def _margins(
         cell_rows = np.full(len(layout.grid_columns), margin_row)
         codes = sheet.codes(cell_rows, np.array(layout.grid_columns))
         found.append((role, cell_rows, _top_labels(sheet.on_trial(), layout, role), codes))
-        sheet.warn(
-            "the rows from here on stand under the tableau, and are not read.",
-            sheet.rows_below(margin_row)[:1],
-        )
+        text = "the rows from here on stand under the tableau, and are not read."
+        sheet.warn(text, sheet.rows_below(margin_row)[:1])
     plain, quantity = replace(layout, headings={}, columns={}), DISPATCH.column("quantity")
     margins = {}
     for role, at, places, codes in found:

@@ -1,6 +1,6 @@
 """`Records`: a parsed table in long form, whether it was typed as a list or as a grid."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -81,10 +81,8 @@ class Records:
         texts, known = self.texts[role], {"": np.nan, **FLAGS, **(words or {})}
         meanings = {text: known.get(fold(text).lstrip("'"), FAULTY) for text in set(texts)}
         flags = np.array([meanings[text] for text in texts], float)
-        odd = np.flatnonzero(flags == FAULTY)
-        self.sheet.faults(
-            self.rows[odd], lambda n: f'{role} {quoted(texts[odd[n]])} is neither "yes" nor "no".'
-        )
+        is_odd = flags == FAULTY
+        self.refuse(is_odd, lambda at: f'{role} {quoted(texts[at])} is neither "yes" nor "no".')
         return flags
 
     def given(self, role: str) -> Floats | None:
@@ -97,21 +95,16 @@ class Records:
             role, values = column.role, self.values.get(column.role)
             if values is not None and column.kind & Kind.POSITIVE:
                 broken = (values == 0) | (np.isnan(values) & (column.default is None))
-                text = f"{role} must be a number above 0{column.advice}."
-                self.sheet.faults(self.rows[broken], text)
+                self.refuse(broken, f"{role} must be a number above 0{column.advice}.")
             if values is not None and column.kind & Kind.WHOLE:
                 broken = np.isfinite(values) & ~is_whole(values)
-                self.sheet.faults(self.rows[broken], f"{role} is not a whole number.")
+                self.refuse(broken, f"{role} is not a whole number.")
 
     def places(self, axes: Axes, *roles: str) -> Ints:
         """Each record's position on each axis: (role, record). NO_LABEL where it has none."""
         absent = np.full(len(self.rows), NO_LABEL)
-        return np.stack(
-            [
-                self.labels[role].placed(axes[role]) if role in self.labels else absent
-                for role in roles
-            ]
-        )
+        found = {role: it.placed(axes[role]) for role, it in self.labels.items() if role in roles}
+        return np.stack([found.get(role, absent) for role in roles])
 
     def scatter(self, values: Floats, axes: Axes, *keys: str) -> tuple[Floats, Floats]:
         """The figures along some axes, and those of general rows, which leave the last one out.
@@ -153,14 +146,18 @@ class Records:
         """Record an assumption about one column, as `Sheet.warn` does."""
         self.sheet.warn(text, rows, self.layout.heading(role))
 
+    def refuse(self, among: Bools, why: str | Callable[[int], str]) -> None:
+        """Record a fault of each of these records. A function words it for one of them."""
+        at = np.flatnonzero(among)
+        self.sheet.faults(self.rows[at], why if isinstance(why, str) else lambda n: why(at[n]))
+
     def warn_of_empty(self, *roles: str) -> None:
         """Say that the empty cells of these columns of a list take their defaults."""
         for role in () if self.is_grid else roles:
             if role in self.layout.spec.values or self.given(role) is not None:
                 default = self.layout.spec.column(role).default
-                text = (
-                    f"{role} is empty, and read as {'no limit' if default == np.inf else default}."
-                )
+                meant = "no limit" if default == np.inf else default
+                text = f"{role} is empty, and read as {meant}."
                 self.warn(role, text, self.rows[np.isnan(self.figures(role))])
 
     def imply(self, role: str, name: str) -> None:

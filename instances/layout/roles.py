@@ -4,17 +4,10 @@ from collections import Counter
 from typing import NamedTuple
 
 from aidfront.instances.labels import fold
+from aidfront.instances.layout import vocabulary
 from aidfront.instances.layout.context import Context, Known, TopRows
 from aidfront.instances.layout.records import FLAGS
-from aidfront.instances.layout.vocabulary import (
-    CHOSEN,
-    EXACT,
-    GUESS,
-    LAST_RESORT,
-    LOOSE,
-    column_roles,
-    is_share,
-)
+from aidfront.instances.layout.vocabulary import CHOSEN, EXACT, GUESS, LAST_RESORT, LOOSE
 from aidfront.instances.sheets.dates import is_date
 from aidfront.instances.sheets.guarding import unguard
 from aidfront.instances.sheets.numbers import is_number, is_words
@@ -43,7 +36,7 @@ def ranks_of(cell: Cell, spec: TableSpec, context: Context) -> dict[str, int]:
         return dict.fromkeys(mine, CHOSEN)
     if not isinstance(cell, str) or text[:1].isdigit():
         return {}
-    ranks = column_roles(text, spec.columns)
+    ranks = vocabulary.column_roles(text, spec.columns)
     return {role: rank for role, rank in ranks.items() if chosen.get(role) != ""}
 
 
@@ -103,7 +96,8 @@ def share_known(cells: list[Cell], known: Known | None) -> float:
 
 def _may_hold(sheet: Sheet, row: int, column: int, role: str, rank: int) -> bool:
     """Whether the cells under a heading are of the kind that a role takes."""
-    if role in ("quantity", "received", "people") and is_share(text_of(sheet.row(row)[column])):
+    heading = text_of(sheet.row(row)[column])
+    if role in ("quantity", "received", "people") and vocabulary.is_share(heading):
         return False
     # `Available` may be a quantity or a flag.
     cells = sheet.below(row, column) if rank > EXACT and role in ("quantity", "count") else []
@@ -138,9 +132,7 @@ def _may_label(
         return shared > (0.5 if is_figures else 0)
     # `Supply` may be the quantity, and `Location` in one warehouse's export is a shelf.
     others = [ranks_of(cell, spec, context) for at, cell in sheet.row(row).items() if at != column]
-    has_value = any(
-        ranks.get(value, LAST_RESORT) < LAST_RESORT for ranks in others for value in spec.values
-    )
+    has_value = any(it.get(key, LAST_RESORT) < LAST_RESORT for it in others for key in spec.values)
     is_shelf = (spec.table, role, len(known.labels)) == ("stock", "depot", 1)
     return shared > 0 or not below or not (is_shelf or (is_figures and not has_value))
 

@@ -123,11 +123,8 @@ def _totals(sheet: Sheet, layout: Layout, rows: Ints) -> Bools:
     for at in np.flatnonzero(says_total.any(axis=0)):
         cells = [sheet.cells[code] for code in labels[:, at]]
         rests = [rest for cell in cells if (rest := totalled(cell)) is not None]
-        needed = [
-            cell
-            for role, cell in zip(layout.keys, cells, strict=True)
-            if role != "item" or len(cells) < 3
-        ]
+        by_role = zip(layout.keys, cells, strict=True)
+        needed = [cell for role, cell in by_role if role != "item" or len(cells) < 3]
         found[at] = "" in needed or any(
             set(rest) <= _WHAT_IS_TOTALLED or " ".join(rest).removeprefix("for ") in names
             for rest in rests
@@ -183,16 +180,11 @@ def _refuse_split_numbers(sheet: Sheet, layout: Layout, rows: Ints) -> None:
     too_long = rows[lengths > max(sheet.lengths[layout.header], lengths.min())]
     suspects = too_long if after in header else rows[lengths > after]
     halves = sheet.codes(suspects, np.array([[after - 1], [after]]))
-    suspects = suspects[
-        sheet.where(halves, lambda cell: _DIGITS.fullmatch(text_of(cell))).all(axis=0)
-    ]
-    suspects = np.union1d(suspects, too_long[_pushed_along(sheet, layout, too_long)])
+    is_split = sheet.where(halves, lambda cell: _DIGITS.fullmatch(text_of(cell))).all(axis=0)
     sheet.faults(
-        suspects,
-        (
-            "the row has more cells than the header. If a comma splits a number, remove "
-            "it or put the number in quotes. Otherwise give the column a heading."
-        ),
+        np.union1d(suspects[is_split], too_long[_pushed_along(sheet, layout, too_long)]),
+        "the row has more cells than the header. If a comma splits a number, remove it or put the "
+        "number in quotes. Otherwise give the column a heading.",
     )
 
 

@@ -42,10 +42,8 @@ def read_rates(records: Records, numbers: Numbers, objectives: tuple[str, ...]) 
         if columns:
             named[columns[0]] = name
     for column, heading in headings.items():
-        is_free = (
-            column in layout.spare.keys() - layout.uses.keys()
-            or column == layout.columns.get("distance")
-        )
+        is_free = column in layout.spare and column not in layout.uses
+        is_free |= column == layout.columns.get("distance")
         is_taken = fold(heading) in map(fold, [*records.rates, *named.values()])
         if name := named.get(column, ""):
             values = numbers.read(Column(name, _RATE), sheet.codes(records.rows, column))
@@ -110,7 +108,7 @@ def set_aside(records: Records, in_use: set[int]) -> None:
 def _tells_apart(records: Records, heading: str, texts: np.ndarray) -> bool:
     """Whether rows that are added up differ here, other than plainly as lots or requests."""
     layout = records.layout
-    if layout.spec.table not in ("stock", "demand") or {*layout.spec.keys} & {*layout.waived}:
+    if layout.spec.table not in ("stock", "demand") or layout.waived & {*layout.spec.keys}:
         return False
     is_serial = says(heading, lexicon.CODE) and len(set(texts)) == len(texts)
     is_event = says(heading, lexicon.EVENT_DATE) and says(heading, lexicon.DATE, lexicon.CODE)
@@ -124,7 +122,7 @@ def _may_mark(records: Records, heading: str, texts: np.ndarray) -> bool:
     layout, spec, values = records.layout, records.layout.spec, set(texts)
     if not vocabulary.is_reference(heading) and any(map(is_date, values)):
         return True
-    if len(values) < 2 or {*spec.keys} & {*layout.waived}:
+    if len(values) < 2 or layout.waived & {*spec.keys}:
         return False
     if says(heading, lexicon.STATUS, *lexicon.STATES.get(spec.table, ())[1:2]):
         return not says(heading, lexicon.AREA)

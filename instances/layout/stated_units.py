@@ -7,6 +7,7 @@ import pandas as pd
 
 from aidfront.instances.labels import quoted
 from aidfront.instances.layout import units
+from aidfront.instances.layout.leftovers.lexicon import says
 from aidfront.instances.layout.records import Records
 from aidfront.instances.sheets.numbers import CLOCK
 from aidfront.instances.sheets.sheet import text_of
@@ -72,15 +73,13 @@ def _bring_to_one(records: Records, role: str, measure: str, own: np.ndarray) ->
     column = layout.columns.get(role, -1)
     texts = [layout.heading(role) or layout.caption, *_under(records, column)]
     target = next(filter(None, (units.size_in(text, measure) for text in texts)), None)
+    rivals = [at for name, at in layout.values.items() if layout.column(name).measure == measure]
     for at, heading in layout.spare.items() if column >= 0 else ():
         # A column of units serves the nearest figures of its kind before it.
-        rivals = [
-            it for name, it in layout.values.items() if layout.column(name).measure == measure
-        ]
         is_ours = column == max((it for it in rivals if it < at), default=min(rivals))
         cells = sheet.below(layout.header, at) if is_ours and at not in layout.uses else []
         sizes = [isinstance(cell, str) and units.size_of(cell, measure) for cell in cells]
-        if any(sizes) and (all(sizes) or units.heads_units(heading)):
+        if any(sizes) and (all(sizes) or says(heading, "unit uom unidad")):
             own = np.where(own != "", own, sheet.texts(records.rows, at))
             layout.uses[at] = f"the unit of {quoted(layout.heading(role))}"
     is_given = np.isfinite(records.values[role])
@@ -89,14 +88,11 @@ def _bring_to_one(records: Records, role: str, measure: str, own: np.ndarray) ->
     if CLOCK in sizes_of:
         sizes_of[CLOCK] = units.MINUTE if target == units.MINUTE else 1.0
     _refuse_unknown(records, role, own, {name for name, size in sizes_of.items() if not size})
-    target = target or (
-        1.0 if sizes_of and measure == "time" else next(iter(sizes_of.values()), None)
-    )
+    if sizes_of and not target:
+        target = 1.0 if measure == "time" else next(iter(sizes_of.values()))
     if target:
-        records.scales[role] = target
-        if sizes_of:
-            factors = np.array([(sizes_of.get(name) or target) / target for name in names])[index]
-            convert(records, role, factors, target)
+        factors = np.array([(sizes_of.get(name) or target) / target for name in names])
+        convert(records, role, factors[index] if sizes_of else 1.0, target)
 
 
 def convert(records: Records, role: str, factors: np.ndarray | float, target: float) -> None:
@@ -111,10 +107,5 @@ def convert(records: Records, role: str, factors: np.ndarray | float, target: fl
 
 def _refuse_unknown(records: Records, role: str, stated: np.ndarray, unknown: set[str]) -> None:
     if unknown := unknown - {""}:
-        at = np.flatnonzero([unit in unknown for unit in stated])
-        records.sheet.faults(
-            records.rows[at],
-            lambda n: (
-                f"{role} is given in {quoted(stated[at[n]])}, which is not known as its unit."
-            ),
-        )
+        text = "{} is given in {}, which is not known as its unit.".format
+        records.refuse(np.isin(stated, list(unknown)), lambda at: text(role, quoted(stated[at])))

@@ -68,6 +68,7 @@ _SIZE = re.compile(r"(\d+(?:[.,]\d+)?)\s*([^\W\d_]*)")
 _VAGUE = ("unit", "item", "no", "number", "count", "thousand", "total", "estimate", "lot")
 _CONTAINERS = ("box", "carton", "pack", "pallet", "bag", "sack", "case", "bale", "crate", "bundle")
 _PER = re.compile(r"/|[ _](?:p[aeo]r|in each|in a|in one)[ _]", re.IGNORECASE)
+_WORD = re.compile(r"[^\W_]+")
 _LINKS = ("of", "de", "x", "per")
 
 
@@ -124,15 +125,8 @@ def is_pack_size(heading: str) -> bool:
 def parts_of_pack(heading: str) -> tuple[str, str]:
     """The units in `Pieces per carton` or `Sack size (kg)`. Either may be empty."""
     content, pack = (*_PER.split(heading), "")[:2]
-    named = [
-        it for it in re.findall(r"[^\W_]+", content) if standard(it) and (pack or not is_pack(it))
-    ]
+    named = [it for it in _WORD.findall(content) if standard(it) and (pack or not is_pack(it))]
     return next(iter(named), ""), pack.strip() * is_pack(pack)
-
-
-def heads_units(heading: str) -> bool:
-    """Whether a heading says that its column holds units."""
-    return not {"unit", "units", "uom", "unite", "unidad"}.isdisjoint(words(heading))
 
 
 def is_measure(unit: str) -> bool:
@@ -148,7 +142,7 @@ def unit_in(heading: str, *, any_plural: bool = False) -> str:
     for text in map(str.strip, _BRACKETED.findall(heading)):
         if is_unit(text) or (any_plural and text.isalpha() and text.endswith("s")):
             return "" if _is_vague(text) else text
-    parts = re.findall(r"[^\W_]+", _BRACKETED.sub(" ", heading))
+    parts = _WORD.findall(_BRACKETED.sub(" ", heading))
     ends = (" ".join(parts[-2:]), *parts[-1:], *parts[:1])
     return next((text for text in ends if standard(text) and not _is_vague(text)), "")
 
@@ -157,11 +151,6 @@ def is_unit(text: str) -> bool:
     """Whether a text is nothing but a known unit, with or without a size: `25 kg bag`."""
     nouns = _parse(text, "")[0]
     return bool(nouns) and nouns <= {*_MEASURES, *_PACKS}
-
-
-def is_familiar(text: str) -> bool:
-    """Whether any word of a text is a known unit."""
-    return bool(standard(text)) or any(map(standard, words(text)))
 
 
 def _is_vague(text: str) -> bool:

@@ -82,11 +82,7 @@ def column_roles(heading: str, columns: tuple[Column, ...]) -> dict[str, int]:
 def _split_up(run: str, columns: tuple[Column, ...]) -> list[str]:
     """The fewest known words that make up a heading such as `qtyonhand`, if any do."""
     texts = (f"{it.role},{it.synonyms},{it.fillers}" for it in columns)
-    known = {
-        word
-        for word in words(",".join((*texts, synonyms.QUALIFIERS, "nom nombre")))
-        if len(word) > 1
-    }
+    known = {it for it in words(",".join((*texts, synonyms.QUALIFIERS, "nom nombre"))) if it[1:]}
     best: dict[int, list[str]] = {0: []}
     for end in range(1, len(run) + 1):
         if ways := [[*best[at], run[at:end]] for at in best if run[at:end] in known]:
@@ -167,11 +163,6 @@ def is_known_heading(text: str) -> bool:
 def is_share(heading: str) -> bool:
     """Whether a column holds percentages, as `Received (%)` does, and so no quantities."""
     return "%" in heading or mentions(heading, "percent, percentage, pct")
-
-
-def is_aside(heading: str) -> bool:
-    """Whether a column beside a grid is known to be something other than an item or a place."""
-    return heading == "#" or is_among(heading, synonyms.BESIDE_GRIDS)
 
 
 def is_reference(heading: str) -> bool:

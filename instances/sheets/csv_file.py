@@ -73,9 +73,7 @@ def _fit(lines: list[str], delimiter: str, is_heading: Callable[[str], bool]) ->
 
 def _quotes_close(sheet: Sheet, delimiter: str) -> bool:
     """An open quote, even in a column of notes, swallows the rows below it without a trace."""
-    broken = [
-        cell for cell in sheet.cells if isinstance(cell, str) and ("\n" in cell or "\r" in cell)
-    ]
+    broken = [it for it in sheet.cells if isinstance(it, str) and ("\n" in it or "\r" in it)]
     mark = re.escape(delimiter)
     like_a_row = re.compile(
         rf"[\r\n][^\r\n{mark}]*{mark}([^\r\n{mark}]*{mark})* ?\d[\d.]*({mark}|[\r\n]|$)"
@@ -83,8 +81,7 @@ def _quotes_close(sheet: Sheet, delimiter: str) -> bool:
     swallowing = {cell for cell in broken if like_a_row.search(cell)}
     for row in sheet.filled_rows() if swallowing else ():
         if swallowing.intersection(sheet.row(row).values()):
-            sheet.fault(
-                'a quote (") opens here and takes in the rows below. Close or remove it.', row
-            )
+            text = 'a quote (") opens here and takes in the rows below. Close or remove it.'
+            sheet.fault(text, row)
             return False
     return True

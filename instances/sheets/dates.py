@@ -60,12 +60,12 @@ def read_dates(texts: Iterable[str], order: str = "") -> dict[str, list[datetime
     if all(any(dates.keys() == {form} for dates in readings.values()) for form in ("dmy", "mdy")):
         uses["dmy"] = uses["mdy"]
     uses[order] += len(readings)
-    return {
-        text: [
-            *{dates[form]: 0 for form in dates if uses[form] == max(map(uses.__getitem__, dates))}
-        ]
-        for text, dates in readings.items()
-    }
+
+    def likeliest(dates: dict[str, datetime.date]) -> list[datetime.date]:
+        most = max(map(uses.__getitem__, dates), default=0)
+        return list(dict.fromkeys(dates[form] for form in dates if uses[form] == most))
+
+    return {text: likeliest(dates) for text, dates in readings.items()}
 
 
 def orderings(texts: Iterable[str], order: str = "") -> list[dict[str, float]]:
@@ -111,9 +111,8 @@ def _readings(text: str) -> dict[str, datetime.date]:
             }
             year = at["y"] + 2000 * (at["y"] < 100 and order[0] != "y")
             # Where dots part a date, the day comes first.
-            if 1900 <= year < 10_000 and not (
-                order == "mdy" and "." in text and at["m"] <= 12 >= at["d"]
-            ):
+            is_dotted = order == "mdy" and "." in text and max(at["m"], at["d"]) <= 12
+            if 1900 <= year < 10_000 and not is_dotted:
                 last = calendar.monthrange(year, at["m"])[1]
                 dates[order] = datetime.date(year, at["m"], at.get("d", last))
     return dates

@@ -4,6 +4,8 @@ import itertools
 from numbers import Integral, Real
 from typing import Any
 
+import pandas as pd
+
 from aidfront.instances.errors import InputError
 from aidfront.instances.sheets.findings import Findings
 from aidfront.instances.sheets.guarding import verbatim
@@ -13,8 +15,6 @@ from aidfront.instances.size_limits import MOST_UNITS
 
 def read_frame(name: str, frame: Any, findings: Findings) -> Sheet:
     """A frame's cells, with its index where that holds labels. Rows count from 0, as in `iloc`."""
-    import pandas as pd
-
     if isinstance(frame, pd.Series):
         frame = frame.to_frame()
     if not isinstance(frame, pd.DataFrame):

@@ -219,10 +219,8 @@ class _Cells:
             refuse(abs(values) > most, f"is not in degrees from -{most} to {most}")
         elif not self.kind & Kind.SIGNED:
             refuse(values < 0, "is negative")
-        refuse(
-            abs(values) >= (MOST_UNITS if self.kind & Kind.COUNTED else LARGEST_RATE),
-            "is too large",
-        )
+        limit = MOST_UNITS if self.kind & Kind.COUNTED else LARGEST_RATE
+        refuse(abs(values) >= limit, "is too large")
         if self.kind & Kind.THOUSANDTHS:
             values[faulty] = 0
             rounded = np.floor(values) + (values % 1).round(DECIMALS)
@@ -232,9 +230,8 @@ class _Cells:
         if self.kind & Kind.GRADED and any(self.units):
             top = quoted(text_of(self.cells[np.nanargmax(values)]))
             if _MILD.search(top):
-                self.sheet.fault(
-                    f"{top} is the highest {self.name}. Number the worst class highest."
-                )
+                text = f"{top} is the highest {self.name}. Number the worst class highest."
+                self.sheet.fault(text)
             else:
                 text = f"{self.name} is read by its numbers, so {top} counts for most."
                 self.sheet.warn(text, column=self.heading)

@@ -71,9 +71,7 @@ class Sheet:
         self.lengths = np.array(lengths, np.int64)
         self._starts = np.cumsum(self.lengths) - self.lengths
         self._codes = np.frombuffer(codes, np.intc)
-        blank = [
-            isinstance(cell, str) and not cell.strip().strip("\u200b\ufeff") for cell in self.cells
-        ]
+        blank = [isinstance(it, str) and not it.strip().strip("\u200b\ufeff") for it in self.cells]
         self._codes[np.array(blank)[self._codes]] = EMPTY
         self._filled = np.flatnonzero(self._codes)
         ends = np.searchsorted(self._filled, self._starts + self.lengths)
@@ -185,9 +183,8 @@ def dated(date: str = "", hours: float = 0.0) -> Unreadable:
     """A workbook's cell that holds a date, or else a time of so many hours."""
     minutes, seconds = divmod(round(3600 * hours), 60)
     date = re.sub("[ T]00:00:00$", "", date) or f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-    return Unreadable(
-        "is a date or a clock time. Type a plain number, or a label as text", "", date
-    )
+    reason = "is a date or a clock time. Type a plain number, or a label as text"
+    return Unreadable(reason, date=date)
 
 
 def shown(cell: Cell) -> str:

@@ -69,10 +69,9 @@ class Workbook:
             if tab.hides_cells:
                 findings.warn(name, "hidden or filtered rows and columns are read like the rest.")
             if tab.has_blank_formulas:
-                text = "formulas that show nothing are read as empty. If they should show figures"
-                findings.warn(
-                    name, f"{text}, open the workbook in a spreadsheet program and save it."
-                )
+                text = "formulas that show nothing are read as empty. If they should show figures,"
+                text += " open the workbook in a spreadsheet program and save it."
+                findings.warn(name, text)
             return Sheet(name, _unmerged(rows, tab, unsaved), findings)
 
     def _open(self) -> dict[str, Tab]:

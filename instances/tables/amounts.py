@@ -71,20 +71,16 @@ def _warn_of_expired(records: Records, amounts: Floats) -> None:
     dates = read_dates(texts, records.layout.date_order)
     held = np.flatnonzero((amounts > 0) & (texts != "")).tolist()
     unknown = [at for at in held if not dates[texts[at]] and any(map(str.isdigit, texts[at]))]
-    records.warn(
-        "expiry", "the expiry date cannot be read. Write it as 2030-01-31.", records.rows[unknown]
-    )
+    text = "the expiry date cannot be read. Write it as 2030-01-31."
+    records.warn("expiry", text, records.rows[unknown])
     if expired := [at for at in held if min(dates[texts[at]], default=today) < today]:
         lots = [
             f"row {records.sheet.number_of(records.rows[at])} (quantity {amounts[at]:.15g}, "
             f"{records.describe(at)}, {min(dates[texts[at]])})"
             for at in expired
         ]
-        records.warn(
-            "expiry",
-            f"stock past its expiry date is counted like the rest: {listed(lots, most=20)}. Delete "
-            "the rows that must not be sent.",
-        )
+        text = f"stock past its expiry date is counted like the rest: {listed(lots, most=20)}."
+        records.warn("expiry", f"{text} Delete the rows that must not be sent.")
 
 
 def stock_arrays(stock: Records, axes: Axes) -> dict[str, Any]:
@@ -94,17 +90,12 @@ def stock_arrays(stock: Records, axes: Axes) -> dict[str, Any]:
     price = stock.array("unit_cost", axes, *_STOCK, default=0)
     if (prices := stock.given("unit_cost")) is not None:
         prices, places = np.nan_to_num(prices, neginf=0), stock.places(axes, *_STOCK)
-        differs = (
-            (places >= 0).all(axis=0) & (amounts > 0) & (prices != price[tuple(places.clip(0))])
-        )
+        is_held = (places >= 0).all(axis=0) & (amounts > 0)
+        differs = is_held & (prices != price[tuple(places.clip(0))])
         mixed = tuple(places[:, differs])
         price[mixed] = _totals(stock, prices * amounts.clip(0), axes, _STOCK)[mixed] / held[mixed]
-        stock.warn(
-            "unit_cost",
-            "lots of one item at one depot have different prices, so unit_cost is their weighted "
-            "mean.",
-            stock.rows[differs],
-        )
+        text = "lots of one item at one depot have different prices, so unit_cost is their"
+        stock.warn("unit_cost", f"{text} weighted mean.", stock.rows[differs])
     arrays = {"stock": rounded(held), "unit_cost": price}
     days = read_days(stock, "arrives")
     if len(later := np.unique(days[(days > 1) & (amounts > 0)])):
@@ -122,14 +113,9 @@ def _less_issues(stock: Records, axes: Axes) -> Floats:
     groups = list(stock.places(axes, *_STOCK))
     issued = moves.clip(upper=0).groupby(groups).transform("sum")
     left = (moves.clip(lower=0).groupby(groups).cumsum() + issued).round(DECIMALS).to_numpy()
-    short = np.flatnonzero((left < 0) & (moves.groupby(groups).cumcount(ascending=False) == 0))
-    stock.sheet.faults(
-        stock.rows[short],
-        lambda n: (
-            f"{-left[short[n]]:.15g} more went out than came in ({stock.describe(short[n])}). "
-            "Add a row for the opening stock."
-        ),
-    )
+    is_last = moves.groupby(groups).cumcount(ascending=False).to_numpy() == 0
+    text = "{:.15g} more went out than came in ({}). Add a row for the opening stock.".format
+    stock.refuse((left < 0) & is_last, lambda at: text(-left[at], stock.describe(at)))
     return np.minimum(moves.to_numpy(), left).clip(0)
 
 
@@ -164,14 +150,9 @@ def _daily_needs(demand: Records, axes: Axes, needed: Floats) -> dict[str, Float
     if "item" not in demand.labels:
         demand.sheet.fault("per_day needs a column for the item.", demand.layout.header)
     daily, at = _totals(demand, values, axes, _DEMAND), demand.places(axes, *_DEMAND)
-    both = np.flatnonzero((at >= 0).all(axis=0) & (values > 0) & (needed[tuple(at.clip(0))] > 0))
-    demand.sheet.faults(
-        demand.rows[both],
-        lambda n: (
-            f"{demand.describe(both[n])} has both a quantity and a per_day. Keep the quantity for "
-            "a need that is met once, or per_day for one that recurs."
-        ),
-    )
+    has_both = (at >= 0).all(axis=0) & (values > 0) & (needed[tuple(at.clip(0))] > 0)
+    text = "has both a quantity and a per_day. Keep the quantity for a need that is met once, or "
+    demand.refuse(has_both, lambda n: f"{demand.describe(n)} {text}per_day for one that recurs.")
     return {"per_day": rounded(daily)} if daily.any() else {}
 
 
@@ -192,10 +173,8 @@ def _needs_of_people(
         )
         return people * np.zeros(len(names))
     if role == "importance":
-        items.warn(
-            role,
-            "the need is given as people, so importance is read as the persons that a unit serves.",
-        )
+        text = "the need is given as people, so importance is read as the persons that a unit"
+        items.warn(role, f"{text} serves.")
     ration = items.array(role, axes, "item")
     if role != "per_person":
         ration = 1 / np.where(ration > 0, ration, np.nan)

@@ -10,7 +10,6 @@ from aidfront.instances.layout.context import Context
 from aidfront.instances.layout.records import Axes
 from aidfront.instances.roads import RoadMap
 from aidfront.instances.schema import ARC_DIMS, LANE, SCALES
-from aidfront.instances.sheets.findings import Findings
 from aidfront.instances.sheets.sheet import Sheet
 from aidfront.instances.size_limits import check_size
 from aidfront.instances.tables import amounts, axes, listings, unit_checks, vehicles
@@ -19,15 +18,13 @@ from aidfront.instances.tables.table_set import TableSet
 from aidfront.instances.tables.transport import coordinates, measures, network, routes, ways
 
 
-def assemble(
-    sheets: Mapping[str, Sheet | None], findings: Findings, subject: str, context: Context
-) -> dict[str, Any]:
+def assemble(sheets: Mapping[str, Sheet | None], subject: str, context: Context) -> dict[str, Any]:
     """The arguments of `Scenario.from_arrays` for sheets by table name, or one error.
 
     A sheet is None where it exists but could not be read.
     """
     context = replace(context, has_speeds=vehicles.gives_speeds(sheets.get("vehicles"), context))
-    tables = TableSet(sheets, findings, context)
+    tables, findings = TableSet(sheets, context), context.log.findings
     for name, records in (("stock", tables.stock), ("demand", tables.demand)):
         if records:
             amounts.check_amounts(records)
@@ -52,9 +49,8 @@ def _warn_of_idle_columns(tables: TableSet, arrays: Mapping[str, Any]) -> None:
     """Warn of modes, weight limits and hubs that can have no effect."""
     for roads in filter(None, (tables.network, *tables.routes)):
         if "vehicles" not in arrays and measures.is_restricted(roads):
-            roads.sheet.warn(
-                "modes and weight limits apply only to vehicles, and this scenario lists none."
-            )
+            text = "modes and weight limits apply only to vehicles, and this scenario lists none."
+            roads.sheet.warn(text)
     if tables.routes:
         goals = axes.mentions("site", tables.routes)
         unreached = [hub for key, hub in tables.hubs.items() if key not in goals]
@@ -65,16 +61,14 @@ def _check(tables: TableSet, found: Mapping[str, Mentions]) -> None:
     stock, demand = tables.stock, tables.demand
     for table in tables.routes:
         ways.label_modes(table)
-        table.refuse_repeats(
-            "A depot and a site have one route by each mode: keep the one to be used."
-        )
+        remedy = "A depot and a site have one route by each mode: keep the one to be used."
+        table.refuse_repeats(remedy)
         measures.settle_empty_cells(table)
     if stock and tables.routes:
         axes.check_places("depot", stock, tables.routes, tables.depots, len(found["site"]))
     if demand and tables.routes:
-        axes.check_places(
-            "site", demand, tables.routes, tables.sites, len(found["depot"]), tables.hubs
-        )
+        depots = len(found["depot"])
+        axes.check_places("site", demand, tables.routes, tables.sites, depots, tables.hubs)
     if demand and tables.sites and "severity" in tables.sites.values:
         axes.check_severities(demand, tables.routes, tables.sites, tables.hubs)
     if stock and demand:
@@ -98,13 +92,10 @@ def _arrays(tables: TableSet, found: Mapping[str, Mentions]) -> dict[str, Any]:
     if not (stock and demand and all(found.values())):
         return {}
     at: Axes = {role: {key: n for n, key in enumerate(found[role])} for role in ARC_DIMS}
-    arrays: dict[str, Any] = {
-        f"{role}s": [label.name for label in found[role].values()] for role in ARC_DIMS
-    }
+    arrays: dict[str, Any] = {f"{role}s": [it.name for it in found[role].values()] for role in at}
     arrays |= listings.listed_arrays((tables.sites, tables.depots, items), at)
-    arrays["unit"] = unit_checks.item_units(
-        (stock, demand, items, *tables.routes), at, arrays["items"]
-    )
+    with_units = stock, demand, items, *tables.routes
+    arrays["unit"] = unit_checks.item_units(with_units, at, arrays["items"])
     arrays |= amounts.stock_arrays(stock, at)
     arrays |= amounts.demand_arrays(demand, items, at, arrays["items"])
     amounts.check_totals(stock, demand, at, arrays)
@@ -124,9 +115,8 @@ def _arrays(tables: TableSet, found: Mapping[str, Mentions]) -> dict[str, Any]:
         routes.warn_of_margins(tables.routes, at, arrays)
         network.warn_of_chains(tables.routes[0], found, arrays)
     elif tables.network:
-        arrays |= network.network_arrays(
-            tables.network, found, load, tables.context, bool(tables.hubs)
-        )
+        has_hubs = bool(tables.hubs)
+        arrays |= network.network_arrays(tables.network, found, load, tables.context, has_hubs)
     elif not tables.has_roads:
-        arrays |= coordinates.great_circles(arrays, found, load, tables.findings)
+        arrays |= coordinates.great_circles(arrays, found, load, tables.context.log.findings)
     return arrays | _scales(tables, arrays)

@@ -56,9 +56,7 @@ def refuse(strangers: Sequence[Mention], why: str, known: Iterable[str], remedy:
         sheet = mention.records.sheet
         first, *later = mention.rows().tolist() or [None]
         text = f"{mention.role} {quoted(mention.name)} {why}.{lookalikes.hint(mention.name)}"
-        sheet.fault(
-            f"{text} {remedy}".strip() + also([sheet.number_of(row) for row in later]), first
-        )
+        sheet.fault(f"{text} {remedy}".strip() + also([*map(sheet.number_of, later)]), first)
     if rest := strangers[MOST_LISTED:]:
         rest[0].records.sheet.fault(f"{len(rest):,} more {rest[0].role}s have that fault.")
 
@@ -172,9 +170,8 @@ def check_severities(
     unlisted = _without(at_home, declared)
     unlisted += [site for site in routed[:MOST_LISTED] if not lookalikes.slip_for(site.name)]
     why, known = f"has no severity in {listing.sheet.name}", listing.set_aside + _names(declared)
-    refuse(
-        unlisted, why, known, "Give it a row there, or delete that table for all to count alike."
-    )
+    remedy = "Give it a row there, or delete that table for all to count alike."
+    refuse(unlisted, why, known, remedy)
 
 
 def check_items(

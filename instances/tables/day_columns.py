@@ -21,26 +21,24 @@ def read_days(records: Records, role: str) -> Floats:
     if (texts := records.texts.get(role)) is None:
         return np.full(len(records.rows), np.nan)
     days = {text: int(found[1]) for text in set(texts) if (found := _NUMBER.fullmatch(text))}
-    dates = read_dates(
-        filter(_WITH_DAY.fullmatch, set(texts) - days.keys()), records.layout.date_order
-    )
+    others = filter(_WITH_DAY.fullmatch, set(texts) - days.keys())
+    dates = read_dates(others, records.layout.date_order)
     days |= {text: as_figure(found[0]) for text, found in dates.items() if len(found) == 1}
     values = np.array([days.get(text, np.nan) for text in texts], float)
-    odd = np.flatnonzero(np.isnan(values) & (texts != ""))
+    is_odd = np.isnan(values) & (texts != "")
     remedy = f" {HOW_TO_ORDER}" * any(len(found) > 1 for found in dates.values())
-    if len(odd) and key_of(heading := records.layout.heading(role)) != key_of(role):
+    if is_odd.any() and key_of(heading := records.layout.heading(role)) != key_of(role):
         # Under a heading such as `ETA` the cells need not have been meant for us.
         advice = f"To count as {role}, each cell must be a day's number or a date as 2027-03-02."
         records.sheet.unread(heading, advice + remedy)
         return np.full(len(texts), np.nan)
     records.values[role] = values
 
-    def fault(n: int) -> str:
-        text = texts[odd[n]]
+    def fault(text: str) -> str:
         meanings = " or ".join(f"{date.day} {date:%B %Y}" for date in dates.get(text, ()))
         cause = f"could be {meanings}" if meanings else "is not a day"
         advice = f"Give its number, from 1, or a date as 2027-03-02.{remedy}"
         return f"{role} {quoted(text)} {cause}. {advice}"
 
-    records.sheet.faults(records.rows[odd], fault)
+    records.refuse(is_odd, lambda at: fault(texts[at]))
     return values

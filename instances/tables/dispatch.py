@@ -1,13 +1,11 @@
 """Reading a dispatch list as a plan."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.files.safe_write import PathLike
@@ -28,9 +26,6 @@ from aidfront.instances.tables.axes import imply, refuse_unknown
 from aidfront.instances.tables.scenario_files import open_sheets
 from aidfront.instances.tables.unit_checks import item_units
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 MAIN_SHEET, TRIPS_SHEET, LACKING_SHEET = "dispatch", "trips", "still lacking"
 # The sheets that are only for print, with the words that open them. A depot may have such a title.
 SUMMARY_SHEET, SHARES_SHEET, WAYBILLS_SHEET = "summary", "share met", "waybills"
@@ -47,9 +42,7 @@ class ListedRows:
     def __init__(
         self, sheets: list[Sheet], scenario: Scenario, context: Context, *, any_fractions: bool
     ) -> None:
-        self.parts = [
-            (sheet, *_read_rows(sheet, scenario, context, any_fractions)) for sheet in sheets
-        ]
+        self.parts = [(it, *_read_rows(it, scenario, context, any_fractions)) for it in sheets]
         self.plan = np.zeros(np.prod(scenario.shape))
         for sheet, rows, cells, quantities in self.parts:
             text = "an earlier sheet has the same depot, site and item. The quantities are added."
@@ -78,11 +71,8 @@ def read_dispatch(
     """
     findings = Findings()
     plan = read_shipments(source, scenario, encoding, Choices(columns), findings).plan
-    findings.conclude(
-        f"the dispatch list {source}"
-        if isinstance(source, str | os.PathLike)
-        else "the dispatch list"
-    )
+    name = f" {source}" if isinstance(source, str | os.PathLike) else ""
+    findings.conclude(f"the dispatch list{name}")
     return (plan if (scenario.parts > 1).any() else plan.astype(np.int64)).reshape(scenario.shape)
 
 
@@ -129,13 +119,9 @@ def _sort_sheets(
     """The sheets that hold the list, those that must say the same, and the sheet of trips."""
     if len(sheets) < 2:
         return list(sheets.values()), [], None
-    spec = replace(
-        DISPATCH,
-        implied=tuple(role for role in DISPATCH.implied if len(scenario.labels[role]) == 1),
-    )
-    by_title = {
-        fold(title): sheet for title, sheet in sheets.items() if not _is_printed(title, sheet)
-    }
+    single = tuple(role for role in DISPATCH.implied if len(scenario.labels[role]) == 1)
+    spec = replace(DISPATCH, implied=single)
+    by_title = {fold(title): it for title, it in sheets.items() if not _is_printed(title, it)}
     main = by_title.pop(MAIN_SHEET, None)
     # What is still lacking has a column `sent`, and with one depot would pass for a list.
     by_title.pop(fold(LACKING_SHEET), None)
@@ -173,23 +159,19 @@ def _read_rows(
     records.warn_of_empty("quantity")
     warn_of_double_rows(records, quantity)
     sound = (places >= 0).all(axis=0) & (quantity > 0)
-    rows, places, quantity = records.rows[sound], places[:, sound], quantity[sound]
     if not any_fractions:
-        split = np.flatnonzero(~is_whole(quantity) & (scenario.parts[places[2]] == 1))
-        sheet.faults(
-            rows[split], lambda n: f'quantity "{quantity[split[n]]:.15g}" is not a whole number.'
-        )
-    return rows, np.ravel_multi_index(tuple(places), scenario.shape), quantity
+        is_split = sound & ~is_whole(quantity) & (scenario.parts[places[2].clip(0)] == 1)
+        records.refuse(is_split, lambda n: f'quantity "{quantity[n]:.15g}" is not a whole number.')
+    cells = np.ravel_multi_index(tuple(places[:, sound]), scenario.shape)
+    return records.rows[sound], cells, quantity[sound]
 
 
 def _refuse_differences(main: ListedRows, copies: ListedRows, scenario: Scenario) -> bool:
     different = np.flatnonzero(main.plan != copies.plan)
     for cell in different[:MOST_LISTED]:
         depot, site, item = np.unravel_index(cell, scenario.shape)
-        what = (
-            f"{quoted(scenario.depots[depot])} to {quoted(scenario.sites[site])}, "
-            f"{quoted(scenario.items[item])}"
-        )
+        ends = f"{quoted(scenario.depots[depot])} to {quoted(scenario.sites[site])}"
+        what = f"{ends}, {quoted(scenario.items[item])}"
         here, there = main.source_of(cell), copies.source_of(cell)
         if here:
             other = "is on no depot's sheet"

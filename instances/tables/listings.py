@@ -26,14 +26,6 @@ def spec_for(sheet: Sheet, spec: TableSpec, context: Context) -> TableSpec:
     return plain if has_columns(sheet, plain, context) else spec
 
 
-def hub_keys(depots: Records | None) -> set[str]:
-    """The folded names of the depots that are marked as hubs."""
-    if depots is None:
-        return set()
-    labels = depots.labels["depot"]
-    return {labels.keys[at] for at in labels.index[depots.figures("hub") == 1] if at >= 0}
-
-
 def read_listing(
     sheet: Sheet, spec: TableSpec, context: Context, only: Container[str] | None
 ) -> Records | None:
@@ -88,16 +80,14 @@ def check_severity(records: Records) -> None:
     """Record the faults of a column of severities."""
     severity = records.values["severity"]
     message = "severity is empty. Every site needs one, on the same scale."
-    records.sheet.faults(records.rows[np.isnan(severity)], message)
+    records.refuse(np.isnan(severity), message)
     if len(severity) and (severity == 0).all():
         records.sheet.fault("every severity is 0. At least one must be more.")
 
 
 def _importance(items: Records) -> str:
     """The role that gives the importance: the persons served, unless a column is named for it."""
-    own, served = (
-        items.layout.heading(role).casefold() for role in ("importance", "persons_served")
-    )
+    own, served = (items.layout.heading(it).casefold() for it in ("importance", "persons_served"))
     is_own = own.startswith("importance") or (own and "served" not in served)
     return "importance" if is_own or not served else "persons_served"
 

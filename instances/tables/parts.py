@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from aidfront.instances.labels import fold, words
-from aidfront.instances.layout.context import Context, Log
+from aidfront.instances.layout.context import Context
 from aidfront.instances.layout.header import find_layout
 from aidfront.instances.layout.rows import data_rows
 from aidfront.instances.layout.units import unit_in
@@ -15,9 +15,7 @@ from aidfront.instances.specs import TableSpec
 def place_in(title: str, places: Mapping[str, str]) -> str | None:
     """The longest of these names, by their folded form, that stands in a title."""
     said = f" {' '.join(words(title))} "
-    found = [
-        name for name in places.values() if words(name) and f" {' '.join(words(name))} " in said
-    ]
+    found = [it for it in places.values() if words(it) and f" {' '.join(words(it))} " in said]
     return max(found, key=len, default=None)
 
 
@@ -28,7 +26,7 @@ def joined(
     role, seen = spec.keys[0], set[str]()
     headings: dict[str, Cell] = {role: role}
     rows: list[dict[str, Cell]] = []
-    origins, context = [], Context(context.choices, log=Log())
+    origins, context = [], Context(context.choices)
     for title, sheet in parts.items():
         layout = find_layout(sheet.on_trial(), replace(spec, implied=spec.keys), context)
         if layout is None or layout.across:
@@ -44,9 +42,8 @@ def joined(
         for at, key in keys.items():
             headings.setdefault(key, layout.headings[at])
         # The unit of a heading, or of a row under it, holds for its own part alone.
-        if not layout.keys or unit_in(str(headings.get("quantity", ""))) != unit_in(
-            layout.heading("quantity")
-        ):
+        unit = unit_in(layout.heading("quantity"))
+        if not layout.keys or unit != unit_in(str(headings.get("quantity", ""))):
             return None
         numbers = data_rows(sheet, layout, context, None)
         if len(numbers) and (sheet.rows_below(layout.header) < numbers[0]).any():
@@ -60,8 +57,7 @@ def joined(
     table = [[row.get(key, "") for key in headings] for row in (headings, *rows)]
     first, delimiters = next(iter(parts.values())), {it.delimiter for it in parts.values()}
     name = " + ".join(it.name for it in parts.values())
-    whole = Sheet(
-        name, table, first.findings, delimiter=delimiters.pop() if len(delimiters) == 1 else None
-    )
+    delimiter = delimiters.pop() if len(delimiters) == 1 else None
+    whole = Sheet(name, table, first.findings, delimiter=delimiter)
     whole.origins = [(name, -1), *origins]
     return whole

@@ -27,20 +27,14 @@ def after_sending(
     cells = np.arange(len(scenario.sites)) * len(scenario.items)
     earlier: list[np.ndarray] = []
     for source in lists:
-        shipments = read_shipments(
-            source, scenario, encoding, choices, findings, any_fractions=True
-        )
-        plan = shipments.plan.reshape(scenario.shape)
+        sent = read_shipments(source, scenario, encoding, choices, findings, any_fractions=True)
+        plan = sent.plan.reshape(scenario.shape)
         taken, brought = rounded(plan.sum(axis=1)), rounded(plan.sum(axis=0))
         if plan.any() and any(np.array_equal(plan, other) for other in earlier):
-            findings.warn(
-                shipments.parts[0][0].name, "an earlier sent list is the same. Both are counted."
-            )
+            sent.parts[0][0].warn("an earlier sent list is the same. Both are counted.")
         for depot, item in np.argwhere(taken > stock):
-            if source_row := shipments.source_of(
-                np.ravel_multi_index((depot, 0, item), plan.shape) + cells
-            ):
-                sheet, row = source_row
+            if found := sent.source_of(np.ravel_multi_index((depot, 0, item), plan.shape) + cells):
+                sheet, row = found
                 sheet.fault(
                     f"{quoted(scenario.depots[depot])} sent {taken[depot, item]:.15g} of "
                     f"{quoted(scenario.items[item])}, but its stock is {stock[depot, item]:.15g}"

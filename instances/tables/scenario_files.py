@@ -24,14 +24,14 @@ from aidfront.instances.tables.listings import spec_for
 from aidfront.instances.tables.parts import joined
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
-_BOOKS = WORKBOOK_SUFFIXES + OTHER_SUFFIXES
+BOOK_SUFFIXES = WORKBOOK_SUFFIXES + OTHER_SUFFIXES
 _UNREADABLE = (".xlsb", ".numbers")
 
 
 def read_folder(folder: Path, encoding: str | None, context: Context) -> dict[str, Any]:
     """The arrays of a folder that has a file for each table, or one workbook of them all."""
     findings, names = context.log.findings, table_files(folder)
-    if len(names) == 1 and (only := folder / next(iter(names))).suffix.lower() in _BOOKS:
+    if len(names) == 1 and (only := folder / min(names)).suffix.lower() in BOOK_SUFFIXES:
         return read_workbook(only, context)
 
     def read(name: str) -> Sheet | None:
@@ -44,7 +44,7 @@ def read_folder(folder: Path, encoding: str | None, context: Context) -> dict[st
         return sheets[0] if len(sheets) == 1 else None
 
     sheets = _find_tables(names, read, Sheet(str(folder), [], findings), "file", context)
-    return assemble(sheets, findings, f"the scenario {folder}", context)
+    return assemble(sheets, f"the scenario {folder}", context)
 
 
 def read_workbook(path: Path, context: Context) -> dict[str, Any]:
@@ -53,17 +53,15 @@ def read_workbook(path: Path, context: Context) -> dict[str, Any]:
     with contextlib.ExitStack() as closing:
         book = Workbook(path, closing)
         names, home = {title: title for title in book.titles}, Sheet(path.name, [], findings)
-        sheets = _find_tables(
-            names, lambda title: book.read(title, findings), home, "sheet", context, book.hidden
-        )
-    return assemble(sheets, findings, f"the scenario {path}", context)
+        read = functools.partial(book.read, findings=findings)
+        sheets = _find_tables(names, read, home, "sheet", context, book.hidden)
+    return assemble(sheets, f"the scenario {path}", context)
 
 
 def read_frames(frames: Mapping[str, Any], context: Context) -> dict[str, Any]:
     """The arrays of data frames, by table name."""
-    findings = context.log.findings
-    sheets = {name: read_frame(name, frame, findings) for name, frame in frames.items()}
-    return assemble(sheets, findings, "the scenario", context)
+    sheets = {name: read_frame(name, frame, context.log.findings) for name, frame in frames.items()}
+    return assemble(sheets, "the scenario", context)
 
 
 def open_sheets(
@@ -77,10 +75,9 @@ def open_sheets(
         return {name: read_frame(name, source, findings)}
     path = Path(source).expanduser()
     if name and not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on too long a name)
-        raise InputError(
-            f"There is no file {source}. Give the {name} table as a CSV or .xlsx file."
-        )
-    if path.suffix.strip().lower() not in _BOOKS:
+        advice = f"Give the {name} table as a CSV or .xlsx file."
+        raise InputError(f"There is no file {source}. {advice}")
+    if path.suffix.strip().lower() not in BOOK_SUFFIXES:
         sheet = read_csv(path, encoding, findings, vocabulary.is_known_heading)
         return {name: sheet} if sheet else {}
     with contextlib.ExitStack() as closing:
@@ -131,12 +128,9 @@ def _find_tables(
         order = {name: (name in hidden, rank) for name, rank in fits.items()}
         best = [name for name in fits if order[name] == min(order.values())]
         sheet = read(best[0]) if len(best) == 1 else None
-        if (
-            table == "vehicles"
-            and sheet
-            and fits[best[0]] > EXACT
-            and not has_columns(sheet, spec_for(sheet, TABLES[table], context), context)
-        ):
+        is_doubtful = table == "vehicles" and fits[best[0]] > EXACT
+        spec = spec_for(sheet, TABLES[table], context) if sheet and is_doubtful else None
+        if sheet and spec and not has_columns(sheet, spec, context):
             continue
         sheets[table], spare = sheet, {name: spare[name] for name in spare if name not in fits}
         if len(best) > 1:
@@ -154,9 +148,7 @@ def _find_tables(
         if table not in sheets and sheet and has_columns(sheet, TABLES[table], context):
             sheets[table] = sheet
     sheets |= dict.fromkeys(_refuse_missing(sheets, names, spare, home, kind))
-    if unread := [
-        name for name in spare if not vocabulary.is_among(spare[name], synonyms.PAPERWORK)
-    ]:
+    if unread := [it for it in spare if not vocabulary.is_among(spare[it], synonyms.PAPERWORK)]:
         absent = listed(table for table in ("sites", "items") if table not in sheets)
         home.warn(
             f"not read: {listed(map(quoted, unread))}."
@@ -177,16 +169,13 @@ def _parts(
     if min(fits.values(), default=LOOSE) < LOOSE:
         return None
     places: dict[str, str] = {}
-    for name in (
-        name for name in (*ROAD_TABLES, "depots", "sites") if len(candidates.get(name, ())) == 1
-    ):
-        if sheet := read(*candidates[name]):
+    for others in (candidates.get(name, ()) for name in (*ROAD_TABLES, "depots", "sites")):
+        if len(others) == 1 and (sheet := read(*others)):
             places |= {fold(it): tidy(it) for it in sheet.cells if isinstance(it, str)}
     places = {key: name for key, name in places.items() if not vocabulary.is_known_heading(name)}
     is_alone = ("demand" if table == "stock" else "stock") in candidates
-    titles = [
-        it for it in names if it in fits or (is_alone and not fits and fold(names[it]) in places)
-    ]
+    named = [it for it in names if is_alone and fold(names[it]) in places]
+    titles = [it for it in names if it in (fits or named)]
     sheets = {names[name]: sheet for name in titles if (sheet := read(name))}
     whole = joined(sheets, spec, context, places) if len(sheets) == len(titles) > 1 else None
     return (whole, titles) if whole else None
@@ -196,13 +185,8 @@ def _candidates(names: Mapping[str, str]) -> dict[str, dict[str, int]]:
     """The files or sheets that could be each table, with their ranks. Each fits one table."""
     found: dict[str, dict[str, int]] = {table: {} for table in TABLES}
     for name, stem in names.items():
-        ranks = {
-            table: rank
-            for table in found
-            if (rank := vocabulary.table_rank(stem, table)) is not None
-        }
-        if ranks:
-            table = min(ranks, key=ranks.__getitem__)
+        ranks = {it: rank for it in found if (rank := vocabulary.table_rank(stem, it)) is not None}
+        if table := min(ranks, key=ranks.__getitem__, default=""):
             found[table][name] = ranks[table]
     sure = {table for table, fits in found.items() if min(fits.values(), default=GUESS) < GUESS}
     # A guess may fill a gap among the roads, but must not change those that are there.

@@ -9,10 +9,9 @@ from aidfront.instances.layout.header import labels_in
 from aidfront.instances.layout.reading import read_records
 from aidfront.instances.layout.records import Records
 from aidfront.instances.schema import ARC_DIMS, DEGREES, ROAD_TABLES, ROUTE_TABLES, TABLES
-from aidfront.instances.sheets.findings import Findings
 from aidfront.instances.sheets.sheet import Sheet
 from aidfront.instances.tables.axes import Mentions, imply, mentions, turn_grids
-from aidfront.instances.tables.listings import check_severity, hub_keys, read_listing
+from aidfront.instances.tables.listings import check_severity, read_listing
 from aidfront.instances.tables.transport import matrices, network, routes
 
 # The label of the one item or depot that no table names.
@@ -20,8 +19,8 @@ _UNNAMED = {"item": "relief", "depot": "depot"}
 
 
 def _hubs(depots: Records | None) -> Mentions:
-    keys = hub_keys(depots)
-    return {key: hub for key, hub in mentions("depot", [depots]).items() if key in keys}
+    marked = depots.labels["depot"].index[depots.figures("hub") == 1] if depots else ()
+    return {key: it for key, it in mentions("depot", [depots]).items() if it.position in marked}
 
 
 def _filled(records: Records | None) -> Records | None:
@@ -35,10 +34,8 @@ def _filled(records: Records | None) -> Records | None:
 class TableSet:
     """The records of each table: None where it is absent, or a fault leaves it unknown."""
 
-    def __init__(
-        self, sheets: Mapping[str, Sheet | None], findings: Findings, context: Context
-    ) -> None:
-        self._sheets, self.findings, self.context = sheets, findings, context
+    def __init__(self, sheets: Mapping[str, Sheet | None], context: Context) -> None:
+        self._sheets, self.context = sheets, context
         self.has_roads = not sheets.keys().isdisjoint(ROAD_TABLES)
         self.stock: Records | None = None
         self.demand: Records | None = None
@@ -51,23 +48,16 @@ class TableSet:
             sheet.peers = peers
 
         # A hub may stand in no other table, and as a destination of the routes it is no site.
-        listing = sheets.get("depots")
-        is_own = listing and listing is not sheets.get("stock")
-        glimpsed = (
-            is_own
-            and listing
-            and read_listing(
-                listing.on_trial(), TABLES["depots"], replace(context, log=Log()), None
-            )
-        )
-        self.hubs = _hubs(glimpsed or None)
+        self.hubs: Mentions = {}
+        if (listing := sheets.get("depots")) and listing is not sheets.get("stock"):
+            trial = replace(context, log=Log())
+            self.hubs = _hubs(read_listing(listing.on_trial(), TABLES["depots"], trial, None))
 
         depots = self._glimpse("depot", *ROAD_TABLES, "depots", "places")
         self.stock = self._read_amounts("stock", depots | self._glimpse("item", "demand"))
         items = {"item": self._known("item")} if self.stock else self._glimpse("item", "stock")
-        self.demand = self._read_amounts(
-            "demand", self._glimpse("site", *ROAD_TABLES, "sites") | items
-        )
+        sites = self._glimpse("site", *ROAD_TABLES, "sites")
+        self.demand = self._read_amounts("demand", sites | items)
         self._read_roads()
         self.network = _filled(self.network)
         self.routes = self.routes if all([*map(_filled, self.routes)]) else []
@@ -90,9 +80,8 @@ class TableSet:
         if role == "site" and self.hubs:
             needing = mentions(role, [self.demand])
             return {key: it for key, it in found.items() if key in needing or key not in self.hubs}
-        return found | {
-            key: it for key, it in self.hubs.items() if role == "depot" and key not in found
-        }
+        lone_hubs = {key: hub for key, hub in self.hubs.items() if key not in found}
+        return found | lone_hubs if role == "depot" else found
 
     @property
     def _is_by_people(self) -> bool:
@@ -103,9 +92,7 @@ class TableSet:
         # One sheet may be both the stock and the depots, and then says nothing of itself.
         own = self._sheets.get({"depot": "stock", "site": "demand"}.get(role, ""))
         sheets = {name: self._sheets.get(name) for name in names}
-        others = [
-            (sheet, TABLES[name]) for name, sheet in sheets.items() if sheet and sheet is not own
-        ]
+        others = [(it, TABLES[name]) for name, it in sheets.items() if it and it is not own]
         return {role: labels_in(others, role, self.context)} if others else {}
 
     def _known(self, role: str) -> Known:
@@ -164,9 +151,7 @@ class TableSet:
         found = self.labels("depot") or mentions("depot", [self.depots])
         if not found and self.network:
             sites = self.labels("site")
-            found = {
-                key: node for key, node in network.nodes(self.network).items() if key not in sites
-            }
+            found = {key: it for key, it in network.nodes(self.network).items() if key not in sites}
         names = [place.name for place in found.values()] or [_UNNAMED["depot"]]
         if self.stock and not imply(self.stock, "depot", names):
             self.stock = None

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from aidfront.instances.arrays import Ints
-from aidfront.instances.labels import quoted
+from aidfront.instances.labels import quoted, words
 from aidfront.instances.layout import units
 from aidfront.instances.layout.records import NO_LABEL, Axes, Records
 from aidfront.instances.quantities import DECIMALS
@@ -63,9 +63,7 @@ def item_units(
                 text = f"{quoted(name)} is converted from {quoted(it.unit)} to {quoted(target)}, "
                 it = it.multiply(factor, target, f"{text}which is the unit of all its figures.")
             sheet, row = it.records.sheet, it.records.rows[it.at[0]]
-            if clash := [
-                other for other in seen if other and not units.same_unit(it.unit, other, name)
-            ]:
+            if clash := [one for one in seen if one and not units.same_unit(it.unit, one, name)]:
                 sheet.fault(
                     f"item {quoted(name)} is counted in {quoted(it.unit)} here, but in "
                     f"{quoted(clash[0])} in {seen[clash[0]]}. {HOW_TO_MEND}",
@@ -90,9 +88,10 @@ def _unpacked(it: Statement, statements: list[Statement], item: str) -> Statemen
     others = [other.unit for other in statements if "pack_size" not in other.records.values]
     is_shared = any(others) and all(units.same_unit(it.unit, unit, item) for unit in others)
     is_loose = units.standard(it.unit) == "piece" or units.is_measure(it.unit)
+    option = f"--columns {layout.spec.table}.pack_size="
     if not (is_pack or is_loose) and (sizes > 1).any():
-        option = f"--columns {layout.spec.table}.pack_size={quoted(heading)}"
-        records.sheet.unread(heading, f"If the quantities are packs of this size, say {option}.")
+        advice = f"If the quantities are packs of this size, say {option}{quoted(heading)}."
+        records.sheet.unread(heading, advice)
     if not is_pack or is_shared:
         return it
     is_unsized = ~(sizes > 0) & (records.values[it.role][it.at] > 0)
@@ -100,9 +99,7 @@ def _unpacked(it: Statement, statements: list[Statement], item: str) -> Statemen
     records.sheet.faults(records.rows[it.at[is_unsized | (len(contents) > 1)]], text)
     unit = min(contents, default=content or next(filter(None, others), "piece"))
     text = f"{it.role} counts packs, so it is multiplied by {quoted(heading)}."
-    records.warn(
-        it.role, f"{text} If it should not be, say --columns {layout.spec.table}.pack_size="
-    )
+    records.warn(it.role, f"{text} If it should not be, say {option}")
     return it.multiply(np.where(sizes > 0, sizes, 1), unit, "")
 
 
@@ -118,12 +115,12 @@ def _statements(records: Records, axes: Axes) -> list[tuple[int, Statement]]:
         is_stated = ((texts != "") | is_sized) & ~np.isnan(records.values.get(role, 0))
         at = np.flatnonzero(is_stated & (places >= 0) & (role != "pack_size"))
         groups = pd.Series(at).groupby([places[at], texts[at]], sort=False)
-        found += [
-            (item, Statement(records, role, unit, own.to_numpy())) for (item, unit), own in groups
-        ]
+        for (item, unit), own in groups:
+            found.append((item, Statement(records, role, unit, own.to_numpy())))
     pairs = {(item, it.unit) for item, it in found if it.unit}
+    said = (text for _, unit in pairs for text in (unit, *words(unit)))
     # A column `Unit` of strange words that change from row to row names teams or wards.
-    if len(dict(pairs)) < len(pairs) and not any(units.is_familiar(unit) for _, unit in pairs):
+    if len(dict(pairs)) < len(pairs) and not any(map(units.standard, said)):
         advice = "No unit of measure is recognised in it: check that each item has just one."
         records.sheet.unread(records.layout.heading("unit"), advice)
         return []

@@ -32,9 +32,12 @@ def gives_speeds(sheet: Sheet | None, context: Context) -> bool:
     """Whether some vehicle has a speed, from a first look that records no finding."""
     if sheet is None:
         return False
-    sheet, context = sheet.on_trial(), replace(context, log=Log())
-    records = read_records(sheet, spec_for(sheet, TABLES["vehicles"], context), context)
+    records = _read(sheet.on_trial(), replace(context, log=Log()))
     return records is not None and records.given("speed") is not None
+
+
+def _read(sheet: Sheet, context: Context) -> Records | None:
+    return read_records(sheet, spec_for(sheet, TABLES["vehicles"], context), context)
 
 
 def read_vehicles(sheet: Sheet, variables: Mapping[str, Any], context: Context) -> dict[str, Any]:
@@ -44,10 +47,7 @@ def read_vehicles(sheet: Sheet, variables: Mapping[str, Any], context: Context) 
     """
     depots = variables["depots"]
     axes = {"depot": axis_of(depots)}
-    context = replace(context, known={"depot": Known(axes["depot"])})
-    if (
-        records := read_records(sheet, spec_for(sheet, TABLES["vehicles"], context), context)
-    ) is None:
+    if (records := _read(sheet, replace(context, known={"depot": Known(axes["depot"])}))) is None:
         return {}
     bases = mentions("depot", [records])
     if len(bases) > 1 and bases.keys().isdisjoint(axes["depot"]):
@@ -61,8 +61,7 @@ def read_vehicles(sheet: Sheet, variables: Mapping[str, Any], context: Context) 
     )
     if not len(records.rows):
         sheet.warn("the table has no rows, so there are no vehicles.")
-    is_flat = records.figures("volume") == 0
-    sheet.faults(records.rows[is_flat], "volume is 0. Leave it empty for no limit.")
+    records.refuse(records.figures("volume") == 0, "volume is 0. Leave it empty for no limit.")
     records.warn_of_empty("volume", "count", "handling")
     _check_shifts(records)
     if (speed := records.given("speed")) is not None and times_are_distances(variables):
@@ -109,14 +108,11 @@ def _lanes_of_fleet(sheet: Sheet, variables: Mapping[str, Any]) -> dict[str, Any
         return {}
     lanes, unhindered = roads.fleet_lanes(), RoadMap({**variables, "vehicle_capacity": None})
     is_open, is_given = (it["route_open"].any(axis=2) for it in (lanes, unhindered.fleet_lanes()))
-    for role, axis, outcome in (
-        ("site", 0, "no vehicle can take any way to {}, so nothing can be sent there."),
-        (
-            "depot",
-            1,
-            "no vehicle of {} can take any of its ways, so nothing can be sent from there.",
-        ),
-    ):
+    outcomes = {
+        "site": "no vehicle can take any way to {}, so nothing can be sent there.",
+        "depot": "no vehicle of {} can take any of its ways, so nothing can be sent from there.",
+    }
+    for axis, (role, outcome) in enumerate(outcomes.items()):
         is_barred = is_given.any(axis=axis) & ~is_open.any(axis=axis)
         if barred := [quoted(variables[f"{role}s"][at]) for at in np.flatnonzero(is_barred)]:
             sheet.warn(outcome.format(listed(barred)))
@@ -124,11 +120,10 @@ def _lanes_of_fleet(sheet: Sheet, variables: Mapping[str, Any]) -> dict[str, Any
 
 
 def _check_shifts(records: Records) -> None:
-    sheet, rows = records.sheet, records.rows
-    sheet.faults(rows[records.figures("hours") > 24], "hours is more than the 24 of a day.")
+    records.refuse(records.figures("hours") > 24, "hours is more than the 24 of a day.")
     first, last = (read_days(records, role) for role in ("first_day", "last_day"))
     is_alike = (first < FIRST_DATE) == (last < FIRST_DATE)
-    sheet.faults(rows[is_alike & (last < first)], "last_day is before first_day.")
+    records.refuse(is_alike & (last < first), "last_day is before first_day.")
 
 
 def _convert(records: Records, variables: Mapping[str, Any]) -> None:

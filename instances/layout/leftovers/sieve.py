@@ -8,7 +8,7 @@ import pandas as pd
 
 from aidfront.instances.arrays import Bools, Ints
 from aidfront.instances.labels import quoted, tidy
-from aidfront.instances.layout.context import Context, Layout
+from aidfront.instances.layout.context import Layout
 from aidfront.instances.sheets.findings import listed
 from aidfront.instances.sheets.sheet import Cell, Sheet
 
@@ -21,10 +21,8 @@ _DIGIT = re.compile(r"\d")
 class Sieve:
     """`labels` has the codes of each key's cells. A route that is left out stays, as `closed`."""
 
-    def __init__(
-        self, sheet: Sheet, layout: Layout, context: Context, rows: Ints, labels: dict[str, Ints]
-    ) -> None:
-        self.sheet, self.layout, self.context = sheet, layout, context
+    def __init__(self, sheet: Sheet, layout: Layout, rows: Ints, labels: dict[str, Ints]) -> None:
+        self.sheet, self.layout = sheet, layout
         self.rows, self.labels, self.closed = rows, labels, rows[:0]
 
     def leftovers(self) -> Iterator[tuple[int, str]]:

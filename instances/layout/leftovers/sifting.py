@@ -7,10 +7,10 @@ from aidfront.instances.layout.leftovers import movements, repeats, statuses
 from aidfront.instances.layout.leftovers.sieve import EVERY_ROW, LATEST, Sieve, values_in
 
 
-def sift(sieve: Sieve) -> None:
+def sift(sieve: Sieve, only: dict[int, list[str]]) -> None:
     """Apply what is plain, and say so. Refuse or warn of what is not."""
     layout, table = sieve.layout, sieve.layout.spec.table
-    chosen = _keep_chosen(sieve)
+    chosen = _keep_chosen(sieve, only)
     if table == "stock":
         movements.find_movements(sieve, chosen)
     # A lot that its latest count calls damaged must not stand by an earlier one.
@@ -25,16 +25,12 @@ def sift(sieve: Sieve) -> None:
         repeats.settle_groups(sieve)
 
 
-def _keep_chosen(sieve: Sieve) -> set[int]:
+def _keep_chosen(sieve: Sieve, wanted: dict[int, list[str]]) -> set[int]:
     """Keep the rows that `--only` names, and return the columns in which it names values."""
     layout, chosen = sieve.layout, set()
-    wanted = sieve.context.choices.values_for(layout)
     for column in sorted(wanted, key=lambda at: wanted[at] == [LATEST]):
-        values, texts, heading = (
-            wanted[column],
-            sieve.texts(column),
-            quoted(layout.headings[column]),
-        )
+        values, texts = wanted[column], sieve.texts(column)
+        heading = quoted(layout.headings[column])
         present = {text: fold(text) for text in set(texts)}
         layout.uses[column] = "chosen by --only"
         if EVERY_ROW in values:
@@ -50,8 +46,7 @@ def _keep_chosen(sieve: Sieve) -> set[int]:
             ]
             is_out = np.array([present[text] not in values for text in texts], bool)
             if (absent := [it for it in values if it not in present.values()]) and not is_out.all():
-                sieve.warn(
-                    column, f"--only names {values_in(absent)}, which {heading} does not have."
-                )
+                text = f"--only names {values_in(absent)}, which {heading} does not have."
+                sieve.warn(column, text)
             sieve.leave_out(column, is_out, f"--only: {heading} is {values_in(texts[is_out])}")
     return chosen

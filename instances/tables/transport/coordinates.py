@@ -24,10 +24,8 @@ def of_places(role: str, tables: Sequence[Records | None], axes: Axes) -> dict[s
     for records in filter(None, reversed(tables)):
         key = role if role in records.labels else "place"
         found = np.array([records.array(name, {key: axes[role]}, key) for name in DEGREES])
-        own, at = (
-            np.array([*map(records.figures, DEGREES)]),
-            records.places({key: axes[role]}, key)[0],
-        )
+        own = np.array([*map(records.figures, DEGREES)])
+        at = records.places({key: axes[role]}, key)[0]
         is_far = (at >= 0) & (abs(own - found[:, at.clip(0)]) > _SAME_PLACE).any(axis=0)
         text = f"a later row puts this {role} elsewhere. If they are two, give each its own name."
         records.warn("lat", text, records.rows[is_far])
@@ -54,9 +52,7 @@ def great_circles(
         why = "has no lat and lon, which every place needs where there are no routes"
         refuse([place for place, lat in lats if np.isnan(lat)], why, [], _OTHER_HEADINGS)
     if not findings:
-        findings.warn(
-            "routes",
-            "none are given, so time and cost are great-circle kilometres between the coordinates.",
-        )
+        text = "none are given, so time and cost are great-circle kilometres"
+        findings.warn("routes", f"{text} between the coordinates.")
     km = great_circle_km(points["depot"], points["site"])
     return lane_arrays(km, km, load) | {"great_circle": True}

@@ -28,9 +28,8 @@ def take_legs(
         for role in table.values.keys() & MEASURES
     }
     nothing = np.zeros((len(places), len(places)))
-    time, cost = (
-        given.get(it or "", nothing) for it in stand_ins(given, tables[0].sheet, context).values()
-    )
+    meant = stand_ins(given, tables[0].sheet, context)
+    time, cost = (given.get(role or "", nothing) for role in meant.values())
     is_leg = np.isfinite(time) & np.isfinite(cost) & ~np.eye(len(places), dtype=bool)
     if not is_leg[: len(sites), : len(sites)].any():
         return {}
@@ -39,11 +38,5 @@ def take_legs(
         starts, ends = table.places(axes, *LANE)
         table.keep(np.array(is_depot)[starts] & np.array(is_site)[ends])
     tails, heads = np.array([it.name for it in places.values()], object)[np.array(is_leg.nonzero())]
-    roads = {
-        "from": tails,
-        "to": heads,
-        "time": time[is_leg],
-        "cost": cost[is_leg],
-        "one_way": True,
-    }
-    return {f"road_{name}": values for name, values in roads.items()}
+    roads = {"road_from": tails, "road_to": heads, "road_one_way": True}
+    return roads | {"road_time": time[is_leg], "road_cost": cost[is_leg]}

@@ -59,9 +59,8 @@ def settle_empty_cells(records: Records) -> None:
     blank = empty.all(axis=0)
     limits_only = np.zeros_like(blank)
     if "capacity" in records.values and "item" in records.labels:
-        limits_only = (
-            blank & (records.labels["item"].index >= 0) & ~np.isnan(records.values["capacity"])
-        )
+        limits_only = blank & (records.labels["item"].index >= 0)
+        limits_only &= ~np.isnan(records.values["capacity"])
     records.sheet.warn(
         f"no {listed(measures, 'or')} is given, so the route is taken to be closed.",
         records.rows[blank & ~limits_only],
@@ -69,8 +68,7 @@ def settle_empty_cells(records: Records) -> None:
     for (measure, column), gaps in zip(measures.items(), empty, strict=True):
         column[gaps & ~blank] = FAULTY
         column[(blank & ~limits_only) | closed] = CLOSED
-        message = f"{measure} has no figure. {HOW_TO_CLOSE}"
-        records.sheet.faults(records.rows[gaps & ~blank & ~closed], message)
+        records.refuse(gaps & ~blank & ~closed, f"{measure} has no figure. {HOW_TO_CLOSE}")
 
 
 def open_rows(records: Records) -> Bools:
@@ -88,11 +86,8 @@ def whole_rates(records: Records, context: Context, variables: int) -> dict[str,
     for name, values in records.rates.items():
         gaps = is_open & (np.isnan(values) | (values == CLOSED))
         if fold(name) in named:
-            records.sheet.faults(
-                records.rows[gaps],
-                f"{name} has no figure, which an objective needs for every open route. Give a "
-                "number, which may be 0.",
-            )
+            text = f"{name} has no figure, which an objective needs for every open route."
+            records.refuse(gaps, f"{text} Give a number, which may be 0.")
         if fold(name) in named or (not gaps.any() and len(rates) < most_unnamed):
             rates[name] = values
     return rates

@@ -15,15 +15,7 @@ from aidfront.instances.roads import mode_key
 from aidfront.instances.schema import TABLES
 from aidfront.instances.sheets.findings import listed
 from aidfront.instances.tables.axes import Mentions, mentions, refuse_slips, warn
-from aidfront.instances.tables.transport.measures import (
-    is_restricted,
-    lane_arrays,
-    modes_of,
-    open_rows,
-    settle_empty_cells,
-    stand_ins,
-    whole_rates,
-)
+from aidfront.instances.tables.transport import measures
 from aidfront.instances.tables.transport.paths import quickest_paths
 
 ENDS = TABLES["network"].keys
@@ -76,7 +68,7 @@ def as_network(routes: Records, depots: Mentions, sites: Mentions) -> Records | 
 
 def check_network(network: Records, places: Mapping[str, Mentions]) -> None:
     """Check its rows, and compare its places with the depots and sites."""
-    settle_empty_cells(network)
+    measures.settle_empty_cells(network)
     joined, ours = nodes(network), places["depot"] | places["site"]
     junctions = [node.name for key, node in joined.items() if key not in ours]
     for found in places.values():
@@ -92,9 +84,8 @@ def check_network(network: Records, places: Mapping[str, Mentions]) -> None:
         slips = [node for node in dead_ends if lookalikes.slip_for(node.name)]
         warn(slips, "only one road ends there, and another place has nearly that name", names)
     if joined.keys().isdisjoint(places["depot"]) or joined.keys().isdisjoint(places["site"]):
-        network.sheet.fault(
-            "it joins no depot to any site. Name its places as stock and demand do."
-        )
+        text = "it joins no depot to any site. Name its places as stock and demand do."
+        network.sheet.fault(text)
 
 
 def network_arrays(
@@ -104,14 +95,15 @@ def network_arrays(
     direction = np.nan_to_num(network.figures("one_way", _DIRECTIONS), neginf=0)
     ways = _ends(network, "names"), _ends(network, "keys")
     names, keys = (np.where(direction < 0, way[::-1], way) for way in ways)
-    is_used, one_way = open_rows(network), direction != 0
-    modes = modes_of(network)
+    is_used, one_way = measures.open_rows(network), direction != 0
+    modes = measures.modes_of(network)
     by_mode = "" if modes is None else np.array([f"\0{mode_key(it)}" for it in modes], object)
     _warn_if_reopened(network, keys + by_mode, one_way, is_used)
     one_way |= _directed(network, keys + by_mode)
 
-    meant = stand_ins(network.values, network.sheet, context)
-    rates = whole_rates(network, context, len(places["depot"]) * len(places["site"]) * len(load))
+    meant = measures.stand_ins(network.values, network.sheet, context)
+    size = len(places["depot"]) * len(places["site"]) * len(load)
+    rates = measures.whole_rates(network, context, size)
     figures = [network.values[role] if role else np.zeros(len(is_used)) for role in meant.values()]
     figures += rates.values()
     if (trip_cost := network.given("trip_cost")) is not None:
@@ -125,12 +117,10 @@ def network_arrays(
     cut_off = [site for (key, site), is_reached in sites if key in joined and not is_reached]
     warn(cut_off, "no open road leads there from a depot", [])
     others = [np.where(is_open, sums, 0) for sums in others]
-    arrays = lane_arrays(time, cost, load)
+    arrays = measures.lane_arrays(time, cost, load)
     arrays["time_is_distance"] = meant["time"] == "distance" or None
     arrays["trip_cost"] = None if trip_cost is None else others.pop()
-    arrays["rates"] = {
-        name: sums[..., None] * load for name, sums in zip(rates, others, strict=True)
-    }
+    arrays["rates"] = dict(zip(rates, (sums[..., None] * load for sums in others), strict=True))
     if is_used.any():
         arrays["road_from"], arrays["road_to"] = names[:, is_used]
         arrays["road_time"], arrays["road_cost"] = segments[:2]
@@ -138,7 +128,7 @@ def network_arrays(
         limits = np.nan_to_num(network.figures("max_weight")[is_used], nan=np.inf, posinf=np.inf)
         arrays["road_max_weight"] = limits if np.isfinite(limits).any() else None
         arrays["road_mode"] = None if modes is None else modes[is_used]
-        if is_restricted(network) or has_hubs:
+        if measures.is_restricted(network) or has_hubs:
             arrays["road_trip_cost"] = None if trip_cost is None else segments[-1]
             arrays["road_rate"] = segments[2 : 2 + len(rates)] if rates else None
     return arrays
@@ -147,9 +137,7 @@ def network_arrays(
 def _ends(network: Records, spelling: str) -> np.ndarray:
     """The `names` or `keys` at both ends of each segment, empty where a label is faulty."""
     ends = [network.labels[end] for end in ENDS]
-    return np.array(
-        [np.array([*getattr(end, spelling), "", ""], object)[end.index] for end in ends]
-    )
+    return np.array([np.array([*getattr(it, spelling), "", ""], object)[it.index] for it in ends])
 
 
 def _directed(network: Records, keys: np.ndarray) -> Bools:
@@ -160,9 +148,8 @@ def _directed(network: Records, keys: np.ndarray) -> Bools:
     for at in np.flatnonzero(is_unsaid):
         arcs.setdefault(tuple(keys[:, at]), set()).add(tuple(figures[at]))
     backs = [arcs.get((head, tail)) for tail, head in keys.T]
-    differs = is_unsaid & [
-        back not in (None, arcs.get(tuple(it))) for back, it in zip(backs, keys.T, strict=True)
-    ]
+    pairs = zip(backs, keys.T, strict=True)
+    differs = is_unsaid & [back not in (None, arcs.get(tuple(arc))) for back, arc in pairs]
     text = "this road has a row for each direction, so each runs one way."
     network.sheet.warn(text, network.rows[differs])
     if "one_way" not in network.texts and 2 * backs.count(None) < len(backs):

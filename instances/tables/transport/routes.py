@@ -16,11 +16,7 @@ from aidfront.instances.layout.reading import read_records
 from aidfront.instances.layout.records import NO_LABEL, Axes, Records
 from aidfront.instances.schema import ARC_DIMS, LANE, MEASURES, TABLES
 from aidfront.instances.sheets.sheet import Sheet
-from aidfront.instances.tables.transport.measures import (
-    HOW_TO_CLOSE,
-    stand_ins,
-    whole_rates,
-)
+from aidfront.instances.tables.transport.measures import HOW_TO_CLOSE, stand_ins, whole_rates
 
 _SPEC = TABLES["routes"]
 _ARRAYS = {"time": ("unit_time", "lane_time"), "cost": ("transport_cost", "lane_cost")}
@@ -30,15 +26,12 @@ def read_routes(sheets: Mapping[str, Sheet | None], context: Context) -> list[Re
     """The tables that hold the measures. There are none where a fault leaves them unknown."""
     routes = sheets.get("routes")
     apart = {measure: sheets[measure] for measure in MEASURES if measure in sheets}
-    in_routes = [
-        measure
-        for measure in MEASURES
-        if routes and apart and has_columns(routes, _SPEC.with_values(measure), context)
-    ]
-    for measure in in_routes:
-        if routes and (unused := apart.pop(measure, None)):
-            unused.warn(f"not read, since {routes.name} gives the {measure}.")
-    given = *apart, *in_routes
+    given = set(apart)
+    for measure in MEASURES if apart else ():
+        if routes and has_columns(routes, _SPEC.with_values(measure), context):
+            given.add(measure)
+            if unused := apart.pop(measure, None):
+                unused.warn(f"not read, since {routes.name} gives the {measure}.")
     is_timed = context.has_speeds and "time" not in given
     is_spare = "cost" in given and not is_timed and "distance" not in map(fold, context.objectives)
     if is_spare and (unused := apart.pop("distance", None)):
@@ -100,10 +93,8 @@ def route_arrays(
     }
     if "distance" in given and given["distance"].is_grid:
         rates["distance"] = spread["distance"]
-    arrays["rates"] = {
-        name: rate for name, rate in rates.items() if np.isfinite(rate[is_open]).all()
-    }
-    return arrays
+    whole = {name: rate for name, rate in rates.items() if np.isfinite(rate[is_open]).all()}
+    return arrays | {"rates": whole}
 
 
 def warn_of_margins(tables: list[Records], axes: Axes, arrays: Mapping[str, Any]) -> None:
@@ -153,9 +144,8 @@ def _trip_costs(records: Records, axes: Axes, is_open: Bools) -> Floats | None:
     is_empty = is_placed & is_open[at].any(axis=1) & np.isnan(costs[at])
     records.warn("trip_cost", "trip_cost is empty, and read as 0.", records.rows[is_empty])
     differs = is_placed & np.isfinite(values) & (values != costs[at])
-    records.warn(
-        "trip_cost", "trip_cost is not used: another row has this lane's.", records.rows[differs]
-    )
+    text = "trip_cost is not used: another row has this lane's."
+    records.warn("trip_cost", text, records.rows[differs])
     return np.nan_to_num(costs)
 
 
@@ -179,13 +169,6 @@ def _refuse_halves(
     places = records.places(axes, *ARC_DIMS)
     # A general row has the item -1, and so finds whether any item lacks the figure.
     is_half = np.dstack([halves, halves.any(axis=2)])[tuple(places.clip(NO_LABEL))]
-    at = np.flatnonzero(
-        is_half & (places[:2] >= 0).all(axis=0) & np.isfinite(records.values[given])
-    )
-    records.sheet.faults(
-        records.rows[at],
-        lambda n: (
-            f"{records.describe(at[n])} has a {given}, but no {lacking} in "
-            f"{tables[lacking].sheet.name}. {HOW_TO_CLOSE}"
-        ),
-    )
+    is_half &= (places[:2] >= 0).all(axis=0) & np.isfinite(records.values[given])
+    text = f"has a {given}, but no {lacking} in {tables[lacking].sheet.name}. {HOW_TO_CLOSE}"
+    records.refuse(is_half, lambda at: f"{records.describe(at)} {text}")

@@ -60,9 +60,8 @@ def way_arrays(tables: list[Records], axes: Axes, load: Floats, context: Context
 def _by_way(routes: Records, needing: Container[str], found: dict[str, tuple[str, str]]) -> Records:
     """The records with their ways as sites. `found` gathers each way's place and mode."""
     sites = routes.labels["site"]
-    modes = routes.labels.get(
-        "mode", Labels([ROAD], [ROAD], np.zeros_like(sites.index), sites.rows)
-    )
+    by_road = Labels([ROAD], [ROAD], np.zeros_like(sites.index), sites.rows)
+    modes = routes.labels.get("mode", by_road)
     index, is_sound = sites.index.copy(), sites.index >= 0
     index[is_sound], pairs = pd.factorize((sites.index * len(modes.keys) + modes.index)[is_sound])
     ways = Labels([], [], index, sites.rows)
@@ -82,8 +81,8 @@ def _refuse_items_of_one_mode(routes: Records, axes: Axes, is_open: Bools) -> No
     np.logical_or.at(by_any.swapaxes(0, 1), place, is_open.swapaxes(0, 1))
     differs = (is_open != by_any[:, place]).any(axis=2)
     at = routes.places(axes, "depot", "site", "item")
-    routes.sheet.faults(
-        routes.rows[(at >= 0).all(axis=0) & differs[tuple(at[:2].clip(0))]],
+    routes.refuse(
+        (at >= 0).all(axis=0) & differs[tuple(at[:2].clip(0))],
         "this lane takes other items by another mode, and all its modes must take the same. Check "
         "the row's mode, or give the item a row for each mode of the lane.",
     )
