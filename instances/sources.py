@@ -13,7 +13,7 @@ from aidfront.instances.examples.presets import PRESETS, generate_scenario
 from aidfront.instances.files.netcdf import NETCDF_SUFFIXES, is_netcdf, read_netcdf
 from aidfront.instances.files.safe_write import PathLike
 from aidfront.instances.files.saved_choices import choices_file, with_saved
-from aidfront.instances.labels import Lookalikes, quoted
+from aidfront.instances.labels import Lookalikes, fold, quoted
 from aidfront.instances.layout.context import Choices, Context, Log, Only
 from aidfront.instances.layout.vocabulary import table_rank
 from aidfront.instances.scenario import Scenario
@@ -61,7 +61,9 @@ def load_scenario(
         if os.path.isdir(path) or path.suffix.lower() in files.BOOK_SUFFIXES:  # noqa: PTH112
             log.choices_file = choices_file(path)
             log.choices = with_saved(given, log.choices_file)
-    if log.choices_file and (saved := log.choices.only.keys() - given.only.keys()):
+    overruled = set(map(fold, given.only))
+    saved = [it for it in log.choices.only if not overruled & {fold(it), fold(it.split(".")[-1])}]
+    if log.choices_file and saved:
         rules = (quoted(f"{it}={','.join(log.choices.only[it])}") for it in sorted(saved))
         log.findings.warn(log.choices_file.name, f"the rows are chosen by {listed(rules)}.")
     context = Context(log.choices, tuple(dict.fromkeys(names)), log=log)

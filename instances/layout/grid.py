@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aidfront.instances.labels import fold, quoted
+from aidfront.instances.labels import fold
 from aidfront.instances.layout import synonyms, vocabulary
 from aidfront.instances.layout.context import Context, Layout, TopRows
 from aidfront.instances.layout.roles import Named, name_columns
@@ -137,10 +137,6 @@ def settle_grid(sheet: Sheet, layout: Layout, top: TopRows) -> bool:
     """Find what a grid's cells hold. False after a fault that leaves it unknown."""
     header, spec = layout.header, layout.spec
     rows = sheet.rows_below(header)
-    for column, holds in layout.left_out.items():
-        heading = layout.headings[column]
-        text = f"the column {quoted(heading)} holds {holds}, and is not read."
-        sheet.warn(text, [header], heading)
     for column in sheet.filled_columns(header + 1):
         if column not in layout.headings and column > max(layout.keys.values()):
             figures = rows[sheet.where(sheet.codes(rows, column), is_number)]

@@ -23,7 +23,7 @@ from aidfront.instances.layout.spare import read_rates, set_aside
 from aidfront.instances.layout.stated_units import add_units_of_headings, settle_units
 from aidfront.instances.schema import DEGREES, DISPATCH, MEASURES
 from aidfront.instances.sheets.numbers import CLOSED, Numbers, is_number, is_words
-from aidfront.instances.sheets.sheet import NO_STORED_VALUE, Sheet, text_of
+from aidfront.instances.sheets.sheet import Sheet, is_broken, text_of
 from aidfront.instances.specs import Kind, TableSpec
 
 _NO_TEXT = ("-", "null", "n/a", "na", "none")
@@ -87,7 +87,7 @@ def read_records(
     for role in layout.columns:
         if taken := vocabulary.caution(heading := layout.heading(role), spec.column(role)):
             records.warn(role, f"{quoted(heading)} is read as {taken}.", [layout.header])
-    if spec.table != "dispatch":
+    if spec.table != "dispatch" or layout.left_out:
         set_aside(records, in_use)
     return records
 
@@ -148,12 +148,13 @@ def _texts(sheet: Sheet, rows: Ints, column: int) -> np.ndarray:
 
 
 def _warn_of_formulas(sheet: Sheet, layout: Layout, rows: Ints) -> None:
-    """A formula with no value is a fault among labels and figures. Elsewhere it may be a mark."""
+    """A broken formula is a fault among labels and figures. Elsewhere it may be a mark."""
     strict = {*layout.keys.values(), *layout.values.values(), *layout.grid_columns}
-    for column in sorted(layout.headings.keys() - strict) if NO_STORED_VALUE in sheet.cells else ():
+    for column in sorted(layout.headings.keys() - strict):
         heading = layout.headings[column]
-        is_unsaved = sheet.where(sheet.codes(rows, column), lambda it: it is NO_STORED_VALUE)
-        sheet.warn(f"{quoted(heading)} {NO_STORED_VALUE.reason}.", rows[is_unsaved], heading)
+        is_lost = sheet.where(sheet.codes(rows, column), is_broken)
+        text = "is an error or a formula with no stored value, and so says nothing of its row."
+        sheet.warn(f"{quoted(heading)} {text}", rows[is_lost], heading)
 
 
 def _close_stand_ins(records: Records) -> None:

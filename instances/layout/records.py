@@ -34,10 +34,6 @@ class Labels:
     index: Ints
     rows: Ints
 
-    def rows_of(self, position: int) -> Ints:
-        """The rows in which one of the names stands."""
-        return np.unique(self.rows[self.index == position])
-
     def placed(self, axis: dict[str, int]) -> Ints:
         """Each record's position on an axis {key: position}, or NO_LABEL, or BAD_LABEL."""
         places = [axis.get(key, BAD_LABEL) for key in self.keys]

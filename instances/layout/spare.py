@@ -1,5 +1,7 @@
 """Columns without a role: reading them as the user's own rates, or setting them aside."""
 
+import string
+
 import numpy as np
 
 from aidfront.instances.labels import Lookalikes, fold, quoted, tidy
@@ -23,6 +25,8 @@ _HINTED = "unit_cost reserved pack_size received capacity load importance volume
 _RATE = Kind.CLOSABLE | Kind.MONEY | Kind.PERCENT
 # Shorter names are one keystroke from too many words: `lot` from `lat`.
 _SHORTEST_GUARDED = 6
+# More figures than these are no codes by which to choose rows.
+_MOST_MARKS = 8
 
 
 def read_rates(records: Records, numbers: Numbers, objectives: tuple[str, ...]) -> set[int]:
@@ -70,39 +74,38 @@ def _as_distance(heading: str) -> str:
 
 def set_aside(records: Records, in_use: set[int]) -> None:
     """Warn of each column that could bear on the plan, and name the rest in one notice."""
-    sheet, layout, harmless = records.sheet, records.layout, []
-    absent = [role for role in layout.spec.optional if role not in (*layout.columns, "reserved")]
-    lookalikes = Lookalikes(role for role in absent if len(role) >= _SHORTEST_GUARDED)
+    layout = records.layout
     layout.uses |= dict.fromkeys(in_use, "an objective")
-    for column, heading in layout.spare.items():
-        if column in layout.uses or column in layout.left_out:
-            continue
-        cells, texts = sheet.below(layout.header, column), sheet.texts(records.rows, column)
-        has_figures, advice = any(map(is_number, cells)), _on_words(heading, cells, records)
-        if (
-            has_figures
-            and not (advice or layout.across)
-            and (meant := lookalikes.slip_for(heading))
-        ):
+    unused = {at: heading for at, heading in layout.spare.items() if at not in layout.uses}
+    if harmless := [quoted(it) for at, it in unused.items() if not _tell_of(records, at)]:
+        text = f"set aside, as no more than a description: {listed(harmless, most=len(harmless))}."
+        records.sheet.findings.remark(records.sheet.name, text)
+
+
+def _tell_of(records: Records, column: int) -> bool:
+    """Whether a column could bear on the plan, after saying how that can be settled."""
+    sheet, layout, heading = records.sheet, records.layout, records.layout.headings[column]
+    cells, texts = sheet.below(layout.header, column), sheet.texts(records.rows, column)
+    advice, is_added = _on_words(column, cells, records), _tells_apart(records, heading, texts)
+    is_measured = any(map(is_number, cells)) and not vocabulary.is_reference(heading)
+    may_bear = advice or is_added or is_measured or _may_mark(records, heading, texts)
+    if not may_bear or _is_bookkeeping(records, column, texts):
+        return False
+    if is_measured and not advice:
+        absent = (it for it in layout.spec.optional if it not in (*layout.columns, "reserved"))
+        meant = Lookalikes(it for it in absent if len(it) >= _SHORTEST_GUARDED).slip_for(heading)
+        if meant and not layout.across:
             text = f'there is no column {quoted(heading)}. Did you mean "{meant}"?'
             sheet.fault(f"{text} If not, give it a heading less like that.", layout.header)
-            continue
-        is_added = _tells_apart(records, heading, texts)
-        is_measured = has_figures and not vocabulary.is_reference(heading)
-        if _is_bookkeeping(records, column, texts) or not (
-            advice or is_added or is_measured or _may_mark(records, heading, texts)
-        ):
-            harmless.append(quoted(heading))
-            continue
-        advice = advice or (_on_figures(heading, records) if is_measured else "")
-        told = (
-            f"It has {values_in(texts)}{', and rows that it tells apart are added up' * is_added}"
-        )
-        keep = f"To keep only some rows, say {only_option(layout, column)}, or with {EVERY_ROW}"
-        sheet.unread(heading, f"{told}. {advice}".strip() + f" {keep} to keep all.")
-    if harmless:
-        text = f"set aside, as no more than a description: {listed(harmless, most=len(harmless))}."
-        sheet.findings.remark(sheet.name, text)
+            return True
+        advice = _on_figures(heading, records)
+    if not is_measured or len(cells) <= _MOST_MARKS:
+        added = ", and rows that it tells apart are added up" * is_added
+        advice = f"It has {values_in(texts)}{added}. {advice}".strip()
+        advice += f" To keep only some rows, say {only_option(layout, column)}, or with "
+        advice += f"{EVERY_ROW} to keep all."
+    sheet.unread(heading, advice)
+    return True
 
 
 def _tells_apart(records: Records, heading: str, texts: np.ndarray) -> bool:
@@ -110,7 +113,9 @@ def _tells_apart(records: Records, heading: str, texts: np.ndarray) -> bool:
     layout = records.layout
     if layout.spec.table not in ("stock", "demand") or layout.waived & {*layout.spec.keys}:
         return False
+    # Two series, as `GRN-1` and `WB-2`, may be receipts and issues.
     is_serial = says(heading, lexicon.CODE) and len(set(texts)) == len(texts)
+    is_serial = is_serial and len({text.rstrip(string.digits) for text in texts}) == 1
     is_event = says(heading, lexicon.EVENT_DATE) and says(heading, lexicon.DATE, lexicon.CODE)
     later, earlier = records.repeats()
     is_plain = is_serial or is_event or says(heading, lexicon.LOT)
@@ -122,18 +127,18 @@ def _may_mark(records: Records, heading: str, texts: np.ndarray) -> bool:
     layout, spec, values = records.layout, records.layout.spec, set(texts)
     if not vocabulary.is_reference(heading) and any(map(is_date, values)):
         return True
-    if len(values) < 2 or layout.waived & {*spec.keys}:
+    if not any(values) or layout.waived & {*spec.keys}:
         return False
     if says(heading, lexicon.STATUS, *lexicon.STATES.get(spec.table, ())[1:2]):
         return not says(heading, lexicon.AREA)
-    if says(heading, lexicon.NOTES):
-        return True
+    if len(values) == 1:
+        return False
     if says(heading, lexicon.CLASSES):
         # A class of items or of places is the same in each of their rows.
         return all(varies(texts, it.index).any() for it in records.labels.values())
     is_label = vocabulary.column_roles(heading, spec.columns).keys() & spec.keys
     is_name = is_label or says(heading, lexicon.NAMES, lexicon.LOT)
-    return not (is_name or vocabulary.is_reference(heading))
+    return says(heading, lexicon.NOTES) or not (is_name or vocabulary.is_reference(heading))
 
 
 def _is_bookkeeping(records: Records, column: int, texts: np.ndarray) -> bool:
@@ -145,11 +150,14 @@ def _is_bookkeeping(records: Records, column: int, texts: np.ndarray) -> bool:
     return is_leading and values <= set(map(str, range(len(records.sheet.lengths))))
 
 
-def _on_words(heading: str, cells: list[Cell], records: Records) -> str:
+def _on_words(column: int, cells: list[Cell], records: Records) -> str:
     spec, table = records.layout.spec, records.layout.spec.table
+    heading = records.layout.headings[column]
     meanings = vocabulary.column_roles(heading, spec.columns).keys()
     if not cells:
         return ""
+    if holds := records.layout.left_out.get(column):
+        return f"It holds {holds}."
     if (home := _HOMES.get(vocabulary.key_of(heading), table)) != table:
         return f"{quoted(heading)} counts only in the {home} table."
     if table == "network" and says(heading, "direction twoway sens sentido"):

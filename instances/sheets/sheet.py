@@ -14,7 +14,7 @@ import pandas as pd
 from aidfront.instances.arrays import Ints
 from aidfront.instances.labels import fold, quoted, tidy
 from aidfront.instances.sheets.findings import MOST_LISTED, Findings, also
-from aidfront.instances.sheets.guarding import unguard
+from aidfront.instances.sheets.guarding import ERROR_VALUE, unguard
 
 
 @dataclass(frozen=True)
@@ -185,6 +185,11 @@ def dated(date: str = "", hours: float = 0.0) -> Unreadable:
     date = re.sub("[ T]00:00:00$", "", date) or f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     reason = "is a date or a clock time. Type a plain number, or a label as text"
     return Unreadable(reason, date=date)
+
+
+def is_broken(cell: Cell) -> bool:
+    """Whether a cell is a formula that gave an error, or was never worked out."""
+    return cell is NO_STORED_VALUE or bool(ERROR_VALUE.fullmatch(text_of(cell)))
 
 
 def shown(cell: Cell) -> str:

@@ -31,7 +31,8 @@ class Mention(NamedTuple):
     position: int
 
     def rows(self) -> np.ndarray:
-        return self.records.labels[self.role].rows_of(self.position)
+        labels = self.records.labels[self.role]
+        return np.unique(labels.rows[labels.index == self.position])
 
 
 Mentions = dict[str, Mention]

@@ -8,7 +8,7 @@ from aidfront.instances.layout.leftovers.lexicon import says, says_only
 from aidfront.instances.layout.leftovers.sieve import EVERY_ROW, Sieve, values_in
 from aidfront.instances.layout.records import Records
 from aidfront.instances.sheets.numbers import Numbers, is_number
-from aidfront.instances.sheets.sheet import text_of
+from aidfront.instances.sheets.sheet import is_broken, text_of
 from aidfront.instances.specs import Column, Kind
 
 DIRECTION, ISSUES, RESERVED = "the direction of a movement", "issues", "reserved stock"
@@ -33,7 +33,8 @@ def find_movements(sieve: Sieve, chosen: set[int]) -> None:
         cells = sieve.marks(column)
         if column in layout.uses.keys() - chosen:
             continue
-        has_figures, is_named = any(map(is_number, cells)), says(heading, lexicon.MOVEMENT)
+        has_figures = any(is_number(cell) or is_broken(cell) for cell in cells)
+        is_named = says(heading, lexicon.MOVEMENT)
         if has_figures and says_only(heading, lexicon.RESERVED, lexicon.AMOUNT):
             is_net = says(quantity, lexicon.NET) or "reserved" in layout.waived
             layout.uses[column] = "not in the stock" if is_net else RESERVED

@@ -148,6 +148,7 @@ def test_a_lot_that_its_latest_count_calls_damaged_is_gone(tmp_path):
         (stock("quantity,Comment", "7,", "4,fumigation pending"), "fumigation pending"),
         (stock("quantity,Ayrılmış", "7,2", "4,1"), '"reserved"'),
         ({"demand": "Date,site,rice|1/5/27,Ash,3|1/5/27,Birch,4|9/5/27,Birch,6"}, "added up"),
+        ({"stock": "Ref,depot,qty|GRN1,North,5|WB2,North,2|GRN3,South,4"}, "WB2"),
         ({"vehicles": "vehicle,capacity,Kennung|big,8,B 12|small,2,B 40"}, "any number"),
         ({"stock": "depot,item,qty,|North,rice,7,|South,rice,4,damaged"}, '"unnamed 4"'),
         ({"depots": "depot,lat,lon,Status|North,1,1,Open|South,2,2,Closed"}, '"Closed"'),
@@ -183,7 +184,19 @@ def test_a_status_that_was_never_worked_out_is_told(tmp_path):
     book = workbook_of(texts_of(stock("quantity,Status", "7,OK", "4,OK")))
     book["stock"]["D3"] = '=IF(C3<5,"Damaged","OK")'
     book.save(tmp_path / "a.xlsx")
-    assert 'row 3: "Status" is a formula with no stored value' in told(tmp_path / "a.xlsx")[1]
+    assert 'row 3: "Status" is an error or a formula' in told(tmp_path / "a.xlsx")[1]
+
+
+def test_an_error_under_reserved_is_no_zero(tmp_path):
+    (fault,) = faults_of(save_plain(tmp_path, **stock("quantity,Reserved", "7,#N/A", "4,")))
+    assert '"#N/A" is not a number' in fault
+
+
+def test_a_status_beside_a_grid_is_not_also_called_unread(tmp_path):
+    grid = "depot,Status,rice|North,Good,7|South,Good,4|South,Damaged,9"
+    read, notices = told(save_plain(tmp_path, stock=grid))
+    assert_plain(read)
+    assert "not read" not in notices
 
 
 def test_a_ledger_cannot_issue_more_than_it_received(tmp_path):

@@ -4,7 +4,7 @@ import pytest
 
 from aidfront.instances.errors import InputWarning
 from aidfront.instances.sources import load_scenario
-from support.tables import edited, faults_of, quietly, save_folder, text_from
+from support.tables import edited, faults_of, quietly, save_folder, text_from, told
 
 
 def stock_of(folder, delimiter, quantities, prices=("1", "1", "1", "1")):
@@ -87,7 +87,7 @@ def test_a_split_number_is_refused_when_its_half_fills_the_next_column(tmp_path,
 
 @pytest.mark.parametrize(("rest", "price"), [("200,donated", 200), ("20,", 20)])
 def test_a_note_or_a_stray_comma_is_no_split_number(tmp_path, rest, price):
-    read = quietly(save_folder(tmp_path, **edited("stock", "water,6,1", f"water,6,{rest}")))
+    read = told(save_folder(tmp_path, **edited("stock", "water,6,1", f"water,6,{rest}")))[0]
     assert (read.stock[0, 0], read.unit_cost[0, 0]) == (6, price)
 
 
