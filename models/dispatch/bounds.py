@@ -5,6 +5,8 @@ import numpy as np
 from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.models.dispatch.drivable import drivable_arcs
 from aidfront.models.dispatch.incumbent import Incumbent
+from aidfront.models.dispatch.shares import TOLERANCE
+from aidfront.models.dispatch.trip_model import TripModel
 from aidfront.models.problem import Problem
 from aidfront.models.solver.proof import check_bound
 from aidfront.models.transport.haulage import TripCosts
@@ -22,6 +24,7 @@ def relaxed_bound(incumbent: Incumbent, hold: bool) -> tuple[float, Bools]:
     model = incumbent.trip_model(sub := incumbent.subproblem(incumbent.model.usable, hold), "all")
     trusted = model.exclude_dearer(incumbent.best.haulage)
     model.keep_trips_few()
+    _add_covers(model)
     sub.milp.integer[:] = False
     # The interior point method is the quicker here, and ends within 1e-6 of the optimum.
     options = {"solver": "ipm", "run_crossover": "choose"}
@@ -38,9 +41,7 @@ def simple_bound(problem: Problem, costs: TripCosts) -> float:
     is_lane = np.asarray(usable.any(axis=2))
     trip = np.where(costs.allowed, costs.trip_price, np.inf).min(axis=2)
     per_load = np.where(costs.allowed, costs.trip_price / costs.room[:, None, :, 0], np.inf)
-    spare = problem.stock.sum(axis=0) - problem.deliverable
-    must_send = np.maximum(problem.stock - spare, 0)
-    must_get = problem.outstanding - problem.shortage_limits[1]
+    must_send, must_get = _least_moved(problem)
 
     def least(rates: Floats, where: np.ndarray, axis: int) -> Floats:
         cheapest = np.where(where, rates, np.inf).min(axis=axis)
@@ -53,3 +54,47 @@ def simple_bound(problem: Problem, costs: TripCosts) -> float:
         return float(np.maximum(first, filled).sum() + (rates * units).sum())
 
     return max(by_place(must_send, 1), by_place(must_get, 0))
+
+
+def _least_moved(problem: Problem) -> tuple[Ints, Ints]:
+    """What every plan sends from each depot (depot, item), and to each site (site, item)."""
+    spare = problem.stock.sum(axis=0) - problem.deliverable
+    return np.maximum(problem.stock - spare, 0), problem.outstanding - problem.shortage_limits[1]
+
+
+def _add_covers(model: TripModel) -> None:
+    """Valid inequalities on a whole model, where a small floor would buy a sliver of a trip."""
+    sub, lanes, costs = model.sub, model.lanes, model.costs
+    must_send, must_get = _least_moved(sub.model.problem)
+    room = costs.room[costs.stationed].max(axis=0)
+    for units, place in (must_send, lanes.depot), (must_get, lanes.site):
+        fewest = np.ceil((units @ costs.size / room).max(axis=1) * (1 - 1e-6))
+        sub.milp.add_rows("place_trips", (place[:, None], model.trips, 1), lower=fewest)
+    need, floor = sub.site * must_get.shape[1] + sub.item, must_get[sub.site, sub.item]
+    is_small = np.isin(need, need[(floor > 0) & (floor < sub.milp.upper[sub.ship])])
+    _cover(model, need, is_small / floor.clip(1))
+    shares = sub.model.shares
+    missing = (shares.floors - shares.of(0 * sub.plan) - TOLERANCE)[sub.site]
+    _cover(
+        model, sub.site, shares.rate[sub.site, sub.item] / np.where(missing > 0, missing, np.inf)
+    )
+
+
+def _cover(model: TripModel, floor: Ints, part: Floats) -> None:
+    """Lanes meet all of each floor between them, and none a greater part than it has trips.
+
+    A unit on an arc meets a `part` of the `floor` of that number.
+    """
+    milp, arcs = model.sub.milp, np.flatnonzero(part)
+    if not arcs.size:
+        return
+    pairs = np.stack([floor[arcs], model.lanes.of_arc[arcs]])
+    (floors, lanes), pair = np.unique(pairs, axis=1, return_inverse=True)
+    each, floors = np.arange(len(lanes)), np.unique(floors, return_inverse=True)[1]
+    met, zeros = milp.add_columns(0, np.ones(len(each))), np.zeros(len(each))
+    carried = pair.ravel(), model.sub.ship[arcs], -part[arcs].clip(max=1)
+    milp.add_rows("met_by_units", (each, met, 1), carried, upper=zeros)
+    milp.add_rows(
+        "met_by_trips", (each, met, 1), (each[:, None], model.trips[lanes], -1), upper=zeros
+    )
+    milp.add_rows("floor_met", (floors, met, 1), lower=np.ones(floors.max() + 1))

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from aidfront.instances.arrays import Bools, Ints
+from aidfront.instances.arrays import Ints
 from aidfront.models.dispatch.incumbent import Incumbent
-from aidfront.models.solver.highs import Options, Status
+from aidfront.models.solver.highs import NO_SUBMIPS, Status
 from aidfront.models.solver.milp import Solver
 
 # Branching on units can pay only where an arc carries no more than this.
@@ -16,14 +16,13 @@ def branch(
     free: Ints,
     nodes: int,
     *,
-    focus: Bools | None = None,
+    is_partial: bool = False,
     hold: bool = False,
     most_haulage: float | None = None,
     tries: int = 3,
-    options: Options | None = None,
     work: float = np.inf,
 ) -> tuple[float, bool]:
-    """Choose the trips of the lanes in `focus` (depot, site), or else of all.
+    """Choose the trips of the lanes of the `free` arcs, which are all unless `is_partial`.
 
     With `most_haulage` it looks for the fewest trips within that. Gives a bound on the haulage,
     where all lanes are open, and whether the best plan is now the subproblem's optimum.
@@ -33,22 +32,22 @@ def branch(
         if incumbent.effort.work >= end:
             break
         best, sub = incumbent.best, incumbent.subproblem(free, hold)
-        model = incumbent.trip_model(sub, "all" if focus is None else "known")
+        model = incumbent.trip_model(sub, "known" if is_partial else "all")
         now = np.full(len(sub.milp.lower), np.nan)
         now[model.trips], now[sub.ship] = best.trips[model.lanes.at], sub.units
         cost = haulage = model.haulage()
         elsewhere = best.haulage - np.nansum(haulage * now)
         gap = 1e-9 * best.haulage
-        trusted = model.exclude_dearer(best.haulage) if focus is None else 0.0
+        trusted = 0.0 if is_partial else model.exclude_dearer(best.haulage)
         if most_haulage is not None:
             paid, most = np.flatnonzero(haulage), most_haulage - elsewhere + gap
             sub.milp.add_rows("haulage", (0, paid, haulage[paid]), upper=most)
             cost, gap = sub.milp.costs((model.trips, 1.0)), 0.5
-        elif focus is not None:
-            model.fix(now[model.trips], ~focus[model.lanes.at])
+        elif is_partial:
             worth = incumbent.trip_worth
             cost, gap = haulage + sub.milp.costs((model.trips, worth)), gap + worth / 2
         model.keep_trips_few()
+        options = NO_SUBMIPS if is_partial else None
         solver = Solver(sub.milp, incumbent.effort, whole=whole, options=options)
         if not (found := solver.minimize(cost, nodes=nodes, gap=gap, start=now)):
             # The best plan is itself a solution, so a verdict of none proves nothing.

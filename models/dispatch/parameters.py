@@ -55,7 +55,6 @@ class Annealing:
     margin: float = 0.005  # of the room under a ceiling, by which the multipliers aim inside it
     doubt: float = 0.5  # in trips: the least that an excess of all that room is held to cost
     often: float = 0.03  # the share of late states that use a lane, for it to enter the last MILP
-    merge_nodes: int = 400
 
 
 @dataclass(frozen=True)
@@ -70,17 +69,13 @@ class Tree:
 
 
 @dataclass(frozen=True)
-class NeighbourhoodSearch:
-    """Large-neighbourhood search. A step's size adapts, so that it takes about `step_work`."""
+class Merge:
+    """The last MILP, over the lanes that the search or the LP relaxation used."""
 
-    most_work: float = 1.6e8
-    work_after_annealing: float = 1e7
-    work_by_lane: float = 1e6
-    step_work: float = 1.5e6
-    step_nodes: int = 20
-    first_lanes: int = 80
-    patience: int = 6  # steps in vain that end a descent
-    gap: float = 0.01  # to the bound, that ends it too
+    nodes: int = 400
+    heavy_nodes: int = 20  # beyond `light_columns`
+    work: float = 4.5e6  # after which it is not tightened and run again
+    gap: float = 0.01  # to the bound, within which it is left out
 
 
 @dataclass(frozen=True)
@@ -89,4 +84,4 @@ class Parameters:
     slopes: SlopeScaling = SlopeScaling()
     annealing: Annealing = Annealing()
     tree: Tree = Tree()
-    search: NeighbourhoodSearch = NeighbourhoodSearch()
+    merge: Merge = Merge()

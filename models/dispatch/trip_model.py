@@ -107,9 +107,8 @@ class TripModel:
     def trips_in(self, values: Floats) -> Ints:
         return np.rint(values[self.trips]).astype(np.int64)
 
-    def fix(self, trips: np.ndarray, lanes: np.ndarray | slice = slice(None)) -> None:
-        milp = self.sub.milp
-        milp.lower[self.trips[lanes]] = milp.upper[self.trips[lanes]] = trips[lanes]
+    def fix(self, trips: Ints) -> None:
+        self.sub.milp.lower[self.trips] = self.sub.milp.upper[self.trips] = trips
 
     def keep_trips_few(self) -> None:
         """A lane takes the fewest trips, though more and smaller vehicles might cost less.
@@ -129,7 +128,7 @@ class TripModel:
             unit = (costs.size / largest[:, None]).max(axis=2) * (self._most > 0)
             filled -= unit.max(axis=1) * (1 + costs.size[:, 1].any())
             size = shares.max(axis=2).clip(max=1e3)
-        is_open = (milp.lower[self.trips] < milp.upper[self.trips]).any(axis=1)
+        is_open = milp.upper[self.trips].any(axis=1)
         lanes = np.flatnonzero(is_open & (filled > 0))
         rates = (filled[:, None] - size)[lanes]
         terms = np.arange(len(lanes))[:, None], self.trips[lanes], rates

@@ -8,6 +8,7 @@ from aidfront.models.dispatch.bounds import checked_bound
 from aidfront.models.dispatch.parameters import Parameters, Sizes, Tree
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import StopReason
+from aidfront.models.settings import Settings
 from aidfront.models.solver.highs import Highs
 from aidfront.models.solver.proof import InternalError
 from aidfront.models.transport.haulage import TripCosts
@@ -30,6 +31,27 @@ def test_no_plan_beats_the_bound_and_only_a_proof_reaches_it(seed, method):
     haulage = TripCosts.of(case.problem.scenario).haulage(found.plan).haulage
     assert found.bound <= least + 1e-9
     assert (found.stop_reason == StopReason.OPTIMAL) == (found.bound == haulage)
+
+
+@pytest.mark.parametrize("seed", seeds(quick=[0, 5], slow=range(6, 16)))
+def test_no_plan_that_gives_the_least_shares_beats_the_relaxation(seed):
+    case, relaxing = Case(seed, (2, 3, 2)), ONE_METHOD["relaxation"]
+    found = dispatched(case.problem, case.stored, tolerance=2, least_share=0.8, parameters=relaxing)
+    scenario, got = case.scenario, case.plans.sum(axis=1) + case.scenario.received
+    floors = found.least_shares * (scenario.demand @ scenario.importance)
+    is_fair = (got @ scenario.importance >= floors - 1e-9).all(axis=1)
+    assert found.bound <= case.least_haulage(found.aim, 2, is_fair)[0][0] + 1e-9
+
+
+@pytest.mark.parametrize(("min_share", "least_share"), [(0.1, 0), (0, 0.1)])
+def test_the_relaxation_charges_a_whole_trip_for_a_small_floor(min_share, least_share):
+    scenario = Scenario.from_arrays(
+        stock=[[100]], demand=[[100]] * 3, unit_time=1, transport_cost=0, trip_cost=[[1, 10, 100]]
+    )
+    problem = Problem.build(scenario, "unmet", Settings(min_share=min_share))
+    how = {"least_share": least_share, "parameters": ONE_METHOD["relaxation"]}
+    found = dispatched(problem, np.reshape([40, 30, 30], (1, 1, 3, 1)), **how)
+    assert found.bound == pytest.approx(111, 1e-5)
 
 
 @pytest.mark.parametrize("seed", seeds(quick=[1, 3], slow=range(4, 20)))

@@ -6,13 +6,7 @@ import numpy as np
 import pytest
 
 import aidfront
-from aidfront.models.dispatch.parameters import (
-    Annealing,
-    NeighbourhoodSearch,
-    Parameters,
-    Sizes,
-    Tree,
-)
+from aidfront.models.dispatch.parameters import Annealing, Merge, Parameters, Sizes, Tree
 from aidfront.models.objective_names import LINEARIZABLE
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import StopReason
@@ -24,7 +18,7 @@ from support.full_lp import least_weighted_sum
 BRIEF = Parameters(
     sizes=Sizes(few_lanes=0),
     tree=Tree(size=1_000, work=1),
-    search=NeighbourhoodSearch(most_work=1e6, first_lanes=6),
+    merge=Merge(nodes=1, work=1),
     annealing=Annealing(most_arcs=0),
 )
 
@@ -91,8 +85,8 @@ def test_many_sites_get_the_least_share_though_no_stored_plan_gives_it():
     assert found.plan.ravel().tolist() == [20, 10, 5, 5]
 
 
-@pytest.mark.parametrize("annealing", [Annealing(most_arcs=0), Annealing(merge_nodes=0)])
-def test_neighbourhoods_or_annealing_alone_find_a_planted_optimum(annealing):
+@pytest.mark.parametrize("alone", [{"annealing": Annealing(most_arcs=0)}, {"merge": Merge(work=0)}])
+def test_the_milp_or_annealing_alone_finds_a_planted_optimum(alone):
     """Each site needs a trip, and one depot holds just its need, so 12 cheapest trips are best."""
     rng = np.random.default_rng(0)
     stock, match = rng.permutation(np.arange(3, 15))[:, None], rng.permutation(12)
@@ -105,9 +99,7 @@ def test_neighbourhoods_or_annealing_alone_find_a_planted_optimum(annealing):
     by_depot, by_site = (np.repeat(np.arange(12), units[:, 0]) for units in (stock, stock[match]))
     np.add.at(start, (0, by_depot, by_site, 0), 1)
     problem = Problem.build(scenario, "unmet")
-    found = dispatched(
-        problem, start, parameters=Parameters(annealing=annealing, tree=Tree(tries=0))
-    )
+    found = dispatched(problem, start, parameters=Parameters(**alone, tree=Tree(tries=0)))
     assert (haulage(problem, found.plan), np.count_nonzero(found.plan)) == (1200, 12)
 
 
