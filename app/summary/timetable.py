@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -17,13 +18,15 @@ from aidfront.summary.formats import counted, number
 def timetable_figures(problem: Problem, timetable: Timetable) -> dict[str, Any]:
     """Plain data. The relief that has arrived is counted by importance."""
     scenario, trips, clock = problem.scenario, timetable.trips, timetable.clock
-    stops = [stop for trip in trips for stop in trip.drops if stop.place < len(scenario.sites)]
-    stops.sort(key=lambda stop: stop.arrive)
+    sites = len(scenario.sites)
+    stops = [stop for trip in trips for stop in trip.stops if stop.place < sites]
+    stops.sort(key=attrgetter("arrive"))
     setting = {"hours": clock.hours, "start": clock.start and clock.start.isoformat(" ")}
     arrive = np.array([stop.arrive for stop in stops])
-    relief = np.array([stop.units @ scenario.importance for stop in stops])
+    units = np.reshape([stop.units for stop in stops], (-1, len(scenario.items)))
+    relief = units @ scenario.importance
     urgency = relief * scenario.severity[[stop.place for stop in stops]]
-    arrived = np.cumsum(relief if relief.any() else [stop.units.sum() for stop in stops])
+    arrived = np.cumsum(relief if relief.any() else units.sum(axis=1))
 
     def time_of(share: float) -> float | None:
         return float(arrive[np.argmax(arrived >= (share - 1e-12) * arrived[-1])]) if stops else None
@@ -34,7 +37,7 @@ def timetable_figures(problem: Problem, timetable: Timetable) -> dict[str, Any]:
     fleet = _fleet(scenario, timetable)
     return {
         "trips": len(trips),
-        "tours": sum(len(trip.drops) > 1 for trip in trips),
+        "tours": sum(len(trip.stops) > 2 for trip in trips),
         "instant_trips": sum(trip.back == trip.depart for trip in trips),
         "vehicles_used": sum(row["used"] for row in fleet),
         "vehicles": fleet,

@@ -1,9 +1,9 @@
 """A timetable as labelled data: one `delivery` for each item at each stop of each trip."""
 
 import contextlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextvars import ContextVar
-from itertools import groupby
+from itertools import chain, groupby
 from operator import itemgetter
 from typing import Any
 
@@ -62,18 +62,41 @@ def reusing_timetables() -> Iterator[None]:
 
 def trip_columns(given: Scenario, trips: Iterable[tuple[int, Trip]]) -> dict[str, tuple[Any, ...]]:
     """The columns of a table with a row for each item at each stop of some numbered trips."""
-    rows = []
-    parts, places = given.parts.tolist(), given.sites + given.depots
-    for number, trip in trips:
-        who = number, trip.vehicle.label(given), given.depots[trip.vehicle.depot]
-        ending = trip.back, trip.driven, given.vehicles[trip.vehicle.kind], trip.vehicle.number
-        for order, (place, units, arrive, leave) in enumerate(trip.drops, 1):
-            rest = *ending, trip.start, leave, trip.cost, place >= len(given.sites)
-            for item in np.flatnonzero(units).tolist():
-                quantity = int(units[item]) if parts[item] == 1 else int(units[item]) / parts[item]
-                what = places[place], given.items[item], quantity
-                rows.append((*who, order, *what, trip.depart, arrive, *rest))
-    return dict(zip(_COLUMNS, zip(*rows, strict=True), strict=False))
+    if not (numbered := dict(trips)):
+        return {}
+    vehicles, stops, back, cost, driven = zip(*numbered.values(), strict=True)
+    depot, kind, number = zip(*vehicles, strict=True)
+    place, units, arrive, leave = zip(*chain.from_iterable(stops), strict=True)
+    counts, unloaded = np.array(list(map(len, stops))), np.array(units)
+    first, places = np.cumsum(counts) - counts, np.array(place)
+    unloaded[first] = 0
+    stop, item = np.nonzero(unloaded)
+    trip, whole = np.searchsorted(first, stop, "right") - 1, unloaded[stop, item]
+    parts, labels = given.parts[item], {it: it.label(given) for it in set(vehicles)}
+
+    def at(values: Sequence[Any], positions: np.ndarray) -> np.ndarray:
+        return np.array(values, object)[positions]
+
+    columns = (
+        at(list(numbered), trip),
+        at([labels[it] for it in vehicles], trip),
+        at(given.depots, np.array(depot)[trip]),
+        stop - first[trip],
+        at(given.sites + given.depots, places[stop]),
+        at(given.items, item),
+        np.where(parts == 1, whole.astype(object), whole / parts),
+        at(leave, first[trip]),
+        at(arrive, stop),
+        at(back, trip),
+        at(driven, trip),
+        at(given.vehicles, np.array(kind)[trip]),
+        at(number, trip),
+        at(arrive, first[trip]),
+        at(leave, stop),
+        at(cost, trip),
+        places[stop] >= len(given.sites),
+    )
+    return {name: tuple(it.tolist()) for name, it in zip(_COLUMNS, columns, strict=False)}
 
 
 def stored_deliveries(result: xr.Dataset) -> dict[str, list[Any]]:

@@ -160,9 +160,8 @@ def _timetable(
 def _light_trips(problem: Problem, timetable: Timetable) -> list[str]:
     """A note on the trips that drive somewhere almost empty, if there are any."""
     scenario, vehicles = problem.scenario, TripCosts.of(problem.scenario)
-
     trips = [trip for trip in timetable.trips if trip.cost]
-    loads = np.reshape([trip.load for trip in trips], (-1, len(scenario.items)))
+    loads = -np.reshape([trip.stops[0].units for trip in trips], (-1, len(scenario.items)))
     depots, types = np.reshape([trip.vehicle[:2] for trip in trips], (-1, 2)).astype(int).T
     fullness = (loads @ vehicles.size / vehicles.room[depots, types]).max(axis=1)
     light = list(compress(trips, fullness < _LIGHT))
