@@ -20,7 +20,7 @@ from aidfront.summary.figures import (
     objective_label,
     plan_figures,
 )
-from aidfront.summary.formats import counted, number, percent, quantity
+from aidfront.summary.formats import counted, number, quantity
 from aidfront.summary.timetable import timetable_figures, timetable_section
 from aidfront.validation.results.result import plan_at
 
@@ -51,7 +51,10 @@ def dispatch_summary(
     }
     sections = {"figures": figures_section("The plan to drive:", problem, data, data)}
     if "aim" in data and math.isclose(data["haulage"] or 0, stored["haulage"]):
-        data |= {"bound_conditions": _conditions(result), "moved": _moved(result)}
+        data |= {
+            "bound_conditions": _conditions(result, data["share_met"]),
+            "moved": _moved(result),
+        }
         sections |= {"proof": _proof(data), "scores": _scores(problem, data)}
         if data["moved"]:
             sections["moved"] = _moves(data)
@@ -70,7 +73,7 @@ def dispatch_summary(
     return Summary(data, sections)
 
 
-def _conditions(result: xr.Dataset) -> list[str]:
+def _conditions(result: xr.Dataset, overall: float) -> list[str]:
     """What a plan must do, beyond keeping to the allowed scores, for the bound to hold of it."""
     stored, conditions = result.attrs, ["sends as much as this one"]
     if not stored.get("holds_back"):
@@ -80,10 +83,9 @@ def _conditions(result: xr.Dataset) -> list[str]:
     if stored.get("keep_receipts"):
         conditions.append("gives each site just what this one does")
     elif "least_allowed" in result and (floors := result["least_allowed"].values).any():
-        eased = "" if floors[floors > 0].min() == floors.max() else ", or its lowered share"
-        conditions.append(
-            f"gives each site within reach {percent(floors.max())} of its need{eased}"
-        )
+        ratio = stored["least_share"]
+        eased = ", or its lowered share" * bool(floors[floors > 0].min() < ratio * overall - 1e-9)
+        conditions.append(f"gives each site within reach {ratio:g} times the overall share{eased}")
     elif "least_share" not in stored and "below half the overall" in stored.get("notes", ""):
         conditions.append("takes no site below half the overall share")
     return conditions + ["keeps the constraints of extend"] * bool(stored.get("extended"))

@@ -94,7 +94,11 @@ def figures_section(
         tiles = [tiles[4], cost, *tiles[:4], tiles[5]]
     # The remedy for tiny lanes is the command that made a dispatch.
     tiny = {"tiny_lanes": 0} if attributes["method"] == "dispatch" else {}
-    notes = _cautions(figures | tiny, problem.settings.fairness)
+    either = "" if problem.settings.fairness == "share" else "--fairness share or "
+    remedy = f"solve with {either}--min-share 0.5"
+    if attributes.get("least_share") == 0 and not attributes.get("keep_receipts"):
+        remedy = f"dispatch with --least-share 0.5, or {remedy}"
+    notes = _cautions(figures | tiny, remedy)
     if why := CUT_SHORT.get(attributes["stop_reason"]):
         best = "this is the best valid plan" if tiny else "its plans are the best"
         notes.insert(0, f"{why}; {best} so far.")
@@ -125,17 +129,14 @@ def _haulage_meaning(scenario: Scenario) -> str:
     return "summed cost of those lanes" if has_costs else "lanes, since none has a cost"
 
 
-def _cautions(figures: dict[str, Any], fairness: str) -> list[str]:
+def _cautions(figures: dict[str, Any], remedy: str) -> list[str]:
     """What a planner would object to in a plan with these figures, each with its remedy."""
     said = []
     if starved := figures["starved_sites"]:
         names = ", ".join(starved[:_MOST_SITES_NAMED])
         if (more := len(starved) - _MOST_SITES_NAMED) > 0:
             names += f" and {more:,} more"
-        remedy = "--min-share 0.5" if fairness == "share" else "--fairness share or --min-share 0.5"
-        said.append(
-            f"Within reach, but sent almost nothing: {names}. To mend that, solve with {remedy}."
-        )
+        said.append(f"Within reach, but sent almost nothing: {names}. To mend that, {remedy}.")
     elif needs := figures["starved_needs"]:
         site, item = figures["worst_starved_need"]
         others = f" So it is for {needs:,} pairs of site and item." if needs > 1 else ""

@@ -85,10 +85,13 @@ def timetable_section(figures: dict[str, Any]) -> Section:
         ),
     ]
     notes = ["No depot was found where one more vehicle would bring relief sooner."]
+    if figures["stop_reason"]:
+        notes = ["The run was cut short before it had tried one more vehicle at each depot."]
     if extra := figures["extra_vehicle"]:
         gain = f"{extra['gain']:.1%}" if extra["gain"] >= 0.001 else "under 0.1%"
+        most = "" if figures["stop_reason"] else " most"
         notes = [
-            f"One more vehicle would help most at {extra['depot']}: another {extra['vehicle']} "
+            f"One more vehicle would help{most} at {extra['depot']}: another {extra['vehicle']} "
             f"would cut the mean wait for relief by {gain}."
         ]
     if (haste := figures["haste"]) is not None:

@@ -57,18 +57,17 @@ class Consolidation:
         """A bound on the model is one on the problem only if `is_whole_model`."""
         incumbent, sizes = self.incumbent, self._tuning.sizes
         start, model, lanes = incumbent.best, incumbent.model, np.zeros_like(self._lanes)
-        is_small = self._columns <= sizes.small_columns and self._lanes.sum() <= sizes.few_lanes
-        has_tree, merges = is_whole_model and is_small, not self._is_large
+        merges = self._columns <= sizes.small_columns
+        has_tree = is_whole_model and merges and self._lanes.sum() <= sizes.few_lanes
         if anneals := suits_annealing(len(model.usable), model.is_extended, self._tuning):
             lanes = self._anneal(is_whole_model)
+            merges = self._is_light and not has_tree
+            has_tree &= self._is_light and incumbent.best.haulage > self.bound * (1 + 1e-5)
         # Ceilings that leave no room can keep every chain outside them.
         if incumbent.best is start:
             self._scale_slopes()
-            if not (anneals or self._is_large):
+            if not (anneals or self._is_large) and (is_whole_model or merges):
                 self._relax(incumbent, is_whole_model)
-        else:
-            merges = self._is_light and not has_tree
-            has_tree &= self._is_light and incumbent.best.haulage > self.bound * (1 + 1e-5)
         self.done = 0.7
         if has_tree:
             with self._surviving():
@@ -147,8 +146,7 @@ class Consolidation:
     def _merge(self, lanes: Bools) -> None:
         """Branch and bound on these lanes alone."""
         merge, free = self._tuning.merge, self.incumbent.model.usable[lanes[self._lane]]
-        nodes = merge.nodes if self._is_light else merge.heavy_nodes
-        branch(self.incumbent, free, nodes, hold=self._hold, work=merge.work, is_partial=True)
+        branch(self.incumbent, free, merge.nodes, hold=self._hold, work=merge.work, is_partial=True)
 
     def _blocks(self, lanes: Bools, size: int) -> list[Ints]:
         """The arcs on these lanes, in blocks of about `size`. An item's arcs stay together."""

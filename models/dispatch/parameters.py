@@ -9,7 +9,7 @@ class Sizes:
 
     tiny_arcs: int = 48  # branch and bound over whole units can finish
     few_lanes: int = 60  # the tree over whole trips may finish, so it comes first
-    small_columns: int = 4_000  # the whole model gets a tree
+    small_columns: int = 4_000  # the whole model gets a tree, and slope scaling a MILP
     light_columns: int = 300  # for envy and loss: with more, annealing is followed by no MILP
     large_arcs: int = 12_000  # beyond: a rough sweep first, and no LP bound
     most_arcs: int = 40_000  # beyond: only the arcs of the preferred stored plans
@@ -73,7 +73,6 @@ class Merge:
     """The last MILP, over the lanes that the search or the LP relaxation used."""
 
     nodes: int = 400
-    heavy_nodes: int = 20  # beyond `light_columns`
     work: float = 4.5e6  # after which it is not tightened and run again
     gap: float = 0.01  # to the bound, within which it is left out
 

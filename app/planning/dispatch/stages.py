@@ -33,7 +33,7 @@ from aidfront.validation.results.trips import with_trips
 # consolidation where trips are then made, and for the last stage before the writing.
 _SOLVING, _BEFORE_TRIPS, _LAST = 0.4, 0.6, 0.8
 # What each trip takes of a limit, in seconds, to be timed and checked.
-_SECONDS_A_TRIP = 8e-5
+_SECONDS_A_TRIP = 5e-5
 # A trip that fills less than this share of its vehicle is worth a word.
 _LIGHT = 0.05
 
@@ -140,8 +140,8 @@ def extend_limit(control: RunControl) -> float | None:
 
 
 def _stage(control: RunControl, share: float, later: float, bar: tuple[float, float]) -> Stage:
-    """A stage with this share of the time that is left, once `later` seconds are set aside."""
-    return Stage(control, share * max(0.0, 1 - later / (control.remaining or 1)), bar)
+    """A stage with this share of the time left, less `later` seconds but at least a tenth of it."""
+    return Stage(control, share * max(0.1, 1 - later / (control.remaining or 1)), bar)
 
 
 def _timetable(

@@ -44,8 +44,9 @@ def make_timetable(
     search.refuse_late(best)
     trips = trips_of(scenario, search.transport, best, search.places).values()
     search.try_spares(best, gains, control)
+    reason = cooling.stop_reason or control.stop_reason
     ordered = sorted(_renumbered(list(trips)), key=lambda trip: trip.vehicle.depot)
-    return Timetable(tuple(ordered), gains, cooling.stop_reason, options.clock, options.haste)
+    return Timetable(tuple(ordered), gains, reason, options.clock, options.haste)
 
 
 class _Search:

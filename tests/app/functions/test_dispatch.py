@@ -149,6 +149,7 @@ def test_a_run_that_is_cut_short_gives_a_valid_plan_and_says_so(cli, path, monke
     found = xr.load_dataset("out.nc")
     assert (done.status, found.attrs["stop_reason"]) == (0, reason)
     assert "best valid plan so far" in done.out
+    assert ("cut short before it had tried" in done.out) == (reason != "solver_failure")
     assert found.attrs["haulage"] <= found.attrs["start_haulage"]
     assert np.array_equal(found["allocation"].sum("depot").values.ravel(), [6, 6])
 

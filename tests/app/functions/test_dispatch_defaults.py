@@ -88,7 +88,10 @@ def test_tonne_kilometres_do_not_bar_an_even_split_in_fewer_trips(further):
 def test_the_proof_states_its_conditions(cli, tmp_path):
     scenario(**REMOTE).to_dataset().to_netcdf(path := tmp_path / "remote.nc")
     said = " ".join(cli("dispatch", path, "--evaluations", 100).out.split())
-    assert "scores that gives each site within reach 41.6% of its need has less haulage" in said
+    assert (
+        "scores that gives each site within reach 0.5 times the overall share has less haulage"
+        in said
+    )
 
 
 def test_receipts_are_kept_on_request_and_otherwise_what_moved_is_listed(cli, tmp_path):

@@ -101,3 +101,13 @@ def test_a_depot_with_no_way_back_leaves_the_site_to_another(folder):
     roads = "from,to,time,cost,one_way\nStrip,Ford,1,1,yes\nQuay,Ford,3,3,no"
     case = folder(routes=None, network=roads, vehicles="vehicle,capacity\nlorry,4")
     assert aidfront.dispatch(case, evaluations=20)["allocation"].values.ravel().tolist() == [8, 0]
+
+
+def test_a_stored_plan_is_not_moved_to_a_lane_that_outlasts_the_day():
+    scenario = aidfront.Scenario.from_arrays(
+        stock=[[5], [5]], demand=[[5]], unit_time=[[1], [9]], transport_cost=[[3], [1]]
+    )
+    result = aidfront.result_from_plans(scenario, [[[[5]], [[0]]]], objectives="unmet")
+    fleet = {"vehicle": ["van"], "capacity": [5], "hours": [8], "overnight": ["no"]}
+    driven = aidfront.dispatch(result, plan=0, vehicles=pd.DataFrame(fleet))
+    assert driven["allocation"].values.ravel().tolist() == [5, 0]
