@@ -87,7 +87,7 @@ def _tell_of(records: Records, column: int) -> bool:
     sheet, layout, heading = records.sheet, records.layout, records.layout.headings[column]
     cells, texts = sheet.below(layout.header, column), sheet.texts(records.rows, column)
     advice, is_added = _on_words(column, cells, records), _tells_apart(records, heading, texts)
-    is_measured = any(map(is_number, cells)) and not vocabulary.is_reference(heading)
+    is_measured = not vocabulary.is_reference(heading) and any(map(is_number, cells))
     may_bear = advice or is_added or is_measured or _may_mark(records, heading, texts)
     if not may_bear or _is_bookkeeping(records, column, texts):
         return False
@@ -162,13 +162,14 @@ def _on_words(column: int, cells: list[Cell], records: Records) -> str:
         return f"{quoted(heading)} counts only in the {home} table."
     if table == "network" and says(heading, "direction twoway sens sentido"):
         return 'A column "one_way" says which roads run one way.'
-    has_quantities = any(map(is_number, cells)) and not vocabulary.is_share(heading)
-    if meanings & {"received", "capacity"} and not has_quantities:
+    is_amount = meanings & {"received", "capacity"}
+    if is_amount and (vocabulary.is_share(heading) or not any(map(is_number, cells))):
         return f"{quoted(heading)} counts only if it holds quantities."
-    texts = [it for it in cells if isinstance(it, str) and not it.isdigit() and fold(it) != "no"]
     is_label = meanings & {*spec.keys} or vocabulary.is_reference(heading)
-    lacks_units = table in ("stock", "demand") and "unit" not in records.texts
-    if texts and lacks_units and not is_label and all(map(units.is_unit, texts)):
+    if table not in ("stock", "demand") or "unit" in records.texts or is_label:
+        return ""
+    texts = [it for it in cells if isinstance(it, str) and not it.isdigit() and fold(it) != "no"]
+    if texts and all(map(units.is_unit, texts)):
         return f"If quantities are counted in these, say --columns {table}.unit={quoted(heading)}."
     return ""
 
