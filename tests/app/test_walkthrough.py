@@ -78,8 +78,9 @@ def test_walkthrough(cli, tmp_path, monkeypatch):
     assert {"day1.html", "report.html"} <= {path.name for path in tmp_path.iterdir()}
 
     day_one = aidfront.evaluate("example:flood", "day1.xlsx")
-    gain = day_two.share_met - day_one.share_met
-    behind = day_one.share_met < day_one.share_met.median()
+    # Neither depot with new stock has a way to the island.
+    before, after = (day.share_met.drop_sel(site="Ferry Island") for day in (day_one, day_two))
+    gain, behind = after - before, before < day_one.share_met.median()
     assert day_two.attrs["feasible"]
     assert not day_two.allocation.sel(depot="Central warehouse", site="Old Bridge").any()
     assert gain[behind].mean() > 2 * gain[~behind].mean()

@@ -65,7 +65,7 @@ def run_dispatch(
     drivable = within_fleet(problem, trip_options.clock)
     trips = checked_trip_count(drivable)
     # A consolidated list has about one shipment for each need.
-    later = trips * _SECONDS_A_TRIP + writing(trips, np.count_nonzero(problem.outstanding))
+    later = trips * _SECONDS_A_TRIP + writing(trips, int(np.count_nonzero(problem.outstanding)))
     is_narrower = (drivable.deliverable < problem.deliverable).any()
     # Consolidation knows which lanes the vehicles can take, but not their hours.
     is_shortened = drivable is not problem and problem.scenario.fleet.has_shifts
@@ -149,7 +149,7 @@ def _timetable(
 ) -> Timetable:
     from aidfront.heuristics.routing.delivery.timetable import make_timetable
 
-    later = writing(checked_trip_count(problem), np.count_nonzero(plan))
+    later = writing(checked_trip_count(problem), int(np.count_nonzero(plan)))
     stage = _stage(control, _LAST, later, (0.8, 1))
     timetable = make_timetable(problem.scenario, plan, options, stage)
     if breaches := replay(problem.scenario, timetable.trips, options.clock):
