@@ -179,6 +179,10 @@ class Highs:
             self.set_options(limits)
         try:
             self._highs.run()
+            if self._highs.getModelStatus() == highspy.HighsModelStatus.kNotset:
+                # HiGHS refuses a number of threads other than this thread's first solve had.
+                self._highs.setOptionValue("threads", 0)
+                self._highs.run()
         except RuntimeError as error:
             raise SolverFailure(str(error)) from error
         status = _STATUSES.get(reported := self._highs.getModelStatus())

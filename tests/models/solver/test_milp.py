@@ -1,5 +1,8 @@
 """The wrapper against programmes that are solved by hand."""
 
+from concurrent.futures import ThreadPoolExecutor
+
+import highspy
 import numpy as np
 import pytest
 
@@ -35,6 +38,20 @@ def test_duals_come_by_name_in_the_models_own_units(size, price, row):
     assert found.duals_of("plant") / price == pytest.approx([0, -1.5])
     assert found.duals_of("shared") * row / price == pytest.approx([-1])
     assert found.duals_of("fixed").tolist() == [0]
+
+
+def test_a_solve_after_another_program_gave_highs_more_threads():
+    def solved():
+        other = highspy.Highs()
+        other.silent()
+        other.setOptionValue("threads", 3)
+        other.addVariable()
+        other.run()
+        milp, cost = workshop()
+        return Solver(milp, Effort()).minimize(cost).bound
+
+    with ThreadPoolExecutor(1) as own_thread:
+        assert own_thread.submit(solved).result() == pytest.approx(-36)
 
 
 def test_a_row_that_is_added_later_has_its_dual():
