@@ -26,6 +26,9 @@ class Effort:
     coldest: float = 0.002
     # A planned trip is changed only to gain this share of the mean trip's relief.
     keeping: float = 0.04
+    # A tenth of a plan that still holds is changed only to gain these shares of relief or cost.
+    relief_to_replan: float = 0.015
+    cost_to_replan: float = 0.1
 
 
 @dataclass(frozen=True)

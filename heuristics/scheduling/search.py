@@ -39,6 +39,7 @@ def search_schedule(
         search.raise_relief()
         search.cut_cost()
         search.hasten()
+        search.spare_the_plan()
     trips, origin = initial.trips(search.best.roster)
     return Found(trips, origin, search.best_relief, search.cooling.stop_reason)
 
@@ -71,6 +72,7 @@ class _Search:
         self._run(self.chains[0], SEARCH, 0)
         self.best = self.states[0].copy()
         self.base = self.best_relief = self.planned_relief = self.best.relief
+        self.planned: _Schedule | None = None
         self.whole = float(self.best.needs.sites["whole"][: initial.sites].sum())
         if initial.earlier.planned:
             initial.adopt_planned(self.chains[0])
@@ -78,6 +80,7 @@ class _Search:
             if self.states[0].cost <= self.budget:
                 self._keep(self.states[0])
                 self.best_relief = self.planned_relief = self.best.relief
+                self.planned = self.best.copy()
 
     def _run(
         self, chain: Chain, mode: int, moves: float, work: float = math.inf, heat: float = 0.0
@@ -95,6 +98,12 @@ class _Search:
         least = self.floor * sites["whole"]
         is_short = sites["met"] < least * (1 - _ROUNDING)
         return float((1.5 - sites["met"][is_short] / least[is_short]).sum())
+
+    def _left_out(self, state: _Schedule) -> int:
+        """The sites under the least share of the schedule's own overall share."""
+        sites = state.needs.sites[: self.initial.sites]
+        floor = self.options.least_share * state.met / (self.whole or 1)
+        return int((sites["met"] < floor * sites["whole"] * (1 - _ROUNDING)).sum())
 
     def _set_scale(self) -> None:
         """The relief, cost and number of the trips, which set every price and temperature."""
@@ -235,3 +244,16 @@ class _Search:
             self._run(chain, HASTEN, 20 * state.trips, self.work / 300)
         self._keep(state)
         self.best_relief = max(self.best_relief, self.best.relief)
+
+    def spare_the_plan(self) -> None:
+        """A plan that still holds is not torn up for a gain that another seed might not find."""
+        old, new, effort = self.planned, self.best, self.effort
+        if old is None or old.kept < len(self.initial.earlier.planned):
+            return
+        is_better = (
+            new.relief > (1 + effort.relief_to_replan) * old.relief
+            or new.cost < (1 - effort.cost_to_replan) * old.cost
+            or self._left_out(new) < self._left_out(old)
+        )
+        if not is_better and new.kept < 0.9 * old.kept:
+            self.best = old
