@@ -47,7 +47,7 @@ def validate(
     workers: options.Workers = None,
     as_json: options.AsJson = False,
 ) -> None:
-    """Recheck plans or a schedule, and prove how close they are to the best."""
+    """Recheck a result, and prove how close it is to the best."""
     import aidfront
 
     with progress_bar() as progress:

@@ -38,22 +38,15 @@ def within_fleet(problem: Problem, clock: Clock) -> Problem:
 
 def within_shifts(costs: TripCosts, clock: Clock) -> Bools:
     """The arcs that some vehicle could drive on one of its days, and by night if it may."""
-    scenario, (_, sites, _) = costs.scenario, costs.scenario.shape
-    if not scenario.fleet or not scenario.fleet.has_shifts:
+    scenario, fleet = costs.scenario, costs.scenario.fleet
+    if not fleet or not fleet.has_shifts:
         return np.ones(scenario.shape, bool)
-    roads, shifts, found = (
-        Roads.of(scenario),
-        clock.shifts(scenario),
-        np.zeros(scenario.shape, bool),
-    )
-    for depot, kind in np.argwhere(costs.stationed & (shifts.first_day <= shifts.last_day)):
-        vehicle, profile = scenario.fleet.at(depot, kind), roads.profile[depot, kind]
-        home = np.full(sites, depot)
-        back = roads.between(profile, home, np.arange(sites), home + sites)[0]
-        hours = (roads.lanes(profile).time[depot, :sites] + back) * vehicle.pace
-        longest = np.inf if shifts.overnight[depot, kind] else shifts.hours[depot, kind] + ROUNDING
-        found[depot] |= np.outer(hours + 2 * vehicle.handling < longest, costs.fit[depot, kind] > 0)
-    return found
+    (out, back), shifts = Roads.of(scenario).out_and_back(), clock.shifts(scenario)
+    driving = (out.time + back.time)[..., : len(scenario.sites)] * fleet.array("pace")[..., None]
+    longest = np.where(shifts.overnight, np.inf, shifts.hours + ROUNDING)
+    in_time = driving < (longest - 2 * fleet.array("handling"))[..., None]
+    can_load = (costs.fit > 0) & (shifts.first_day <= shifts.last_day)[..., None]
+    return np.asarray(in_time.swapaxes(1, 2) @ can_load)
 
 
 def why_undrivable(costs: TripCosts, barred: Bools) -> str:
