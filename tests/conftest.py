@@ -25,18 +25,28 @@ COMPILED = (
     "heuristics.scheduling.search",
     "heuristics.routing.delivery.timetable",
     "heuristics.algorithms.guided.algorithm",
+    "models.dispatch.annealing.chain",
     "heuristics.algorithms.gsmoga",
     "models.bounds.dual_bounds",
     "heuristics.algorithms.spea2_sde_air",
     "heuristics.algorithms.erns_de",
     "models.periods.bound",
 )
+# What drives a real browser, a cluster or a whole page of the manual.
+SLOW = "app/outputs/page/", "validation/study/execution/", "app/test_walkthrough.py"
 
 
 class Outcome(NamedTuple):
     status: int
     out: str
     err: str
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.removeprefix("tests/").startswith(SLOW):
+            item.add_marker(pytest.mark.slow)
 
 
 def pytest_collection_finish():

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import openpyxl
 import pandas as pd
-import pytest
 
 import aidfront
 from support.docs import ROOT, code_blocks
@@ -47,7 +46,6 @@ def record_the_breakdown():
     return trip.value
 
 
-@pytest.mark.slow
 def test_the_week(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for line in commands(of_the_week=True):

@@ -183,7 +183,6 @@ def test_shares_rise_as_the_deliveries_arrive(page):
     ]
 
 
-@pytest.mark.slow
 def test_a_dispatch_without_vehicles_shows_its_aim_and_its_bound(opened):
     result = aidfront.dispatch(worked_result(), plan=0, tolerance=0)
     result.attrs["haulage_bound"] = 0.5
@@ -193,7 +192,6 @@ def test_a_dispatch_without_vehicles_shows_its_aim_and_its_bound(opened):
         assert page.is_hidden("#timetable")
 
 
-@pytest.mark.slow
 def test_three_hundred_vehicles_on_a_phone_and_on_paper(opened):
     with opened(fleet_dispatch(), phone=True) as page:
         assert page.evaluate("document.documentElement.scrollWidth") == 360

@@ -88,7 +88,6 @@ def test_each_depots_stock(page):
     ]
 
 
-@pytest.mark.slow
 def test_no_trips_on_a_phone(opened):
     with opened(aidfront.evaluate(scenario(), trips()[:0], days=3), phone=True) as page:
         page.select_option("#filter-day", label="Day 3")

@@ -126,7 +126,6 @@ def test_paper_gets_every_row_and_the_screen_is_restored(awkward_page):
     assert len(rows(page, "shipments")) == 25
 
 
-@pytest.mark.slow
 def test_a_hundred_dense_plans_of_full_size(opened, tmp_path):
     result = dense_result()
     with opened(result) as page:
@@ -153,7 +152,6 @@ def test_plans_that_do_not_fit_or_break_a_constraint_cannot_be_saved(opened, mon
         assert page.is_hidden("#shipments")
 
 
-@pytest.mark.slow
 def test_an_exact_result_opens_with_its_verdict(opened, validated):
     with opened(validated, against=validated) as page:
         assert page.inner_text("#verdict .verdict") == validated.attrs["verdict"]
@@ -162,7 +160,6 @@ def test_an_exact_result_opens_with_its_verdict(opened, validated):
         assert page.inner_text("#gap").startswith("Proven: no possible plan beats this one")
 
 
-@pytest.mark.slow
 def test_a_single_plan_kept_from_a_validated_result(opened, validated):
     with opened(validated.sel(plan=0), against=validated.sel(plan=[0, 1])) as page:
         assert page.inner_text("#plan-title") == "Plan 0"

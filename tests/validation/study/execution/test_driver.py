@@ -198,13 +198,11 @@ def test_a_false_bound_ends_the_study_with_no_tables(scheduler, tmp_path, monkey
     assert not (tmp_path / "tables.md").exists()
 
 
-@pytest.mark.slow
 def test_a_scheduler_with_two_workers_gives_the_local_outcome(local, cluster, tmp_path, saves):
     assert_same(aidfront.study(tmp_path, scheduler=cluster[0], **STUDY), local)
     assert len(saves) == len(set(saves)) == RUNS
 
 
-@pytest.mark.slow
 def test_a_killed_driver_resumes_without_loss_or_repeat(local, cluster, tmp_path, saves):
     folder = tmp_path / "study"
     with halted_driver(tmp_path, scheduler=cluster[0]) as first:
@@ -279,7 +277,6 @@ def test_a_study_of_format_1_opens_and_resumes(scheduler, tmp_path):
 
 
 # The last test to use the cluster, which it leaves with one worker.
-@pytest.mark.slow
 def test_a_worker_killed_midway_costs_no_run(local, cluster, tmp_path, saves, monkeypatch):
     address, workers = cluster
     stuck = tmp_path / "stuck"
@@ -303,7 +300,6 @@ def test_a_worker_killed_midway_costs_no_run(local, cluster, tmp_path, saves, mo
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends Ctrl-C to a process group")
-@pytest.mark.slow
 def test_the_local_cluster_is_on_loopback_and_ends_cleanly_on_ctrl_c(tmp_path):
     with halted_driver(tmp_path, workers=1) as process:
         family = [psutil.Process(process.pid), *psutil.Process(process.pid).children()]
@@ -317,7 +313,6 @@ def test_the_local_cluster_is_on_loopback_and_ends_cleanly_on_ctrl_c(tmp_path):
     assert not psutil.wait_procs(family, timeout=PATIENCE)[1]
 
 
-@pytest.mark.slow
 def test_the_only_local_worker_is_replaced_until_a_task_has_killed_too_many(tmp_path):
     def dying(times):
         if len(deaths := list(tmp_path.glob(f"{times}-*"))) < times:
