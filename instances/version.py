@@ -6,7 +6,7 @@ from typing import Any
 
 from aidfront.instances.errors import InputError
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"
 
 # Raise this only together with a tested migration from every earlier value.
 FORMAT_VERSION = 3
