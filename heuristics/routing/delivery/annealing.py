@@ -130,7 +130,8 @@ def _recreate(transport: Transport, roster: Roster, work: Workspace, depot: int)
     first = transport.first_kind[depot]
     kinds = transport.first_kind[depot + 1] - first
     # Greedy insertion would never try a vehicle that pays only once it is full.
-    if uniform(stream) < (0.4 if kinds > 1 else 0.05):
+    is_forced = uniform(stream) < (0.4 if kinds > 1 else 0.05)
+    if is_forced:
         trip, only = work.touched[1 + below(stream, work.touched[0])], first + below(stream, kinds)
         if roster.trips[trip].stops and uniform(stream) < 0.6:
             reseat(transport, roster, work, trip, only, False)
@@ -146,6 +147,9 @@ def _recreate(transport: Transport, roster: Roster, work: Workspace, depot: int)
             if not place_piece(transport, roster, work, depot, at + 1, order, only, False):
                 return False
             only = ANY_KIND
+    # Prices are the objective's slopes, which misjudge a large change and would always undo it.
+    if is_forced and uniform(stream) < 0.15:
+        return True
     for at in range(1, work.touched[0] + 1):
         if roster.trips[work.touched[at]].stops:
             reseat(transport, roster, work, work.touched[at], ANY_KIND, False)
