@@ -17,6 +17,9 @@ COMMANDS = (
     "evaluate 洪水.xlsx órdenes.csv",
     "dispatch example:villages --time-limit 10 -o día.xlsx -o día.nc -o día.html -o día.geojson",
     "evaluate día.nc día.xlsx",
+    "check 洪水.xlsx",
+    "schedule example:cyclone --days 2 --time-limit 3 -o días.xlsx -o días.nc -o días.html",
+    "validate días.nc",
     "exact example:tiny -o exact.nc",
 )
 STUDY = "study -o étude -e tiny --instances 1 --runs 2 --algorithms guided --time-limit 0.1"

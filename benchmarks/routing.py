@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-import aidfront
 from aidfront.instances.arrays import Floats
 from aidfront.instances.files.table_writer import write_csv
 from aidfront.instances.scenario import Scenario
 from aidfront.models.transport.roads import Roads
 from aidfront.validation.results.result import problem_of
+from aidfront.validation.results.storage import load_result
 from aidfront.validation.results.trips import timetable_of
 from benchmarks.bench import Bench, Row
 from benchmarks.peers.pyvrp_tours import Tour, cheapest_tours
@@ -36,7 +36,7 @@ def tours(bench: Bench) -> Iterator[Row]:
     cases[_many_sites(bench.scratch / f"{MANY_SITES}-sites")] = 0, None
     for folder, (haste, best) in cases.items():
         run = run_once("dispatch", folder, "--haste", haste, "-o", bench.plans)
-        result = aidfront.load_result(bench.plans)
+        result = load_result(bench.plans)
         problem = problem_of(result)
         scenario, timetable = problem.scenario, timetable_of(result, problem)
         assert timetable is not None
