@@ -11,6 +11,7 @@ from aidfront.heuristics.scheduling.annealing import GROW, HASTEN, SEARCH, annea
 from aidfront.heuristics.scheduling.initial import Chain, InitialState
 from aidfront.heuristics.scheduling.needs import Needs
 from aidfront.heuristics.scheduling.options import Earlier, Effort, Found, ScheduleOptions
+from aidfront.instances.arrays import Floats
 from aidfront.models.jit.precompile import compile_kernels
 from aidfront.models.jit.random_stream import new_streams
 from aidfront.models.periods.horizon import Horizon
@@ -92,18 +93,20 @@ class _Search:
         for ours, theirs in zip(target or self.best, state, strict=True):
             overwrite(ours, theirs)
 
+    def _below(self, state: _Schedule, floor: float) -> Floats:
+        """For each site under a floor, the share of that floor which it has."""
+        sites = state.needs.sites[: self.initial.sites]
+        least = floor * sites["whole"]
+        is_short = sites["met"] < least * (1 - _ROUNDING)
+        return np.asarray(sites["met"][is_short] / least[is_short])
+
     def _short(self, state: _Schedule) -> float:
         """The sum of the sites' shortfalls, against the floor as it now is."""
-        sites = state.needs.sites[: self.initial.sites]
-        least = self.floor * sites["whole"]
-        is_short = sites["met"] < least * (1 - _ROUNDING)
-        return float((1.5 - sites["met"][is_short] / least[is_short]).sum())
+        return float((1.5 - self._below(state, self.floor)).sum())
 
     def _left_out(self, state: _Schedule) -> int:
         """The sites under the least share of the schedule's own overall share."""
-        sites = state.needs.sites[: self.initial.sites]
-        floor = self.options.least_share * state.met / (self.whole or 1)
-        return int((sites["met"] < floor * sites["whole"] * (1 - _ROUNDING)).sum())
+        return len(self._below(state, self.options.least_share * state.met / (self.whole or 1)))
 
     def _set_scale(self) -> None:
         """The relief, cost and number of the trips, which set every price and temperature."""
