@@ -53,7 +53,8 @@ def test_the_vertices_are_those_enumerated(objectives, kind):
         "single": curved[:1],
     }[kind]
     weights, heights, whole = lower_envelope(scores)
-    assert whole and weights.min() >= 0
+    assert whole
+    assert weights.min() >= 0
     assert heights == pytest.approx((weights @ scores.T).min(axis=1), abs=1e-7)
     for vertex in enumerated_vertices(scores):
         assert np.abs(np.column_stack([weights, heights]) - vertex).max(axis=1).min() < 1e-6
@@ -63,7 +64,8 @@ def test_the_vertices_are_those_enumerated(objectives, kind):
 def test_too_many_vertices_give_a_higher_envelope(objectives):
     scores = on_a_sphere(100, objectives)
     envelope = lower_envelope(scores, most_vertices=1000)
-    assert not envelope.whole and objectives < len(envelope.weights) <= 2000
+    assert not envelope.whole
+    assert objectives < len(envelope.weights) <= 2000
     assert_limits_regret(envelope, scores)
 
 
