@@ -30,8 +30,8 @@ COMMANDS: tuple[str, ...] = (
 CHECK_FAILED = 1
 BAD_INPUT = 2
 
-# At Python's default, collecting garbage during the imports takes a fifth of a short command.
-OBJECTS_BETWEEN_COLLECTIONS = 100_000
+# More than the imports make. At Python's default, collecting takes a fifth of a short command.
+OBJECTS_BETWEEN_COLLECTIONS = 400_000
 
 app = typer.Typer(
     add_completion=False,
@@ -87,6 +87,9 @@ def main() -> None:
         # A label that the terminal's code page lacks must not end the run.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    if "study" not in sys.argv:
+        # Only `study` uses Dask, but xarray spends half a second importing it wherever it can.
+        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     status = run()
     # The process ends anyway: spare it a last search for garbage through every library.

@@ -60,6 +60,17 @@ def read_netcdf(path: PathLike, only: Collection[str] | None = None) -> xr.Datas
             return kept.drop_encoding()
 
 
+def read_attribute(path: Path, name: str) -> str:
+    """A file's attribute of text, or "". xarray would first read every variable's header."""
+    import h5netcdf
+    import h5py
+
+    if not h5py.is_hdf5(path):
+        return str(read_netcdf(path, [name]).attrs.get(name, ""))
+    with _explained(path), path.open("rb") as file, h5netcdf.File(file, "r") as header:
+        return str(header.attrs.get(name, ""))
+
+
 def check_netcdf_output(path: PathLike) -> None:
     """Refuse now a path that cannot be written, or whose name promises a table or a page."""
     if (suffix := Path(path).suffix.lower()) in _OTHER_SUFFIXES:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from aidfront.instances.files.netcdf import is_netcdf, read_netcdf
+from aidfront.instances.files.netcdf import is_netcdf, read_attribute
 from aidfront.instances.sources import EXAMPLE_PREFIX, ScenarioSource, example_name
 
 
@@ -25,7 +25,7 @@ def _name_of(source: ScenarioSource) -> str:
     if os.fspath(source).lower().startswith(EXAMPLE_PREFIX):
         return example_name(os.fspath(source))
     path = Path(os.path.abspath(Path(source).expanduser()))  # noqa: PTH100 (a link keeps its name)
-    if path.is_file() and is_netcdf(path) and (name := _name_of(read_netcdf(path, ["severity"]))):
+    if path.is_file() and is_netcdf(path) and (name := read_attribute(path, "scenario_name")):
         return name
     # A name need not be valid Unicode, and no output could hold such a one.
     return (path.name if path.is_dir() else path.stem).encode(errors="replace").decode()
