@@ -77,6 +77,10 @@ def checked(
     for name, array in full.items():
         faults += _value_faults(name, array, labels)
     texts = {name: _texts(name, values, sizes, faults) for name, values in texts.items()}
+    for axis in ARC_DIMS:
+        known = {"", *labels[axis], *(labels["depot"] if axis == "site" else ())}
+        strangers = (label for label in texts.get(f"rule_{axis}", ()) if label not in known)
+        faults += [f"rule_{axis} has {quoted(label)}, which is no {axis}." for label in strangers]
     if faults:
         raise InputError(_REFUSAL, faults)
 

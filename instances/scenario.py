@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from inspect import Parameter, Signature
@@ -17,6 +17,7 @@ from aidfront.instances.checks import checked
 from aidfront.instances.components import Fleet, Links, Lots, Needs, times_are_distances
 from aidfront.instances.errors import InputError
 from aidfront.instances.quantities import parts_of, to_parts
+from aidfront.instances.rules import Rule, rule_variables, rules_in
 from aidfront.instances.schema import ALL_DATA, ARC_DIMS, DATA, TEXT_DATA, VARIABLES
 from aidfront.instances.specs import Kind
 from aidfront.instances.version import FORMAT_VERSION, VERSION, check_format_version
@@ -143,13 +144,14 @@ class Scenario:
         network: pd.DataFrame | None = None,
         depots: pd.DataFrame | None = None,
         vehicles: pd.DataFrame | None = None,
+        rules: pd.DataFrame | None = None,
         columns: Mapping[str, str] | None = None,
         only: Only = None,
     ) -> Scenario:
         """Build a scenario from data frames, by the same rules as from CSV files.
 
         Args:
-            stock, demand, routes, sites, items, network, depots, vehicles: The tables of
+            stock, demand, routes, sites, items, network, depots, vehicles, rules: The tables of
                 docs/scenarios.md. Give `routes`, a `network`, or coordinates for every place.
             columns: Your own heading for a role, as in `{"stock.quantity": "Counted QOH"}`.
             only: The rows to keep, by a value in one column, as in `{"stock.Status": "Good"}`.
@@ -238,7 +240,13 @@ class Scenario:
         for name, array in self.arrays.items():
             if per_unit := ALL_DATA[name].per_unit:
                 changed[name] = to_parts(array, parts) if per_unit > 0 else array / parts
-        return replace(self, **changed)
+        parts_by_item = dict(zip(self.items, parts.tolist(), strict=True))
+        rules = (rule.scaled(parts_by_item.get(rule.item, 1)) for rule in self.rules)
+        return replace(self, **changed | rule_variables(rules))
+
+    def under(self, rules: Iterable[Rule]) -> Scenario:
+        """The same scenario with these rules in place of its own. They must have its labels."""
+        return replace(self, **rule_variables(rules))
 
     def __repr__(self) -> str:
         return "<Scenario: depots {}, sites {}, items {}>".format(*self.shape)
@@ -267,6 +275,10 @@ class Scenario:
         """The amounts that are counted in whole parts, each (..., item)."""
         names = (name for name, it in ALL_DATA.items() if it.kind == Kind.QUANTITY)
         return {name: array for name in names if (array := getattr(self, name)) is not None}
+
+    @cached_property
+    def rules(self) -> tuple[Rule, ...]:
+        return rules_in(vars(self))
 
     @cached_property
     def parts(self) -> Ints:

@@ -151,7 +151,7 @@ _ROUTES = TableSpec("routes", "route, roads, transport, links | lanes, od matrix
     _CAPACITY.also("limit, max, maximum, max flow, upper bound, throughput",
         stored=Variable("route_capacity", ARC_DIMS, "most units that the route can take", 1)),
     _ITEM, _DISTANCE, _TRIP_COST, _ONE_WAY, _MODE, _MAX_WEIGHT,
-), values=MEASURES, implied=("depot",), general="item", grid_of=("time", "cost"))
+), values=MEASURES, implied=("depot",), general=("item",), grid_of=("time", "cost"))
 
 _NETWORK = TableSpec("network", "road network, segments, road segments, edges", (
     Column("from", Kind.LABEL,
@@ -255,7 +255,25 @@ _VEHICLES = TableSpec("vehicles", "vehicle, fleet, trucks | véhicules, flotte, 
     Column("last_day", _DAY, "to day, until day, end day, available until, available to, until,"
         "last date, end date",
         default=nan, stored=Variable("vehicle_last_day", FLEET, "last day to start a trip")),
-), values=("capacity",), general="depot")
+), values=("capacity",), general=("depot",))
+
+_RULE = ("rule",)
+_RULES = TableSpec("rules", "rule, règles, reglas", (
+    *(it.also(stored=Variable(f"rule_{it.role}", _RULE, f"{it.role} of the rule, or empty for all"))
+        for it in (_DEPOT, _SITE, _ITEM)),
+    Column("at_least", Kind.COUNTED, "min, minimum, no less than, not less than, au moins, mínimo,"
+        "al menos | promised, lower bound, floor", fillers=_COUNTED, default=0, measure="amount",
+        stored=Variable("rule_at_least", _RULE, "least total, in units of the item or in load")),
+    Column("at_most", Kind.COUNTED | Kind.LIMIT, "max, maximum, no more than, not more than,"
+        "au plus, máximo | limit, cap, upper bound, ceiling", fillers=_COUNTED, default=inf,
+        measure="amount",
+        stored=Variable("rule_at_most", _RULE, "greatest total, in units of the item or in load")),
+    Column("by_day", _DAY, "by date, deadline, due date, due day | by, due, day, date, until",
+        default=nan, stored=Variable("rule_by_day", _RULE, "last day or date that is counted")),
+    Column("note", Kind.TEXT, "notes, reason, why | comment, comments, remark, remarks, nota",
+        stored=Variable("rule_note", _RULE, "the user's note on the rule")),
+    _UNIT.also(stored=None),
+), values=("at_least", "at_most"), general=ARC_DIMS)
 
 # A dispatch list is read like a table, but is no part of a scenario.
 DISPATCH = TableSpec("dispatch", "", (
@@ -305,6 +323,8 @@ _DERIVED = (
     Variable("arriving", ("arrival", "depot", "item"), "units of the stock that arrive then", 1,
         Kind.QUANTITY),
     Variable("per_day", ("site", "item"), "units needed every day", 1, Kind.QUANTITY),
+    Variable("rule_sent", _RULE, "what sent lists have brought to the rule's total", default=0),
+    Variable("rule_source", _RULE, "table and row that gave the rule", kind=Kind.TEXT),
 )
 
 # The positional arguments of `Scenario`, which also order a dataset. New variables follow them.
@@ -317,10 +337,9 @@ POSITIONAL = (*REQUIRED, "received", "unit", "route_capacity", "rate_names", "ro
 # fmt: on
 
 # A scenario's tables, in the order in which a workbook shows them.
-TABLES = {
-    spec.table: spec
-    for spec in (_STOCK, _DEMAND, _ROUTES, _NETWORK, _SITES, _ITEMS, _DEPOTS, _PLACES, _VEHICLES)
-} | {measure: replace(_ROUTES, synonyms=names) for measure, names in _MEASURE_TABLES.items()}
+_LISTINGS = _SITES, _ITEMS, _DEPOTS, _PLACES, _VEHICLES, _RULES
+TABLES = {spec.table: spec for spec in (_STOCK, _DEMAND, _ROUTES, _NETWORK, *_LISTINGS)}
+TABLES |= {measure: replace(_ROUTES, synonyms=names) for measure, names in _MEASURE_TABLES.items()}
 ROUTE_TABLES = ("routes", *MEASURES)
 ROAD_TABLES = (*ROUTE_TABLES, "network")
 COLUMNS = tuple(column for spec in (*TABLES.values(), DISPATCH) for column in spec.columns)
@@ -339,6 +358,7 @@ GROUPS = (
     *([name for name in POSITIONAL if name.startswith(f"{axis}_")] for axis in ("vehicle", "road")),
     ["way_to", "way_time", "way_cost"],
     ["arrival_day", "arriving"],
+    [name for name in VARIABLES if name.startswith("rule_")],
 )
 # The variable whose length is that of an optional axis.
 SIZED_BY = {
@@ -346,4 +366,5 @@ SIZED_BY = {
     "road": "road_from",
     "way": "way_to",
     "arrival": "arrival_day",
+    "rule": "rule_at_most",
 }

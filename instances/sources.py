@@ -22,6 +22,7 @@ from aidfront.instances.sheets.decoding import check_encoding
 from aidfront.instances.sheets.findings import listed
 from aidfront.instances.tables import scenario_files as files
 from aidfront.instances.tables.rounds import after_sending
+from aidfront.instances.tables.rules import read_rules
 from aidfront.instances.tables.vehicles import read_vehicles
 
 ScenarioSource = PathLike | xr.Dataset | Scenario
@@ -38,6 +39,7 @@ def load_scenario(
     columns: Mapping[str, str] | None = None,
     only: Only = None,
     sent: Any = (),
+    rules: Any = None,
     objectives: Iterable[str] | None = (),
     log: Log | None = None,
 ) -> Scenario:
@@ -47,6 +49,7 @@ def load_scenario(
         columns: The user's heading for a role, such as `quantity` or `stock.quantity`.
         only: The values of the rows to keep, by a column such as `stock.Status`.
         sent: Dispatch lists that have gone out, as paths or data frames. One alone will do.
+        rules: A table of rules to add, as a path or a data frame.
         objectives: The names that the user typed. A column of routes so named must be sound.
         log: Takes the account of the reading, for `check`.
     """
@@ -70,6 +73,7 @@ def load_scenario(
     scenario = _load(source, encoding, context)
     if only and not log.layouts:
         raise InputError("--only chooses among the rows of tables, and this scenario has none.")
+    scenario = with_rules(scenario, rules, encoding, log.choices)
     lists = sent if isinstance(sent, list | tuple) else [] if sent is None else [sent]
     return after_sending(scenario, lists, encoding, log.choices) if lists else scenario
 
@@ -82,19 +86,34 @@ def with_vehicles(
     only: Only = None,
 ) -> Scenario:
     """The scenario with the fleet of a CSV file, a workbook or a data frame in place of its own."""
+    return _with_table(scenario, "vehicles", source, encoding, Choices(columns, only))
+
+
+def with_rules(
+    scenario: Scenario, source: Any, encoding: str | None = None, choices: Choices | None = None
+) -> Scenario:
+    """The scenario with the rules of a CSV file, a workbook or a data frame, if any, added."""
+    if source is None:
+        return scenario
+    return _with_table(scenario, "rules", source, encoding, choices or Choices())
+
+
+def _with_table(
+    scenario: Scenario, table: str, source: Any, encoding: str | None, choices: Choices
+) -> Scenario:
     check_encoding(encoding)
-    context = Context(Choices(columns, only))
+    context, read = Context(choices), {"vehicles": read_vehicles, "rules": read_rules}[table]
     findings, arrays = context.log.findings, {}
-    sheets = files.open_sheets(source, encoding, findings, "vehicles")
-    named = [it for title, it in sheets.items() if table_rank(title, "vehicles") is not None]
+    sheets = files.open_sheets(source, encoding, findings, table)
+    named = [it for title, it in sheets.items() if table_rank(title, table) is not None]
     fits = list(sheets.values()) if len(sheets) == 1 else named
     if len(fits) == 1:
-        arrays = read_vehicles(fits[0], vars(scenario), context)
+        arrays = read(fits[0], vars(scenario), context)
     if not arrays and not findings:
-        text = 'it needs one table of vehicles: in a workbook, the sheet "vehicles".'
+        text = f'it needs one table of {table}: in a workbook, the sheet "{table}".'
         findings.fault(str(source) if len(fits) != 1 else fits[0].name, text)
-    context.choices.refuse_unmet(findings, "vehicles")
-    findings.conclude("the vehicles")
+    context.choices.refuse_unmet(findings, table)
+    findings.conclude(f"the {table}")
     return replace(scenario, **arrays)
 
 

@@ -92,7 +92,7 @@ class TableSpec:
         synonyms: Other names of its file or sheet, in two tiers: plain and guessed.
         values: The figures of which the table needs at least one.
         implied: Keys that may be left out where the scenario has only one such label.
-        general: A key that may be absent or empty, and then stands for every label.
+        general: Keys that may be absent or empty, and then stand for every label.
         lenient: Optional roles whose faults only cost the table that column.
         grid_of: What the cells may hold if the table is a grid.
     """
@@ -102,7 +102,7 @@ class TableSpec:
     columns: tuple[Column, ...]
     values: tuple[str, ...] = ()
     implied: tuple[str, ...] = ()
-    general: str | None = None
+    general: tuple[str, ...] = ()
     lenient: tuple[str, ...] = ()
     grid_of: tuple[str, ...] = ()
 
@@ -136,6 +136,6 @@ class TableSpec:
     def lacks(self, named: Collection[str], *, in_full: bool = False) -> list[str]:
         """The required roles that are not `named`. `in_full` counts the implied keys too."""
         is_strict = in_full or not any(key in named for key in self.keys)
-        spared = (self.general,) if is_strict else (self.general, *self.implied)
+        spared = self.general if is_strict else (*self.general, *self.implied)
         lacking = [key for key in self.keys if key not in named and key not in spared]
         return lacking + list(() if any(role in named for role in self.values) else self.values[:1])

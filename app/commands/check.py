@@ -18,6 +18,7 @@ def check(
     ] = False,
     objectives: options.Objectives = None,
     sent: options.Sent = None,
+    rules: options.Rules = None,
     encoding: options.Encoding = None,
     as_json: options.AsJson = False,
 ) -> None:

@@ -43,6 +43,7 @@ def evaluate(
     ] = None,
     settings: options.ModelSettings = None,
     sent: options.Sent = None,
+    rules: options.Rules = None,
     columns: options.Columns = None,
     only: options.Only = None,
     encoding: options.Encoding = None,

@@ -29,6 +29,7 @@ def exact(
     settings: options.ModelSettings = None,
     workers: options.Workers = None,
     sent: options.Sent = None,
+    rules: options.Rules = None,
     columns: options.Columns = None,
     only: options.Only = None,
     encoding: options.Encoding = None,

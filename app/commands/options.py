@@ -96,6 +96,9 @@ Days = Annotated[int | None, typer.Option(metavar="N", help="The number of days,
 Vehicles = Annotated[
     Path | None, typer.Option(metavar="FILE", help="A table of vehicles, in place of any others.")
 ]
+Rules = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="A table of promises, bans and reserves to add.")
+]
 Seed = Annotated[int, typer.Option(help="The same seed gives the same outcome.")]
 Workers = Annotated[int | None, typer.Option(help="Threads to use.", show_default="every core")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the summary as one JSON object.")]

@@ -56,6 +56,7 @@ def schedule(
     seed: options.Seed = 0,
     workers: options.Workers = None,
     sent: options.Sent = None,
+    rules: options.Rules = None,
     columns: options.Columns = None,
     only: options.Only = None,
     encoding: options.Encoding = None,

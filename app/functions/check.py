@@ -19,13 +19,14 @@ def check(
     encoding: str | None = None,
     objectives: str | Iterable[str] | None = None,
     sent: Any = None,
+    rules: Any = None,
     save: bool = False,
 ) -> dict[str, Any]:
     """Show how a scenario is read. Its faults and notices are returned, and not raised.
 
     Args:
         scenario: A folder of CSV files, a workbook, a NetCDF file, `example:NAME` or a dataset.
-        columns, only, encoding, objectives, sent: As for `solve`.
+        columns, only, encoding, objectives, sent, rules: As for `solve`.
         save: Keep `columns` and `only` with the scenario, unless they name a column that it lacks.
 
     Returns:
@@ -38,6 +39,7 @@ def check(
     with collected_notices(quietly=True) as notices:
         try:
             options: dict[str, Any] = {"columns": columns, "only": only, "sent": sent, "log": log}
+            options["rules"] = rules
             read = load_scenario(scenario, encoding=encoding, objectives=objectives, **options)
             log.arrays = vars(read)
         except InputError as error:

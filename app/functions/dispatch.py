@@ -36,7 +36,7 @@ from aidfront.planning.dispatch.request import (
 )
 from aidfront.planning.dispatch.source import is_result, open_result, plans_hold
 from aidfront.planning.dispatch.stages import run_dispatch, run_list
-from aidfront.planning.question import Question, SearchOptions, Sent
+from aidfront.planning.question import Question, SearchOptions, Sent, TableSource
 from aidfront.planning.ranking import by_objective, check_weights, plan_number
 from aidfront.validation.results.provenance import provenance
 
@@ -58,7 +58,7 @@ def dispatch(
     hours: float | None = None,
     start: str | datetime | None = None,
     time_limit: float | None = None,
-    vehicles: PathLike | pd.DataFrame | None = None,
+    vehicles: TableSource = None,
     extend: Extension | None = None,
     algorithm: str | None = None,
     objectives: str | Iterable[str] | None = None,
@@ -68,6 +68,7 @@ def dispatch(
     fairness: str | None = None,
     settings: Mapping[str, float] | None = None,
     sent: Sent = None,
+    rules: TableSource = None,
     columns: Mapping[str, str] | None = None,
     only: Only = None,
     encoding: str | None = None,
@@ -98,6 +99,7 @@ def dispatch(
         start: When day 1 opens, such as "2027-03-02 07:00".
         time_limit: Seconds for the run. Compiling is not counted, nor reading beyond half of it.
         vehicles: A table of vehicles, in place of any that the source has.
+        rules: A table of rules, to add to any that the source has.
         extend: Called with the Pyomo model, to add variables and linear constraints.
         algorithm, objectives, plans, evaluations, min_share, fairness, settings, sent, columns,
             only, encoding, seed, workers: As for `solve`, for a scenario. The defaults here are
@@ -135,7 +137,7 @@ def dispatch(
         problem, stored = open_result(source, asked, extend is not None)
     else:
         fairness = "share" if fairness is None else fairness
-        question = question._replace(fairness=fairness, min_share=min_share or 0.0)
+        question = question._replace(fairness=fairness, min_share=min_share or 0.0, rules=rules)
         problem, stored = question.problem(source, LINEARIZABLE), None
         options.check_fits(problem)
     if vehicles is not None:

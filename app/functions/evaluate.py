@@ -30,7 +30,7 @@ from aidfront.models.settings import SETTING_NAMES, Settings
 from aidfront.models.transport.clock import Clock, warn_of_days
 from aidfront.planning.dispatch.fleet import why_not_driven, within_fleet
 from aidfront.planning.matching import check_same_scenario, check_same_settings
-from aidfront.planning.question import Sent
+from aidfront.planning.question import Sent, TableSource
 from aidfront.planning.rescoring import load_rescored
 from aidfront.planning.schedule.listed_schedule import evaluated
 from aidfront.planning.schedule.settings import ScheduleSettings
@@ -57,10 +57,11 @@ def evaluate(
     columns: Mapping[str, str] | None = None,
     only: Only = None,
     sent: Sent = None,
+    rules: TableSource = None,
     days: int | None = None,
     hours: float | None = None,
     start: str | date | None = None,
-    vehicles: PathLike | pd.DataFrame | None = None,
+    vehicles: TableSource = None,
 ) -> xr.Dataset:
     """Score a dispatch list, name each constraint that it breaks, and find the plans that beat it.
 
@@ -80,6 +81,7 @@ def evaluate(
         columns: Your own headings by what they hold, such as `{"quantity": "Counted QOH"}`.
         only: The rows to keep, by a value in one column, such as `{"stock.Status": "Good"}`.
         sent: Dispatch lists that have gone out. They come off the stock, and count as received.
+        rules: A table of rules, as a path or a data frame, to add to the scenario's own.
         days, hours, start: As for `schedule`. They default to those that the list records.
         vehicles: A table of vehicles, in place of the scenario's.
 
@@ -107,6 +109,7 @@ def evaluate(
             columns=columns,
             only=only,
             sent=sent,
+            rules=rules,
             objectives=objectives,
         )
         return (

@@ -16,7 +16,7 @@ from aidfront.models.exact.front import exact_front
 from aidfront.models.objective_names import LINEARIZABLE
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import Progress, RunControl, whole_number, worker_count
-from aidfront.planning.question import Question, Sent
+from aidfront.planning.question import Question, Sent, TableSource
 from aidfront.validation.results.provenance import provenance
 from aidfront.validation.results.result import build_result
 
@@ -41,6 +41,7 @@ def exact(
     columns: Mapping[str, str] | None = None,
     only: Only = None,
     sent: Sent = None,
+    rules: TableSource = None,
     extend: Callable[[Any], object] | None = None,
     progress: Progress | None = None,
     control: RunControl | None = None,
@@ -66,6 +67,7 @@ def exact(
         columns: Your own headings by what they hold, such as `{"quantity": "Counted QOH"}`.
         only: The rows to keep, by a value in one column, such as `{"stock.Status": "Good"}`.
         sent: Dispatch lists that have gone out. They come off the stock, and count as received.
+        rules: A table of rules, as a path or a data frame, to add to the scenario's own.
         extend: Called with the Pyomo model, to add variables and linear constraints to it.
         progress: Called with the share of the work done and a few words.
         control: Call its `cancel` from another thread to end the run as Ctrl-C does.
@@ -80,7 +82,9 @@ def exact(
     control = RunControl(time_limit, progress, within=control)
     if output is not None:
         check_netcdf_output(output)
-    question = Question(objectives, min_share, settings, encoding, fairness, columns, sent, only)
+    question = Question(
+        objectives, min_share, settings, encoding, fairness, columns, sent, only, rules
+    )
     problem = question.problem(scenario, LINEARIZABLE)
     check_size(problem.scenario.shape, most_plans or 1)
     if most_plans is None and time_limit is None and _may_be_vast(problem):

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from aidfront.heuristics.pymoo_problem import ReliefProblem
 from aidfront.instances.layout.context import Only
 from aidfront.instances.sources import ScenarioSource
-from aidfront.planning.question import Question, Sent
+from aidfront.planning.question import Question, Sent, TableSource
 
 
 def pymoo_problem(
@@ -19,11 +19,14 @@ def pymoo_problem(
     columns: Mapping[str, str] | None = None,
     only: Only = None,
     sent: Sent = None,
+    rules: TableSource = None,
 ) -> ReliefProblem:
     """A pymoo problem for a scenario. The arguments are those of `solve`.
 
     Its objectives keep the standard order. Give `problem.repair` to the algorithm, and turn its
     outcome into feasible plans (plan, depot, site, item) with `problem.plans(outcome.X)`.
     """
-    question = Question(objectives, min_share, settings, encoding, fairness, columns, sent, only)
+    question = Question(
+        objectives, min_share, settings, encoding, fairness, columns, sent, only, rules
+    )
     return ReliefProblem(question.problem(scenario))

@@ -15,7 +15,7 @@ from aidfront.models.periods.horizon import USUAL_HOURS, Horizon
 from aidfront.models.periods.pyomo_model import build_schedule_model
 from aidfront.models.periods.runs import Detail
 from aidfront.models.transport.clock import Clock
-from aidfront.planning.question import Question, Sent
+from aidfront.planning.question import Question, Sent, TableSource
 from aidfront.planning.ranking import by_objective
 
 
@@ -30,6 +30,7 @@ def pyomo_model(
     columns: Mapping[str, str] | None = None,
     only: Only = None,
     sent: Sent = None,
+    rules: TableSource = None,
     extend: Callable[[Any], object] | None = None,
     days: int | None = None,
     hours: float | None = None,
@@ -59,6 +60,7 @@ def pyomo_model(
         columns: Your own headings by what they hold, such as `{"quantity": "Counted QOH"}`.
         only: The rows to keep, by a value in one column, such as `{"stock.Status": "Good"}`.
         sent: Dispatch lists that have gone out. They come off the stock, and count as received.
+        rules: A table of rules, as a path or a data frame, to add to the scenario's own.
         extend: Called with the Pyomo model, to add variables and linear constraints to it.
         days: The days to schedule. The arguments below need it.
         hours: The hours of work in a day, for vehicles without their own. 10 unless given.
@@ -73,7 +75,9 @@ def pyomo_model(
     if days is not None:
         given = objectives, min_share or None, settings, None if fairness == "amount" else fairness
         _refuse("is for one round, not for days", "objectives min_share settings fairness", *given)
-        loaded = load_scenario(scenario, encoding=encoding, columns=columns, only=only, sent=sent)
+        loaded = load_scenario(
+            scenario, encoding=encoding, columns=columns, only=only, sent=sent, rules=rules
+        )
         clock = Clock.of(USUAL_HOURS if hours is None else hours, start)
         budget = by_objective("at_most", at_most, ("cost",)).get("cost", math.inf)
         if budget < 0:
@@ -86,7 +90,9 @@ def pyomo_model(
             extend(schedule)
         return schedule
     _refuse("needs days", "hours start at_most step stops", hours, start, at_most, step, stops)
-    question = Question(objectives, min_share, settings, encoding, fairness, columns, sent, only)
+    question = Question(
+        objectives, min_share, settings, encoding, fairness, columns, sent, only, rules
+    )
     problem = question.problem(scenario, LINEARIZABLE)
     if "panic" in problem.objectives:
         raise InputError("panic is not convex, so it has no place in a linear model.")

@@ -18,7 +18,7 @@ from aidfront.instances.schema import ARC_DIMS
 from aidfront.instances.size_limits import MOST_UNITS, check_size
 from aidfront.instances.sources import ScenarioSource
 from aidfront.models.run_control import whole_number
-from aidfront.planning.question import Question, Sent
+from aidfront.planning.question import Question, Sent, TableSource
 from aidfront.validation.results.provenance import provenance
 from aidfront.validation.results.result import build_result
 
@@ -40,6 +40,7 @@ def result_from_plans(
     columns: Mapping[str, str] | None = None,
     only: Only = None,
     sent: Sent = None,
+    rules: TableSource = None,
 ) -> xr.Dataset:
     """Score plans and return them as a result, ready for `validate`, `report` and `pick`.
 
@@ -62,6 +63,7 @@ def result_from_plans(
         columns: Your own headings by what they hold, such as `{"quantity": "Counted QOH"}`.
         only: The rows to keep, by a value in one column, such as `{"stock.Status": "Good"}`.
         sent: Dispatch lists that have gone out. They come off the stock, and count as received.
+        rules: A table of rules, as a path or a data frame, to add to the scenario's own.
 
     Raises:
         InputError: The scenario, an option or the output path is at fault, or the plans are not
@@ -70,7 +72,9 @@ def result_from_plans(
     seed = whole_number("seed", seed, least=0)
     if output is not None:
         check_netcdf_output(output)
-    question = Question(objectives, min_share, settings, encoding, fairness, columns, sent, only)
+    question = Question(
+        objectives, min_share, settings, encoding, fairness, columns, sent, only, rules
+    )
     problem = question.problem(scenario)
     loaded = problem.given
     if isinstance(plans, xr.DataArray) and set(ARC_DIMS) <= set(plans.dims):

@@ -14,7 +14,7 @@ from aidfront.instances.sources import ScenarioSource, load_scenario, with_vehic
 from aidfront.models.run_control import Progress, RunControl, whole_number, worker_count
 from aidfront.outputs.dispatch_files import Outputs, check_scenario_suits, checked_outputs
 from aidfront.outputs.schedule_files import write_schedule
-from aidfront.planning.question import Sent
+from aidfront.planning.question import Sent, TableSource
 from aidfront.planning.schedule.listed_schedule import resumed
 from aidfront.planning.schedule.run import run_schedule
 from aidfront.planning.schedule.settings import ScheduleSettings
@@ -37,8 +37,9 @@ def schedule(
     resume: PathLike | xr.Dataset | pd.DataFrame | None = None,
     from_day: int | None = None,
     time_limit: float | None = None,
-    vehicles: PathLike | pd.DataFrame | None = None,
+    vehicles: TableSource = None,
     sent: Sent = None,
+    rules: TableSource = None,
     columns: Mapping[str, str] | None = None,
     only: Only = None,
     encoding: str | None = None,
@@ -67,7 +68,7 @@ def schedule(
         from_day: With `resume`, the first day to plan anew. Trips that began before it stand.
         time_limit: Seconds for the run. Compiling is not counted, nor reading beyond half of it.
         vehicles: A table of vehicles, in place of the scenario's.
-        sent, columns, only, encoding, seed, workers, progress, control: As for `solve`.
+        sent, rules, columns, only, encoding, seed, workers, progress, control: As for `solve`.
 
     Returns:
         The scenario with `share_met(day, site, item)`, `stock_by_day(day, depot, item)`, the trips
@@ -86,7 +87,9 @@ def schedule(
     table = None if resume is None else TripTable.of(resume, encoding, columns)
     asked = {"least_share": least_share, "tolerance": tolerance, "hours": hours, "start": start}
     settings = ScheduleSettings.of(table.settings if table else {}, at_most, days=days, **asked)
-    given = load_scenario(scenario, encoding=encoding, columns=columns, only=only, sent=sent)
+    given = load_scenario(
+        scenario, encoding=encoding, columns=columns, only=only, sent=sent, rules=rules
+    )
     if vehicles is not None:
         given = with_vehicles(given, vehicles, encoding, columns, only)
     check_scenario_suits(paths, given)

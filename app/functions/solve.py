@@ -11,7 +11,7 @@ from aidfront.instances.layout.context import Only
 from aidfront.instances.notices import collected_notices
 from aidfront.instances.sources import ScenarioSource
 from aidfront.models.run_control import Progress, RunControl
-from aidfront.planning.question import Question, SearchOptions, Sent
+from aidfront.planning.question import Question, SearchOptions, Sent, TableSource
 from aidfront.validation.results.provenance import provenance
 from aidfront.validation.results.result import build_result
 
@@ -36,6 +36,7 @@ def solve(
     columns: Mapping[str, str] | None = None,
     only: Only = None,
     sent: Sent = None,
+    rules: TableSource = None,
     progress: Progress | None = None,
     control: RunControl | None = None,
 ) -> xr.Dataset:
@@ -62,6 +63,7 @@ def solve(
         columns: Your own headings by what they hold, such as `{"quantity": "Counted QOH"}`.
         only: The rows to keep, by a value in one column, such as `{"stock.Status": "Good"}`.
         sent: Dispatch lists that have gone out. They come off the stock, and count as received.
+        rules: A table of rules, as a path or a data frame, to add to the scenario's own.
         progress: Called with the share of the work done and a few words.
         control: Call its `cancel` from another thread to end the run as Ctrl-C does.
 
@@ -74,7 +76,9 @@ def solve(
     control = RunControl(time_limit, progress, within=control)
     if output is not None:
         check_netcdf_output(output)
-    question = Question(objectives, min_share, settings, encoding, fairness, columns, sent, only)
+    question = Question(
+        objectives, min_share, settings, encoding, fairness, columns, sent, only, rules
+    )
     problem = question.problem(scenario)
     options.check_fits(problem)
     origin = provenance(scenario)

@@ -21,6 +21,8 @@ from aidfront.models.transport.clock import warn_of_days
 
 # One dispatch list that has gone out, or several.
 Sent: TypeAlias = PathLike | pd.DataFrame | Sequence[PathLike | pd.DataFrame] | None
+# A table that is given apart from the scenario.
+TableSource: TypeAlias = PathLike | pd.DataFrame | None
 
 
 class Question(NamedTuple):
@@ -34,6 +36,7 @@ class Question(NamedTuple):
     columns: Mapping[str, str] | None
     sent: Sent
     only: Only = None
+    rules: TableSource = None
 
     def problem(self, scenario: ScenarioSource, default: tuple[str, ...] = OBJECTIVES) -> Problem:
         """`default` stands in where no objectives are named."""
@@ -45,6 +48,7 @@ class Question(NamedTuple):
             columns=self.columns,
             only=self.only,
             sent=self.sent,
+            rules=self.rules,
             objectives=names,
         )
         warn_of_days(loaded)

@@ -82,8 +82,9 @@ class Choices:
         selected = [((table, _ANY_ROLE), heading) for table, heading in map(_split, self.only)]
         for (table, role), heading in (*self.headings.items(), *selected):
             seen = self._seen[table, role]
-            # A table that could not be read has its own fault, and vehicles may be given apart.
-            is_judged = table != "dispatch" and (seen or not (findings or table == "vehicles"))
+            # A table that could not be read has its own fault, and some may be given apart.
+            is_apart = table in ("vehicles", "rules")
+            is_judged = table != "dispatch" and (seen or not (findings or is_apart))
             is_met = not heading or fold(heading) in map(fold, seen)
             if is_judged and not is_met and among in ("", table):
                 where = f"the {table} table has no" if table else f"no table with a {role} has a"

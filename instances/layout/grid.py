@@ -44,7 +44,7 @@ def _grid(
     sheet: Sheet, spec: TableSpec, context: Context, header: int, keys: dict[str, int]
 ) -> Layout | None:
     missing = [role for role in spec.keys if role not in keys]
-    if not missing or len([role for role in missing if role != spec.general]) > 1:
+    if not missing or len([role for role in missing if role not in spec.general]) > 1:
         return None
     headings = {column: text_of(cell) for column, cell in sheet.row(header).items()}
     layout = Layout(spec, header, headings, dict(keys), across=missing[0])

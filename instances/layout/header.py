@@ -25,6 +25,11 @@ def has_columns(sheet: Sheet, spec: TableSpec, context: Context) -> bool:
     return not spec.lacks(find_header(sheet, _top_rows(sheet), spec, context)[1])
 
 
+def names_a_column(sheet: Sheet, spec: TableSpec, context: Context) -> bool:
+    """Whether some row could be the header, as none can in a page of prose."""
+    return bool(find_header(sheet, _top_rows(sheet), spec, context)[1])
+
+
 def has_margins(sheet: Sheet) -> bool:
     """Whether the sheet may be a transportation tableau, with stock or demand in its margins."""
     rows = [*_top_rows(sheet).values(), *map(sheet.row, sheet.filled_rows()[-1:])]

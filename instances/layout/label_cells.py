@@ -28,7 +28,7 @@ def label_cells(
     place, first = layout.spec.keys[0], min(layout.keys, key=layout.keys.__getitem__)
     is_bare = [int(codes[0]) for codes in labels.values()].count(EMPTY) == len(labels) - 1
     roles = [place] * (is_bare or place not in labels)
-    for role in roles + [first] * (len(labels) > 1 and first != layout.spec.general):
+    for role in roles + [first] * (len(labels) > 1 and first not in layout.spec.general):
         heads = _heads(sheet, layout, rows, labels.get(role), context.known.get(role))
         # One label above empty cells may be a slip, unless it has a row of its own.
         if len(heads) > 1 or (heads and (is_bare or min(heads) < rows[0])):
@@ -69,7 +69,7 @@ def _heads(
 def _take_name_or_code(sheet: Sheet, layout: Layout, rows: Ints, role: str, codes: Ints) -> None:
     """Fill empty names from a column of codes, or the reverse. Rows with both link the two."""
     own = layout.heading(role)
-    for column, heading in layout.spare.items() if role != layout.spec.general else ():
+    for column, heading in layout.spare.items() if role not in layout.spec.general else ():
         is_pair = lexicon.says(heading, lexicon.CODE) != lexicon.says(own, lexicon.CODE)
         is_same = role in vocabulary.column_roles(heading, layout.spec.columns)
         others = sheet.codes(rows, column)

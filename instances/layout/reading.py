@@ -69,7 +69,7 @@ def read_records(
         records, codes = Records(sheet, layout, rows, {}, set_aside=strangers), {}
     rows, copies = records.rows, len(layout.grid_columns) or 1
     records.labels = {
-        role: read_labels(sheet, role, rows, np.repeat(cells, copies), role != spec.general)
+        role: read_labels(sheet, role, rows, np.repeat(cells, copies), role not in spec.general)
         for role, cells in sieve.labels.items()
     } | records.labels
     if spec.table in ("stock", "demand") and sieve.labels is not every_label:

@@ -118,7 +118,7 @@ def _may_label(
     sheet: Sheet, row: int, column: int, role: str, rank: int, spec: TableSpec, context: Context
 ) -> bool:
     """Whether a column that is only loosely named holds the labels that other tables have."""
-    may_be_absent = role in (*spec.implied, spec.general)
+    may_be_absent = role in (*spec.implied, *spec.general)
     if rank < LOOSE or (rank < GUESS + (role == "vehicle") and not may_be_absent):
         return True
     below, known = sheet.below(row, column), context.known.get(role, Known(()))

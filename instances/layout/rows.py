@@ -31,6 +31,9 @@ def data_rows(sheet: Sheet, layout: Layout, context: Context, end: int | None) -
     """The rows to read, above row `end`."""
     rows = sheet.rows_below(layout.header)
     rows = rows if end is None else rows[rows < end]
+    if layout.spec.table == "rules":
+        # A rule may have no label at all, so none is taken for a total.
+        return rows[~_notes(sheet, layout, rows)]
     rows = rows[~_headings(sheet, layout, rows)]
     if layout.spec.table == "dispatch" and "site" in layout.keys:
         # Loading orders have a banner over each trip, and lines to sign.

@@ -12,7 +12,7 @@ from aidfront.instances.roads import RoadMap
 from aidfront.instances.schema import ARC_DIMS, LANE, SCALES
 from aidfront.instances.sheets.sheet import Sheet
 from aidfront.instances.size_limits import check_size
-from aidfront.instances.tables import amounts, axes, listings, unit_checks, vehicles
+from aidfront.instances.tables import amounts, axes, listings, rules, unit_checks, vehicles
 from aidfront.instances.tables.axes import Mentions
 from aidfront.instances.tables.table_set import TableSet
 from aidfront.instances.tables.transport import coordinates, measures, network, routes, ways
@@ -36,6 +36,8 @@ def assemble(sheets: Mapping[str, Sheet | None], subject: str, context: Context)
     context.log.arrays = arrays = _arrays(tables, found)
     if arrays and (sheet := sheets.get("vehicles")):
         arrays |= vehicles.read_vehicles(sheet, arrays, context)
+    if arrays and (sheet := sheets.get("rules")):
+        arrays |= rules.read_rules(sheet, arrays, context)
     if arrays and not findings:
         _warn_of_idle_columns(tables, arrays)
     if (rates := arrays.pop("route_rate", None)) is not None:

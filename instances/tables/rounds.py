@@ -19,7 +19,7 @@ def after_sending(
 ) -> Scenario:
     """The scenario with these dispatch lists off the stock, and added to what was received.
 
-    A list may have used a route that has closed since.
+    A list may have used a route that has closed since. It counts towards the rules.
     """
     findings = Findings()
     stock: np.ndarray = scenario.stock
@@ -50,4 +50,6 @@ def after_sending(
     in_one_type: dict[str, Any] = {
         name: to_units(to_parts(values, parts), parts) for name, values in quantities.items()
     }
-    return replace(scenario, **in_one_type)
+    whole = sum(earlier)
+    rules = (it._replace(sent=it.sent + it.total(scenario, whole)) for it in scenario.rules)
+    return replace(scenario, **in_one_type).under(rules)

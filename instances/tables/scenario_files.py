@@ -11,7 +11,7 @@ from aidfront.instances.errors import InputError
 from aidfront.instances.labels import Lookalikes, fold, quoted, tidy
 from aidfront.instances.layout import synonyms, vocabulary
 from aidfront.instances.layout.context import Context
-from aidfront.instances.layout.header import has_columns, has_margins
+from aidfront.instances.layout.header import has_columns, has_margins, names_a_column
 from aidfront.instances.layout.vocabulary import EXACT, GUESS, LOOSE
 from aidfront.instances.schema import MEASURES, ROAD_TABLES, TABLES
 from aidfront.instances.sheets.csv_file import read_csv
@@ -132,6 +132,8 @@ def _find_tables(
         spec = spec_for(sheet, TABLES[table], context) if sheet and is_doubtful else None
         if sheet and spec and not has_columns(sheet, spec, context):
             continue
+        if sheet and table == "rules" and not names_a_column(sheet, TABLES[table], context):
+            continue
         sheets[table], spare = sheet, {name: spare[name] for name in spare if name not in fits}
         if len(best) > 1:
             home.fault(
@@ -210,7 +212,7 @@ def _refuse_missing(
     """The tables that are missing or misspelt, after recording their faults."""
     roads = [sheets[table] for table in ROAD_TABLES if table in sheets]
     lookalikes, misspelt = Lookalikes(spare.values()), []
-    spared = ("depots", "places", *(ROAD_TABLES if roads else MEASURES))
+    spared = ("depots", "places", "rules", *(ROAD_TABLES if roads else MEASURES))
     for table in (table for table in TABLES if table not in spared):
         if table not in sheets and (slip := lookalikes.slip_for(table)):
             home.fault(f'there is no table {quoted(slip)}. Did you mean "{table}"?')

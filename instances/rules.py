@@ -1,0 +1,115 @@
+"""`Rule`: a promise, a ban or a reserve, as limits on one total of what is delivered."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from aidfront.instances.arrays import Floats
+from aidfront.instances.days import as_date
+from aidfront.instances.schema import ARC_DIMS
+from aidfront.instances.specs import FIRST_DATE
+
+if TYPE_CHECKING:
+    from aidfront.instances.scenario import Scenario
+
+# Loads are sums of decimals, so a total this near its limit, relatively, is on it.
+ROUNDING = 1e-9
+
+
+class Rule(NamedTuple):
+    """Limits on the total that matches the labels, of which an empty one matches all.
+
+    The total is in units where an item is named, and otherwise in load. `site` may be a hub.
+    `by_day` is a day's number or a date, and NaN for the whole plan. `sent` is what earlier
+    dispatch lists have brought to the total. `source` names the table and row that gave the rule.
+    """
+
+    depot: str = ""
+    site: str = ""
+    item: str = ""
+    at_least: float = 0.0
+    at_most: float = math.inf
+    by_day: float = math.nan
+    note: str = ""
+    sent: float = 0.0
+    source: str = ""
+
+    @property
+    def least(self) -> float:
+        """What a plan must still bring to the total."""
+        return max(self.at_least - self.sent, 0.0)
+
+    @property
+    def most(self) -> float:
+        """What a plan may still bring to the total."""
+        return max(self.at_most - self.sent, 0.0)
+
+    def arcs(self, scenario: Scenario) -> tuple[slice, ...]:
+        """The part of a plan (depot, site, item) that counts. For a hub that is none."""
+        labels = scenario.labels
+        return tuple(_matching(getattr(self, axis), labels[axis]) for axis in ARC_DIMS)
+
+    def weights(self, scenario: Scenario) -> Floats:
+        """What one unit adds to the total: (item)."""
+        return (np.array(scenario.items) == self.item) * 1.0 if self.item else scenario.unit_load
+
+    def total(self, scenario: Scenario, plan: np.ndarray) -> Any:
+        """Of plans (..., depot, site, item) that are counted as the scenario is: (...)."""
+        depots, sites, _ = self.arcs(scenario)
+        return plan[..., depots, sites, :].sum(axis=(-3, -2), dtype=float) @ self.weights(scenario)
+
+    def breach(self, total: Any) -> Any:
+        """How far totals are above the limits, or with a minus below them. 0 within rounding."""
+        beyond = total - np.clip(total, self.least, max(self.least, self.most))
+        return beyond * (np.abs(beyond) > ROUNDING * np.abs(total))
+
+    def scaled(self, factor: float) -> Rule:
+        """With its amounts in a smaller unit."""
+        amounts = {name: getattr(self, name) for name in ("at_least", "at_most", "sent")}
+        return self._replace(**{name: round(it * factor, 6) for name, it in amounts.items()})
+
+    def __str__(self) -> str:
+        """`at least 500 tents to Ash by day 3 (promised)`"""
+        limits = [f"at least {self.at_least:,.15g}"] * (self.at_least > 0)
+        limits += [f"at most {self.at_most:,.15g}"] * (self.at_most < math.inf)
+        if self.at_least == self.at_most:
+            limits = [f"exactly {self.at_most:,.15g}"]
+        what = f"{' and '.join(limits) or 'any'} {self.item or 'in load'}"
+        if not self.at_most:
+            what = f"no {self.item}" if self.item else "nothing"
+        ends = f" from {self.depot}" * bool(self.depot) + f" to {self.site}" * bool(self.site)
+        when = f" by day {self.by_day:g}" if self.by_day < FIRST_DATE else ""
+        when = f" by {as_date(self.by_day)}" if self.by_day >= FIRST_DATE else when
+        return f"{what}{ends}{when}" + f" ({self.note})" * bool(self.note)
+
+    @property
+    def cited(self) -> str:
+        """The rule after its table and row, as a fault names it."""
+        return f"{self.source}: {self}" if self.source else str(self)
+
+
+def rules_in(variables: Mapping[str, Any]) -> tuple[Rule, ...]:
+    """The rules among a scenario's variables."""
+    if variables.get("rule_at_most") is None:
+        return ()
+    columns = (np.asarray(variables[f"rule_{name}"]).tolist() for name in Rule._fields)
+    return tuple(map(Rule, *columns))
+
+
+def rule_variables(rules: Iterable[Rule]) -> dict[str, Any]:
+    """The inverse of `rules_in`. With no rules, each variable is None."""
+    columns = dict(zip(Rule._fields, zip(*rules, strict=True), strict=False))
+    return {f"rule_{name}": None for name in Rule._fields} | {
+        f"rule_{name}": values if isinstance(values[0], str) else np.array(values, float)
+        for name, values in columns.items()
+    }
+
+
+def _matching(label: str, labels: tuple[str, ...]) -> slice:
+    if label not in labels:
+        return slice(0 if label else None)
+    return slice(at := labels.index(label), at + 1)
