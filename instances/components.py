@@ -14,6 +14,8 @@ from aidfront.instances.schema import VARIABLES
 
 # The mode of a vehicle or a road that names none.
 ROAD = "road"
+# Between a type's name and a number, in the name of a type that is one vehicle set apart.
+APART = " no. "
 
 
 class Lots(NamedTuple):
@@ -52,8 +54,8 @@ class VehicleType(NamedTuple):
     `speed` is NaN where not given. `pace` is the factor on the stored time of each leg: 1 ÷ speed
     where those times are distances, and otherwise the hours in their unit, by which `handling` is
     multiplied too. Where not given, `gross_weight` is the
-    capacity and `cost_factor` is 1. Read the last four through `Clock.shifts`: they may be NaN,
-    and the days may be dates.
+    capacity and `cost_factor` is 1. Read the hours and days through `Clock.shifts`: they may be
+    NaN, and the days may be dates. `number` is NaN unless the type is one vehicle set apart.
     """
 
     name: str
@@ -71,6 +73,7 @@ class VehicleType(NamedTuple):
     overnight: bool
     first_day: float
     last_day: float
+    number: float = np.nan
 
 
 _STORED = {f"vehicle_{it}": it for it in VehicleType._fields if f"vehicle_{it}" in VARIABLES}
@@ -114,6 +117,36 @@ class Fleet:
 
     def at(self, depot: int, kind: int) -> VehicleType:
         return self.types[depot][kind]
+
+    def label(self, depot: int, kind: int, number: int) -> str:
+        """Such as `truck 2`. A vehicle that was set apart keeps its label, as the others do."""
+        own = self.at(depot, kind)
+        if np.isnan(own.number):
+            return f"{own.name} {self.number(depot, kind, number)}"
+        return f"{own.name.rpartition(APART)[0]} {own.number:.0f}"
+
+    def number(self, depot: int, kind: int, count: int) -> int:
+        """The number in the label of a type's `count`th vehicle."""
+        for taken in sorted(self._apart(depot, kind)):
+            count += taken <= count
+        return count
+
+    def find(self, depot: int, kind: int, number: int) -> tuple[int, int]:
+        """The type, and the place among its vehicles, of the one labelled with this number."""
+        apart = self._apart(depot, kind)
+        return (
+            (apart[number], 1)
+            if number in apart
+            else (kind, number - sum(it < number for it in apart))
+        )
+
+    def _apart(self, depot: int, kind: int) -> dict[int, int]:
+        """The types that were set apart from this one, by their numbers."""
+        own, name = self.types[depot], self.at(depot, kind).name
+        found = (
+            (at, it) for at, it in enumerate(own) if it.name == f"{name}{APART}{it.number:.0f}"
+        )
+        return {int(it.number): at for at, it in found if it.number > 0}
 
     def array(self, field: str) -> np.ndarray:
         """One field of every record: (depot, vehicle)."""

@@ -308,6 +308,14 @@ _DERIVED = (
     Variable("road_max_weight", ("road",), "heaviest vehicle on the road segment", kind=Kind.LIMIT),
     Variable("road_trip_cost", ("road",), "what the road segment adds to the cost of a trip"),
     Variable("road_rate", ("rate", "road"), "the user's own rate on the segment, for a load of 1"),
+    Variable("closure_from", ("closure",), "where the closed road starts", kind=Kind.LABEL),
+    Variable("closure_to", ("closure",), "where the closed road ends", kind=Kind.LABEL),
+    Variable("closure_mode", ("closure",), "mode of the closed road", kind=Kind.TEXT),
+    *(Variable(f"closure_{role}", ("closure",), f"{role} of the closed road, once open", kind=kind)
+        for role, kind in (("time", Kind.UNKNOWN), ("cost", Kind.UNKNOWN), ("one_way", Kind.FLAG),
+            ("trip_cost", Kind.FIGURE), ("max_weight", Kind.LIMIT))),
+    Variable("vehicle_number", FLEET, "number of the one vehicle that the type sets apart",
+        kind=Kind.UNKNOWN | Kind.WHOLE, default=nan),
     Variable("way_to", ("way",), "site or hub that the way leads to", kind=Kind.LABEL),
     Variable("way_mode", ("way",), "mode of the way", kind=Kind.TEXT),
     Variable("way_max_weight", WAY, "heaviest vehicle on the way", kind=Kind.LIMIT),
@@ -359,12 +367,14 @@ GROUPS = (
     ["way_to", "way_time", "way_cost"],
     ["arrival_day", "arriving"],
     [name for name in VARIABLES if name.startswith("rule_")],
+    ["closure_from", "closure_to"],
 )
 # The variable whose length is that of an optional axis.
 SIZED_BY = {
     "vehicle": "vehicle_capacity",
     "road": "road_from",
     "way": "way_to",
+    "closure": "closure_from",
     "arrival": "arrival_day",
     "rule": "rule_at_most",
 }

@@ -81,6 +81,7 @@ def read_records(
     numbers = _read_figures(records, codes, context)
     movements.apply_movements(records, numbers, sieve)
     for role in records.values.keys() & MEASURES:
+        records.when_open[role] = records.values[role].copy()
         records.values[role][np.isin(rows, sieve.closed)] = CLOSED
     has_rates = spec.is_of_routes and not layout.across
     in_use = read_rates(records, numbers, context.objectives) if has_rates else set()

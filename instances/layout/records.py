@@ -50,6 +50,7 @@ class Records:
         units: Each record's unit, by the role of an amount.
         scales: The size of the one unit of each other column that states it, as in `units.size_of`.
         rates: Other columns of routes, by the names that they have as objectives.
+        when_open: The measures of routes as they were typed, also where the row is closed.
         margins: The stock and demand of a transportation tableau, by the role of their places.
         set_aside: Labels whose rows were not wanted.
     """
@@ -63,6 +64,7 @@ class Records:
     units: dict[str, np.ndarray] = field(default_factory=dict)
     scales: dict[str, float] = field(default_factory=dict)
     rates: dict[str, Floats] = field(default_factory=dict)
+    when_open: dict[str, Floats] = field(default_factory=dict)
     margins: dict[str, "Records"] = field(default_factory=dict)
     set_aside: list[str] = field(default_factory=list)
 
@@ -130,7 +132,7 @@ class Records:
     def keep(self, kept: Bools) -> None:
         """Drop the other records, and the labels that only they have."""
         self.rows = self.rows[kept]
-        for columns in (self.values, self.texts, self.units, self.rates):
+        for columns in (self.values, self.texts, self.units, self.rates, self.when_open):
             columns.update({name: values[kept] for name, values in columns.items()})
         for role, old in self.labels.items():
             used = np.unique(old.index[kept & (old.index >= 0)])

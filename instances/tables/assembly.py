@@ -16,6 +16,7 @@ from aidfront.instances.tables import amounts, axes, listings, rules, unit_check
 from aidfront.instances.tables.axes import Mentions
 from aidfront.instances.tables.table_set import TableSet
 from aidfront.instances.tables.transport import coordinates, measures, network, routes, ways
+from aidfront.instances.tables.transport.closures import closure_arrays
 
 
 def assemble(sheets: Mapping[str, Sheet | None], subject: str, context: Context) -> dict[str, Any]:
@@ -117,8 +118,10 @@ def _arrays(tables: TableSet, found: Mapping[str, Mentions]) -> dict[str, Any]:
         routes.warn_of_margins(tables.routes, at, arrays)
         network.warn_of_chains(tables.routes[0], found, arrays)
     elif tables.network:
-        has_hubs = bool(tables.hubs)
-        arrays |= network.network_arrays(tables.network, found, load, tables.context, has_hubs)
+        arrays |= network.network_arrays(tables.network, found, load, tables.context)
     elif not tables.has_roads:
         arrays |= coordinates.great_circles(arrays, found, load, tables.context.log.findings)
+    if not tables.context.log.findings:
+        time_role = "distance" if arrays.get("time_is_distance") else "time"
+        arrays |= closure_arrays(filter(None, (tables.network, *tables.routes)), time_role)
     return arrays | _scales(tables, arrays)

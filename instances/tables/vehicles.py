@@ -82,7 +82,7 @@ def read_vehicles(sheet: Sheet, variables: Mapping[str, Any], context: Context) 
     # Where a vehicle does not stand its count is 0, and the figures of any of its rows will do.
     is_absent = np.isnan(source)
     source = np.where(is_absent, np.fmax.reduce(own, axis=1, initial=0), source).astype(int)
-    arrays: dict[str, Any] = {"vehicles": tuple(names)}
+    arrays: dict[str, Any] = {"vehicles": tuple(names), "vehicle_number": None}
     for column in TABLES["vehicles"].columns:
         if column.stored:
             values = records.figures(column.role)[source]

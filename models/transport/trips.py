@@ -22,7 +22,7 @@ class Vehicle(NamedTuple):
 
     def label(self, scenario: Scenario) -> str:
         """Such as `truck 2`: unique within the depot."""
-        return f"{scenario.vehicles[self.kind]} {self.number}"
+        return scenario.fleet.label(*self)
 
 
 class Stop(NamedTuple):

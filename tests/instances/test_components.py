@@ -11,6 +11,7 @@ import pytest
 import xarray as xr
 
 from aidfront import Scenario
+from aidfront.instances.closures import as_variables
 from aidfront.instances.components import Fleet
 from support.tables import quietly, save_plain
 
@@ -50,6 +51,7 @@ def test_the_released_attributes_remain(villages):
 
 
 def test_the_released_arguments_remain(villages):
+    villages = replace(villages, **as_variables([], "closure"))
     given = {name: getattr(villages, name) for name in RELEASED.split()}
     assert_identical(Scenario(*given.values()), villages)
     assert_identical(Scenario(**given), villages)

@@ -104,7 +104,8 @@ class _Labels:
             flaws.append((row.row, text))
             return None
         name, number = self._vehicles[row.vehicle]
-        vehicle = Vehicle(depot, self._axes["vehicle"][fold(name)], number)
+        found = self.given.fleet.find(depot, self._axes["vehicle"][fold(name)], number)
+        vehicle = Vehicle(depot, *found)
         return vehicle, place + is_hub * len(self.given.sites), item
 
 

@@ -88,11 +88,16 @@ def check_network(network: Records, places: Mapping[str, Mentions]) -> None:
         network.sheet.fault(text)
 
 
+def directions(network: Records) -> Floats:
+    """0 for a road that runs both ways, and -1 for one that runs against the order of its ends."""
+    return np.nan_to_num(network.figures("one_way", _DIRECTIONS), neginf=0)
+
+
 def network_arrays(
-    network: Records, places: Mapping[str, Mentions], load: Floats, context: Context, has_hubs: bool
+    network: Records, places: Mapping[str, Mentions], load: Floats, context: Context
 ) -> dict[str, Any]:
     """The arguments of `Scenario.from_arrays` that a network gives."""
-    direction = np.nan_to_num(network.figures("one_way", _DIRECTIONS), neginf=0)
+    direction = directions(network)
     ways = _ends(network, "names"), _ends(network, "keys")
     names, keys = (np.where(direction < 0, way[::-1], way) for way in ways)
     is_used, one_way = measures.open_rows(network), direction != 0
@@ -128,9 +133,8 @@ def network_arrays(
         limits = np.nan_to_num(network.figures("max_weight")[is_used], nan=np.inf, posinf=np.inf)
         arrays["road_max_weight"] = limits if np.isfinite(limits).any() else None
         arrays["road_mode"] = None if modes is None else modes[is_used]
-        if measures.is_restricted(network) or has_hubs:
-            arrays["road_trip_cost"] = None if trip_cost is None else segments[-1]
-            arrays["road_rate"] = segments[2 : 2 + len(rates)] if rates else None
+        arrays["road_trip_cost"] = None if trip_cost is None else segments[-1]
+        arrays["road_rate"] = segments[2 : 2 + len(rates)] if rates else None
     return arrays
 
 
