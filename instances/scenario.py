@@ -113,7 +113,7 @@ class Scenario:
             depots, sites, items: Labels. They default to `depot-01` and so on.
             rates: Your own linear objectives by name, each shaped like `unit_time`.
             vehicles: Labels for the last axis of `vehicle_capacity`.
-            optional: Any of the optional variables of a result (docs/results.md), such as
+            optional: Any of the optional variables of a result (docs/reference/results.md), such as
                 `received`, `route_capacity`, `load`, `trip_cost` or `vehicle_capacity`.
 
         Raises:
@@ -152,7 +152,7 @@ class Scenario:
 
         Args:
             stock, demand, routes, sites, items, network, depots, vehicles, rules: The tables of
-                docs/scenarios.md. Give `routes`, a `network`, or coordinates for every place.
+                docs/reference/scenarios.md. Give `routes`, a `network`, or all coordinates.
             columns: Your own heading for a role, as in `{"stock.quantity": "Counted QOH"}`.
             only: The rows to keep, by a value in one column, as in `{"stock.Status": "Good"}`.
 

@@ -11,9 +11,9 @@ import aidfront
 from aidfront.heuristics.names import ALGORITHMS
 from aidfront.instances.schema import ALL_DATA, TEXT_DATA
 from aidfront.models.definition import objectives
-from support.docs import ROOT, run_python
+from support.docs import ROOT, run_python, text_of, undocumented
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -28,15 +28,24 @@ def test_links_lead_somewhere(page):
             assert heading in [re.sub(r"[^\w-]", "", t.lower().replace(" ", "-")) for t in titles]
 
 
+def test_the_source_names_only_pages_that_exist():
+    folders = "app", "benchmarks", "heuristics", "instances", "models", "validation"
+    sources = (path for folder in folders for path in (ROOT / folder).rglob("*.py"))
+    named = {page for path in sources for page in re.findall(r"docs/[\w/-]+\.md", text_of(path))}
+    assert named
+    assert [page for page in named if not (ROOT / page).exists()] == []
+
+
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    paths = (page.relative_to(ROOT).as_posix() for page in PAGES[1:])
+    assert [path for path in paths if f"({path})" not in readme] == []
 
 
 def test_the_analysts_queries(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert cli("solve", "example:flood", "-o", "plans.nc").status == 0
-    found = run_python("docs/results.md")
+    found = run_python("docs/guides/analysis.md")
     result = found["result"]
     plans, scores = result.allocation.values, result.score.values
     cheapest = plans[scores[:, 5].argmin()]
@@ -54,24 +63,21 @@ def test_the_analysts_queries(cli, tmp_path, monkeypatch):
     assert cli("pick", "faster.nc", "--plan", scores[:, 0].argmin()).status == 0
     assert cli("pick", "faster.nc", "--plan", scores[:, 0].argmax()).status == 2
 
-    page = (ROOT / "docs" / "results.md").read_text(encoding="utf-8")
-    assert [name for name in (*result.variables, *result.attrs) if f"`{name}`" not in page] == []
+    assert undocumented((*result.variables, *result.attrs), "results") == []
 
 
 def test_the_summarys_keys_are_documented(cli, tmp_path):
     options = "-o", tmp_path / "plans.nc", "--evaluations", 10, "--json"
     summary = json.loads(cli("solve", "example:tiny", *options).out)
-    page = (ROOT / "docs" / "results.md").read_text(encoding="utf-8")
-    assert [key for key in (*summary, *summary["shortages"][0]) if f"`{key}`" not in page] == []
+    assert undocumented((*summary, *summary["shortages"][0]), "json", "results") == []
 
 
-def test_another_pymoo_algorithm_is_run_and_validated():
-    found = run_python("docs/algorithms.md")
-    stored = found["result"].score.sel(objective=["time", "unmet"]).values
+def test_the_researchers_own_methods():
+    found = run_python("docs/guides/research.md")
+    assert found["checked"].attrs["passed"]
+    stored = found["evolved"].score.sel(objective=["time", "unmet"]).values
     assert stored == pytest.approx(found["found"].F)
-    assert found["verdict"].attrs["passed"]
-    page = (ROOT / "docs" / "algorithms.md").read_text(encoding="utf-8")
-    assert [name for name in ALGORITHMS if f"`{name}`" not in page] == []
+    assert undocumented(ALGORITHMS, "algorithms") == []
 
 
 @pytest.mark.slow
@@ -87,7 +93,7 @@ def test_the_notebook_runs_and_draws(monkeypatch):
     matplotlib.use("agg")
     drawn, names = [], {}
     monkeypatch.setattr(plt, "show", lambda: (drawn.append(plt.gca().has_data()), plt.close()))
-    notebook = json.loads((ROOT / "docs" / "analysis.ipynb").read_text(encoding="utf-8"))
+    notebook = json.loads((ROOT / "docs/guides/analysis.ipynb").read_text(encoding="utf-8"))
     for cell in notebook["cells"]:
         if cell["cell_type"] == "code":
             exec("".join(cell["source"]), names)
@@ -96,8 +102,7 @@ def test_the_notebook_runs_and_draws(monkeypatch):
 
 
 def test_the_api_page_names_every_function_and_argument():
-    page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
-    words = set(re.findall(r"\w+", page))
+    words = set(re.findall(r"\w+", text_of("docs/reference/api.md")))
     assert set(aidfront.__all__) <= words
     for name in aidfront.__all__:
         if inspect.isfunction(function := getattr(aidfront, name)):
@@ -105,8 +110,7 @@ def test_the_api_page_names_every_function_and_argument():
 
 
 def test_every_variable_of_a_scenario_is_documented():
-    page = (ROOT / "docs" / "results.md").read_text(encoding="utf-8")
-    assert [name for name in (*ALL_DATA, *TEXT_DATA) if f"`{name}`" not in page] == []
+    assert undocumented((*ALL_DATA, *TEXT_DATA), "results") == []
 
 
 def test_an_objective_is_added_as_the_architecture_page_says(monkeypatch, tmp_path):

@@ -48,7 +48,8 @@ def pyomo_model(
     `model.cut_loss()` returns 0. `model.write("relief.lp")` writes LP or MPS.
 
     With `days` it maximises `model.relief`. `model.solve()` runs HiGHS, `model.trips()` gives the
-    solution, and `model.restrictions` is empty where the model is exact. See docs/periods.md.
+    solution, and `model.restrictions` is empty where the model is exact.
+    docs/reference/pyomo.md lists the components of both.
 
     Args:
         scenario: A CSV folder, workbook, NetCDF file, "example:NAME", dataset or `Scenario`.

@@ -19,7 +19,7 @@ WELL_SCALED = (1e-2, 1e5)
 
 
 class ReliefModel(pyo.ConcreteModel):
-    """A Pyomo model, indexed by the scenario's labels. docs/exact.md lists its components.
+    """A Pyomo model, indexed by the scenario's labels. docs/reference/pyomo.md has its parts.
 
     `cells` gives each arc's place in a flattened plan, in the order of `routes`.
     """

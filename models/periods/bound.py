@@ -2,7 +2,7 @@
 
 The limits on goods, vehicles' time, money and routes are priced, and each site then buys alone
 (`pricing.py`). Any prices give a true bound, so the descent needs no proof and may stop at any
-step. docs/periods.md has the argument. Adam is from Kingma and Ba (2015).
+step. docs/reference/periods.md has the argument. Adam is from Kingma and Ba (2015).
 """
 
 from __future__ import annotations

@@ -1,6 +1,6 @@
 """The time-indexed MILP of a horizon in Pyomo, with one function for each family of constraints.
 
-It counts in parts, and is indexed by labels, day numbers and hours. docs/periods.md states it.
+It counts in parts, and is indexed by labels, days and hours. docs/reference/pyomo.md states it.
 """
 
 from bisect import bisect_left

@@ -1,4 +1,4 @@
-"""Relief in plain NumPy, which scores every schedule. docs/periods.md has the formulas."""
+"""Relief in plain NumPy, which scores every schedule. See docs/reference/periods.md."""
 
 from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple

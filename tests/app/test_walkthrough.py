@@ -1,4 +1,4 @@
-"""The commands and edits of docs/walkthrough.md, carried out as they are written there."""
+"""The commands and edits of the planner's guides, carried out as they are written there."""
 
 import re
 import shlex
@@ -10,7 +10,7 @@ import pandas as pd
 import aidfront
 from support.docs import ROOT, code_blocks
 
-PAGE = "docs/walkthrough.md"
+PAGE = "docs/guides/walkthrough.md"
 CRAFT = "Landing craft 1"
 
 
@@ -28,9 +28,8 @@ def make_the_overnight_changes():
     book.save("flood.xlsx")
 
 
-def commands(*, of_the_week):
-    lines = "".join(code_blocks(PAGE, "sh")).splitlines()
-    return [line for line in lines if ("cyclone" in line) == of_the_week]
+def commands(page):
+    return "".join(code_blocks(page, "sh")).splitlines()
 
 
 def record_the_breakdown():
@@ -48,7 +47,7 @@ def record_the_breakdown():
 
 def test_the_week(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for line in commands(of_the_week=True):
+    for line in commands("docs/guides/week.md"):
         if "--resume" in line:
             lost = record_the_breakdown()
         outcome = cli(*shlex.split(line)[1:], *["--time-limit", 2] * (" schedule " in line))
@@ -62,7 +61,7 @@ def test_the_week(cli, tmp_path, monkeypatch):
 
 def test_walkthrough(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for line in commands(of_the_week=False):
+    for line in commands(PAGE):
         program, *arguments = shlex.split(line)
         is_day_two = line.startswith("aidfront dispatch flood.xlsx --sent")
         if is_day_two:

@@ -1,21 +1,18 @@
-"""docs/scenarios.md says what the code does."""
-
-import re
-from pathlib import Path
+"""What the manual says of scenarios is what the code does."""
 
 import pytest
 
 from aidfront.instances.examples.presets import PRESETS
 from aidfront.instances.sources import STORED_EXAMPLES
+from support.docs import run_python, text_of
 from support.tables import assert_same, quietly
 
-PAGE = (Path(__file__).parents[2] / "docs" / "scenarios.md").read_text("utf-8")
+PAGE = text_of("docs/reference/scenarios.md")
 
 
 @pytest.mark.filterwarnings("error")
 def test_the_python_example():
-    names = {}
-    exec(re.search(r"```python\n(.*?)```", PAGE, re.DOTALL)[1], names)
+    names = run_python("docs/reference/api.md")
     assert_same(names["from_frames"], names["from_arrays"])
     assert names["edited"].route_open.ravel().tolist() == [True, True, True, False]
 

@@ -9,7 +9,7 @@ from aidfront.models.settings import FAIRNESS, Settings
 
 
 def worked_scenario():
-    """The example of docs/model.md. South has no route to Cedar."""
+    """The example of docs/reference/model.md. South has no route to Cedar."""
     load = np.array([1, 3])
     return Scenario.from_arrays(
         depots=["North", "South"],

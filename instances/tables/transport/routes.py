@@ -125,7 +125,7 @@ def _capacities(records: Records, axes: Axes, load: Floats) -> Floats | None:
             "capacity",
             "the capacity is not applied, since all items would share it. Give rows with an item "
             "their own capacities, or add the shared limit in Python with `extend` "
-            "(docs/exact.md).",
+            "(docs/reference/pyomo.md).",
             records.rows[shared],
         )
         values[shared] = np.nan

@@ -10,7 +10,7 @@ import pytest
 import xarray as xr
 
 import aidfront
-from support.docs import ROOT
+from support.docs import ROOT, undocumented
 
 SCENARIO = {
     "stock": [[6], [6]],
@@ -56,10 +56,7 @@ def test_every_output_holds_the_consolidated_plan(cli, path):
     for command in ("validate", "orders.nc"), ("pick", "orders.nc"), ("dispatch", "orders.nc"):
         assert cli(*command).status == 0
     assert cli("evaluate", "orders.nc", "orders.xlsx").status == 0
-    pages = "".join(
-        (ROOT / "docs" / name).read_text("utf-8") for name in ("dispatch.md", "results.md")
-    )
-    assert [key for key in summary if f"`{key}`" not in pages] == []
+    assert undocumented(summary, "json", "results") == []
 
 
 def test_the_aim_need_not_be_a_stored_plan(cli, path):

@@ -135,7 +135,7 @@ def test_fractions_are_in_the_users_own_units():
 
 def test_the_manuals_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    found = run_python("docs/exact.md")
+    found = run_python("docs/reference/pyomo.md")
     problem = Problem.build(load_scenario("example:small"), "time,loss,cost")
     scores = points(problem, all_plans(problem.scenario))
     least = (scores[scores[:, 0] <= 750] @ [0, 10, 1]).min()
