@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -13,11 +13,17 @@ from aidfront.instances.days import as_date
 from aidfront.instances.schema import ARC_DIMS
 from aidfront.instances.specs import FIRST_DATE
 
-if TYPE_CHECKING:
-    from aidfront.instances.scenario import Scenario
-
 # Loads are sums of decimals, so a total this near its limit, relatively, is on it.
 ROUNDING = 1e-9
+
+
+class Labelled(Protocol):
+    """What a rule needs of its scenario."""
+
+    @property
+    def labels(self) -> dict[str, tuple[str, ...]]: ...
+    @property
+    def unit_load(self) -> Floats: ...
 
 
 class Rule(NamedTuple):
@@ -48,16 +54,17 @@ class Rule(NamedTuple):
         """What a plan may still bring to the total."""
         return max(self.at_most - self.sent, 0.0)
 
-    def arcs(self, scenario: Scenario) -> tuple[slice, ...]:
+    def arcs(self, scenario: Labelled) -> tuple[slice, ...]:
         """The part of a plan (depot, site, item) that counts. For a hub that is none."""
         labels = scenario.labels
         return tuple(_matching(getattr(self, axis), labels[axis]) for axis in ARC_DIMS)
 
-    def weights(self, scenario: Scenario) -> Floats:
+    def weights(self, scenario: Labelled) -> Floats:
         """What one unit adds to the total: (item)."""
-        return (np.array(scenario.items) == self.item) * 1.0 if self.item else scenario.unit_load
+        items = np.array(scenario.labels["item"], object)
+        return (items == self.item) * 1.0 if self.item else scenario.unit_load
 
-    def total(self, scenario: Scenario, plan: np.ndarray) -> Any:
+    def total(self, scenario: Labelled, plan: np.ndarray) -> Any:
         """Of plans (..., depot, site, item) that are counted as the scenario is: (...)."""
         depots, sites, _ = self.arcs(scenario)
         return plan[..., depots, sites, :].sum(axis=(-3, -2), dtype=float) @ self.weights(scenario)

@@ -11,10 +11,12 @@ import numpy as np
 from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.instances.errors import InputError
 from aidfront.instances.plans import Plans, receipts, site_totals
+from aidfront.instances.rules import ROUNDING, Rule
 from aidfront.instances.scenario import Scenario
 from aidfront.models.definition import constraints, objectives
-from aidfront.models.definition.floors import site_floors
+from aidfront.models.definition.delivery import delivery_of, worth_of_units
 from aidfront.models.definition.objectives import Fairness
+from aidfront.models.definition.rules import FlowLimits, in_one_round, is_bound
 from aidfront.models.objective_names import OBJECTIVES, choose_objectives
 from aidfront.models.settings import Settings
 
@@ -27,8 +29,9 @@ class Problem:
     """What every search takes.
 
     A plan is whole numbers (depot, site, item) from 0 to `arc_limit`. A depot sends at most its
-    `stock`, a site gets from `floor` to `outstanding`, and each item's total is `deliverable`.
-    A site's shortage is `outstanding` less what it gets.
+    `stock`, a site gets from `floor` to `ceiling`, and each item's total is `deliverable`.
+    A site's shortage is `outstanding` less what it gets. Those limits hold the rules that are
+    bounds. A plan must also keep the `side_rules`, as `witness` does where there are any.
 
     `scenario` counts each item in whole parts, as plans do. `given` is in the user's own units.
     `scored` names every score, in their order; `objectives` are those that are optimised.
@@ -39,9 +42,10 @@ class Problem:
     settings: Settings
     scored: tuple[str, ...]
     objectives: tuple[str, ...]
-    arc_limit: Ints  # (depot, site, item)
-    deliverable: Ints  # (item)
+    limits: FlowLimits
     floor: Ints  # (site, item)
+    deliverable: Ints  # (item)
+    witness: Ints | None
 
     @classmethod
     def build(
@@ -57,10 +61,21 @@ class Problem:
         scored = known_objectives([*OBJECTIVES, *chosen, *also_scored], scenario)
         _check_magnitudes(scenario, settings)
         whole = scenario.in_parts()
-        limit = constraints.arc_limits(whole)
-        deliverable = constraints.deliverable_units(whole, limit)
-        floor = site_floors(whole, limit, deliverable, settings.min_share, scenario.parts)
-        return cls(scenario, whole, settings, scored, chosen, limit, deliverable, floor)
+        delivery = delivery_of(scenario, whole, settings.min_share)
+        return cls(scenario, whole, settings, scored, chosen, *delivery)
+
+    def under(self, given: Scenario) -> Problem:
+        """The same question, of another scenario."""
+        return self.build(given, self.objectives, self.settings, self.scored)
+
+    def sending_like(self, plan: Ints) -> Problem:
+        """Where items compete under a rule on load, any mix that is worth as much will do."""
+        if self.witness is None or plan.dtype.kind == "f":
+            return self
+        sent, worth = plan.sum(axis=(0, 1)), worth_of_units(self.scenario)
+        like = replace(self, deliverable=sent, witness=plan)
+        is_as_full = worth @ sent >= worth @ self.deliverable * (1 - ROUNDING)
+        return like if is_as_full and not like.violations(plan) else self
 
     def holding_back(self, plan: Ints) -> Problem:
         """The problem of a planner who has chosen to send no more than this plan does."""
@@ -70,13 +85,29 @@ class Problem:
 
     @property
     def stock(self) -> Ints:
-        """(depot, item)."""
-        return self.scenario.stock
+        """The most that a depot may send: (depot, item)."""
+        return self.limits.stock
+
+    @property
+    def ceiling(self) -> Ints:
+        """The most that a site may get: (site, item)."""
+        return self.limits.ceiling
+
+    @property
+    def arc_limit(self) -> Ints:
+        """(depot, site, item)."""
+        return self.limits.arc
 
     @property
     def outstanding(self) -> Ints:
-        """The most that a site may get: (site, item)."""
+        """What a site still needs: (site, item)."""
         return self.scenario.outstanding
+
+    @cached_property
+    def side_rules(self) -> list[Rule]:
+        """The rules, in parts, that neither the limits nor the items' totals keep."""
+        placed = (rule for rule in in_one_round(self.scenario) if rule.depot or rule.site)
+        return [rule for rule in placed if not is_bound(rule)]
 
     @cached_property
     def usable(self) -> Bools:
@@ -88,7 +119,7 @@ class Problem:
         """Limits below and above on a site's shortage in any plan: (site, item) each."""
         within_reach = np.minimum(self.arc_limit.sum(axis=0), self.deliverable)
         undeliverable = self.outstanding.sum(axis=0) - self.deliverable
-        least = np.maximum(self.outstanding - within_reach, 0)
+        least = np.maximum(self.outstanding - np.minimum(within_reach, self.ceiling), 0)
         return least, np.minimum(self.outstanding - self.floor, undeliverable)
 
     @cached_property
@@ -135,8 +166,9 @@ class Problem:
 
     def violations(self, plan: np.ndarray) -> list[constraints.Violation]:
         """Every constraint that one plan breaks."""
-        limits = self.deliverable, self.floor
-        return constraints.violations(self.scenario, plan, *limits, self.given.parts)
+        # A floor that a rule sets is told as that rule.
+        floor = np.where(self.floor > self.limits.floor, self.floor, 0)
+        return constraints.violations(self.given, self.scenario, plan, self.deliverable, floor)
 
 
 def known_objectives(names: str | Iterable[str], scenario: Scenario) -> tuple[str, ...]:

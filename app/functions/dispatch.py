@@ -11,16 +11,15 @@ import xarray as xr
 from aidfront.heuristics.routing.delivery.options import TripOptions
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.safe_write import PathLike, protecting_inputs
-from aidfront.instances.layout.context import Only
+from aidfront.instances.layout.context import Choices, Only
 from aidfront.instances.notices import collected_notices, notify
 from aidfront.instances.quantities import to_parts
-from aidfront.instances.sources import ScenarioSource, with_vehicles
+from aidfront.instances.sources import ScenarioSource, with_rules, with_vehicles
 from aidfront.instances.tables.dispatch import read_dispatch
 from aidfront.models.dispatch.request import Extension
 from aidfront.models.objective_names import LINEARIZABLE
-from aidfront.models.problem import Problem
 from aidfront.models.run_control import Progress, RunControl
-from aidfront.models.transport.clock import Clock
+from aidfront.models.transport.clock import Clock, warn_of_days
 from aidfront.outputs.dispatch_files import (
     Outputs,
     check_scenario_suits,
@@ -34,7 +33,7 @@ from aidfront.planning.dispatch.request import (
     checked_least_share,
     checked_tolerance,
 )
-from aidfront.planning.dispatch.source import is_result, open_result, plans_hold
+from aidfront.planning.dispatch.source import StoredPlans, is_result, open_result, plans_hold
 from aidfront.planning.dispatch.stages import run_dispatch, run_list
 from aidfront.planning.question import Question, SearchOptions, Sent, TableSource
 from aidfront.planning.ranking import by_objective, check_weights, plan_number
@@ -99,7 +98,7 @@ def dispatch(
         start: When day 1 opens, such as "2027-03-02 07:00".
         time_limit: Seconds for the run. Compiling is not counted, nor reading beyond half of it.
         vehicles: A table of vehicles, in place of any that the source has.
-        rules: A table of rules, to add to any that the source has.
+        rules: A table of rules, to add to the source's own. A result is then solved again.
         extend: Called with the Pyomo model, to add variables and linear constraints.
         algorithm, objectives, plans, evaluations, min_share, fairness, settings, sent, columns,
             only, encoding, seed, workers: As for `solve`, for a scenario. The defaults here are
@@ -130,11 +129,16 @@ def dispatch(
     )
     trips = TripOptions(haste, Clock.of(hours, start), options.seed, options.workers)
     question = Question(objectives, min_share, settings, encoding, fairness, columns, sent, only)  # type: ignore[arg-type]
+    stored: StoredPlans | None
     if is_result(source):
         asked = {"algorithm": algorithm, "plans": plans, "evaluations": evaluations}
         asked |= question._replace(encoding=None)._asdict()
-        asked |= {} if dispatch_list is None else {"columns": None}
+        asked |= {} if dispatch_list is None and rules is None else {"columns": None}
         problem, stored = open_result(source, asked, extend is not None)
+        ruled = with_rules(problem.given, rules, encoding, Choices(columns, only))
+        if len(ruled.rules) > len(problem.given.rules):
+            warn_of_days(ruled)
+            problem, stored = problem.under(ruled), None if plan is None else stored
     else:
         fairness = "share" if fairness is None else fairness
         question = question._replace(fairness=fairness, min_share=min_share or 0.0, rules=rules)
@@ -144,7 +148,7 @@ def dispatch(
         fleet = with_vehicles(problem.given, vehicles, encoding, columns, only)
         if stored and dispatch_list is None and not plans_hold(problem.given, fleet, plan):
             stored = None
-        problem = Problem.build(fleet, problem.objectives, problem.settings, problem.scored)
+        problem = problem.under(fleet)
     weights = by_objective("weights", weights, problem.scored)
     check_weights(weights)
     limits = by_objective("at_most", at_most, problem.scored)

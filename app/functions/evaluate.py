@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
@@ -88,10 +89,10 @@ def evaluate(
     Returns:
         The scenario with the list's `allocation` and `score`, and the attribute `feasible`
         (1 or 0). Along `violation` stand `constraint`, `amount`, `violation_depot`,
-        `violation_site` and `violation_item`. With `against`, `gain(plan, objective)` is how much
-        lower the scores are of each feasible plan that beats the list in the optimised
-        objectives. The plan that gains most comes first. For trips, `violation` has `constraint`,
-        `violation_row`, `violation_trip` and `violation_text`.
+        `violation_site`, `violation_item` and `violation_rule`. With `against`,
+        `gain(plan, objective)` is how much lower the scores are of each feasible plan that beats
+        the list in the optimised objectives. The plan that gains most comes first. For trips,
+        `violation` has `constraint`, `violation_row`, `violation_trip` and `violation_text`.
 
     Raises:
         InputError: An input is at fault, or `against` has another scenario or other settings.
@@ -144,11 +145,12 @@ def evaluate(
     round_clock = Clock.of(hours, start)
     listed = read_dispatch(dispatch, loaded, encoding=encoding, columns=columns)
     plan = to_parts(listed, loaded.parts)
-    broken = problem.violations(plan)
-    if {it.constraint for it in broken} == {"delivery"} and plan.any() and not problem.floor.any():
+    broken = problem.sending_like(plan).violations(plan)
+    is_held_back = {it.constraint for it in broken} == {"delivery"} and plan.any()
+    if is_held_back and not why_not_driven(problem, plan):
         # `dispatch` leaves the stock that no vehicle can move, and so may any list.
-        is_barred = why_not_driven(problem, plan)
-        broken = broken if is_barred else within_fleet(problem, round_clock).violations(plan)
+        with contextlib.suppress(InputError):
+            broken = within_fleet(problem, round_clock).sending_like(plan).violations(plan)
 
     result = build_result(problem, plan[None], method="dispatch list", stop_reason="given")
     result = result.isel(plan=0, drop=True).assign(_violation_variables(broken))
@@ -180,6 +182,7 @@ def _violation_variables(broken: list[Violation]) -> dict[str, xr.Variable]:
         "constraint": column("constraint", "name of the broken constraint"),
         "amount": column("amount", "units by which it is broken", float),
         **{f"violation_{axis}": column(axis, f"{axis} concerned, if any") for axis in ARC_DIMS},
+        "violation_rule": column("rule", "the user's rule, if it is one"),
     }
 
 

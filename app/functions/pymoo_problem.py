@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from aidfront.heuristics.pymoo_problem import ReliefProblem
 from aidfront.instances.layout.context import Only
 from aidfront.instances.sources import ScenarioSource
+from aidfront.models.definition.rules import check_only_bounds
 from aidfront.planning.question import Question, Sent, TableSource
 
 
@@ -29,4 +30,6 @@ def pymoo_problem(
     question = Question(
         objectives, min_share, settings, encoding, fairness, columns, sent, only, rules
     )
-    return ReliefProblem(question.problem(scenario))
+    problem = question.problem(scenario)
+    check_only_bounds(problem.given)
+    return ReliefProblem(problem)

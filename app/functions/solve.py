@@ -10,6 +10,7 @@ from aidfront.instances.files.safe_write import PathLike, protecting_inputs
 from aidfront.instances.layout.context import Only
 from aidfront.instances.notices import collected_notices
 from aidfront.instances.sources import ScenarioSource
+from aidfront.models.definition.rules import check_only_bounds
 from aidfront.models.run_control import Progress, RunControl
 from aidfront.planning.question import Question, SearchOptions, Sent, TableSource
 from aidfront.validation.results.provenance import provenance
@@ -80,6 +81,7 @@ def solve(
         objectives, min_share, settings, encoding, fairness, columns, sent, only, rules
     )
     problem = question.problem(scenario)
+    check_only_bounds(problem.given)
     options.check_fits(problem)
     origin = provenance(scenario)
 

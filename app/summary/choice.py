@@ -9,6 +9,7 @@ from aidfront.models.dominance import no_worse
 from aidfront.summary.document import Section, Summary, Table, run_of
 from aidfront.summary.figures import attributes_of, by_objective, figures_section, plan_figures
 from aidfront.summary.formats import counted, number
+from aidfront.summary.rules import rules_section
 from aidfront.validation.results.balance import share_of_range
 from aidfront.validation.results.result import plan_at, problem_of
 
@@ -40,6 +41,7 @@ def choice_summary(chosen: xr.Dataset, asked: dict[str, Any]) -> Summary:
     header = ["objective", "this plan", "best", "gives up", "of the range", "best plan"]
     sections = {
         "figures": figures_section(_headline(data), problem, data, chosen.attrs),
+        "rules": rules_section(data["rules"]),
         "scores": Section(
             "What it gives up against each objective's best (lower is better):",
             table=Table(header, [_trade_off(data, name) for name in problem.scored]),

@@ -21,6 +21,7 @@ from aidfront.summary.figures import (
     plan_figures,
 )
 from aidfront.summary.formats import counted, number, quantity
+from aidfront.summary.rules import rules_section
 from aidfront.summary.timetable import timetable_figures, timetable_section
 from aidfront.validation.results.result import plan_at
 
@@ -50,6 +51,7 @@ def dispatch_summary(
         "output": list(output),
     }
     sections = {"figures": figures_section("The plan to drive:", problem, data, data)}
+    sections["rules"] = rules_section(data["rules"])
     if "aim" in data and math.isclose(data["haulage"] or 0, stored["haulage"]):
         data |= {
             "bound_conditions": _conditions(result, data["share_met"]),
@@ -80,6 +82,7 @@ def _conditions(result: xr.Dataset, overall: float) -> list[str]:
         conditions = ["sends all that can be delivered"]
     if stored.get("min_share"):
         conditions.append(f"keeps the minimum share of {stored['min_share']:g} of each item")
+    conditions += ["keeps the rules"] * ("rule_total" in result)
     if stored.get("keep_receipts"):
         conditions.append("gives each site just what this one does")
     elif "least_allowed" in result and (floors := result["least_allowed"].values).any():

@@ -12,12 +12,17 @@ from aidfront.models.settings import SETTING_NAMES
 from aidfront.summary.document import Section, Summary, Table, run_of
 from aidfront.summary.figures import attributes_of, by_objective, figures_section, plan_figures
 from aidfront.summary.formats import counted, number
+from aidfront.summary.rules import rules_section
 from aidfront.summary.schedule import schedule_summary
 from aidfront.validation.results.result import problem_of
 from aidfront.validation.results.schedule import is_schedule, schedule_of
 
 _CAUTION = "A list that breaks a constraint can score better than any that could be carried out."
-_VIOLATION = ("constraint", "amount", "violation_item", "violation_depot", "violation_site")
+_VIOLATION = (
+    "constraint",
+    "amount",
+    *(f"violation_{it}" for it in ("item", "depot", "site", "rule")),
+)
 
 
 def evaluation_summary(outcome: xr.Dataset) -> Summary:
@@ -31,7 +36,9 @@ def evaluation_summary(outcome: xr.Dataset) -> Summary:
         "feasible": not broken,
         **plan_figures(problem, to_parts(outcome["allocation"].values, problem.given.parts)),
         "score": by_objective(problem, outcome["score"]),
-        "violations": list(map(asdict, broken)),
+        "violations": [
+            {key: it for key, it in asdict(one).items() if key != "rule" or it} for one in broken
+        ],
         "shipments": int((outcome["allocation"] > 0).sum()),
         "settings": {name: outcome.attrs[name] for name in SETTING_NAMES},
         "notices": attributes_of(outcome)["notices"],
@@ -46,6 +53,7 @@ def evaluation_summary(outcome: xr.Dataset) -> Summary:
             notes=[f"  {violation}" for violation in broken],
         ),
         "figures": figures_section("", problem, data, outcome.attrs)._replace(notes=()),
+        "rules": rules_section(data["rules"]),
         "scores": Section(
             "Scores, lower is better:",
             table=Table(["objective", "score"], scores),

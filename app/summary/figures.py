@@ -19,6 +19,7 @@ from aidfront.models.transport.haulage import haulage_of
 from aidfront.models.transport.roads import lane_rates
 from aidfront.summary.document import Figure, Section
 from aidfront.summary.formats import counted, number, percent, quantity
+from aidfront.summary.rules import plan_rules
 
 # A site, or its need of one item, is starved below this share of what an even split would give it.
 STARVED = 0.1
@@ -59,6 +60,7 @@ def plan_figures(problem: Problem, plan: Ints) -> dict[str, Any]:
         **_starved(problem, plan, shares < STARVED * (overall or 0)),
         "uneven_items": _uneven_items(problem, plan),
         "tiny_lanes": int((lane_loads * len(lane_loads) < TINY * lane_loads.sum()).sum()),
+        "rules": plan_rules(problem, plan),
     }
 
 
@@ -202,7 +204,7 @@ def _trips_and_haulage(problem: Problem, plan: Ints) -> tuple[int | None, float 
 
 def _starved(problem: Problem, plan: Ints, is_behind: np.ndarray) -> dict[str, Any]:
     scenario, sent = problem.scenario, plan.sum(axis=0)
-    wanted = problem.outstanding * reachable(scenario)
+    wanted = problem.ceiling * reachable(scenario)
     even: Floats = wanted * (problem.deliverable / np.maximum(wanted.sum(axis=0), 1))
     is_slighted = sent @ scenario.importance < STARVED * (even @ scenario.importance)
     # Under two units there is no fair half to give.

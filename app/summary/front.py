@@ -15,6 +15,7 @@ from aidfront.summary.figures import (
     plan_figures,
 )
 from aidfront.summary.formats import counted, number, percent, quantity
+from aidfront.summary.rules import rules_section
 from aidfront.summary.situation import shortages, unreachable_sites
 from aidfront.validation.results.balance import balance_ranks
 from aidfront.validation.results.result import plan_at, problem_of
@@ -51,6 +52,7 @@ def front_summary(result: xr.Dataset, output: str) -> Summary:
     sections = {
         "size": Section("{} for {}, {} and {}, by the {} method.".format(*sizes, data["method"])),
         "figures": figures_section(lead, problem, balanced, data),
+        "rules": rules_section(balanced["rules"]),
         "shortages": _shortages(data["shortages"], data["items"]),
         "unreachable": _unreachable(data["unreachable"]),
         "scores": _scores(problem, data),

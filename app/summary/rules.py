@@ -4,8 +4,11 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from aidfront.instances.arrays import Ints
 from aidfront.instances.rules import ROUNDING, Rule
 from aidfront.instances.scenario import Scenario
+from aidfront.models.definition.rules import in_one_round, rule_totals
+from aidfront.models.problem import Problem
 from aidfront.summary.document import Section
 from aidfront.summary.formats import quantity
 
@@ -27,6 +30,15 @@ def rule_figures(scenario: Scenario, totals: Sequence[float]) -> list[dict[str, 
         }
         for rule, total in zip(scenario.rules, totals, strict=True)
     ]
+
+
+def plan_rules(problem: Problem, plan: Ints) -> list[dict[str, Any]]:
+    """`rule_figures` for the rules that one round keeps."""
+    given = problem.given
+    if not given.rules:
+        return []
+    kept = given.under(in_one_round(given))
+    return rule_figures(kept, rule_totals(kept, plan))
 
 
 def rules_section(rules: Sequence[dict[str, Any]]) -> Section:

@@ -15,7 +15,7 @@ def shortages(problem: Problem) -> list[dict[str, Any]]:
     needed = problem.outstanding.sum(axis=0)
     amounts = {
         "needed": needed,
-        "held": problem.stock.sum(axis=0),
+        "held": scenario.stock.sum(axis=0),
         "deliverable": problem.deliverable,
         "short": needed - problem.deliverable,
     }

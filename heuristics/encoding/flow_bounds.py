@@ -23,7 +23,7 @@ class FlowBounds(NamedTuple):
 
 
 def flow_bounds_of(problem: Problem) -> FlowBounds:
-    given = problem.stock, problem.outstanding, problem.floor, problem.arc_limit
+    given = problem.stock, problem.ceiling, problem.floor, problem.arc_limit
     stock, outstanding, floor, arc = map(item_first, given)
     transport_only = np.asarray(~(binding_arcs(problem).any(axis=(0, 1)) | floor.any(axis=1)))
     return FlowBounds(stock, outstanding, floor, problem.deliverable.copy(), arc, transport_only)
@@ -32,7 +32,7 @@ def flow_bounds_of(problem: Problem) -> FlowBounds:
 def binding_arcs(problem: Problem) -> np.ndarray:
     """Where an arc's limit is tighter than stock and need: (depot, site, item)."""
     limit = problem.arc_limit
-    return (limit < problem.stock[:, None, :]) & (limit < problem.outstanding)
+    return (limit < problem.stock[:, None, :]) & (limit < problem.ceiling)
 
 
 def item_first(array: np.ndarray) -> np.ndarray:

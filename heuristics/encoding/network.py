@@ -63,16 +63,27 @@ def network_of(problem: Problem) -> Network:
     capacity = np.zeros(rate.shape[1:], np.int64)
     capacity[:, :-1, :-1] = arc.transpose(2, 0, 1)
     capacity[:, :-1, -1] = UNLIMITED * ((rows[:, :-1] > 0) & (columns[:, -1:] > 0))
-    capacity[:, -1, :-1] = (problem.outstanding - problem.floor).T * (rows[:, -1:] > 0)
+    capacity[:, -1, :-1] = (problem.ceiling - problem.floor).T * (rows[:, -1:] > 0)
     rate[0][capacity == 0] = np.nan
     return Network(rate, scores, capacity)
 
 
 def _totals(problem: Problem) -> tuple[Ints, Ints]:
     """(item, row) and (item, column). Stock that can go nowhere takes no part."""
-    stock, wanted = (problem.stock * problem.usable.any(axis=1)).T, problem.outstanding.T
+    stock, wanted = (problem.stock * problem.usable.any(axis=1)).T, problem.ceiling.T
     kept, short = (units.sum(axis=1) - problem.deliverable for units in (stock, wanted))
     return np.c_[stock, short], np.c_[wanted, kept]
+
+
+def barred_sums(problem: Problem, network: Network) -> Sums:
+    """Of the need that rules bar from being met, which is short in every plan and in no table."""
+    layers, _, _, columns = network.rate.shape
+    sums = Sums(np.zeros((2, columns)), np.zeros((layers, 2)))
+    barred = problem.outstanding - problem.ceiling
+    sums.site[SHORT, :-1] = (barred * problem.fairness.lack_rate).sum(axis=1)
+    for layer, rate in enumerate((problem.fairness.lack_rate, *problem.shortage_rates.values())):
+        sums.linear[layer, SHORT] = (barred * rate).sum()
+    return sums
 
 
 def first_plan(problem: Problem, network: Network) -> tuple[Ints, Ints]:
@@ -133,7 +144,7 @@ def score_plan(
     order: Int1,
     scores: Float1,
 ) -> None:
-    """Fill sums, which start at 0, and scores (objective)."""
+    """Add the plan to sums, and set scores (objective)."""
     _, rows, columns = network.capacity.shape
     item = 0
     for at in range(len(cells)):

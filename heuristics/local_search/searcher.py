@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aidfront.heuristics.encoding.network import NO_SCORE, Network, Sums, score_plan
+from aidfront.heuristics.encoding.network import NO_SCORE, Network, Sums, barred_sums, score_plan
 from aidfront.heuristics.encoding.objectives import NONLINEAR, parameters_of
 from aidfront.heuristics.local_search.admm import new_admm_workspace
 from aidfront.heuristics.local_search.annealing import (
@@ -53,6 +53,7 @@ class LocalSearcher:
 
     def __init__(self, problem: Problem, network: Network) -> None:
         self._network, self._parameters = network, parameters_of(problem)
+        self._barred = barred_sums(problem, network)
         items, rows, columns = network.capacity.shape
         nodes = rows + columns
         # Each item's share of the slack, spread over its units, is a tolerance on reduced costs.
@@ -170,7 +171,7 @@ class LocalSearcher:
         self, cells: Ints, units: Ints, forests: Index2, multipliers: Floats, duals: DualPrices
     ) -> Individual:
         """Sums are made afresh, free of the rounding that moves pile up."""
-        sums = Sums(np.zeros(multipliers.shape), np.zeros(duals.weights.shape))
+        sums = Sums(self._barred.site.copy(), self._barred.linear.copy())
         scores, order = np.empty(len(self._annealing.scores)), self._annealing.order
         score_plan(self._network, self._parameters, cells, units, sums, order, scores)
         return Individual(cells, units, sums, scores, forests, multipliers, duals)

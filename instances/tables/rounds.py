@@ -50,6 +50,6 @@ def after_sending(
     in_one_type: dict[str, Any] = {
         name: to_units(to_parts(values, parts), parts) for name, values in quantities.items()
     }
-    whole = sum(earlier)
+    whole = np.sum(earlier, axis=0)
     rules = (it._replace(sent=it.sent + it.total(scenario, whole)) for it in scenario.rules)
     return replace(scenario, **in_one_type).under(rules)

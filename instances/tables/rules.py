@@ -41,12 +41,12 @@ def read_rules(sheet: Sheet, variables: Mapping[str, Any], context: Context) -> 
     least, most = map(records.figures, _LIMITS)
     records.refuse(np.isnan(least) & np.isnan(most), "a rule needs at_least or at_most.")
     records.refuse((least > most) & (most >= 0), "at_least is more than at_most.")
-    names = map(np.take, ([*it, "", ""] for it in labels.values()), places)
+    named = map(np.take, ([*it, "", ""] for it in labels.values()), places)
     figures = np.nan_to_num(least), np.where(np.isnan(most), np.inf, most)
     notes = records.texts.get("note", [""] * len(most))
-    columns = *names, *figures, read_days(records, "by_day"), notes, records.rows
+    columns = *named, *figures, read_days(records, "by_day"), notes, records.rows
     found = [
-        Rule(*fields, source=f"{sheet.name}, row {sheet.number_of(row)}")
+        Rule(*fields)._replace(source=f"{sheet.name}, row {sheet.number_of(row)}")
         for *fields, row in zip(*(np.asarray(it).tolist() for it in columns), strict=True)
     ]
     # A result holds the rules of its run, and may be given the same table again.

@@ -1,5 +1,6 @@
 """The constraints in plain NumPy, with each breach named."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from aidfront.instances.arrays import Ints
 from aidfront.instances.scenario import Scenario
 from aidfront.instances.schema import ARC_DIMS
-from aidfront.models.definition.max_flow import most_deliverable
+from aidfront.models.definition.rules import rule_totals
 
 _WORDS = {
     "quantity": "{depot} to {site}, {item}: {amount} is not a whole number of zero or more",
@@ -18,50 +19,34 @@ _WORDS = {
     "closed_route": "{depot} sends {amount} {item} to {site} on a closed route",
     "capacity": "{depot} sends {amount} more {item} to {site} than the route can take",
     "min_share": "{site} gets {amount} fewer {item} than its minimum share",
+    "rule": "{rule}, is missed by {amount}",
 }
 
 
 @dataclass(frozen=True)
 class Violation:
-    """One broken constraint: its name, by how many units, and where."""
+    """One broken constraint: its name, by how many units, and where. `rule` cites the user's."""
 
     constraint: str
     amount: float
     item: str
     depot: str | None = None
     site: str | None = None
+    rule: str | None = None
 
     def __str__(self) -> str:
-        words = _WORDS[self.constraint].format(
-            amount=f"{self.amount:,.15g}", item=self.item, depot=self.depot, site=self.site
-        )
+        words = _WORDS[self.constraint].format_map(vars(self) | {"amount": f"{self.amount:,.15g}"})
         return f"{self.constraint}: {words}"
 
 
-def arc_limits(scenario: Scenario) -> Ints:
-    """The most that a plan can send on each arc: (depot, site, item). 0 where it is closed."""
-    limit = np.minimum(scenario.stock[:, None, :], scenario.outstanding) * scenario.route_open
-    if scenario.route_capacity is not None:
-        limit = np.minimum(limit, np.floor(scenario.route_capacity)).astype(np.int64)
-    return limit
-
-
-def deliverable_units(scenario: Scenario, arc_limit: Ints) -> Ints:
-    """Each item's maximum flow: (item)."""
-    by_item = zip(
-        scenario.stock.T, scenario.outstanding.T, arc_limit.transpose(2, 0, 1), strict=True
-    )
-    return np.array([most_deliverable(*network) for network in by_item], np.int64)
-
-
 def violations(
-    scenario: Scenario, plan: np.ndarray, deliverable: Ints, floor: Ints, parts: Ints
+    given: Scenario, scenario: Scenario, plan: np.ndarray, deliverable: Ints, floor: Ints
 ) -> list[Violation]:
     """Every constraint that one plan (depot, site, item) breaks. None means it is feasible.
 
-    Amounts are told in the user's own units, each of which is `parts` (item) of the plan's.
+    `scenario` counts in parts, as the plan does. Amounts are told in the units of the `given` one.
     """
-    labels = scenario.labels
+    labels, parts = scenario.labels, given.parts
 
     def where(name: str, broken: np.ndarray, amount: np.ndarray, *axes: str) -> list[Violation]:
         return [
@@ -93,4 +78,12 @@ def violations(
         *where("closed_route", on_closed_route, plan, *ARC_DIMS),
         *([] if capacity is None else excess("capacity", plan - capacity, *ARC_DIMS)),
         *excess("min_share", np.where(floor > 0, floor - received, 0), "site", "item"),
+        *_broken_rules(given, plan),
     ]
+
+
+def _broken_rules(given: Scenario, plan: np.ndarray) -> Iterator[Violation]:
+    for rule, total in zip(given.rules, rule_totals(given, plan), strict=True):
+        if (missed := abs(float(rule.breach(total)))) and rule.site in ("", *given.sites):
+            where = rule.item, rule.depot or None, rule.site or None
+            yield Violation("rule", float(f"{missed:.9g}"), *where, rule.cited)

@@ -10,6 +10,7 @@ from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.instances.errors import InputError
 from aidfront.instances.scenario import Scenario
 from aidfront.models.definition.max_flow import maximum_flow, most_deliverable, starved_sites
+from aidfront.models.definition.rules import FlowLimits
 
 # The largest share that can be met is reported in steps of one over this.
 SHARE_STEPS = 10_000
@@ -24,20 +25,23 @@ def reachable(scenario: Scenario) -> Bools:
 
 
 def site_floors(
-    scenario: Scenario, arc_limit: Ints, deliverable: Ints, min_share: float, parts: Ints
+    scenario: Scenario, limits: FlowLimits, deliverable: Ints, min_share: float, parts: Ints
 ) -> Ints:
     """The least that each site must get of each item: (site, item).
 
-    Floors that no plan can meet are refused, with the share that can be met. The message counts
-    in the user's own units, each of which is `parts` (item) of the scenario's.
+    The rules' own floors and ceilings come first. Other floors that no plan can meet are refused,
+    with the share that can be met. The message counts in the user's own units, each of which is
+    `parts` (item) of the scenario's.
     """
-    floor = np.zeros_like(scenario.demand)
+    floor = limits.floor.copy()
     if not min_share:
         return floor
-    counted, faults, shares = scenario.demand * reachable(scenario), [], []
+    is_banned = (limits.ceiling == 0) & (scenario.outstanding > 0)
+    counted, faults, shares = scenario.demand * (reachable(scenario) & ~is_banned), [], []
     for item, name in enumerate(scenario.items):
-        stock, capacity = scenario.stock[:, item], arc_limit[:, :, item]
-        floor_at = _floor_rule(counted[:, item], scenario.received[:, item], int(deliverable[item]))
+        stock, capacity = limits.stock[:, item], limits.arc[:, :, item]
+        by_site = counted, scenario.received, limits.floor, limits.ceiling
+        floor_at = _floor_rule(int(deliverable[item]), *(values[:, item] for values in by_site))
         # The share as it was typed: 0.3 of 10 is 3, though the nearest float is below 0.3.
         wanted = floor[:, item] = floor_at(Fraction(str(min_share)))
         if most_deliverable(stock, wanted, capacity) == wanted.sum():
@@ -70,7 +74,9 @@ def even_parts(scenario: Scenario, totals: Ints) -> Floats:
     return np.asarray(counted * levels - scenario.received).clip(0)
 
 
-def _floor_rule(demand: Ints, received: Ints, deliverable: int) -> Callable[[Fraction], Ints]:
+def _floor_rule(
+    deliverable: int, demand: Ints, received: Ints, least: Ints, most: Ints
+) -> Callable[[Fraction], Ints]:
     """One item's floors (site) for any share."""
     level = _even_level(demand.tolist(), received.tolist(), deliverable)
 
@@ -78,7 +84,7 @@ def _floor_rule(demand: Ints, received: Ints, deliverable: int) -> Callable[[Fra
         due = share * level
         # Python integers, because the product can pass 64 bits.
         whole = np.asarray(demand.astype(object) * due.numerator // due.denominator, np.int64)
-        return np.maximum(whole - received, 0)
+        return np.clip(whole - received, least, most)
 
     return floor_at
 

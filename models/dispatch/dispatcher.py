@@ -124,7 +124,7 @@ class Dispatcher:
         if self._is_crowded:
             names.remove("envy")
             self._is_whole_model, source = False, "an aim that leaves envy aside"
-            if start is None or self.shares.admit(start):
+            if not problem.side_rules if start is None else self.shares.admit(start):
                 self._held = request.plan_at(request.preferred[0]) if start is None else start
                 source = "the most suitable stored plan"
             self.notes.append(
@@ -141,6 +141,8 @@ class Dispatcher:
         request, arcs, most = self.request, self.arcs, self.request.parameters.sizes.most_arcs
         if arcs.sum() > most and self._trusts_stored:
             arcs = (request.plan_at(request.preferred[0]) > 0) & self.arcs
+            if self.problem.side_rules and self.problem.witness is not None:
+                arcs |= self.problem.witness > 0
             most = max(most, 2 * arcs.sum())
             for row in request.preferred:
                 if (wider := arcs | (request.plan_at(row) > 0) & self.arcs).sum() > most:
@@ -206,7 +208,8 @@ class Dispatcher:
     def _why_none(self, nearest: list[Ints]) -> Exception:
         request = self.request
         if nearest:
-            stored = request.stored if self._trusts_stored else request.stored[:0]
+            are_feasible = self._trusts_stored and not self.problem.side_rules
+            stored = request.stored if are_feasible else request.stored[:0]
             return LimitsOutOfReach(np.vstack([stored, *map(self.problem.score, nearest)]))
         if request.extend is None:
             return LimitsOutOfReach(request.stored)

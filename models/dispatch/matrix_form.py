@@ -8,6 +8,7 @@ from functools import reduce
 import numpy as np
 
 from aidfront.instances.arrays import Floats, Ints
+from aidfront.models.definition.rules import add_rule_rows
 from aidfront.models.formulation.loss_curve import LossCurve
 from aidfront.models.problem import Problem
 from aidfront.models.solver.milp import Milp
@@ -29,6 +30,7 @@ class MatrixForm:
         milp.add_rows("demand_limit", *needs, lower=problem.outstanding, upper=problem.outstanding)
         left = problem.outstanding.sum(axis=0) - problem.deliverable
         milp.add_rows("full_delivery", (items, short, 1), lower=left, upper=left)
+        add_rule_rows(milp, problem.side_rules, problem.scenario, cells)
 
         scores: dict[str, tuple[Ints, Floats]] = {
             **{name: (ship, rate.flat[cells]) for name, rate in problem.arc_rates.items()},

@@ -42,14 +42,16 @@ def enumerated_front(problem: Problem, control: RunControl) -> tuple[Ints, Float
             parts.append(plans[choice])
         return np.stack(parts, axis=-1)
 
-    scores = np.empty((total, len(problem.objectives)))
+    scores, is_kept = np.empty((total, len(problem.objectives))), np.ones(total, bool)
     for numbers in _batches(total, max(1, BATCH_CELLS // problem.scenario.route_open.size)):
         if control.stop_reason:
             return None
         control.report(numbers[0] / total, f"scoring {total:,} plans")
-        scores[numbers] = problem.score(assemble(numbers))[:, problem.columns]
-    rows, resolution = _front_rows(scores)
-    return assemble(rows), resolution, total
+        scores[numbers] = problem.score(plans := assemble(numbers))[:, problem.columns]
+        for rule in problem.side_rules:
+            is_kept[numbers] &= rule.breach(rule.total(problem.scenario, plans)) == 0
+    rows, resolution = _front_rows(scores[is_kept])
+    return assemble(np.flatnonzero(is_kept)[rows]), resolution, int(is_kept.sum())
 
 
 def _front_rows(scores: Floats) -> tuple[Ints, Floats]:
@@ -79,7 +81,8 @@ def _batches(total: int, size: int) -> Iterator[Ints]:
 
 def _plans_of(problem: Problem, item: int) -> Ints:
     """Fill the arcs one by one, each with every amount that leaves the delivery within reach."""
-    stock, demand = problem.stock[:, item], problem.outstanding[:, item]
+    stock, demand = problem.stock[:, item], problem.ceiling[:, item]
+    spare = demand - (problem.outstanding - problem.shortage_limits[1])[:, item]
     later = problem.usable[:, :, item].copy()
     plans = np.zeros((1, *later.shape), np.int64)
     for depot, site in np.argwhere(later):
@@ -89,7 +92,7 @@ def _plans_of(problem: Problem, item: int) -> Ints:
         most = np.minimum(np.minimum(held[:, depot], needed[:, site]), due)
         most = np.minimum(most, problem.arc_limit[depot, site, item])
         to_come = problem.arc_limit[later[:, site], site, item].sum()
-        least = np.maximum(needed[:, site] - problem.shortage_limits[1][site, item] - to_come, 0)
+        least = np.maximum(needed[:, site] - spare[site] - to_come, 0)
         if not later[depot].any():
             least = np.maximum(least, due - held @ later.any(axis=1))
         if not later[:, site].any():

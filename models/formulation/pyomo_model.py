@@ -1,4 +1,4 @@
-"""The MILP of a problem in Pyomo: its variables, and one rule for each constraint."""
+"""The MILP of a problem in Pyomo: its variables, and one function for each constraint."""
 
 from collections import defaultdict
 from typing import Any
@@ -7,6 +7,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from aidfront.instances.arrays import Bools
+from aidfront.models.definition.rules import arc_weights
 from aidfront.models.formulation.extension import Extension, apply_extension
 from aidfront.models.formulation.labelling import by_label
 from aidfront.models.formulation.relief_model import ReliefModel
@@ -30,6 +31,8 @@ def build_model(
     model.cells = np.flatnonzero(is_open if arcs is None else is_open & arcs)
     _define_variables(model, problem)
     _define_constraints(model, problem)
+    if problem.side_rules:
+        _define_rules(model, problem)
     define_scores(model, problem)
     if extend is not None:
         apply_extension(model, problem, extend)
@@ -99,3 +102,17 @@ def _define_constraints(model: ReliefModel, problem: Problem) -> None:
         if not floor[site, item]:
             return pyo.Constraint.Skip
         return short[site, item] <= outstanding[site, item] - floor[site, item]
+
+
+def _define_rules(model: ReliefModel, problem: Problem) -> None:
+    """The other rules are in the variables' bounds and the limits above."""
+    shipments = list(model.ship_parts.values())
+
+    @model.Constraint(range(len(problem.side_rules)))
+    def rule(_: Any, at: int) -> Any:
+        rule = problem.side_rules[at]
+        arcs = np.flatnonzero(weights := arc_weights(rule, problem.scenario, model.cells))
+        if not arcs.size:
+            return pyo.Constraint.Skip
+        total = pyo.quicksum(weights[arc].item() * shipments[arc] for arc in arcs)
+        return rule.least or None, total, rule.most if rule.most < np.inf else None

@@ -15,6 +15,7 @@ from aidfront.instances.scenario import Scenario
 from aidfront.instances.schema import ARC_DIMS
 from aidfront.instances.version import FORMAT_VERSION, VERSION
 from aidfront.models.definition.objectives import share_met
+from aidfront.models.definition.rules import rule_totals
 from aidfront.models.problem import Problem
 from aidfront.models.settings import Settings
 
@@ -47,6 +48,9 @@ def build_result(
     for name, (_, long_name) in RESULT_DATA.items():
         result[name].attrs = {"long_name": long_name}
     result["share_met"] = shares_met(problem, plans)
+    if problem.given.rules:
+        totals = [rule_totals(problem.given, plans[row]) for row in range(len(plans))]
+        result["rule_total"] = ("plan", "rule"), totals, {"long_name": "what counts for the rule"}
     result.attrs = {
         "format_version": FORMAT_VERSION,
         "aidfront_version": VERSION,
@@ -77,8 +81,11 @@ def problem_of(result: xr.Dataset) -> Problem:
     problem = Problem.build(
         scenario, optimized_objectives(result), settings, scored_objectives(result)
     )
-    holds_back = result.attrs.get("holds_back") and result.sizes.get("plan")
-    return problem.holding_back(plan_at(result, problem, 0)) if holds_back else problem
+    holds_back = result.attrs.get("holds_back")
+    if not result.sizes.get("plan") or not (holds_back or problem.witness is not None):
+        return problem
+    first = plan_at(result, problem, 0)
+    return problem.holding_back(first) if holds_back else problem.sending_like(first)
 
 
 def plan_at(result: xr.Dataset, problem: Problem, row: int) -> np.ndarray:

@@ -104,7 +104,7 @@ def common_content(
         "method": str(result.attrs.get("method")),
         "run": run_title(result.attrs),
         "verdict": _verdict(result),
-        "sections": {name: section._asdict() for name, section in sections.items()},
+        "sections": {name: it._asdict() for name, it in sections.items() if any(it)},
         "trips": [],
         "labels": labels,
         "csvLabels": {axis: [guard(name) for name in names] for axis, names in in_list.items()},

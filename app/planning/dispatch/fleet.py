@@ -29,7 +29,7 @@ def within_fleet(problem: Problem, clock: Clock) -> Problem:
     rates = {name: getattr(given, name) for name in ("unit_time", "transport_cost", "route_rate")}
     rates = {name: rate * is_open for name, rate in rates.items() if rate is not None}
     closed = replace(given, **rates | {"route_open": is_open})
-    narrowed = Problem.build(closed, problem.objectives, problem.settings, problem.scored)
+    narrowed = problem.under(closed)
     if (less := problem.deliverable - narrowed.deliverable).any():
         items = listed(given.items[item] for item in np.flatnonzero(less))
         notify(f"Stock that no vehicle can move stays where it is: {why}. So less goes of {items}.")

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -86,9 +86,12 @@ def plans_hold(solved: Scenario, refitted: Scenario, plan: int | None) -> bool:
 
 
 def solve_first(problem: Problem, options: SearchOptions, control: RunControl) -> StoredPlans:
-    """The plans that `solve` would store."""
+    """The plans that `solve` would store. They may break rules that are no bounds."""
     from aidfront.heuristics.search import search
 
+    if problem.witness is not None and options.algorithm != "guided":
+        notify(f"{options.algorithm} cannot hold goods back for these rules, so guided is used.")
+        options = replace(options, algorithm="guided")
     outcome = search(problem, **vars(options), control=control)
     plans, attributes = outcome.plans, {"stop_reason": outcome.stop_reason}
     return StoredPlans(np.arange(len(plans)), problem.score(plans), plans.__getitem__, attributes)

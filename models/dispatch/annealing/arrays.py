@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from aidfront.instances.arrays import Floats
+from aidfront.instances.arrays import Floats, Ints
+from aidfront.models.definition.rules import arc_weights
 from aidfront.models.dispatch.annealing.state import (
     GIFTS,
     LANE_COLUMNS,
@@ -11,11 +12,14 @@ from aidfront.models.dispatch.annealing.state import (
     State,
 )
 from aidfront.models.dispatch.incumbent import Incumbent
+from aidfront.models.problem import Problem
 
 # Stands for no limit, and its inverse for a size of 0, so that every quotient is a number.
 _HUGE = 1e100
 # A ceiling that leaves no room still needs a scale: this share of its score's range.
 _LEAST_ROOM = 0.002
+# And that of a rule is this share of its limit.
+_RULE_ROOM = 0.05
 
 
 def arrays_of(incumbent: Incumbent, hold: bool) -> tuple[Network, State]:
@@ -28,6 +32,7 @@ def arrays_of(incumbent: Incumbent, hold: bool) -> tuple[Network, State]:
     linear = {name: rate.flat[cells] for name, rate in problem.arc_rates.items()}
     linear |= {name: -rate.flat[cells % rate.size] for name, rate in problem.shortage_rates.items()}
     linear = {name: rate * per[name] for name, rate in linear.items() if per[name]}
+    rule_rates, rule_excess = _side_rules(problem, cells, best.plan)
     none = np.zeros(len(cells))
     unit_price = none if costs.unit_price is None else costs.unit_price.flat[cells]
     arc = np.full((depots * sites, items), -1)
@@ -38,9 +43,9 @@ def arrays_of(incumbent: Incumbent, hold: bool) -> tuple[Network, State]:
     network = Network(
         arc=arc,
         limit=np.append(problem.arc_limit.flat[cells], 0),
-        rates=np.column_stack([unit_price, none, none, *linear.values()]),
+        rates=np.column_stack([unit_price, none, none, *linear.values(), *rule_rates]),
         least=np.array(got if hold else problem.floor, order="C"),
-        most=np.array(got if hold else problem.outstanding, order="C"),
+        most=np.array(got if hold else problem.ceiling, order="C"),
         size=np.ascontiguousarray(size),
         room=_rooms(np.minimum(costs.room, _HUGE), size),
         price=np.ascontiguousarray(price.reshape(len(arc), -1)),
@@ -54,7 +59,7 @@ def arrays_of(incumbent: Incumbent, hold: bool) -> tuple[Network, State]:
     )
     columns = problem.columns_of(["envy", "loss", *linear])
     excess = np.nan_to_num(best.scores - incumbent.ceilings, neginf=0)[columns] / room[columns]
-    scores = np.append(unit_price @ best.plan.flat[cells], excess)
+    scores = np.r_[unit_price @ best.plan.flat[cells], excess, rule_excess]
     changes = (LONGEST_PATH + 2) * items + 2 * GIFTS + 1
     return network, State(
         units=np.array(best.plan.reshape(arc.shape), order="C"),
@@ -73,6 +78,18 @@ def arrays_of(incumbent: Incumbent, hold: bool) -> tuple[Network, State]:
         tried_sites=np.zeros((sites, 2)),
         changed=np.zeros((sites, 3)),
     )
+
+
+def _side_rules(problem: Problem, cells: Ints, plan: Ints) -> tuple[list[Floats], list[float]]:
+    """Each limit of a rule is one more linear score: its rates (arc), and the plan's excess."""
+    rates, excess = [], []
+    for rule in problem.side_rules:
+        weights = arc_weights(rule, problem.scenario, cells)
+        for sign, limit in (1, rule.most), (-1, rule.least):
+            if 0 < limit < np.inf:
+                rates.append(sign * weights / (room := _RULE_ROOM * limit))
+                excess.append(sign * (float(weights @ plan.flat[cells]) - limit) / room)
+    return rates, excess
 
 
 def _rooms(alone: Floats, size: Floats) -> Floats:

@@ -59,13 +59,14 @@ class Matrix:
         self.offsets: Floats = form.constants + certain + rates @ origin
         self.lack, self.harm = lack[: len(harm)], harm
         self.branching = _branching(problem, model, form, lack, unit[lack])
-        self.extension = None if extend is None else ExtensionCheck(problem, model, form)
+        self._is_extended, has_rows = extend is not None, bool(extend or problem.side_rules)
+        self.extension = ExtensionCheck(problem, model, form) if has_rows else None
         # No plan scores more than this.
         self.worst_scores = self.offsets + self.rates @ np.nan_to_num(self.upper, posinf=0.0)
 
     def no_plan(self) -> Exception:
         """What it means that there is no plan at all. The plain model always has one."""
-        if self.extension:
+        if self._is_extended:
             return InputError(NO_PLAN)
         return SolverFailure("it found no plan at all, though there is one")
 

@@ -8,6 +8,7 @@ from functools import partial
 from distributed import KilledWorker
 
 from aidfront.instances.errors import InputError, SolverError
+from aidfront.models.definition.rules import check_only_bounds
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import RunControl
 from aidfront.models.solver.proof import InternalError
@@ -28,6 +29,7 @@ def build_problems(design: Design) -> dict[Instance, Problem]:
     problems = {}
     for instance, scenario in design.scenarios.items():
         try:
+            check_only_bounds(scenario)
             problems[instance] = Problem.build(scenario, design.objectives, design.settings)
         except InputError as error:
             message = f"In {design.describe(instance)}: {error.message}"
