@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from aidfront.functions.dispatch import dispatch
     from aidfront.functions.evaluate import evaluate
     from aidfront.functions.exact import exact
+    from aidfront.functions.explain import explain
     from aidfront.functions.generate import generate
     from aidfront.functions.pick import pick
     from aidfront.functions.pymoo_problem import pymoo_problem
@@ -41,6 +42,7 @@ __all__ = [
     "dispatch",
     "evaluate",
     "exact",
+    "explain",
     "generate",
     "pick",
     "pymoo_problem",

@@ -17,6 +17,7 @@ COMMANDS: tuple[str, ...] = (
     "check",
     "schedule",
     "dispatch",
+    "explain",
     "solve",
     "exact",
     "validate",

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from aidfront.instances.errors import InputError
-from aidfront.summary.document import Summary, run_title
+from aidfront.summary.document import Section, Summary, run_title
 
 # More rows than this would scroll the rest of a summary off the screen.
 MOST_ROWS = 15
@@ -47,18 +47,21 @@ def say_summary(summary: Summary, as_json: bool) -> None:
     if as_json:
         return say_json(summary.data)
     say_run(summary.data)
-    for at, section in enumerate(filter(any, summary.sections.values())):
+    return say_sections(summary.sections.values())
+
+
+def say_sections(sections: Iterable[Section], most_rows: int | None = MOST_ROWS) -> None:
+    for at, section in enumerate(filter(any, sections)):
         for line in [""] * bool(at) + [section.lead] * bool(section.lead):
             say(line)
         if figures := [(name, value, why) for name, value, why in section.figures if value]:
             say_table(figures[0], figures[1:], text_columns=(0, 2))
         if section.table:
-            say_table(section.table.header, section.table.rows[:MOST_ROWS])
-            if (more := len(section.table.rows) - MOST_ROWS) > 0:
+            say_table(section.table.header, section.table.rows[:most_rows])
+            if most_rows and (more := len(section.table.rows) - most_rows) > 0:
                 say(f"  and {more:,} more; --json lists them all")
         for note in section.notes:
             say(note)
-    return None
 
 
 def say_run(attributes: Mapping[str, Any]) -> None:

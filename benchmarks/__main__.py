@@ -37,6 +37,7 @@ TABLES: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "sizes": dispatch.sizes,
     "tours": routing.tours,
     "week": schedule.against_highs,
+    "explain": schedule.explanation,
     "weeks": schedule.sizes,
     "workbook": workbook.against_openpyxl,
 }

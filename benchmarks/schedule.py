@@ -1,8 +1,12 @@
 """`schedule` on a recorded storm, against HiGHS on our own MILP, and on large made-up regions."""
 
 from collections.abc import Iterator
+from typing import Any
 
+from aidfront.instances import changes
 from aidfront.instances.files.netcdf import write_netcdf
+from aidfront.instances.scenario import Scenario
+from aidfront.instances.sources import load_scenario
 from benchmarks.bench import Bench, Row
 from benchmarks.peers.week_milp import time_to_reach
 from benchmarks.processes import Timed, run_once
@@ -32,6 +36,36 @@ def sizes(bench: Bench) -> Iterator[Row]:
         write_netcdf(large_week(sites).to_dataset(), scenario := bench.scratch / "region.nc")
         run = run_once("schedule", scenario, "--days", DAYS, "-o", bench.scratch / "weeks.xlsx")
         yield {"sites": f"{sites:,}", "MiB": f"{run.mebibytes:,.0f}"} | _figures(run)
+
+
+def explanation(bench: Bench) -> Iterator[Row]:
+    """Each gain beside that of a new run, from no trips, on the changed scenario."""
+    run_once("schedule", "example:cyclone", "--days", 1)
+    for source in bench.data / "madagascar-2017-week", "example:cyclone":
+        planned = run_once("schedule", source, "--days", 7, "-o", bench.plans)
+        statements, ranked = (run_once("explain", bench.plans, *it) for it in (["--no-helps"], []))
+        ratios = []
+        for it in ranked.summary["helps"]:
+            changed = _changed(load_scenario(bench.plans), it)
+            write_netcdf(changed.to_dataset(), scenario := bench.scratch / "changed.nc")
+            relief = run_once("schedule", scenario, "--days", 7).summary["relief"]
+            ratios.append((relief - planned.summary["relief"]) / it["gain"])
+        yield {
+            "scenario": planned.summary["scenario_name"],
+            "statements, seconds": f"{statements.seconds:.1f}",
+            "ranking ÷ schedule": f"{ranked.seconds / planned.seconds:.1f}",
+            "gains": f"{len(ratios)} of {ranked.summary['tried']}",
+            "new run's gain ÷ ours": f"{min(ratios):.2f} to {max(ratios):.2f}",
+        }
+
+
+def _changed(scenario: Scenario, entry: dict[str, Any]) -> Scenario:
+    where, what, amount = entry["where"], entry["what"], entry["amount"]
+    if entry["kind"] == "road":
+        start, end = where.split(" to ")
+        return changes.reopen_road(scenario, start, end, what, amount)
+    add = changes.add_stock if entry["kind"] == "stock" else changes.add_vehicles
+    return add(scenario, where, what, amount)
 
 
 def _figures(run: Timed) -> Row:

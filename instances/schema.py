@@ -330,6 +330,7 @@ _DERIVED = (
         kind=_DAY & ~Kind.UNKNOWN),
     Variable("arriving", ("arrival", "depot", "item"), "units of the stock that arrive then", 1,
         Kind.QUANTITY),
+    Variable("persons_served", ("item",), "people whom one unit serves", -1, Kind.UNKNOWN),
     Variable("per_day", ("site", "item"), "units needed every day", 1, Kind.QUANTITY),
     Variable("rule_sent", _RULE, "what sent lists have brought to the rule's total", default=0),
     Variable("rule_source", _RULE, "table and row that gave the rule", kind=Kind.TEXT),

@@ -6,8 +6,8 @@ import xarray as xr
 
 from aidfront.instances.files.safe_write import PathLike, check_writable, protecting_inputs
 from aidfront.instances.notices import collected_notices, notices_attribute
+from aidfront.models.totals import Totals
 from aidfront.outputs.dispatch_list import check_list_name, write_dispatch
-from aidfront.outputs.totals import Totals
 from aidfront.planning.ranking import (
     by_objective,
     check_fit_to_send,

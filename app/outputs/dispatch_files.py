@@ -11,14 +11,17 @@ from aidfront.instances.errors import InputError
 from aidfront.instances.files.netcdf import NETCDF_SUFFIXES, write_netcdf
 from aidfront.instances.files.safe_write import PathLike, check_writable
 from aidfront.instances.scenario import Scenario
+from aidfront.instances.sheets.findings import listed
 from aidfront.models.problem import Problem
+from aidfront.models.shortfalls import plan_shortfalls
+from aidfront.models.totals import Totals
+from aidfront.models.transport.clock import Clock
 from aidfront.models.transport.trips import Timetable
 from aidfront.outputs.dispatch_list import LIST_SUFFIXES, write_dispatch
 from aidfront.outputs.geojson import check_mappable, write_geojson
 from aidfront.outputs.manifests import Manifests
 from aidfront.outputs.page.content import page_content
 from aidfront.outputs.page.document import PAGE_SUFFIXES, write_page
-from aidfront.outputs.totals import Totals
 from aidfront.summary.dispatch import dispatch_summary
 from aidfront.summary.document import run_of, run_title
 from aidfront.validation.results.result import plan_at
@@ -36,7 +39,7 @@ _SECONDS = {
 }
 
 
-def checked_outputs(output: Outputs) -> list[PathLike]:
+def checked_outputs(output: Outputs, only: Sequence[str] = ()) -> list[PathLike]:
     """The paths to write, each once. Those that would fail are refused before the work."""
     if output is None or isinstance(output, str | os.PathLike):
         output = [] if output is None else [output]
@@ -44,6 +47,8 @@ def checked_outputs(output: Outputs) -> list[PathLike]:
     for path in paths:
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"output is one path or several, not {type(path).__name__}.")
+        if only and _suffix(path) not in only:
+            raise InputError(f"Cannot write {path}: end its name with {listed(only, 'or')}.")
         if _suffix(path) not in (*LIST_SUFFIXES, *PAGE_SUFFIXES, MAP_SUFFIX, *NETCDF_SUFFIXES):
             raise InputError(
                 f"Cannot write {path}: end its name with .csv or .xlsx for the list, .html for the "
@@ -72,7 +77,9 @@ def write_outputs(
 
     def workbook(path: PathLike) -> None:
         manifests = timetable and Manifests.of(problem.given, timetable, stored_deliveries(result))
-        write_dispatch(path, totals, run_title(result.attrs), manifests, summary())
+        plan, clock = totals.plan, timetable.clock if timetable else Clock()
+        short = plan_shortfalls(problem, plan, clock)
+        write_dispatch(path, totals, run_title(result.attrs), manifests, summary(), short=short)
 
     writers: Writers = {
         ".csv": lambda path: write_dispatch(path, totals),

@@ -11,7 +11,13 @@ import numpy as np
 from aidfront.instances.arrays import Ints
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.safe_write import PathLike
-from aidfront.instances.files.table_writer import Table, sheet_titles, write_csv, write_workbook
+from aidfront.instances.files.table_writer import (
+    Table,
+    sheet_titles,
+    table_sheet,
+    write_csv,
+    write_workbook,
+)
 from aidfront.instances.files.xlsx import PrintedSheet
 from aidfront.instances.quantities import to_units
 from aidfront.instances.scenario import Scenario
@@ -24,10 +30,11 @@ from aidfront.instances.tables.dispatch import (
     TRIPS_SHEET,
     WAYBILLS_SHEET,
 )
+from aidfront.models.shortfalls import REASONS, Shortfalls
+from aidfront.models.totals import Totals
 from aidfront.outputs.manifests import Manifests
 from aidfront.outputs.summary_sheet import shares_sheet, summary_sheet
 from aidfront.outputs.timetable_sheets import loading_orders, trips_table
-from aidfront.outputs.totals import Totals
 from aidfront.outputs.waybills import waybills
 from aidfront.summary.document import Summary
 
@@ -47,6 +54,7 @@ def write_dispatch(
     manifests: Manifests | None = None,
     summary: Summary | None = None,
     own: Mapping[str, Table | PrintedSheet] | None = None,
+    short: Shortfalls | None = None,
 ) -> None:
     """Write a CSV file, or a workbook that adds loading sheets and what is still lacking.
 
@@ -68,7 +76,7 @@ def write_dispatch(
     ours = list(dict.fromkeys([*sheets, TRIPS_SHEET, LACKING_SHEET]))
     titles = sheet_titles([*ours, *by_depot])[len(ours) :]
     sheets |= dict(zip(titles, by_depot.values(), strict=True))
-    sheets[LACKING_SHEET] = _lacking(totals)
+    sheets[LACKING_SHEET] = _lacking(totals, short)
     # Depots had their sheets' names before these came, and keep them.
     printed = {}
     if summary:
@@ -78,11 +86,21 @@ def write_dispatch(
     write_workbook(path, [*sheets.items(), *printed.items()], footer)
 
 
-def _lacking(totals: Totals) -> Table:
+def _lacking(totals: Totals, short: Shortfalls | None) -> Table | PrintedSheet:
     received = {"received": totals.scenario.received} if totals.given.received.any() else {}
     columns = {"needed": totals.needed, **received, "sent": totals.plan.sum(axis=0)}
     lacking = totals.lacking
-    return _table(totals.given, ("site", "item"), lacking > 0, columns | {"lacking": lacking})
+    header, rows = _table(
+        totals.given, ("site", "item"), lacking > 0, columns | {"lacking": lacking}
+    )
+    if short is None:
+        return header, rows
+    shares = np.broadcast_arrays(totals.shares()[:-1, :-1], short.even_share)
+    met, even = (((1000 * it[lacking > 0] + 1e-9) // 1 / 10).tolist() for it in shares)
+    added = zip(met, even, map(REASONS.get, short.causes[lacking > 0].tolist()), strict=True)
+    rows = [own + more for own, more in zip(rows, added, strict=True)]
+    shown = dict.fromkeys(("% met", "even share %"), 1)
+    return table_sheet([*header, *shown, "reason"], rows, shown)
 
 
 def _table(

@@ -14,8 +14,8 @@ from aidfront.instances.labels import quoted
 from aidfront.instances.notices import notify
 from aidfront.instances.scenario import Scenario
 from aidfront.instances.sheets.findings import listed
+from aidfront.models.totals import Totals
 from aidfront.models.transport.roads import lane_rates
-from aidfront.outputs.totals import Totals
 
 # Longitude, then latitude.
 Position = tuple[float, float]

@@ -13,13 +13,14 @@ from aidfront.instances.files.xlsx import PrintedSheet
 from aidfront.instances.labels import fold
 from aidfront.instances.tables.dispatch import TRIPS_SHEET
 from aidfront.instances.tables.trips import SETTINGS_HEADER, SETTINGS_SHEET, Status
+from aidfront.models.periods.prospects import schedule_shortfalls
 from aidfront.models.periods.schedule import Schedule
+from aidfront.models.totals import Totals
 from aidfront.outputs.dispatch_files import Writers, write_each
 from aidfront.outputs.dispatch_list import write_dispatch
 from aidfront.outputs.manifests import Manifests
 from aidfront.outputs.page.document import write_page
 from aidfront.outputs.page.schedule_content import schedule_content
-from aidfront.outputs.totals import Totals
 from aidfront.summary.document import Summary, run_title
 from aidfront.summary.schedule import schedule_summary
 from aidfront.validation.results.schedule import schedule_columns, settings_of
@@ -56,7 +57,8 @@ def _write_workbook(
         "stock by day": _by_day(stock, stock.any("day") | (result["stock"] > 0), "after day"),
         SETTINGS_SHEET: (SETTINGS_HEADER, list(settings_of(result).items())),
     }
-    write_dispatch(path, totals, run_title(result.attrs), manifests, summary, own)
+    short = schedule_shortfalls(schedule, result.attrs["method"] == "schedule")
+    write_dispatch(path, totals, run_title(result.attrs), manifests, summary, own, short)
 
 
 def _trips_table(schedule: Schedule) -> tuple[list[str], Iterator[tuple[Any, ...]]]:

@@ -4,14 +4,14 @@ import functools
 import itertools
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from aidfront.instances.files.forms import BOX, HEADING, TEXT, TITLE, form_row
 from aidfront.instances.files.xlsx import PrintedSheet, Row, Style, page_of
 from aidfront.instances.tables.dispatch import OPENING_WORDS, SHARES_SHEET, SUMMARY_SHEET
-from aidfront.outputs.totals import Totals
+from aidfront.models.totals import Totals
 from aidfront.summary.document import Section, Summary, run_title
 
 _SUMMARY_WIDTHS = 26, 24, 24, 24
@@ -29,14 +29,20 @@ _NOTHING, _BEHIND = _SHARE._replace(fill="F4B183", bold=True), _SHARE._replace(f
 
 def summary_sheet(summary: Summary) -> PrintedSheet:
     sections = [it for name, it in summary.sections.items() if name != "saved" and any(it)]
-    count = max(len(_SUMMARY_WIDTHS), *(len(it.table.header) for it in sections if it.table), 0)
+    return pages_sheet([(OPENING_WORDS[SUMMARY_SHEET], sections)], run_title(summary.data))
+
+
+def pages_sheet(pages: Sequence[tuple[str, Sequence[Section]]], run: str) -> PrintedSheet:
+    """Each title, with its sections, starts a page."""
+    tables = (it.table for _, sections in pages for it in sections if it.table)
+    count = max(len(_SUMMARY_WIDTHS), *(len(it.header) for it in tables), 0)
     first, *others = _SUMMARY_WIDTHS
-    widths = [first, *[sum(others) / (count - 1)] * (count - 1)]
-    rows = [
-        form_row(widths, (OPENING_WORDS[SUMMARY_SHEET], TITLE, count)),
-        form_row(widths, (run_title(summary.data), TEXT, count)),
-    ]
-    return PrintedSheet(widths, rows + [row for it in sections for row in _rows(it, widths)])
+    widths, rows = [first, *[sum(others) / (count - 1)] * (count - 1)], list[Row]()
+    for title, sections in pages:
+        rows.append(form_row(widths, (title, TITLE, count))._replace(starts_page=bool(rows)))
+        rows.append(form_row(widths, (run, TEXT, count)))
+        rows += [row for it in filter(any, sections) for row in _rows(it, widths)]
+    return PrintedSheet(widths, rows)
 
 
 def _rows(section: Section, widths: list[float]) -> Iterator[Row]:

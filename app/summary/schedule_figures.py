@@ -43,7 +43,7 @@ def schedule_figures(schedule: Schedule, least_share: float) -> dict[str, Any]:
         ],
         "rations": _rations(schedule),
         "left_in_depots": _left(schedule, obstacles),
-        "fleet": _fleet(schedule),
+        "fleet": fleet_figures(schedule),
     }
 
 
@@ -122,7 +122,7 @@ def _left(schedule: Schedule, obstacles: Obstacles) -> Records:
     return sorted(rows, key=lambda it: -it["load"])
 
 
-def _fleet(schedule: Schedule) -> Records:
+def fleet_figures(schedule: Schedule) -> Records:
     """`busy` is the share of their hours in the days that they work, and `fill` the mean load."""
     horizon, scenario = schedule.horizon, schedule.horizon.scenario
     shifts, sizes = horizon.clock.shifts(scenario), TripCosts.of(scenario)

@@ -56,7 +56,7 @@ def timetable_figures(problem: Problem, timetable: Timetable) -> dict[str, Any]:
             {"site": scenario.sites[site], "first": times[0], "last": times[-1]}
             for site, times in sorted(arrivals.items())
         ],
-        "extra_vehicle": _extra_vehicle(scenario, timetable),
+        "extra_vehicle": extra_vehicle(scenario, timetable),
         "stop_reason": timetable.stop_reason,
     }
 
@@ -88,12 +88,7 @@ def timetable_section(figures: dict[str, Any]) -> Section:
     if figures["stop_reason"]:
         notes = ["The run was cut short before it had tried one more vehicle at each depot."]
     if extra := figures["extra_vehicle"]:
-        gain = f"{extra['gain']:.1%}" if extra["gain"] >= 0.001 else "under 0.1%"
-        most = "" if figures["stop_reason"] else " most"
-        notes = [
-            f"One more vehicle would help{most} at {extra['depot']}: another {extra['vehicle']} "
-            f"would cut the mean wait for relief by {gain}."
-        ]
+        notes = [extra_vehicle_words(extra, is_best=not figures["stop_reason"])]
     if (haste := figures["haste"]) is not None:
         notes.append(
             f"The trips are made for a haste of {haste:g}: 0 is the cheapest, 1 the soonest."
@@ -142,7 +137,15 @@ def _driving_time(scenario: Scenario, timetable: Timetable) -> float:
     return max(0.0, float(away.sum() - stops @ scenario.fleet.array("handling")[vehicles]))
 
 
-def _extra_vehicle(scenario: Scenario, timetable: Timetable) -> dict[str, Any] | None:
+def extra_vehicle_words(extra: dict[str, Any], is_best: bool = False) -> str:
+    gain = f"{extra['gain']:.1%}" if extra["gain"] >= 0.001 else "under 0.1%"
+    return (
+        f"One more vehicle would help{' most' * is_best} at {extra['depot']}: another "
+        f"{extra['vehicle']} would cut the mean wait for relief by {gain}."
+    )
+
+
+def extra_vehicle(scenario: Scenario, timetable: Timetable) -> dict[str, Any] | None:
     gain = timetable.extra_vehicle_gain
     if not gain.any():
         return None

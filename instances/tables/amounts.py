@@ -144,6 +144,15 @@ def demand_arrays(
     return {"demand": rounded(needed), "received": rounded(received)} | daily
 
 
+def persons_served(demand: Records, items: Records | None, axes: Axes) -> Floats | None:
+    """The people whom one unit serves, if the items say: (item). NaN where they do not."""
+    roles = _PER_PERSON[: None if "people" in demand.values else -1]
+    if not items or not (given := [role for role in roles if items.given(role) is not None]):
+        return None
+    figures = items.array(given[0], axes, "item")
+    return np.where(figures > 0, figures, np.nan) ** (-1 if given[0] == "per_person" else 1)
+
+
 def _daily_needs(demand: Records, axes: Axes, needed: Floats) -> dict[str, Floats]:
     if (values := demand.given("per_day")) is None:
         return {}

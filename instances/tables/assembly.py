@@ -101,6 +101,7 @@ def _arrays(tables: TableSet, found: Mapping[str, Mentions]) -> dict[str, Any]:
     arrays["unit"] = unit_checks.item_units(with_units, at, arrays["items"])
     arrays |= amounts.stock_arrays(stock, at)
     arrays |= amounts.demand_arrays(demand, items, at, arrays["items"])
+    arrays["persons_served"] = amounts.persons_served(demand, items, at)
     amounts.check_totals(stock, demand, at, arrays)
     arrays |= coordinates.of_places("depot", (tables.depots, tables.places, stock), at)
     arrays |= coordinates.of_places("site", (tables.sites, tables.places, demand), at)

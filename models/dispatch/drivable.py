@@ -4,12 +4,27 @@ import numpy as np
 
 from aidfront.instances.arrays import Bools
 from aidfront.models.problem import Problem
+from aidfront.models.transport.clock import ROUNDING, Clock
 from aidfront.models.transport.haulage import TripCosts
+from aidfront.models.transport.roads import Roads
 
 
 def drivable_arcs(problem: Problem, costs: TripCosts) -> Bools:
     """The usable arcs that a vehicle can serve: (depot, site, item)."""
     return problem.usable & costs.drivable
+
+
+def within_shifts(costs: TripCosts, clock: Clock) -> Bools:
+    """The arcs that some vehicle could drive on one of its days, and by night if it may."""
+    scenario, fleet = costs.scenario, costs.scenario.fleet
+    if not fleet or not fleet.has_shifts:
+        return np.ones(scenario.shape, bool)
+    (out, back), shifts = Roads.of(scenario).out_and_back(), clock.shifts(scenario)
+    driving = (out.time + back.time)[..., : len(scenario.sites)] * fleet.array("pace")[..., None]
+    longest = np.where(shifts.overnight, np.inf, shifts.hours + ROUNDING)
+    in_time = driving < (longest - 2 * fleet.array("handling"))[..., None]
+    can_load = (costs.fit > 0) & (shifts.first_day <= shifts.last_day)[..., None]
+    return np.asarray(in_time.swapaxes(1, 2) @ can_load)
 
 
 def fewest_trips(problem: Problem, costs: TripCosts) -> int:

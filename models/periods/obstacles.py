@@ -18,37 +18,36 @@ class Obstacles:
 
     def __init__(self, schedule: Schedule) -> None:
         self._schedule, self._sites = schedule, len(schedule.given.sites)
-        self._spare = schedule.onward(schedule.stock)
-        self._idle = schedule.onward(schedule.stock, 1 + _free_from(schedule) / DAY)
-        self._lacks = (self._spare.wanted > 0) & (schedule.shares[..., -1] < 1)
+        self.spare = schedule.onward(schedule.stock)
+        self.idle = schedule.onward(schedule.stock, 1 + free_from(schedule) / DAY)
+        self._lacks = (self.spare.wanted > 0) & (schedule.shares[..., -1] < 1)
 
     def at_sites(self) -> list[str]:
-        past, spare = self._schedule.past, self._reached(self._spare)
+        past, spare = self._schedule.past, self._reached(self.spare)
         before = past.onward(past.stock)
         stocked = replace(before, arrivals=np.ones_like(before.arrivals))
         tests = {
             "access": self._reached(stocked),
             "goods": self._reached(before) & self._lacks,
             "stock": (spare := spare & self._lacks),
-            "route": (spare := spare & self._has_room.any(axis=0)),
-            "budget": spare & self._is_affordable[:, : self._sites, None].any(axis=0),
-            "fleet": spare & self._reached(self._idle),
+            "route": (spare := spare & self.has_room.any(axis=0)),
+            "budget": spare & self.is_affordable[:, : self._sites, None].any(axis=0),
+            "fleet": spare & self._reached(self.idle),
         }
         return _first_failed(tests, over=1)
 
     def at_depot(self, depot: int) -> list[str]:
         """For each item."""
-        own = (np.arange(len(self._spare.arrivals)) == depot)[:, None, None]
+        own = (np.arange(len(self.spare.arrivals)) == depot)[:, None, None]
         spare, idle = (
-            self._reached(replace(it, arrivals=it.arrivals * own))
-            for it in (self._spare, self._idle)
+            self._reached(replace(it, arrivals=it.arrivals * own)) for it in (self.spare, self.idle)
         )
-        affordable = self._is_affordable[depot]
-        may_pass_on = affordable[self._sites :].any() & self._is_affordable.any(axis=0)
+        affordable = self.is_affordable[depot]
+        may_pass_on = affordable[self._sites :].any() & self.is_affordable.any(axis=0)
         tests = {
             "need": self._lacks,
             "access": (spare := spare & self._lacks),
-            "route": (spare := spare & self._has_room[depot]),
+            "route": (spare := spare & self.has_room[depot]),
             "budget": spare & (affordable | may_pass_on)[: self._sites, None],
             "fleet": spare & idle,
         }
@@ -59,25 +58,25 @@ class Obstacles:
         return np.isfinite(earliest_arrivals(horizon)[: self._sites])
 
     @cached_property
-    def _has_room(self) -> Bools:
+    def has_room(self) -> Bools:
         """False where the route's capacity is used up: (depot, site, item)."""
-        limit = self._spare.route_limit
+        limit = self.spare.route_limit
         sent: Ints = np.zeros(limit.shape, np.int64)
         for trip in self._schedule.trips:
             for drop in trip.drops:
                 sent[trip.vehicle.depot, drop.place] += drop.units
         has_room = sent < limit
         to_hubs = has_room[:, self._sites :].any(axis=1, keepdims=True)
-        through_hubs = to_hubs & has_room[self._spare.is_hub].any(axis=0)
+        through_hubs = to_hubs & has_room[self.spare.is_hub].any(axis=0)
         return np.asarray((has_room | through_hubs)[:, : self._sites])
 
     @cached_property
-    def _is_affordable(self) -> Bools:
+    def is_affordable(self) -> Bools:
         """Whether the rest of the budget pays for some vehicle's round trip: (depot, place)."""
-        trips = RoundTrips.of(self._spare.scenario)
+        trips = RoundTrips.of(self.spare.scenario)
         rest = self._schedule.budget - self._schedule.cost
         can_pay = np.isfinite(trips.duration) & (trips.fixed_cost + trips.running_cost <= rest)
-        affordable = np.zeros(self._spare.route_limit.shape[:2], bool)
+        affordable = np.zeros(self.spare.route_limit.shape[:2], bool)
         np.logical_or.at(affordable, trips.depot, can_pay)
         return affordable
 
@@ -88,7 +87,7 @@ def _first_failed(tests: dict[str, Bools], over: int) -> list[str]:
     return list(np.select(failed, list(tests), "search").tolist())
 
 
-def _free_from(schedule: Schedule) -> Floats:
+def free_from(schedule: Schedule) -> Floats:
     """When the first vehicle of each type is back from its last trip: (depot, vehicle)."""
     count, back = schedule.given.vehicle_count, dict[Vehicle, float]()
     for trip in schedule.trips:

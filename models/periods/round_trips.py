@@ -54,7 +54,7 @@ def earliest_arrivals(horizon: Horizon) -> Floats:
     end = DAY * horizon.days
     earliest = np.full(horizon.route_limit.shape[1:], end)
     earliest[sites:] = np.where(has_come.any(axis=2), DAY * has_come.argmax(axis=2), end)
-    changed = np.ones(len(horizon.is_hub), bool)
+    changed = np.asarray(has_come.any(axis=(1, 2)))
     while changed.any():
         before = earliest[sites:].copy()
         for group in np.flatnonzero(changed[trips.depot]):

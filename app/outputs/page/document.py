@@ -31,13 +31,13 @@ def write_page(content: Mapping[str, Any], path: PathLike | None) -> str:
     """The whole page, saved if there is a path. Users' text enters it only as JSON."""
     from plotly.offline import get_plotlyjs
 
-    own = "\n".join(_read(f"scripts/{name}.js") for name in _SCRIPTS)
+    own = "\n".join(read_part(f"scripts/{name}.js") for name in _SCRIPTS)
     scripts = {"library": get_plotlyjs(), "script": f'(() => {{\n"use strict";\n{own}}})();'}
     data = json.dumps(content, separators=(",", ":"), allow_nan=False)
-    html = Template(_read("page.html")).substitute(
+    html = Template(read_part("page.html")).substitute(
         title=_TITLES.get(content["method"], "Relief plans"),
-        policy=_security_policy(*scripts.values()),
-        style="\n".join(_read(f"styles/{name}.css") for name in _STYLES),
+        policy=security_policy(*scripts.values()),
+        style="\n".join(read_part(f"styles/{name}.css") for name in _STYLES),
         data=data.replace("<", "\\u003c"),
         **scripts,
     )
@@ -47,15 +47,15 @@ def write_page(content: Mapping[str, Any], path: PathLike | None) -> str:
     return html
 
 
-def _security_policy(*scripts: str) -> str:
+def security_policy(*scripts: str) -> str:
     """The browser is to fetch nothing, and to run these scripts and no others."""
     digests = (base64.b64encode(hashlib.sha256(text.encode()).digest()) for text in scripts)
-    allowed = " ".join(f"'sha256-{digest.decode()}'" for digest in digests)
+    allowed = " ".join(f"'sha256-{digest.decode()}'" for digest in digests) or "'none'"
     return (
         f"default-src 'none'; script-src {allowed}; style-src 'unsafe-inline'; img-src data:; "
         "base-uri 'none'; form-action 'none'"
     )
 
 
-def _read(name: str) -> str:
+def read_part(name: str) -> str:
     return files("aidfront.outputs.page").joinpath(name).read_text(encoding="utf-8")

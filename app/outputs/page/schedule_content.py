@@ -7,9 +7,9 @@ import xarray as xr
 
 from aidfront.models.periods.relief import movements
 from aidfront.models.periods.schedule import Schedule
+from aidfront.models.totals import Totals
 from aidfront.models.transport.clock import DAY
 from aidfront.outputs.page.content import common_content, timetable_content
-from aidfront.outputs.totals import Totals
 from aidfront.summary.document import Summary
 
 # The scripts take a schedule as a sole plan without scores.

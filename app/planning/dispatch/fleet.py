@@ -9,11 +9,10 @@ from aidfront.instances.arrays import Bools, Ints
 from aidfront.instances.errors import InputError
 from aidfront.instances.notices import notify
 from aidfront.instances.sheets.findings import listed
-from aidfront.models.dispatch.drivable import drivable_arcs, fewest_trips
+from aidfront.models.dispatch.drivable import drivable_arcs, fewest_trips, within_shifts
 from aidfront.models.problem import Problem
-from aidfront.models.transport.clock import ROUNDING, Clock
+from aidfront.models.transport.clock import Clock
 from aidfront.models.transport.haulage import TripCosts
-from aidfront.models.transport.roads import Roads
 
 
 def within_fleet(problem: Problem, clock: Clock) -> Problem:
@@ -34,19 +33,6 @@ def within_fleet(problem: Problem, clock: Clock) -> Problem:
         items = listed(given.items[item] for item in np.flatnonzero(less))
         notify(f"Stock that no vehicle can move stays where it is: {why}. So less goes of {items}.")
     return narrowed
-
-
-def within_shifts(costs: TripCosts, clock: Clock) -> Bools:
-    """The arcs that some vehicle could drive on one of its days, and by night if it may."""
-    scenario, fleet = costs.scenario, costs.scenario.fleet
-    if not fleet or not fleet.has_shifts:
-        return np.ones(scenario.shape, bool)
-    (out, back), shifts = Roads.of(scenario).out_and_back(), clock.shifts(scenario)
-    driving = (out.time + back.time)[..., : len(scenario.sites)] * fleet.array("pace")[..., None]
-    longest = np.where(shifts.overnight, np.inf, shifts.hours + ROUNDING)
-    in_time = driving < (longest - 2 * fleet.array("handling"))[..., None]
-    can_load = (costs.fit > 0) & (shifts.first_day <= shifts.last_day)[..., None]
-    return np.asarray(in_time.swapaxes(1, 2) @ can_load)
 
 
 def why_undrivable(costs: TripCosts, barred: Bools) -> str:

@@ -6,8 +6,8 @@ import pytest
 
 from aidfront import InputError, InputWarning, Scenario
 from aidfront.models.problem import Problem
+from aidfront.models.totals import Totals
 from aidfront.outputs.geojson import check_mappable, write_geojson
-from aidfront.outputs.totals import Totals
 from support.scenarios import worked_scenario
 
 

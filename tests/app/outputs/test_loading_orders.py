@@ -8,9 +8,9 @@ import pytest
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.netcdf import write_netcdf
 from aidfront.instances.tables.dispatch import read_dispatch
+from aidfront.models.totals import Totals
 from aidfront.outputs.dispatch_list import write_dispatch
 from aidfront.outputs.manifests import Manifests
-from aidfront.outputs.totals import Totals
 from aidfront.summary.timetable import timetable_figures, timetable_section
 from aidfront.validation.results.result import build_result
 from aidfront.validation.results.storage import load_result

@@ -25,7 +25,7 @@ def test_the_workbook_and_the_flows(tmp_path):
     assert sheets["trips"][3][:9] == (3, 1, "planned", "truck 1", "Port", 1, "Hill", "tents", 4)
     assert ("Birch", "tents", 0, 37.5, 37.5) in sheets["% met by day"]
     assert ("Hill", "tents", 2, 0, 0) in sheets["stock by day"]
-    assert sheets["still lacking"][1:] == [("Birch", "tents", 16, 6, 10)]
+    assert sheets["still lacking"][1:] == [("Birch", "tents", 16, 6, 10, 37.5, 100, "stock")]
     waybills = [row[0] for row in sheets["waybills"] if str(row[0]).startswith("Waybill")]
     assert waybills == [f"Waybill {number}" for number in (1, 3, 4, 5, 6, 12)]
     assert book.sheetnames[0] == "trips"
@@ -50,7 +50,7 @@ def test_the_workbook_and_the_flows(tmp_path):
 def test_a_ration_that_comes_too_late_is_lacking(tmp_path):
     written(tmp_path, trips(quantity={7: 10})[1:], "week.xlsx")
     lacking = openpyxl.load_workbook(tmp_path / "week.xlsx")["still lacking"]
-    assert list(lacking.values)[1:] == [("Ash", "water", 12, 10, 8)]
+    assert list(lacking.values)[1:] == [("Ash", "water", 12, 10, 8, 33.3, 100, "priority")]
 
 
 @pytest.mark.filterwarnings("ignore::aidfront.InputWarning")
