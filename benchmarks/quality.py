@@ -16,25 +16,26 @@ ON_SMALL = ("time,cost", "time,unmet,cost", ",".join(LINEARIZABLE))
 
 
 def against_bounds(bench: Bench) -> Iterator[Row]:
-    """Each figure is the worst over the seeds."""
+    """Each figure is the worst over the seeds. The bound on regret is `validate`'s."""
     for name in ("en1", "madagascar-2017"):
         known = json.loads((bench.data / f"{name}.bounds.json").read_text(encoding="utf-8"))
         ideal, nadir = np.array(known["ideal"]), np.array(known["nadir"])
         for algorithm in ("guided", "spea2-sde-air"):
             figures = []
             for seed in SEEDS:
-                score = aidfront.solve(bench.data / name, algorithm=algorithm, seed=seed)["score"]
+                result = aidfront.solve(bench.data / name, algorithm=algorithm, seed=seed)
+                score, bound = result["score"], aidfront.validate(result).attrs["regret_bound"]
                 scaled = (score.sel(objective=known["objectives"]).values - ideal) / (nadir - ideal)
                 sums = scaled @ np.transpose(known["weights"])
                 regret = sums.min(axis=0) - known["least_weighted_sum"]
                 panic = score.sel(objective="panic").values.min()
-                figures.append([regret.mean(), regret.max(), scaled.min(axis=0).max(), panic])
-            mean, worst, extreme, panic = np.max(figures, axis=0)
+                figures.append([regret.mean(), bound, scaled.min(axis=0).max(), panic])
+            mean, bound, extreme, panic = np.max(figures, axis=0)
             yield {
                 "scenario": name,
                 "algorithm": algorithm,
                 "mean regret": f"{mean:.4f}",
-                "worst regret": f"{worst:.4f}",
+                "regret bound": f"{bound:.4f}",
                 "furthest from an ideal": f"{extreme:.2%}",
                 "least panic": f"{panic:,.2f}",
             }
@@ -48,7 +49,7 @@ def by_shares(bench: Bench) -> Iterator[Row]:
         yield {
             "scenario": name,
             "mean regret": f"{max(v['regret_mean'] for v in verdicts):.4f}",
-            "worst regret": f"{max(v['regret_max'] for v in verdicts):.4f}",
+            "regret bound": f"{max(v['regret_bound'] for v in verdicts):.4f}",
         }
 
 

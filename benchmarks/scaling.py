@@ -36,5 +36,6 @@ def scaling(bench: Bench) -> Iterator[Row]:
             "validate, seconds": f"{validated.seconds:.1f}",
             "validate, MiB": f"{validated.mebibytes:,.0f}",
             "mean regret": f"{validated.summary['regret_mean']:.4f}",
-            "worst regret": f"{validated.summary['regret_max']:.4f}",
+            "regret found": f"{validated.summary['regret_found']:.4f}",
+            "regret bound": f"{validated.summary['regret_bound']:.4f}",
         }

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _MOST_FAULTS_SHOWN = 20
-_ALWAYS = ("reference", "regret_mean", "regret_max", "gap_max")
+_ALWAYS = ("reference", "regret_mean", "regret_bound", "regret_max", "gap_max")
 _OF_A_SCHEDULE = ("relief", "relief_bound", "cost", "trips")
 _TRUTHS = ("passed", "feasible", "scores_match", "reference_complete")
 _SEPARATORS = {
@@ -40,6 +40,10 @@ def validate(
         float | None,
         typer.Option(metavar="SHARE", help="Fail if the mean regret is above this, such as 0.02."),
     ] = None,
+    refine: Annotated[
+        bool,
+        typer.Option("--refine", help="Take longer, for tighter limits on a large scenario."),
+    ] = False,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", help="Save the result with its verdict and gaps."),
@@ -56,11 +60,13 @@ def validate(
             output,
             against=against,
             max_regret=max_regret,
+            refine=refine,
             workers=workers,
             progress=progress,
         )
     summary = _summarize(judged)
-    if output is not None and ("gap" in judged or summary["passed"]):
+    is_sound = "gap" in judged and summary["feasible"] and summary["scores_match"]
+    if output is not None and (is_sound or summary["passed"]):
         summary["output"] = str(output)
     elif output is not None:
         warn(f"warning: {output} was not written, because the recheck failed.")
@@ -73,7 +79,7 @@ def validate(
 
 
 def _summarize(judged: "xr.Dataset") -> dict[str, Any]:
-    from aidfront.validation.results.verdict_fields import VERDICT_ATTRIBUTES
+    from aidfront.validation.results.verdict_fields import VERDICT_ATTRIBUTES, VERDICT_VARIABLES
 
     summary: dict[str, Any] = dict.fromkeys(_ALWAYS) | run_of(judged.attrs)
     for name in filter(judged.attrs.__contains__, VERDICT_ATTRIBUTES):
@@ -83,10 +89,10 @@ def _summarize(judged: "xr.Dataset") -> dict[str, Any]:
         summary[name] = bool(value) if name in _TRUTHS else value
     if "relief" in judged.attrs:
         summary |= {name: judged.attrs.get(name) for name in _OF_A_SCHEDULE}
-    if "gap" in judged:
-        for name, axis in (("gap", "plan"), ("ideal", "objective"), ("nadir", "objective")):
-            labels = judged[axis].values.tolist()
-            summary[name] = dict(zip(labels, judged[name].values.tolist(), strict=True))
+    for name in filter(judged.__contains__, VERDICT_VARIABLES):
+        summary[name] = judged[name].to_series().to_dict()
+    if weights := summary.setdefault("regret_bound_weights", None):
+        summary["regret_bound_weights"] = {it: weights[it] for it in summary["bounded_objectives"]}
     return summary
 
 
@@ -94,7 +100,9 @@ def _say_summary(summary: dict[str, Any]) -> None:
     say_run(summary)
     if "gap" in summary:
         plans = counted(summary["validated_plans"], "plan")
-        say(f"Rechecked {plans}: feasible, and rightly scored.")
+        kinds = ("feasible", "duplicate", "dominated")
+        counts = [f"{sum(summary[f'is_{kind}'].values()):,} {kind}" for kind in kinds]
+        say(f"Rechecked {plans}: {', '.join(counts)}.")
         if summary["reference"] == "exact":
             _say_front(summary)
         else:
@@ -143,7 +151,7 @@ def _say_front(summary: dict[str, Any]) -> None:
 
 
 def _say_bounds(summary: dict[str, Any]) -> None:
-    from aidfront.validation.verdict.wording import at_most
+    from aidfront.validation.verdict.wording import FINEST_SHOWN, at_least, at_most
 
     say_table(
         ["range of", "from", "to"],
@@ -153,14 +161,19 @@ def _say_bounds(summary: dict[str, Any]) -> None:
         ],
     )
     say()
+    sample = counted(summary["weightings"], "sample")
     rows = {
-        "regret": f"regret: best plan against best possible, {summary['weightings']} priorities",
-        "gap": "gap: how far a plan could be beaten in all at once",
+        "regret_mean": f"regret (best plan against best possible), mean of {sample}",
+        "regret_bound": "regret, for every priority",
+        "gap_mean": "gap (how far a plan could be beaten in all at once), mean",
+        "gap_max": "gap, for every plan",
     }
     say_table(
-        ["proven limit, as a share of range", "mean", "worst"],
-        [
-            [words, at_most(summary[f"{name}_mean"]), at_most(summary[f"{name}_max"])]
-            for name, words in rows.items()
-        ],
+        ["proven, as a share of range", "at most"],
+        [[words, at_most(summary[name])] for name, words in rows.items()],
     )
+    weights = summary["regret_bound_weights"]
+    if len(weights) > 1 and summary["regret_found"] > FINEST_SHOWN:
+        priority = ", ".join(f"{name} {it:.2f}" for name, it in weights.items() if it >= 0.005)
+        say()
+        say(f"The greatest regret found is {at_least(summary['regret_found'])}, at {priority}.")

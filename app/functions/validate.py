@@ -26,17 +26,19 @@ def validate(
     *,
     against: ResultSource | None = None,
     max_regret: float | None = None,
+    refine: bool = False,
     workers: int | None = None,
     progress: Progress | None = None,
     control: RunControl | None = None,
 ) -> xr.Dataset:
-    """Return the result with `gap(plan)`, `ideal`, `nadir`, and the verdict as attributes.
+    """Return the result with each plan's `gap` and flags, and the verdict as attributes.
 
     A failed check raises nothing: the attribute `passed` is then 0, and `faults` says why, one
-    fault a line. `verdict` is the plain sentence. `reference` is "exact" or "bounds", and
-    `regret_mean`, `regret_max` and `gap_max` are shares of range. Against an exact front there are
-    also `hypervolume_ratio`, `igd_plus` and others. Where a plan is infeasible (`feasible` is 0)
-    or wrongly scored (`scores_match` is 0), nothing is measured and nothing is written.
+    fault a line. `verdict` is the plain sentence. `regret_mean` is over a sample of weightings,
+    and `regret_bound` holds for every one; both are shares of range. `reference` is "exact" or
+    "bounds". Against an exact front there are also `hypervolume_ratio`, `igd_plus` and others.
+    Where a plan is infeasible (`feasible` is 0) or wrongly scored (`scores_match` is 0), the
+    feasible plans are still measured, but nothing is written.
     A result made with `extend` is judged by the bounds of the plain model, and by no front of it.
     A schedule is replayed and scored again, and its bound is worked out anew.
 
@@ -46,6 +48,7 @@ def validate(
         against: A result of `exact` for the same scenario and settings. Without one, the exact
             front is worked out if the scenario is small.
         max_regret: Fail if the mean regret is above this share of range, such as 0.02.
+        refine: Work longer at `regret_bound` and, past 500,000 variables, at each plan's gap.
         workers: Threads to use; one for each core by default. The bounds do not depend on it.
         progress: Called with the share of the work done and a few words.
         control: Its `cancel`, from any thread, ends the call with an error and writes nothing.
@@ -78,10 +81,8 @@ def validate(
     if max_regret is not None and problem.objectives == ("panic",):
         raise InputError("These plans are for panic alone, which has no regret to set a limit on.")
     reference = None if against is None else _reference(against, loaded, problem)
-    judged = judge(
-        loaded, problem, reference, max_regret=max_regret, workers=workers, control=control
-    )
-    if output is not None and "gap" in judged:
+    judged = judge(loaded, problem, reference, max_regret, refine, workers, control)
+    if output is not None and judged.attrs["feasible"] and judged.attrs["scores_match"]:
         write_netcdf(judged, output)
     return judged
 

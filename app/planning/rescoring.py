@@ -51,7 +51,7 @@ def rescored(result: xr.Dataset) -> tuple[xr.Dataset, Problem]:
 
 def without_verdict(result: xr.Dataset) -> xr.Dataset:
     """The result without what `validate` said of its plans as a set."""
-    bare = result.copy()
+    bare = result.drop_vars("regret_bound_weights", errors="ignore")
     bare.attrs = {
         name: said for name, said in result.attrs.items() if name not in VERDICT_ATTRIBUTES
     }

@@ -24,6 +24,8 @@ GAP_SHARE = 0.25
 FIRST_GAP = 0.03
 # The prices tried are drawn this far towards the best so far (Wentges, 1997).
 SMOOTHING = 0.25
+# From this tolerance on, steadier prices and rougher masters save more pivots than they add rounds.
+ROUGH, ROUGH_SMOOTHING, ROUGH_GAP_SHARE = 5e-4, 0.5, 0.4
 # Dropping columns while stalled makes the search cycle, so the gap must fall by this factor first.
 PRUNING_FALL = 0.5
 # Up to this many sites a master is always quick enough.
@@ -53,16 +55,17 @@ class ColumnGeneration:
         lagrangian = self._lagrangian
         is_linear = aim.target is None and not aim.weights[: LINEAR.start].any()
         if is_linear or not near:
-            vertex = lagrangian.minimise(aim.weights / aim.scale)
-            near = [Outcome(vertex.bound, lagrangian.scores_of(vertex), self._columns_of(vertex))]
+            near = [self.outcome_of(lagrangian.minimise(aim.weights / aim.scale))]
             if is_linear:
                 return near[0]
         master = Master(lagrangian, aim, [outcome.start for outcome in near])
         lower, (_, point, columns) = -np.inf, near[0]
         gap = pruned_at = FIRST_GAP
         best: Prices | None = None
+        smoothing = SMOOTHING if tolerance < ROUGH else ROUGH_SMOOTHING
+        gap_share = GAP_SHARE if tolerance < ROUGH else ROUGH_GAP_SHARE
         for _ in range(MOST_ROUNDS):
-            if (solved := master.solve(gap, GAP_SHARE * gap)) is None:
+            if (solved := master.solve(gap, gap_share * gap)) is None:
                 break
             prices, latest = solved
             point = min(point, latest, key=aim.value)
@@ -70,7 +73,7 @@ class ColumnGeneration:
                 break
             if best is not None:
                 both = zip(best, prices, strict=True)
-                prices = Prices(*(new + SMOOTHING * (old - new) for old, new in both))
+                prices = Prices(*(new + smoothing * (old - new) for old, new in both))
             vertex = lagrangian.minimise(*prices)
             columns = self._columns_of(vertex)
             if (bound := aim.bound(vertex.bound, prices.weights)) > lower:
@@ -83,6 +86,9 @@ class ColumnGeneration:
                 pruned_at = gap
             master.add(columns)
         return Outcome(max(lower, aim.lower), point, columns)
+
+    def outcome_of(self, vertex: Vertex) -> Outcome:
+        return Outcome(vertex.bound, self._lagrangian.scores_of(vertex), self._columns_of(vertex))
 
     def _columns_of(self, vertex: Vertex) -> Floats:
         """(group, row): the scores, with 0 for those that are not linear, and then the lack."""

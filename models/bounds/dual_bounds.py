@@ -1,15 +1,16 @@
 """Lagrangian lower bounds on weighted sums of the objectives, and from them regret and gaps."""
 
+import itertools
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from aidfront.instances.arrays import Floats
+from aidfront.instances.arrays import Floats, Ints
 from aidfront.models.bounds.column_generation import FEW_SITES, ColumnGeneration
-from aidfront.models.bounds.lagrangian import Lagrangian
+from aidfront.models.bounds.lagrangian import Lagrangian, vertex_of
 from aidfront.models.bounds.payoff import MANY_VARIABLES, objective_ranges
 from aidfront.models.bounds.scalarisation import Scalarisation
 from aidfront.models.bounds.work_queues import WorkQueues
@@ -20,15 +21,38 @@ from aidfront.models.run_control import RunControl
 from aidfront.models.solver.proof import check_bound
 
 WEIGHTINGS = 100
-# For sums and for gaps, as shares of range, by the most variables. The first are below the last
-# digit that is shown. With more variables, or prices on many sites, those digits are slow to come.
-TOLERANCES = {MANY_VARIABLES: (2e-5, 1e-4), 500_000: (1e-4, 3e-4), math.inf: (3e-4, 7e-4)}
 # A gap is over every bounded objective, even one that its first weighting leaves out.
 LEAST_HINT = 1e-3
 
 
+class Effort(NamedTuple):
+    """How far the bounds are taken. Tolerances are shares of range."""
+
+    sum_tolerance: float
+    gap_tolerance: float
+    # How many more sums may be bounded for the regret of every weighting, and how finely at best.
+    more_sums: int
+    more_tolerance: float = 0.0
+    # The search starts from the plans that are judged, and takes their gaps from the sums alone.
+    is_quick: bool = False
+
+
+# By the most variables. The first tolerances are below the last digit that is shown. With more
+# variables, or prices on many sites, those digits are slow to come.
+EFFORTS = {
+    MANY_VARIABLES: Effort(2e-5, 1e-4, 400),
+    500_000: Effort(1e-4, 3e-4, 200),
+    math.inf: Effort(3e-4, 7e-4, 200),
+}
+# For a verdict past that many variables, unless it is to be refined.
+QUICK_FROM, QUICK = 500_000, Effort(7e-4, 7e-4, 40, more_tolerance=1e-2, is_quick=True)
+REFINED_SUMS = 1000
+# So few gaps, as of a dispatch, are always worked out. And so many plans are enough to start from.
+FEW_GAPS, MOST_STARTS = 4, 200
+
+
 class Regret(NamedTuple):
-    """Over the weightings, as shares of range."""
+    """Over the sampled weightings, as shares of range."""
 
     mean: float
     worst: float
@@ -62,6 +86,12 @@ class Bounds:
             is_text = name in ("objectives", "unopposed", "scored")
             fields[name] = tuple(saved[name]) if is_text else np.array(saved[name], float)
         return cls(**fields)
+
+    def joined(self, other: Self) -> Self:
+        """With the weightings of other bounds on the same problem."""
+        names = "weights", "least", "slack"
+        both: Any = {it: np.concatenate([getattr(self, it), getattr(other, it)]) for it in names}
+        return replace(self, **both)
 
     def scaled(self, scores: Floats) -> Floats:
         """Scores (..., objective) as shares of range in the objectives bounded."""
@@ -100,19 +130,30 @@ class DualBounds:
     """Works out one problem's ranges at once, and its bounds and gaps on request."""
 
     def __init__(
-        self, problem: Problem, control: RunControl | None = None, workers: int = 1
+        self,
+        problem: Problem,
+        control: RunControl | None = None,
+        workers: int = 1,
+        effort: Effort | None = None,
+        plans: Iterable[Ints] = (),
     ) -> None:
+        """Feasible `plans` are warm starts. Good ones halve the work; no bound rests on them."""
         control = control or RunControl()
         control.report(None, "finding each objective's range")
         compile_kernels(ColumnGeneration.__module__, workers)
         lagrangian = Lagrangian(problem, control)
         self._problem, self._queues = problem, WorkQueues(lagrangian, workers)
-        self._sum_tolerance, self._gap_tolerance = _tolerances(lagrangian)
+        self.effort = effort or effort_for(problem)
         self.names = lagrangian.names
+        if self.effort.is_quick:
+            starts = itertools.islice(plans, MOST_STARTS)
+            self._queues.start_from(vertex_of(problem, self.names, plan) for plan in starts)
         wanted = np.array([name in problem.objectives for name in self.names])
-        self.ranges = objective_ranges(lagrangian, wanted, self._queues)
+        self.ranges = objective_ranges(lagrangian, wanted, self._queues, self.effort.is_quick)
 
-    def bounds(self, weights: Floats | None = None) -> Bounds:
+    def bounds(
+        self, weights: Floats | None = None, tolerance: float = 0.0, words: str | None = None
+    ) -> Bounds:
         """Bound weighted sums: by default, those of seeded weightings uniform on the simplex."""
         ideal, nadir, varies, conflicts = self.ranges
         wanted = [self.names.index(name) for name in self._problem.linearizable]
@@ -124,7 +165,7 @@ class DualBounds:
         weightings[:, bounded] = weights
         aims = [Scalarisation(row, self.ranges.scale) for row in weightings if row.any()]
         aims = [aim._replace(lower=float(aim.value(ideal))) for aim in aims]
-        outcomes = self._queues.bound(aims, self._sum_tolerance, "bounding weighted sums")
+        outcomes = self._queues.bound(aims, max(tolerance, self.effort.sum_tolerance), words)
         least, slack = np.zeros((2, len(weights)))
         for row, (lower, point, _) in enumerate(outcomes):
             least[row], slack[row] = lower - aims[row].lower, aims[row].slack(lower, point)
@@ -148,23 +189,31 @@ class DualBounds:
         # A plan that gains g in every objective gains g in every weighted sum.
         shortfall = bounds.shortfall(scores)
         limits = np.minimum(shortfall.min(axis=1), bounds.scaled(scores).min(axis=1))
+        if self.effort.is_quick and len(scores) > FEW_GAPS:
+            return Gaps(np.maximum(limits, 0.0), np.maximum(limits, 0.0))
         hints = np.zeros((len(scores), len(self.names)))
         bounded = [self.names.index(name) for name in bounds.objectives]
         hints[:, bounded] = np.maximum(bounds.weights[shortfall.argmin(axis=1)], LEAST_HINT)
         targets = scores[:, self._problem.columns_of(self.names)]
-        unsettled = np.flatnonzero(limits > self._gap_tolerance)
+        unsettled = np.flatnonzero(limits > self.effort.gap_tolerance)
         aims = [
             Scalarisation(hints[row], self.ranges.scale, targets[row], -limits[row], upper=0.0)
             for row in unsettled
         ]
-        outcomes = self._queues.bound(aims, self._gap_tolerance, "bounding each plan's gap")
+        outcomes = self._queues.bound(aims, self.effort.gap_tolerance, "bounding each plan's gap")
         for row, aim, (lower, point, _) in zip(unsettled, aims, outcomes, strict=True):
             limits[row], slack[row] = -lower, aim.slack(lower, point)
         return Gaps(np.maximum(limits, 0.0), np.maximum(slack, 0.0))
 
 
-def _tolerances(lagrangian: Lagrangian) -> tuple[float, float]:
-    size = math.prod(lagrangian.shape)
-    if lagrangian.is_coupled and lagrangian.sites > FEW_SITES:
+def effort_for(problem: Problem) -> Effort:
+    size = math.prod(problem.scenario.shape)
+    if {"envy", "loss"} & set(problem.objectives) and len(problem.scenario.sites) > FEW_SITES:
         size = max(size, MANY_VARIABLES + 1)
-    return next(both for most, both in TOLERANCES.items() if size <= most)
+    return next(effort for most, effort in EFFORTS.items() if size <= most)
+
+
+def verdict_effort(problem: Problem, refine: bool) -> Effort:
+    if refine:
+        return effort_for(problem)._replace(more_sums=REFINED_SUMS)
+    return QUICK if math.prod(problem.scenario.shape) > QUICK_FROM else effort_for(problem)

@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from aidfront.instances.arrays import Floats
+from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.errors import AidfrontError
 from aidfront.models.bounds.network_simplex import ROUNDING
 from aidfront.models.bounds.networks import Transport
@@ -37,6 +37,19 @@ class Vertex(NamedTuple):
     bound: float
     linear: Floats
     lack: Floats
+
+
+def vertex_of(problem: Problem, names: tuple[str, ...], plan: Ints) -> Vertex:
+    """A feasible plan in the form of a subproblem's optimum. It bounds nothing."""
+    short = problem.shortage(plan)
+    linear = [
+        np.einsum("ijk,ijk->k", plan, problem.arc_rates[name])
+        if name in problem.arc_rates
+        else (short * problem.shortage_rates[name]).sum(axis=0)
+        for name in names[LINEAR]
+    ]
+    lack = (short * problem.fairness.lack_rate).T
+    return Vertex(-np.inf, np.reshape(linear, (-1, len(lack))).T, lack)
 
 
 def raise_if_stopped(control: RunControl) -> None:

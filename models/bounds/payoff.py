@@ -22,7 +22,7 @@ WIDEST_GUESS = 10.0
 PROBES = 8
 # Tolerances, as shares of scale. A row's other scores are known only as well as these over the
 # tie-break, so the fine one is needed to tell a narrow range from none.
-FINE, COARSE = 1e-10, 3e-7
+FINE, COARSE, QUICK = 1e-10, 3e-7, 3e-6
 # The coarse one serves from this many variables on, unless a range is below this share of scale.
 MANY_VARIABLES, DOUBTFUL = 30_000, 0.01
 
@@ -40,7 +40,9 @@ class Ranges(NamedTuple):
         return np.where(self.varies, self.nadir - self.ideal, 1.0)
 
 
-def objective_ranges(lagrangian: Lagrangian, wanted: Bools, queues: WorkQueues) -> Ranges:
+def objective_ranges(
+    lagrangian: Lagrangian, wanted: Bools, queues: WorkQueues, quick: bool
+) -> Ranges:
     """The ideals are proven lower bounds. The nadirs only set a scale.
 
     An objective that conflicts with no other has no range in the table, though a plan can still
@@ -54,7 +56,7 @@ def objective_ranges(lagrangian: Lagrangian, wanted: Bools, queues: WorkQueues) 
     # Extreme plans can tie in a convex objective while the plans between them do better.
     scale = np.where(worst - ideal > NEGLIGIBLE * size, worst - ideal, size)
     convex = np.flatnonzero((wanted & (worst > NEGLIGIBLE * size))[: LINEAR.start])
-    tolerance = COARSE if math.prod(lagrangian.shape) > MANY_VARIABLES else FINE
+    tolerance = QUICK if quick else COARSE if math.prod(lagrangian.shape) > MANY_VARIABLES else FINE
     if lagrangian.is_coupled:
         ideal[convex] = _least(convex, scale, queues, tolerance)
     varies = wanted & (worst - ideal > NEGLIGIBLE * size)

@@ -1,7 +1,7 @@
 """Parallel bounding of many scalarisations, each warm-started from its nearest neighbours."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from aidfront.instances.arrays import Floats, Ints
 from aidfront.models.bounds.ascent import Ascent
 from aidfront.models.bounds.column_generation import ColumnGeneration, suits
-from aidfront.models.bounds.lagrangian import Lagrangian
+from aidfront.models.bounds.lagrangian import Lagrangian, Vertex
 from aidfront.models.bounds.scalarisation import Outcome, Scalarisation
 from aidfront.models.solver.proof import check_bound
 
@@ -27,6 +27,11 @@ class WorkQueues:
         self._optimisers = [kind(lagrangian.fork()) for _ in range(QUEUES)]
         self._workers, self._control = workers, lagrangian.control
         self._outcomes: list[Outcome] = []
+
+    def start_from(self, vertices: Iterable[Vertex]) -> None:
+        """Add warm starts. The ascent gains nothing from them."""
+        if isinstance(first := self._optimisers[0], ColumnGeneration):
+            self._outcomes += map(first.outcome_of, vertices)
 
     def bound(
         self, aims: Sequence[Scalarisation], tolerance: float, words: str | None = None

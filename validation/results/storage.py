@@ -19,14 +19,13 @@ from aidfront.models.problem import known_objectives
 from aidfront.models.settings import SETTING_NAMES, Settings
 from aidfront.validation.results.result import RESULT_DATA
 from aidfront.validation.results.schedule import is_schedule, schedule_of
+from aidfront.validation.results.verdict_fields import VERDICT_VARIABLES
 
 ResultSource = PathLike | xr.Dataset
 
 _OTHER_DATA = {
     "share_met": ("plan", "site"),
-    "gap": ("plan",),
-    "ideal": ("objective",),
-    "nadir": ("objective",),
+    **{name: dims for name, (dims, _) in VERDICT_VARIABLES.items()},
 }
 _ATTRIBUTES = ("format_version", "method", "stop_reason", "complete", *SETTING_NAMES)
 _SINCE_VERSION_2 = ("fairness",)

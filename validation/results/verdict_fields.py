@@ -4,6 +4,11 @@ VERDICT_VARIABLES = {
     "gap": (("plan",), "most that any plan gains in every bounded objective, as a share of range"),
     "ideal": (("objective",), "proven limit on the least score"),
     "nadir": (("objective",), "score at the far end of the range"),
+    "regret_bound_weights": (("objective",), "weighting with the greatest regret that was found"),
+    "is_feasible": (("plan",), "whether the plan keeps every constraint"),
+    "is_duplicate": (("plan",), "whether an earlier feasible plan has the same optimised scores"),
+    "is_dominated": (("plan",), "whether another feasible plan of this result dominates it"),
+    "is_on_front": (("plan",), "whether it scores as a point of the exact front does"),
 }
 VERDICT_ATTRIBUTES = (
     "verdict",
@@ -18,6 +23,8 @@ VERDICT_ATTRIBUTES = (
     "constant_objectives",
     "weightings",
     "regret_mean",
+    "regret_bound",
+    "regret_found",
     "regret_max",
     "regret_slack",
     "max_regret",

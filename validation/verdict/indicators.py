@@ -5,7 +5,7 @@ from typing import NamedTuple
 import moocore
 import numpy as np
 
-from aidfront.instances.arrays import Floats
+from aidfront.instances.arrays import Bools, Floats
 from aidfront.models.dominance import covers, no_worse
 
 # The reference point in a frame's units: just beyond the worst, so that the extremes count.
@@ -65,9 +65,19 @@ def coverage(first: Floats, second: Floats) -> float:
     return float(np.mean(covered)) if covered else np.nan
 
 
-def share_on_front(scores: Floats, front: Floats) -> float:
-    """The share of the scores that equal a point of the front."""
-    return float(np.mean([(covers(front, row) & covers(row, front)).any() for row in scores]))
+def on_front(scores: Floats, front: Floats) -> Bools:
+    """Whether each of the scores equals a point of the front."""
+    return np.array([(covers(front, row) & covers(row, front)).any() for row in scores])
+
+
+def duplicate_and_dominated(scores: Floats) -> tuple[Bools, Bools]:
+    """Whether each row equals an earlier one, and whether any other dominates it."""
+    duplicate, dominated = np.zeros((2, len(scores)), bool)
+    for at, row in enumerate(scores):
+        rivals = np.flatnonzero(covers(scores, row))
+        is_equal = covers(row, scores[rivals])
+        duplicate[at], dominated[at] = rivals[is_equal][0] < at, not is_equal.all()
+    return duplicate, dominated
 
 
 def _at_least_two_columns(frame: Frame, *sets: Floats) -> list[Floats]:

@@ -138,6 +138,7 @@ def front_figures(reference: Reference, wanted: tuple[str, ...], scores: Floats)
         front = front[front_of(front)]
     frame = indicators.frame_of(ours, front)
     volume, exact_volume = (indicators.hypervolume(points, frame) for points in (ours, front))
+    is_on_front = indicators.on_front(ours, front)
     return {
         "compared_objectives": ",".join(compared),
         "reference_plans": len(front),
@@ -147,7 +148,8 @@ def front_figures(reference: Reference, wanted: tuple[str, ...], scores: Floats)
         "additive_epsilon": indicators.additive_epsilon(ours, front, frame),
         "coverage_of_front": indicators.coverage(ours, front),
         "coverage_by_front": indicators.coverage(front, ours),
-        "share_on_front": indicators.share_on_front(ours, front),
+        "share_on_front": float(is_on_front.mean()),
+        "is_on_front": is_on_front,
     }
 
 

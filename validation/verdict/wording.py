@@ -4,12 +4,15 @@ from collections.abc import Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from typing import Any
 
-from aidfront.models.bounds.dual_bounds import Bounds
+from aidfront.models.bounds.dual_bounds import FEW_GAPS, Bounds, Effort
+from aidfront.validation.results.recheck import Recheck
 
 # The least share shown: the bounds are not worked out more finely.
 FINEST_SHOWN = 1e-4
 # Bounds that may be this far from their best, as a share of range, are said to be cut short.
 NOTABLE_SLACK = 5e-4
+# The limit for every priority is said to be loose at this many times the regret that was found.
+LOOSE_LIMIT = 1.25
 
 
 def at_most(share: float) -> str:
@@ -27,6 +30,19 @@ def series(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
+def recheck_sentences(checked: Recheck) -> list[str]:
+    """What the recheck found wrong, if anything."""
+    sentences = [
+        f"Plan {numbers[0]} {one}." if len(numbers) == 1 else f"{len(numbers):,} plans {many}."
+        for numbers, one, many in (
+            (checked.infeasible, "breaks a constraint", "break a constraint"),
+            (checked.misscored, "has wrong scores", "have wrong scores"),
+        )
+        if numbers
+    ]
+    return [*sentences, "Do not use this result."] if sentences else []
+
+
 def quality_sentence(figures: Mapping[str, Any], *, extended: bool, dispatched: bool) -> str:
     """How good plans are that passed the recheck. A dispatched plan is for one priority only."""
     sentences, where = [], " in the plain model" if extended else ""
@@ -38,16 +54,20 @@ def quality_sentence(figures: Mapping[str, Any], *, extended: bool, dispatched: 
             else f"These plans reach {at_least(figures['hypervolume_ratio'])} of the hypervolume "
             f"of the exact front in {compared}."
         )
+    bounded = figures["bounded_objectives"].split(",")
     if figures["bounded_objectives"] and dispatched:
-        bounded = figures["bounded_objectives"].split(",")
         sentences.append(
             f"No plan{where} beats this one by more than {at_most(figures['gap_max'])} of range "
             f"in {series(bounded)}{' at once' * (len(bounded) > 1)}."
         )
     elif figures["bounded_objectives"]:
         sentences.append(
-            "For the priorities tried, the best plan here is on average within "
-            f"{at_most(figures['regret_mean'])} of range of the best possible{where}."
+            f"The best plan here is on average within {at_most(figures['regret_mean'])} of range "
+            f"of the best possible{where}, and within {at_most(figures['regret_bound'])} for "
+            f"every priority among {series(bounded)}."
+            if len(bounded) > 1
+            else f"The best plan here is within {at_most(figures['regret_bound'])} of range of "
+            f"the best possible {bounded[0]}{where}."
         )
     elif figures["constant_objectives"]:
         constant = series(figures["constant_objectives"].split(","))
@@ -56,8 +76,10 @@ def quality_sentence(figures: Mapping[str, Any], *, extended: bool, dispatched: 
 
 
 def notes_on(figures: Mapping[str, Any], bounds: Bounds, optimized: Sequence[str]) -> list[str]:
-    """Caveats on the figures: what they leave out, and how loose they may be."""
+    """Caveats on the figures: what they leave out."""
     notes = []
+    if not figures["feasible"]:
+        notes.append("The figures are for the feasible plans alone.")
     if figures.get("reference_complete") == 0:
         notes.append(
             "The exact front is only a part of the whole, so the plans can look better against "
@@ -88,9 +110,17 @@ def notes_on(figures: Mapping[str, Any], bounds: Bounds, optimized: Sequence[str
             "The bounds allow fractions of a unit, so even the exact front has a mean regret of "
             f"{at_most(figures['reference_regret'])}."
         )
+    return notes
+
+
+def notes_on_effort(
+    figures: Mapping[str, Any], effort: Effort, plans: int, *, refine: bool
+) -> list[str]:
+    """How loose the figures may be for want of time, and how to tighten them."""
+    notes, skips_gaps = [], effort.is_quick and plans > FEW_GAPS
     loose = [
         f"the mean {noun} by up to {at_most(figures[f'{noun}_slack'])}"
-        for noun in ("regret", "gap")
+        for noun in (["regret"] if skips_gaps else ["regret", "gap"])
         if figures[f"{noun}_slack"] > NOTABLE_SLACK
     ]
     if loose:
@@ -98,6 +128,14 @@ def notes_on(figures: Mapping[str, Any], bounds: Bounds, optimized: Sequence[str
             "The bounds were cut short to save time. They still hold, but are looser: more work "
             f"could lower {series(loose)} of range."
         )
+    if figures["regret_bound"] > LOOSE_LIMIT * figures["regret_found"] + NOTABLE_SLACK:
+        advice = "" if refine else " --refine works longer at it."
+        notes.append(
+            "The limit for every priority holds, but may be loose: the greatest regret found is "
+            f"{at_least(figures['regret_found'])}.{advice}"
+        )
+    if skips_gaps:
+        notes.append("At this size each plan's gap is a rough limit. --refine works them out.")
     return notes
 
 

@@ -281,8 +281,8 @@ def test_extended_and_plain_plans_are_never_compared(front):
 def test_a_false_bound_is_an_internal_error_and_no_verdict(cli, saved, front, monkeypatch):
     true_bounds = limits.DualBounds.bounds
 
-    def raised(self):
-        bounds = true_bounds(self)
+    def raised(self, *given, **options):
+        bounds = true_bounds(self, *given, **options)
         return replace(bounds, least=bounds.least + 0.001)
 
     monkeypatch.setattr(limits.DualBounds, "bounds", raised)
@@ -334,3 +334,49 @@ def test_a_cancel_from_another_thread_leaves_no_verdict(tmp_path, front, stage, 
         )
     assert heard.count("bounding weighted sums") == sums_bounded
     assert not list(tmp_path.iterdir())
+
+
+def test_the_bound_for_every_priority_is_said_and_stored(cli, saved):
+    """Both extremes sum to 0.5 at even weights, where the plan that is left out has 0.3."""
+    scenario = aidfront.Scenario.from_arrays(
+        stock=[[1]], demand=[[1]] * 3, unit_time=[[0, 10, 3]], transport_cost=[[10, 0, 3]]
+    )
+    path = saved(aidfront.result_from_plans(scenario, ONE_UNIT[:2], objectives="time,cost"))
+    summary = json.loads(cli("validate", path, "--json", "--refine").out)
+    assert summary["regret_max"] < summary["regret_bound"] == pytest.approx(0.2)
+    assert summary["regret_bound_weights"] == pytest.approx({"time": 0.5, "cost": 0.5})
+    said = cli("validate", path, "-o", path).out
+    assert re.search("within 2[01]% for every priority", said)
+    assert "worst" not in said
+    assert xr.load_dataset(path)["regret_bound_weights"].sum() == pytest.approx(1)
+    assert "regret_bound_weights" not in aidfront.pick(path)
+
+
+def test_an_infeasible_plan_hides_nothing_of_the_others(cli, saved):
+    plans = np.concatenate([0 * ONE_UNIT[:1], ONE_UNIT, ONE_UNIT[:1]])
+    result = aidfront.result_from_plans(with_rates("risk"), plans, objectives="time,risk")
+    ran = cli("validate", saved(result), "--json")
+    summary, without = json.loads(ran.out), aidfront.validate(result.drop_sel(plan=0))
+    flagged = {
+        name: [int(plan) for plan, flag in summary[f"is_{name}"].items() if flag]
+        for name in ("feasible", "duplicate", "dominated", "on_front")
+    }
+    assert list(flagged.values()) == [[1, 2, 3, 4], [4], [3], [1, 2, 4]]
+    assert (ran.status, summary["gap"]["0"], without.passed) == (1, None, 1)
+    for name in ("regret_mean", "regret_bound", "gap_max", "hypervolume_ratio", "share_on_front"):
+        assert summary[name] == without.attrs[name]
+    assert "feasible plans alone" in cli("validate", saved(result)).out
+    assert aidfront.validate(result.sel(plan=[0]))["is_feasible"].values.tolist() == [False]
+
+
+def test_a_quick_verdict_holds_and_says_how_to_refine_it(monkeypatch):
+    scenario = aidfront.generate("en1", depots=3, sites=5, items=4)
+    result = aidfront.solve(scenario, evaluations=300, plans=8)
+    monkeypatch.setattr(limits, "QUICK_FROM", 0)
+    monkeypatch.setattr(limits, "QUICK", limits.QUICK._replace(more_sums=4))
+    quick, refined = (aidfront.validate(result, refine=it) for it in (False, True))
+    assert quick["nadir"].values == pytest.approx(refined["nadir"].values, rel=1e-3, nan_ok=True)
+    assert quick.regret_mean == pytest.approx(refined.regret_mean, abs=1e-3)
+    assert quick.regret_bound > refined.regret_bound >= refined.regret_found
+    assert (quick["gap"] >= refined["gap"] - 1e-3).all()
+    assert (quick.notes.count("--refine"), refined.notes.count("--refine")) == (2, 0)

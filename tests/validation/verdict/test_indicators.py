@@ -16,7 +16,7 @@ def test_indicators_by_hand():
     assert indicators.additive_epsilon(PLANS, FRONT, frame) == pytest.approx(0.8)
     assert indicators.coverage(PLANS, FRONT) == pytest.approx(1 / 3)
     assert indicators.coverage(FRONT, PLANS) == 1
-    assert indicators.share_on_front(PLANS, FRONT) == 0.5
+    assert indicators.on_front(PLANS, FRONT).mean() == 0.5
 
 
 def test_a_plan_beyond_the_reference_point_has_no_volume():
@@ -36,4 +36,4 @@ def test_rounding_error_in_a_constant_objective_is_no_difference():
     front, plans = (np.column_stack([FRONT, np.full(3, level)]) for level in (1e12, 1e12 + 0.01))
     frame = indicators.frame_of(plans, front)
     assert indicators.hypervolume(plans, frame) == pytest.approx(57 / 121)
-    assert indicators.share_on_front(plans, front) == 1
+    assert indicators.on_front(plans, front).all()

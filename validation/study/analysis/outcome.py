@@ -25,7 +25,7 @@ _FIGURES = {
 }
 _REGRETS = {
     "regret_mean": "mean regret over the weightings, as a share of range",
-    "regret_max": "worst regret over the weightings, as a share of range",
+    "regret_max": "greatest regret among the sampled weightings, as a share of range",
 }
 
 
