@@ -1,11 +1,13 @@
 """Whether two sets of plans answer the same question, so that their scores can be compared."""
 
+import math
 from dataclasses import asdict
 
 import numpy as np
 
 from aidfront.instances.errors import InputError
 from aidfront.instances.labels import fold, quoted
+from aidfront.instances.rules import Rule
 from aidfront.instances.scenario import Scenario
 from aidfront.instances.schema import ALL_DATA, ARC_DIMS, DATA
 from aidfront.instances.sheets.findings import listed
@@ -42,6 +44,12 @@ def _labels(scenario: Scenario) -> dict[str, tuple[str, ...]]:
     return dict(zip(ARC_DIMS, (scenario.depots, scenario.sites, scenario.items), strict=True))
 
 
+def _rules(scenario: Scenario) -> dict[str, Rule]:
+    """By what they ask of one round."""
+    asked = (it._replace(by_day=math.nan, note="") for it in scenario.rules)
+    return {f"{fold(str(rule))} {rule.sent}": rule for rule in asked}
+
+
 def _label_differences(ours: Scenario, theirs: Scenario) -> list[str]:
     faults = []
     for first, second, verb in ((ours, theirs, "lacks"), (theirs, ours, "also has")):
@@ -49,6 +57,8 @@ def _label_differences(ours: Scenario, theirs: Scenario) -> list[str]:
             known = set(map(fold, _labels(second)[axis]))
             if odd := [quoted(label) for label in labels if fold(label) not in known]:
                 faults.append(f"it {verb} the {axis}{'s' * (len(odd) > 1)} {listed(odd)}.")
+        rules, others = _rules(first), _rules(second)
+        faults += [f"it {verb} the rule: {rules[key]}." for key in rules if key not in others]
     return faults
 
 
