@@ -67,8 +67,8 @@ def load_scenario(
     overruled = set(map(fold, given.only))
     saved = [it for it in log.choices.only if not overruled & {fold(it), fold(it.split(".")[-1])}]
     if log.choices_file and saved:
-        rules = (quoted(f"{it}={','.join(log.choices.only[it])}") for it in sorted(saved))
-        log.findings.warn(log.choices_file.name, f"the rows are chosen by {listed(rules)}.")
+        rows = (quoted(f"{it}={','.join(log.choices.only[it])}") for it in sorted(saved))
+        log.findings.warn(log.choices_file.name, f"the rows are chosen by {listed(rows)}.")
     context = Context(log.choices, tuple(dict.fromkeys(names)), log=log)
     scenario = _load(source, encoding, context)
     if only and not log.layouts:
