@@ -48,6 +48,7 @@ def validate(
         Path | None,
         typer.Option("--output", "-o", help="Save the result with its verdict and gaps."),
     ] = None,
+    rules: options.Rules = None,
     workers: options.Workers = None,
     as_json: options.AsJson = False,
 ) -> None:
@@ -61,6 +62,7 @@ def validate(
             against=against,
             max_regret=max_regret,
             refine=refine,
+            rules=rules,
             workers=workers,
             progress=progress,
         )

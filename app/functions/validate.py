@@ -8,9 +8,12 @@ import xarray as xr
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.netcdf import check_netcdf_output, write_netcdf
 from aidfront.instances.files.safe_write import PathLike, protecting_inputs
+from aidfront.instances.scenario import Scenario
+from aidfront.instances.sources import with_rules
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import Progress, RunControl, worker_count
 from aidfront.planning.matching import check_same_scenario, check_same_settings
+from aidfront.planning.question import TableSource
 from aidfront.planning.schedule.recheck import judged_schedule
 from aidfront.validation.results.result import problem_of
 from aidfront.validation.results.schedule import is_schedule
@@ -27,6 +30,7 @@ def validate(
     against: ResultSource | None = None,
     max_regret: float | None = None,
     refine: bool = False,
+    rules: TableSource = None,
     workers: int | None = None,
     progress: Progress | None = None,
     control: RunControl | None = None,
@@ -49,6 +53,7 @@ def validate(
             front is worked out if the scenario is small.
         max_regret: Fail if the mean regret is above this share of range, such as 0.02.
         refine: Work longer at `regret_bound` and, past 500,000 variables, at each plan's gap.
+        rules: A table of rules that the plans must keep too, as a path or a data frame.
         workers: Threads to use; one for each core by default. The bounds do not depend on it.
         progress: Called with the share of the work done and a few words.
         control: Its `cancel`, from any thread, ends the call with an error and writes nothing.
@@ -68,6 +73,10 @@ def validate(
     # The output holds all that the result does, and so may take its place.
     with protecting_inputs():
         loaded = load_result(result)
+    if rules is not None:
+        ruled = with_rules(Scenario.from_dataset(loaded), rules).to_dataset()
+        along = [name for name, it in ruled.variables.items() if "rule" in it.dims]
+        loaded = loaded.drop_dims("rule", errors="ignore").merge(ruled[along], join="override")
     if is_schedule(loaded):
         if against is not None or max_regret is not None:
             raise InputError(

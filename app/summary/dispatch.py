@@ -82,7 +82,7 @@ def _conditions(result: xr.Dataset, overall: float) -> list[str]:
         conditions = ["sends all that can be delivered"]
     if stored.get("min_share"):
         conditions.append(f"keeps the minimum share of {stored['min_share']:g} of each item")
-    conditions += ["keeps the rules"] * ("rule_total" in result)
+    conditions += ["keeps the rules"] * ("rule" in result.dims)
     if stored.get("keep_receipts"):
         conditions.append("gives each site just what this one does")
     elif "least_allowed" in result and (floors := result["least_allowed"].values).any():

@@ -142,14 +142,20 @@ class DualBounds:
         control.report(None, "finding each objective's range")
         compile_kernels(ColumnGeneration.__module__, workers)
         lagrangian = Lagrangian(problem, control)
-        self._problem, self._queues = problem, WorkQueues(lagrangian, workers)
+        self._problem, queues = problem, WorkQueues(lagrangian, workers)
         self.effort = effort or effort_for(problem)
         self.names = lagrangian.names
         if self.effort.is_quick:
             starts = itertools.islice(plans, MOST_STARTS)
-            self._queues.start_from(vertex_of(problem, self.names, plan) for plan in starts)
+            queues.start_from(vertex_of(problem, self.names, plan) for plan in starts)
         wanted = np.array([name in problem.objectives for name in self.names])
-        self.ranges = objective_ranges(lagrangian, wanted, self._queues, self.effort.is_quick)
+        self.ranges = objective_ranges(lagrangian, wanted, queues, self.effort.is_quick)
+        self._prover: Any = queues
+        if problem.side_rules and not omits_rules(problem):
+            from aidfront.models.bounds.rule_rows import RuleRows
+
+            scaling = self.ranges.ideal, self.ranges.scale
+            self._prover = RuleRows(problem, self.names, *scaling, control)
 
     def bounds(
         self, weights: Floats | None = None, tolerance: float = 0.0, words: str | None = None
@@ -165,7 +171,7 @@ class DualBounds:
         weightings[:, bounded] = weights
         aims = [Scalarisation(row, self.ranges.scale) for row in weightings if row.any()]
         aims = [aim._replace(lower=float(aim.value(ideal))) for aim in aims]
-        outcomes = self._queues.bound(aims, max(tolerance, self.effort.sum_tolerance), words)
+        outcomes = self._prover.bound(aims, max(tolerance, self.effort.sum_tolerance), words)
         least, slack = np.zeros((2, len(weights)))
         for row, (lower, point, _) in enumerate(outcomes):
             least[row], slack[row] = lower - aims[row].lower, aims[row].slack(lower, point)
@@ -200,10 +206,16 @@ class DualBounds:
             Scalarisation(hints[row], self.ranges.scale, targets[row], -limits[row], upper=0.0)
             for row in unsettled
         ]
-        outcomes = self._queues.bound(aims, self.effort.gap_tolerance, "bounding each plan's gap")
+        outcomes = self._prover.bound(aims, self.effort.gap_tolerance, "bounding each plan's gap")
         for row, aim, (lower, point, _) in zip(unsettled, aims, outcomes, strict=True):
             limits[row], slack[row] = -lower, aim.slack(lower, point)
         return Gaps(np.maximum(limits, 0.0), np.maximum(slack, 0.0))
+
+
+def omits_rules(problem: Problem) -> bool:
+    """Whether the model is too large for an LP, so that the bounds leave its side rules out."""
+    columns = problem.usable.sum() + len(problem.floor) ** 2 * ("envy" in problem.objectives)
+    return bool(problem.side_rules and columns > MANY_VARIABLES)
 
 
 def effort_for(problem: Problem) -> Effort:

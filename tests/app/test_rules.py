@@ -136,6 +136,27 @@ def test_a_front_under_other_rules_is_no_reference(worked, rules):
         aidfront.validate(aidfront.solve(worked, evaluations=200), against=front)
 
 
+def test_validate_holds_plans_to_rules_that_come_later(worked, rules):
+    plans = aidfront.solve(worked, evaluations=200)
+    assert aidfront.validate(plans, rules=rules(",Ash,tents,,9,,\n")).attrs["passed"]
+    judged = aidfront.validate(plans, rules=rules("North,Ash,,,0,,a ban\n"))
+    uses_lane = plans["allocation"].sel(depot="North", site="Ash").any("item")
+    assert uses_lane.any()
+    assert not judged["is_feasible"][uses_lane].any()
+    assert "nothing from North to Ash (a ban)" in judged.attrs["faults"]
+
+
+def test_bounds_count_what_a_rule_costs(rules):
+    scenario = aidfront.Scenario.from_arrays(
+        stock=[[9], [9]], demand=[[4], [4]], unit_time=[[1, 2], [5, 9]], transport_cost=1
+    )
+    # Without the rule the first depot sends all, in a time of 12. With it the least is 24.
+    table = rules("depot-02,,,3,,,\n")
+    judged = aidfront.validate(aidfront.exact(scenario, rules=table, objectives="time"))
+    assert judged["score"].sel(objective="time").item() == 24
+    assert judged.attrs["regret_bound"] == pytest.approx(0, abs=1e-5)
+
+
 def test_no_output_is_written_over_the_rules(cli, worked, rules):
     table = rules(RESERVE)
     assert cli("dispatch", worked, "--rules", table, "-o", table).status == 2

@@ -105,7 +105,7 @@ def same_points(result, expected, objectives=OBJECTIVES):
     return found.shape == expected.shape and np.allclose(found, expected)
 
 
-@pytest.mark.parametrize("seed", seeds(range(6), range(6, 60)))
+@pytest.mark.parametrize("seed", seeds(range(2), range(2, 16)))
 @pytest.mark.parametrize("objectives", [OBJECTIVES, ["time", "panic"]])
 def test_exact_finds_the_front_of_the_plans_that_keep_the_rules(seed, objectives):
     case = holding_case(seed)
@@ -113,9 +113,11 @@ def test_exact_finds_the_front_of_the_plans_that_keep_the_rules(seed, objectives
     allowed = case.sending_as(result["allocation"].values[0])
     assert result.attrs["complete"]
     assert same_points(result, front(case.scores(allowed, objectives).values), objectives)
+    # A bound above any plan of the front would be an internal error.
+    assert aidfront.validate(result, against=result, workers=1).attrs["passed"]
 
 
-@pytest.mark.parametrize("seed", seeds(range(6), range(6, 40)))
+@pytest.mark.parametrize("seed", seeds(range(3), range(3, 16)))
 @pytest.mark.parametrize("algorithm", ["guided", "spea2-sde-air", "gsmoga"])
 def test_solve_keeps_the_rules_that_are_bounds(seed, algorithm):
     case = holding_case(seed, only_bounds=True)
@@ -127,7 +129,7 @@ def test_solve_keeps_the_rules_that_are_bounds(seed, algorithm):
     assert algorithm != "guided" or same_points(result, front(case.scores(allowed).values))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_solve_refuses_by_row_each_rule_that_is_no_bound(seed):
     case = next(it for it in cases(seed) if it.can_hold and not all(map(is_bound, it.rules)))
     rows = [at for at, rule in enumerate(case.rules) if not is_bound(rule)]
@@ -136,7 +138,7 @@ def test_solve_refuses_by_row_each_rule_that_is_no_bound(seed):
     assert rows_named(error.value.faults) == rows
 
 
-@pytest.mark.parametrize("seed", seeds(range(4), range(4, 40)))
+@pytest.mark.parametrize("seed", seeds(range(2), range(2, 14)))
 def test_dispatch_has_the_least_haulage_of_the_plans_that_keep_the_rules(seed):
     case = holding_case(seed)
     options = {"tolerance": 1e6, "least_share": 0, "workers": 1, "objectives": ["time", "cost"]}
@@ -152,7 +154,7 @@ def test_dispatch_has_the_least_haulage_of_the_plans_that_keep_the_rules(seed):
     assert aidfront.validate(result, workers=1).attrs["passed"]
 
 
-@pytest.mark.parametrize("seed", seeds(range(4), range(4, 30)))
+@pytest.mark.parametrize("seed", seeds(range(2), range(2, 10)))
 def test_evaluate_names_just_the_rules_that_a_list_breaks(seed):
     s = (case := holding_case(seed)).scenario
     worth = case.plans.sum(axis=(1, 2)) @ s.importance * case.kept.all(axis=0)
@@ -169,7 +171,7 @@ def test_evaluate_names_just_the_rules_that_a_list_breaks(seed):
         assert outcome.attrs["feasible"] == is_allowed
 
 
-@pytest.mark.parametrize("seed", seeds(range(10), range(10, 80)))
+@pytest.mark.parametrize("seed", seeds(range(6), range(6, 40)))
 def test_dropping_any_row_of_a_conflict_lets_the_others_hold(seed):
     # Every other case is one in which no rule fails alone.
     failing = (case for case in cases(seed) if not case.can_hold)

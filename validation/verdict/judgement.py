@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from aidfront.instances.arrays import Bools, Floats
-from aidfront.models.bounds.dual_bounds import Bounds, DualBounds, Gaps, verdict_effort
+from aidfront.models.bounds.dual_bounds import Bounds, DualBounds, Gaps, omits_rules, verdict_effort
 from aidfront.models.bounds.lagrangian import raise_if_stopped
 from aidfront.models.bounds.regret_bound import regret_bound
 from aidfront.models.problem import Problem
@@ -87,6 +87,11 @@ def judge(
     if bounds.objectives:
         notes += notes_on_effort(figures, effort, len(scores), refine=refine)
     notes += notes_on_origin(figures, extended=extended, dispatched=dispatched)
+    if omits_rules(problem):
+        notes.append(
+            "At this size the bounds hold only to the rules that solve keeps, so "
+            "what the others cost shows as regret and gaps."
+        )
     figures["notes"] = "\n".join(notes)
     if not checked.faults:
         sentences.append(quality_sentence(figures, extended=extended, dispatched=dispatched))
