@@ -45,7 +45,7 @@ def rescored(result: xr.Dataset) -> tuple[xr.Dataset, Problem]:
         result = result.drop_vars(list(VERDICT_VARIABLES), errors="ignore")
         result["score"] = result["score"].copy(data=checked.scores)
         plans = SparsePlans.of(plans_of(result, problem), problem.scenario.shape)
-        result["share_met"] = shares_met(problem, plans)
+        result.update(shares_met(problem, plans))
     return result, problem
 
 

@@ -18,12 +18,17 @@ from aidfront.models.definition.objectives import share_met
 from aidfront.models.definition.rules import rule_totals
 from aidfront.models.problem import Problem
 from aidfront.models.settings import Settings
+from aidfront.validation.results.annotation import annotate
 
 # name: (dimensions, long_name)
 RESULT_DATA = {
     "allocation": (("plan", *ARC_DIMS), "units shipped"),
     "score": (("plan", "objective"), "score, lower is better"),
     "optimized": (("objective",), "whether the objective was optimised"),
+}
+SHARES = {
+    "share_met": (("plan", "site"), "share of the site's need, by importance, that is met"),
+    "item_share_met": (("plan", "site", "item"), "share of the need for the item that is met"),
 }
 
 
@@ -47,7 +52,7 @@ def build_result(
     result["optimized"] = "objective", np.isin(problem.scored, problem.objectives)
     for name, (_, long_name) in RESULT_DATA.items():
         result[name].attrs = {"long_name": long_name}
-    result["share_met"] = shares_met(problem, plans)
+    result.update(shares_met(problem, plans))
     if problem.given.rules:
         totals = [rule_totals(problem.given, plans[row]) for row in range(len(plans))]
         result["rule_total"] = ("plan", "rule"), totals, {"long_name": "what counts for the rule"}
@@ -62,7 +67,7 @@ def build_result(
         "complete": int(complete),
         **notices_attribute({}),
     }
-    return result
+    return annotate(result)
 
 
 def optimized_objectives(result: xr.Dataset) -> tuple[str, ...]:
@@ -98,11 +103,15 @@ def plans_of(result: xr.Dataset, problem: Problem) -> Iterator[np.ndarray]:
     return (plan_at(result, problem, row) for row in range(result.sizes["plan"]))
 
 
-def shares_met(problem: Problem, plans: Plans) -> xr.Variable:
-    """The variable `share_met`."""
-    shares = share_met(problem.scenario, problem.shortage(plans))
-    long_name = "share of the site's need, by importance, that is met"
-    return xr.Variable(("plan", "site"), shares, {"long_name": long_name})
+def shares_met(problem: Problem, plans: Plans) -> dict[str, xr.Variable]:
+    """The variables of `SHARES`. They are NaN where nothing is needed."""
+    short, demand = problem.shortage(plans), problem.scenario.demand
+    by_item = 1 - np.maximum(short, 0) / np.where(demand > 0, demand, np.nan)
+    shares = share_met(problem.scenario, short), by_item
+    return {
+        name: xr.Variable(dims, values, {"long_name": long_name, "units": "1"})
+        for (name, (dims, long_name)), values in zip(SHARES.items(), shares, strict=True)
+    }
 
 
 def _in_units(plans: Plans, parts: Ints) -> Plans:

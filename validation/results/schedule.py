@@ -17,6 +17,7 @@ from aidfront.models.periods.relief import share_met
 from aidfront.models.periods.schedule import Entry, Schedule
 from aidfront.models.run_control import whole_number
 from aidfront.models.transport.clock import Clock
+from aidfront.validation.results.annotation import annotate
 from aidfront.validation.results.trips import stored_trips, trip_columns, with_deliveries
 
 
@@ -40,7 +41,7 @@ def build_schedule(schedule: Schedule, attributes: Mapping[str, Any]) -> xr.Data
         **notices_attribute({}),
     }
     result.attrs |= {name: value for name, value in told.items() if value is not None}
-    return result
+    return annotate(result)
 
 
 def totals_of(schedule: Schedule) -> dict[str, float]:
@@ -76,7 +77,7 @@ def figures_of(schedule: Schedule) -> xr.Dataset:
     }
     return xr.Dataset(
         {
-            name: (dims, values, {"long_name": words, "units": "1" if "share" in name else "unit"})
+            name: (dims, values, {"long_name": words})
             for name, (dims, values, words) in variables.items()
         },
         {"day": ("day", np.arange(1, horizon.days + 1), {"long_name": "day number"})},

@@ -17,16 +17,14 @@ from aidfront.instances.version import check_format_version
 from aidfront.models.objective_names import OBJECTIVES
 from aidfront.models.problem import known_objectives
 from aidfront.models.settings import SETTING_NAMES, Settings
-from aidfront.validation.results.result import RESULT_DATA
+from aidfront.validation.results.annotation import add_units
+from aidfront.validation.results.result import RESULT_DATA, SHARES
 from aidfront.validation.results.schedule import is_schedule, schedule_of
 from aidfront.validation.results.verdict_fields import VERDICT_VARIABLES
 
 ResultSource = PathLike | xr.Dataset
 
-_OTHER_DATA = {
-    "share_met": ("plan", "site"),
-    **{name: dims for name, (dims, _) in VERDICT_VARIABLES.items()},
-}
+_OTHER_DATA = {name: dims for name, (dims, _) in (SHARES | VERDICT_VARIABLES).items()}
 _ATTRIBUTES = ("format_version", "method", "stop_reason", "complete", *SETTING_NAMES)
 _SINCE_VERSION_2 = ("fairness",)
 _HOW_TO_FILTER = "Filter the whole dataset, as in result.sel(plan=[0, 3])."
@@ -127,7 +125,7 @@ def _standard(dataset: xr.Dataset) -> xr.Dataset:
             result.coords[extra] = variable.to_base_variable()
         else:
             result[extra] = variable.to_base_variable()
-    return result
+    return add_units(result)
 
 
 def _allocation(stored: xr.DataArray, quantity_type: np.dtype) -> xr.Variable:

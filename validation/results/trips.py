@@ -18,6 +18,7 @@ from aidfront.models.problem import Problem
 from aidfront.models.run_control import StopReason
 from aidfront.models.transport.clock import Clock
 from aidfront.models.transport.trips import Stop, Timetable, Trip, Vehicle, plan_carried
+from aidfront.validation.results.annotation import annotate
 from aidfront.validation.results.result import plan_at
 
 # A result holds each as `delivery_NAME`, in the user's own labels and units.
@@ -43,7 +44,6 @@ _COLUMNS = {
     "day": "day on which the loading begins",
     "status": "planned, departed, lost or cancelled",
 }
-_TIMES = ("start", "depart", "arrive", "leave", "back")
 _GAIN, _STOP_REASON = "extra_vehicle_gain", "schedule_stop_reason"
 _ATTRIBUTES = (_STOP_REASON, "hours", "start", "haste")
 
@@ -106,14 +106,14 @@ def stored_deliveries(result: xr.Dataset) -> dict[str, list[Any]]:
 
 
 def with_deliveries(result: xr.Dataset, columns: Mapping[str, tuple[Any, ...]]) -> xr.Dataset:
-    """Add each column as a variable. A schedule's times are hours."""
+    """Add each column as a variable."""
     for name, values in columns.items():
-        is_text, is_hours = isinstance(values[0], str), name in _TIMES and "day" in columns
-        # Texts are coordinates, which xarray's `where` spares. It would decode "hours" as a unit.
+        is_text = isinstance(values[0], str)
+        # Texts are coordinates, which xarray's `where` spares.
         (result.coords if is_text else result)[f"delivery_{name}"] = (
             "delivery",
             np.array(values, object if is_text else None),
-            {"long_name": _COLUMNS[name]} | ({"units": "h"} if is_hours else {}),
+            {"long_name": _COLUMNS[name]},
         )
     return result
 
@@ -130,12 +130,12 @@ def with_trips(result: xr.Dataset, problem: Problem, timetable: Timetable) -> xr
     reason, (hours, start) = timetable.stop_reason, (timetable.clock.hours, timetable.clock.start)
     told = reason and str(reason), hours, start and start.isoformat(" "), timetable.haste
     result.attrs |= {name: it for name, it in zip(_ATTRIBUTES, told, strict=True) if it is not None}
-    return result
+    return annotate(result)
 
 
 def without_trips(result: xr.Dataset) -> xr.Dataset:
     """The result less its timetable, which holds only for the plan that it was made for."""
-    result = result.drop_vars([_GAIN, *(f"delivery_{name}" for name in _COLUMNS)], errors="ignore")
+    result = result.drop_dims("delivery", errors="ignore").drop_vars(_GAIN, errors="ignore")
     result.attrs = {name: value for name, value in result.attrs.items() if name not in _ATTRIBUTES}
     return result
 

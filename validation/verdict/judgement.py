@@ -11,6 +11,7 @@ from aidfront.models.bounds.lagrangian import raise_if_stopped
 from aidfront.models.bounds.regret_bound import regret_bound
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import RunControl
+from aidfront.validation.results.annotation import annotate
 from aidfront.validation.results.recheck import recheck
 from aidfront.validation.results.result import plans_of
 from aidfront.validation.results.verdict_fields import VERDICT_ATTRIBUTES, VERDICT_VARIABLES
@@ -162,4 +163,4 @@ def _with_verdict(
     if earlier := kept.get("dispatch_notes"):
         figures["notes"] = f"{earlier}\n{figures.get('notes', '')}".strip()
     judged.attrs = kept | figures
-    return judged
+    return annotate(judged)

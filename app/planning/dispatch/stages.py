@@ -26,6 +26,7 @@ from aidfront.planning.dispatch.given_list import checked_list
 from aidfront.planning.dispatch.request import Choice, consolidated
 from aidfront.planning.dispatch.source import StoredPlans, solve_first
 from aidfront.planning.question import SearchOptions
+from aidfront.validation.results.annotation import annotate
 from aidfront.validation.results.result import build_result
 from aidfront.validation.results.trips import with_trips
 
@@ -114,7 +115,7 @@ def run_dispatch(
         receipts = to_units(stored.numbered(number).sum(axis=0), problem.given.parts)
         result["aim_receipts"] = ("site", "item"), receipts, {"long_name": "units in aim_plan"}
     result.attrs |= notices_attribute(earlier)
-    result = with_trips(result, problem, timetable) if timetable else result
+    result = with_trips(result, problem, timetable) if timetable else annotate(result)
     return Outcome(result, problem, timetable)
 
 
