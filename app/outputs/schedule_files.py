@@ -11,7 +11,7 @@ from aidfront.instances.files.safe_write import PathLike
 from aidfront.instances.files.table_writer import Table, table_sheet, write_csv
 from aidfront.instances.files.xlsx import PrintedSheet
 from aidfront.instances.labels import fold
-from aidfront.instances.tables.dispatch import TRIPS_SHEET
+from aidfront.instances.tables.dispatch import RULES_SHEET, TRIPS_SHEET
 from aidfront.instances.tables.trips import SETTINGS_HEADER, SETTINGS_SHEET, Status
 from aidfront.models.periods.prospects import schedule_shortfalls
 from aidfront.models.periods.schedule import Schedule
@@ -23,7 +23,12 @@ from aidfront.outputs.page.document import write_page
 from aidfront.outputs.page.schedule_content import schedule_content
 from aidfront.summary.document import Summary, run_title
 from aidfront.summary.schedule import schedule_summary
-from aidfront.validation.results.schedule import schedule_columns, settings_of
+from aidfront.validation.results.schedule import (
+    RULE_COLUMNS,
+    rule_rows,
+    schedule_columns,
+    settings_of,
+)
 
 # What a planner reads and edits, and then what planning again needs of the trips that have left.
 _TRIP_COLUMNS = (
@@ -57,6 +62,8 @@ def _write_workbook(
         "stock by day": _by_day(stock, stock.any("day") | (result["stock"] > 0), "after day"),
         SETTINGS_SHEET: (SETTINGS_HEADER, list(settings_of(result).items())),
     }
+    if schedule.given.rules:
+        own[RULES_SHEET] = RULE_COLUMNS, rule_rows(schedule.given.rules)
     short = schedule_shortfalls(schedule, result.attrs["method"] == "schedule")
     write_dispatch(path, totals, run_title(result.attrs), manifests, summary, own, short)
 

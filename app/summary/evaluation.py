@@ -76,7 +76,10 @@ def _trips_summary(outcome: xr.Dataset) -> Summary:
     columns = {name: f"violation_{name}" for name in ("row", "trip", "text")}
     table = outcome[["constraint", *columns.values()]].rename({b: a for a, b in columns.items()})
     broken = table.to_dataframe().to_dict("records")
-    notes = ["  row {row}, trip {trip}: {constraint}: {text}".format_map(it) for it in broken]
+    where = "row {row}, trip {trip}: "
+    notes = [
+        f"  {where * bool(it['trip'])}{{constraint}}: {{text}}".format_map(it) for it in broken
+    ]
     notes += [_CAUTION] * bool(broken)
     if left := len(schedule.past.entries):
         notes.append(f"Taken as facts: {counted(left, 'trip')} marked as departed or lost.")

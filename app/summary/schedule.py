@@ -17,6 +17,7 @@ from aidfront.models.periods.schedule import Schedule
 from aidfront.summary.document import Figure, Section, Summary, Table
 from aidfront.summary.figures import CUT_SHORT, attributes_of
 from aidfront.summary.formats import counted, number, percent, quantity
+from aidfront.summary.rules import rule_figures, rules_section
 from aidfront.summary.schedule_figures import schedule_figures
 
 Data = dict[str, Any]
@@ -27,6 +28,7 @@ _WHY_BEHIND = {
     "goods": "nothing that is lacking there can arrive in time",
     "stock": "the goods that could arrive in time are all given out",
     "route": "the routes can take no more",
+    "rule": "the rules let no more go there",
     "budget": "the rest of the budget pays for no trip there",
     "fleet": "the vehicles that could go have no time left",
     "search": "no further trip is planned, though goods and a vehicle are left",
@@ -35,6 +37,7 @@ _WHY_LEFT = {
     "need": "No site needs more",
     "access": "No vehicle can reach the sites in need in time",
     "route": "The routes to the sites in need can take no more",
+    "rule": "The rules let no more go",
     "budget": "The rest of the budget pays for no further trip",
     "fleet": "The vehicles have no time left",
     "search": "Some could still be sent, but no trip was found that is worth its cost",
@@ -56,6 +59,7 @@ def schedule_summary(result: xr.Dataset, schedule: Schedule, output: Sequence[st
     data = {
         **{name: it for name, it in stored.items() if name != "changes"},
         **schedule_figures(schedule, stored.get("least_share", 0.0)),
+        "rules": rule_figures(schedule.given, schedule.rule_totals),
         "at_most": json.loads(stored["at_most"]),
         "resumed": _resumed(schedule, stored["changes"]) if "changes" in stored else None,
         "output": list(output),
@@ -64,6 +68,7 @@ def schedule_summary(result: xr.Dataset, schedule: Schedule, output: Sequence[st
     sections = {
         "figures": _head(data, schedule),
         "resumed": _changes(data, schedule) if data["resumed"] else Section(),
+        "rules": rules_section(data["rules"]),
         "days": _days(data, schedule),
         "sites": _sites(data, schedule) if data["sites"] else Section(),
         "rations": _rations(data),
@@ -214,6 +219,7 @@ def _fleet(data: Data) -> Section:
 def bound_words(schedule: Schedule, bound: float) -> str:
     """What a bound on the relief proves, with its conditions."""
     conditions = ["this fleet", *["this budget"] * math.isfinite(schedule.budget)]
+    conditions += ["these rules"] * bool(schedule.given.rules)
     conditions += [f"the trips begun before day {schedule.from_day}"] * (schedule.from_day > 1)
     share = (
         f" This one gives {percent(schedule.relief / bound)} of that." if schedule.relief else ""

@@ -98,6 +98,7 @@ def _assessed(roster: Roster, needs: Needs, work: Workspace) -> tuple[float, flo
             totals.cost += roster.trips[trip].cost
     excess = max(totals.cost - terms.budget, 0.0) + max(terms.least_relief - sums.relief, 0.0)
     charges = terms.cost * totals.cost + terms.stop * totals.stops + terms.hours * totals.wait
+    charges += terms.unmet * sums.unmet
     return excess, sums.relief + terms.kept * sums.kept - terms.short * sums.short - charges
 
 

@@ -7,8 +7,9 @@ import numpy as np
 from aidfront.heuristics.routing.roster import Roster
 from aidfront.heuristics.routing.transport import DAY, INSTANT, Transport, detour, ending_at
 from aidfront.heuristics.scheduling.ledger import Ledger, unloaded_at
-from aidfront.heuristics.scheduling.loading import gain_of
+from aidfront.heuristics.scheduling.loading import favoured, gain_of
 from aidfront.heuristics.scheduling.needs import Needs, room_for
+from aidfront.heuristics.scheduling.quotas import leeway, owed
 from aidfront.heuristics.scheduling.workspace import Workspace
 from aidfront.models.jit.compiling import inlined, part
 from aidfront.models.jit.kernel_types import Stream
@@ -45,12 +46,16 @@ def choose_site(
             if work.held[kind.depot, item] and ledger.limit[kind.depot, node, item]:
                 size = transport.size[item]
                 share = max(size[0] / kind.weight, size[1] / kind.volume, 1e-18)
-                room, lacking = room_for(needs, node * items + item, day)
+                pair, promised = node * items + item, 0.0
+                room, lacking = room_for(needs, pair, day)
                 units = min(
                     max(lacking, room / 8, 1.0), room, work.held[kind.depot, item], 1 / share
                 )
+                if len(needs.quotas):
+                    units = min(units, leeway(needs, kind.depot, pair, day + 1)[0])
+                    promised = units * owed(needs, kind.depot, pair, day + 1)[1]
                 if units >= 1:
-                    gain += gain_of(needs, node, node * items + item, day, int(units))
+                    gain += favoured(needs, gain_of(needs, node, pair, day, int(units)), promised)
                     loads += units * share
         roster.totals[0].work += items * (1 + needs.arrivals.shape[1] / 4)
         gain = gain / max(loads, 1.0) ** 0.7 - work.terms[0].cost * cost
@@ -58,6 +63,26 @@ def choose_site(
         if rate > most:
             best, most = (node, loads), rate
     return best
+
+
+@part
+def choose_promise(
+    transport: Transport, needs: Needs, ledger: Ledger, work: Workspace, number: int
+) -> tuple[int, float, int]:
+    """A kind, a time and a place for a trip that serves a promise, mostly one that is unmet."""
+    stream, quota, seen = work.stream, needs.quotas[0], 0.0
+    for at in range(len(needs.quotas) // 2):
+        other = needs.quotas[at]
+        chance = other.stake if other.total < other.least else 0.01 * (other.least > 0)
+        seen += chance
+        quota = other if uniform(stream) * seen < chance else quota
+    depot, node = int(quota.depot) - 1, int(quota.place) - 1
+    if depot >= 0 and transport.first_kind[depot] < transport.first_kind[depot + 1]:
+        number = choose_kind(transport, depot, stream)
+    if depot >= 0 and node == NOWHERE and uniform(stream) < 0.2:
+        hub = below(stream, len(ledger.depots))
+        node = ledger.sites + hub if ledger.depots[hub].is_hub and hub != depot else node
+    return number, DAY * quota.due * uniform(stream) ** 2, node
 
 
 @inlined

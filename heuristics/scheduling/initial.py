@@ -1,27 +1,31 @@
 """A horizon and the trips that stand, as the arrays from which every chain sets out."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from aidfront.heuristics.routing.export import trips_of
 from aidfront.heuristics.routing.roster import Roster, new_roster
-from aidfront.heuristics.routing.transport import transport_of, worked_by
+from aidfront.heuristics.routing.transport import beginning_at, transport_of, worked_by
 from aidfront.heuristics.scheduling.annealing import adopt
 from aidfront.heuristics.scheduling.ledger import DEPOT, EPOCH, Ledger
 from aidfront.heuristics.scheduling.needs import Needs, new_needs
 from aidfront.heuristics.scheduling.options import MOST_TRIPS, Earlier
+from aidfront.heuristics.scheduling.quotas import with_quotas
 from aidfront.heuristics.scheduling.workspace import OFFER, TERMS, Workspace
 from aidfront.instances.arrays import Floats
 from aidfront.instances.errors import InputError
 from aidfront.models.jit import scratch
 from aidfront.models.jit.kernel_types import Stream
 from aidfront.models.periods.horizon import Horizon
-from aidfront.models.periods.relief import delivered_by_day, movements
+from aidfront.models.periods.relief import delivered_by_day, movements, under_way
 from aidfront.models.transport.clock import DAY
 from aidfront.models.transport.trips import Trip
 
 _MOST_OPEN, _MOST_STOPS_LOADED = 64, 512
+# Of a kind's starts that arrive just after a cap has ended.
+_MOST_DELAYS = 4
 
 
 class Chain(NamedTuple):
@@ -47,19 +51,37 @@ class InitialState:
         for number, trip in enumerate(earlier.standing):
             for drop in trip.drops if number not in earlier.lost else ():
                 self.limit[trip.vehicle.depot, drop.place] -= drop.units
-        np.maximum(self.limit, 0, out=self.limit)
+        self.rest = replace(horizon, scenario=under_way(horizon, earlier.standing, earlier.lost))
+        self.limit.clip(0, np.where(self.rest.allowed > 0, np.inf, 0), out=self.limit)
         self.lots = self._lots()
         own = np.array([sum(lots.values()) for lots in self.lots], float)
         self.held = np.where(horizon.is_hub[:, None], own.sum(axis=0), own)
 
-        ways = np.array([[1, self.transport.stride], [self.transport.stride, 1]])
+        ways = np.array([[self.transport.stride, 1], [1, self.transport.stride]])
         home = kinds["home"][:, None]
         at = [kinds["legs"][:, None] + home * a + self.places * b for a, b in ways]
-        self.hours = self.transport.legs[at, 0].sum(axis=0) * kinds["pace"][:, None]
+        legs, handlings = self.transport.legs[at, 0], 1 + (self.places >= self.sites)
+        self.lead = legs[0] * kinds["pace"][:, None] + kinds["handling"][:, None] * handlings
+        self.hours = legs.sum(axis=0) * kinds["pace"][:, None]
         self.hours += 2 * kinds["handling"][:, None]
         is_served = np.asarray(self.limit.any(axis=2))
         self.hours[~is_served[kinds["depot"]] | (self.hours > kinds["longest"][:, None])] = np.inf
         self.most_trips = self._most_trips() + len(earlier.planned)
+        self._add_delays()
+
+    def _add_delays(self) -> None:
+        """Trips wait only for lots, so an empty lot lets them wait until a cap has ended."""
+        for it in self.rest.tallies:
+            if it.rule.most == np.inf or not self.earlier.from_day <= it.due < self.horizon.days:
+                continue
+            for kind, lead in zip(self.transport.kinds, self.lead[:, it.places], strict=True):
+                starts = np.unique(np.floor(it.due * kind["hours"] - lead[lead < np.inf]) + 1)
+                if it.depots[kind["depot"]] and len(starts):
+                    starts = starts[:: -max(len(starts) // _MOST_DELAYS, 1)]
+                    lots = self.lots[kind["depot"]]
+                    for start in starts[starts > kind["opens"]]:
+                        lots.setdefault(float(beginning_at(start, kind["hours"])), 0 * lots[0.0])
+        self.lots = [dict(sorted(lots.items())) for lots in self.lots]
 
     def _lots(self) -> list[dict[float, np.ndarray]]:
         """For each depot, what comes in by time, less what the standing trips took."""
@@ -82,7 +104,7 @@ class InitialState:
     def _most_trips(self) -> int:
         """Room for the trips: no more than the goods could fill, or the fleet's hours allow."""
         kinds, size = self.transport.kinds, self.transport.size
-        goods = np.minimum(self.held, self.horizon.wanted.sum(axis=0))[kinds["depot"]] @ size
+        goods = np.minimum(self.held, self.horizon.useful)[kinds["depot"]] @ size
         loads = np.maximum(goods[:, 0] / kinds["weight"], goods[:, 1] / kinds["volume"])
         vehicles = np.where(kinds["is_ample"], np.inf, kinds["end"] - kinds["first"])
         hours = np.maximum(
@@ -148,7 +170,8 @@ class InitialState:
             scratch.ints(_MOST_OPEN),
             stream,
         )
-        return Chain(roster, new_needs(horizon, self.delivered), ledger, work)
+        needs = with_quotas(new_needs(horizon, self.delivered), self.rest, self.earlier.forfeited)
+        return Chain(roster, needs, ledger, work)
 
     def _bulk(self) -> Floats:
         kinds, size = self.transport.kinds, self.transport.size

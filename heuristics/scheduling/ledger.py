@@ -13,6 +13,7 @@ from aidfront.heuristics.routing.roster import Roster, arrival, stop_to_change, 
 from aidfront.heuristics.routing.strings import enlist
 from aidfront.heuristics.routing.transport import INSTANT, Transport, beginning_at, units_within
 from aidfront.heuristics.scheduling.needs import Needs, book
+from aidfront.heuristics.scheduling.quotas import leeway, tally
 from aidfront.models.jit.compiling import inlined, part
 from aidfront.models.jit.kernel_types import Float1, Float3, Int1, Int2, records
 
@@ -113,9 +114,10 @@ def _credit(ledger: Ledger, depot: int, epoch: int, item: int, units: int) -> No
 
 @inlined
 def fitting(
-    transport: Transport, roster: Roster, ledger: Ledger, stop: int, item: int, most: int
-) -> int:
-    """How many of `most` units the vehicle and the route still take."""
+    transport: Transport, roster: Roster, needs: Needs, ledger: Ledger, stop: int, item: int,
+    most: int,
+) -> int:  # fmt: skip
+    """How many of `most` units the vehicle, the route and the rules still take."""
     call = roster.stops[stop]
     trip = roster.trips[call.trip]
     kind = transport.kinds[trip.kind]
@@ -126,6 +128,9 @@ def fitting(
         if transport.kinds[roster.trips[roster.stops[other].trip].kind].depot == kind.depot:
             limit -= roster.units[other, item]
         other = roster.stops[other].after_here
+    if len(needs.quotas):
+        pair = call.node * len(transport.size) + item
+        limit = min(limit, leeway(needs, kind.depot, pair, call.day)[0])
     return most if most <= limit else int(max(limit, 0.0))
 
 
@@ -141,12 +146,15 @@ def load(
     roster.units[stop, item] += units
     call.weight, trip.weight = call.weight + weight, trip.weight + weight
     call.volume, trip.volume = call.volume + volume, trip.volume + volume
-    _credit(ledger, transport.kinds[trip.kind].depot, trip.epoch, item, -units)
+    depot, pair = transport.kinds[trip.kind].depot, call.node * len(transport.size) + item
+    _credit(ledger, depot, trip.epoch, item, -units)
+    if len(needs.quotas):
+        tally(needs, depot, pair, call.day, float(units))
     roster.totals[0].work += 2 + needs.arrivals.shape[1] / 4
     if call.node >= ledger.sites:
         _credit(ledger, call.node - ledger.sites, call.epoch, item, units)
     elif call.day:
-        book(needs, call.node * len(transport.size) + item, call.node, call.day - 1, float(units))
+        book(needs, pair, call.node, call.day - 1, float(units))
 
 
 @part

@@ -17,7 +17,7 @@ from aidfront.heuristics.routing.journal import (
 from aidfront.instances.arrays import Ints
 from aidfront.models.jit import scratch
 from aidfront.models.jit.compiling import inlined, part
-from aidfront.models.jit.kernel_types import Float2, records
+from aidfront.models.jit.kernel_types import Float2, Int1, records
 from aidfront.models.periods.horizon import Horizon
 
 # `even` is the even share of `need`, and `used` the units that meet a need within the days.
@@ -25,7 +25,11 @@ PAIR = record("changed is_daily", "need even weight importance relief used")
 # The need in all the days and what is met of it, both by importance.
 SITE = record("changed", "whole met")
 # `short` sums `shortfall`, for sites that should have `floor` of their need. `kept` counts trips.
-SUMS = record("changed_pair changed_site", "relief met short floor kept")
+# `unmet` sums the promises' shortfalls, and what is promised counts `favour` times in loading.
+SUMS = record("changed_pair changed_site changed_quota", "relief met short floor kept unmet favour")
+# A rule. Its `depot` and `place` count from 1, and 0 is any. A link adds a pair's units to it.
+QUOTA = record("changed depot place due", "least most total stake")
+LINK = record("quota", "weight")
 
 
 class Needs(NamedTuple):
@@ -33,6 +37,9 @@ class Needs(NamedTuple):
     arrivals: Float2  # (pair, day): the units that arrive
     sites: Annotated[Any, records(SITE)]
     sums: Annotated[Any, records(SUMS)]
+    quotas: Annotated[Any, records(QUOTA)] = np.zeros(0, QUOTA)
+    first_link: Int1 = np.zeros(0, np.int64)  # (pair + 1), where hubs follow the sites
+    links: Annotated[Any, records(LINK)] = np.zeros(0, LINK)
 
 
 def new_needs(horizon: Horizon, delivered: Ints) -> Needs:
@@ -144,5 +151,6 @@ def settle_needs(needs: Needs, is_kept: bool) -> None:
     restore_beside(needs.pairs, needs.arrivals, 0 if is_kept else sums.changed_pair)
     settle_rows(needs.pairs, sums.changed_pair, is_kept)
     settle_rows(needs.sites, sums.changed_site, is_kept)
-    sums.changed_pair = sums.changed_site = 0
+    settle_rows(needs.quotas, sums.changed_quota, is_kept)
+    sums.changed_pair = sums.changed_site = sums.changed_quota = 0
     needs.sums[1 if is_kept else 0] = needs.sums[0 if is_kept else 1]

@@ -45,12 +45,14 @@ class ScheduleOptions:
 
 class Earlier(NamedTuple):
     """The trips that began before `from_day`, the positions of those `lost` among them, and the
-    trips that were only `planned`, which may no longer be valid."""
+    trips that were only `planned`, which may no longer be valid. `forfeited` are the positions of
+    the rules whose promise the trips that began have put out of reach."""
 
     from_day: int = 1
     standing: tuple[Trip, ...] = ()
     lost: frozenset[int] = frozenset()
     planned: tuple[Trip, ...] = ()
+    forfeited: frozenset[int] = frozenset()
 
 
 class Found(NamedTuple):

@@ -8,6 +8,7 @@ from aidfront.heuristics.routing.transport import DAY, Transport, beginning_at
 from aidfront.heuristics.scheduling.choosing import (
     NOWHERE,
     choose_kind,
+    choose_promise,
     choose_site,
     choose_stop_at,
     choose_trip,
@@ -53,13 +54,22 @@ def propose(
         if turn and work.freed[0] and uniform(stream) < 0.7:
             node = work.freed[1 + below(stream, work.freed[0])]
         replaced = (uniform(stream) < 0.6) + (uniform(stream) < 0.15) if not is_growing else 0
-        if choice < _ADD:
+        is_owed = len(needs.quotas) and uniform(stream) < (0.25 if needs.sums[0].unmet else 0.03)
+        if is_owed:
+            other, when, node = choose_promise(
+                transport, needs, ledger, work, below(stream, len(transport.kinds))
+            )
+            # Either a trip of its own, or the usual change with its place.
+            if choice < _ADD or uniform(stream) < 0.5:
+                choice, number, time = 0.0, other, when
+        if choice < _ADD and not is_owed:
             number = below(stream, len(transport.kinds))
             if trip and uniform(stream) < 0.5:
                 number = choose_kind(transport, kind.depot, stream)
             time = end * uniform(stream) if is_growing or uniform(stream) < 0.7 else time
             if len(work.hubs) and uniform(stream) < 0.25:
                 number, time = _supply_hub(transport, roster, needs, ledger, work, time)
+        if choice < _ADD:
             kind = transport.kinds[number]
             vehicle = kind.first + below(stream, kind.end - kind.first)
             new_trip(transport, roster, needs, ledger, work, number, vehicle, time, node, replaced)

@@ -21,6 +21,7 @@ from aidfront.heuristics.scheduling.ledger import (
 )
 from aidfront.heuristics.scheduling.loading import fill
 from aidfront.heuristics.scheduling.needs import Needs, book
+from aidfront.heuristics.scheduling.quotas import leeway, tally
 from aidfront.heuristics.scheduling.workspace import Workspace
 from aidfront.models.jit.compiling import inlined, part
 
@@ -67,7 +68,9 @@ def _rebook(transport: Transport, roster: Roster, needs: Needs, ledger: Ledger) 
                         book(needs, pair, call.node, when, change)
                         roster.totals[0].work += 1 + needs.arrivals.shape[1] / 4
             if day != call.day:
-                stop_to_change(roster, stop).day = day
+                earlier, stop_to_change(roster, stop).day = call.day, day
+                if len(needs.quotas):
+                    _retally(transport, roster, needs, ledger, stop, earlier)
             enlist(ledger.suspects, call.node - ledger.sites if is_hub else kind.depot)
             enlist(ledger.suspects, kind.depot)
             stop = call.after
@@ -75,13 +78,29 @@ def _rebook(transport: Transport, roster: Roster, needs: Needs, ledger: Ledger) 
 
 
 @part
+def _retally(
+    transport: Transport, roster: Roster, needs: Needs, ledger: Ledger, stop: int, earlier: int
+) -> None:
+    """Count a stop's goods on their new day, and take off those that now pass a cap."""
+    call, items = roster.stops[stop], len(transport.size)
+    depot = depot_of(transport, roster, call.trip)
+    for item in range(items):
+        pair, units = call.node * items + item, float(roster.units[stop, item])
+        if units:
+            tally(needs, depot, pair, earlier, -units)
+            tally(needs, depot, pair, call.day, units)
+            room = leeway(needs, depot, pair, call.day)[0]
+            if room < 0:
+                load(transport, roster, needs, ledger, stop, item, int(max(room, -units)))
+
+
+@part
 def _balance(
     transport: Transport, roster: Roster, needs: Needs, ledger: Ledger, work: Workspace,
     may_wait: bool,
 ) -> bool:  # fmt: skip
-    """Unload the trips that overdraw a depot, and take back what a hub does not pass on.
-
-    Gives false at once if it has put off such a trip instead.
+    """Unload the trips that overdraw a depot, and take back what a hub does not pass on and was
+    not promised. Gives false at once if it has put off such a trip instead.
     """
     suspects = ledger.suspects
     while suspects[0]:
@@ -107,9 +126,14 @@ def _balance(
             for epoch in range(row.end - 1, row.first, -1):
                 stop, surplus = ledger.epochs[epoch].stop, min(surplus, ledger.balance[epoch, item])
                 units = min(surplus, roster.units[stop, item])
+                call = roster.stops[stop]
+                if units > 0 and len(needs.quotas):
+                    sender = depot_of(transport, roster, call.trip)
+                    pair = call.node * len(transport.size) + item
+                    units = int(min(units, leeway(needs, sender, pair, call.day)[1]))
                 if units > 0:
                     load(transport, roster, needs, ledger, stop, item, -units)
-                    enlist(suspects, depot_of(transport, roster, roster.stops[stop].trip))
+                    enlist(suspects, depot_of(transport, roster, call.trip))
                     surplus -= units
             roster.totals[0].work += (row.end - row.first) / 4
     return True

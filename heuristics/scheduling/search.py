@@ -9,7 +9,7 @@ from aidfront.heuristics.routing.cooling import CHAINS, Cooling, copied, overwri
 from aidfront.heuristics.routing.roster import Roster
 from aidfront.heuristics.scheduling.annealing import GROW, HASTEN, SEARCH, anneal
 from aidfront.heuristics.scheduling.initial import Chain, InitialState
-from aidfront.heuristics.scheduling.needs import Needs
+from aidfront.heuristics.scheduling.needs import SUMS, Needs
 from aidfront.heuristics.scheduling.options import Earlier, Effort, Found, ScheduleOptions
 from aidfront.instances.arrays import Floats
 from aidfront.models.jit.precompile import compile_kernels
@@ -21,6 +21,8 @@ __all__ = ["Earlier", "Effort", "Found", "ScheduleOptions", "search_schedule"]
 
 _GROWING = 0.03
 _ROUNDING = 1e-12
+# The highest price of an unmet promise, as a multiple of that of leaving out every site.
+_PROMISES_FIRST = 1e4
 
 
 def search_schedule(
@@ -55,7 +57,7 @@ class _Schedule(NamedTuple):
         return _Schedule(copied(self.roster), copied(self.needs))
 
     def __getattr__(self, name: str) -> float:
-        sums = self.needs.sums if name in ("relief", "met", "kept") else self.roster.totals
+        sums = self.needs.sums if name in SUMS.fields else self.roster.totals
         return float(sums[name][0])
 
 
@@ -116,13 +118,16 @@ class _Search:
         all_trips = self.trips + len(self.initial.earlier.standing)
         self.keeping = self.effort.keeping * state.relief / all_trips
 
-    def _set_terms(self, chain: Chain, cost: float, short: float = 2.0) -> None:
-        """The prices of all the cost and of one site left out, as shares of all the gain."""
+    def _set_terms(
+        self, chain: Chain, cost: float, short: float = 2, unmet: float = np.inf
+    ) -> None:
+        """The prices of all the cost, a site left out and a promise, as shares of the gain."""
         terms = chain.work.terms
         terms["cost"], terms["short"] = cost * self.gain / self.cost, short * self.gain
         terms["stop"] = 0.02 * cost * self.gain / self.stops
         terms["hours"] = 1e-9 * self.gain / (self.stops * self.initial.horizon.days)
         terms["kept"] = self.keeping
+        terms["unmet"] = min(unmet, _PROMISES_FIRST * (self.initial.sites + 1)) * self.gain
 
     def _heat(self, chain: int, hottest: float, done: float) -> float:
         # Heat would melt the planned trips, which no move could find again.
@@ -161,10 +166,15 @@ class _Search:
         )
 
     def _keep_most_relief(self) -> None:
-        def rank(state: _Schedule) -> tuple[bool, float, float]:
+        def rank(state: _Schedule) -> tuple[bool, float, float, float]:
             bonus = state.kept * self.keeping * (state.relief >= self.planned_relief)
             merit = state.relief + bonus - 2 * self.gain * self._short(state)
-            return state.cost <= self.budget, round(merit / self.gain, 11), -state.cost
+            return (
+                state.cost <= self.budget,
+                -state.unmet,
+                round(merit / self.gain, 11),
+                -state.cost,
+            )
 
         if (best := max(self.best, *self.states, key=rank)) is not self.best:
             self._keep(best)
@@ -174,6 +184,7 @@ class _Search:
         """The floor follows the overall share between rounds, never within one, so that no chain
         can meet it by sending less."""
         effort, share, prices = self.effort, self.effort.for_relief, [1e-3] * CHAINS
+        stakes = [1.0] * CHAINS
 
         def run(chain: int, done: float) -> None:
             # Within a budget, cost gets the price at which the chain just spends it.
@@ -183,7 +194,10 @@ class _Search:
             # The floor starts soft, or the first trips to reach the far sites would stay for good.
             soft = 0.1 / max(self.trips, self.initial.sites)
             short = 2 * soft ** max(1 - (done / 0.65) ** 2, 0)
-            self._set_terms(self.chains[chain], prices[chain], short)
+            # So do the promises, at about the price at which the chain just keeps them.
+            stakes[chain] = max(stakes[chain] * (2 if self.states[chain].unmet else 0.7), soft)
+            stake = stakes[chain] if done < 0.65 else np.inf
+            self._set_terms(self.chains[chain], prices[chain], short, stake)
             moves, work = self.moves / self.rounds, self.work / self.rounds
             self._run(
                 self.chains[chain], SEARCH, moves, work, self._heat(chain, effort.hottest, done)
@@ -225,11 +239,12 @@ class _Search:
             moves, work = self.moves / self.rounds, self.work / self.rounds
             self._run(self.chains[chain], SEARCH, moves, work, self._heat(chain, hottest, done))
 
-        def rank(state: _Schedule) -> tuple[bool, float, float, float]:
+        def rank(state: _Schedule) -> tuple[float, ...]:
             is_allowed = state.relief >= least and self._short(state) <= short
             # A planned trip is worth a tenth of the mean trip's cost.
             cost = state.cost / self.cost - 0.1 * state.kept / self.trips
-            return is_allowed, -round(cost, 11), round(state.relief / self.gain, 11), -state.stops
+            relief = round(state.relief / self.gain, 11)
+            return -state.unmet, is_allowed, -round(cost, 11), relief, -state.stops
 
         rounds = round((1 - effort.for_relief) * self.rounds)
         for _ in self.cooling.rounds(rounds, (effort.for_relief, 1), "cutting cost", run):
@@ -254,7 +269,8 @@ class _Search:
         if old is None or old.kept < len(self.initial.earlier.planned):
             return
         is_better = (
-            new.relief > (1 + effort.relief_to_replan) * old.relief
+            new.unmet < old.unmet
+            or new.relief > (1 + effort.relief_to_replan) * old.relief
             or new.cost < (1 - effort.cost_to_replan) * old.cost
             or self._left_out(new) < self._left_out(old)
         )

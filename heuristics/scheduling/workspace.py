@@ -6,8 +6,9 @@ from aidfront.heuristics.routing.journal import record
 from aidfront.models.jit.kernel_types import Float1, Float2, Index2, Int1, Stream, records
 
 # A chain maximises relief, plus `kept` for each planned trip that it keeps, less its cost, stops,
-# shortfalls and hours of arrival at these prices. It keeps within `budget` and `least_relief`.
-TERMS = record("", "cost stop short hours kept budget least_relief")
+# shortfalls, unmet promises and hours of arrival at these prices. It keeps within `budget` and
+# `least_relief`.
+TERMS = record("", "cost stop short unmet hours kept budget least_relief")
 # A stop and an item to load. `key` is the last known `scale` × gain − `toll`.
 OFFER = record("stop item", "key scale toll")
 

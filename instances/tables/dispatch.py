@@ -27,6 +27,7 @@ from aidfront.instances.tables.scenario_files import open_sheets
 from aidfront.instances.tables.unit_checks import item_units
 
 MAIN_SHEET, TRIPS_SHEET, LACKING_SHEET = "dispatch", "trips", "still lacking"
+RULES_SHEET = "rules"
 # The sheets that are only for print, with the words that open them. A depot may have such a title.
 SUMMARY_SHEET, SHARES_SHEET, WAYBILLS_SHEET = "summary", "share met", "waybills"
 OPENING_WORDS = {

@@ -1,13 +1,13 @@
 """`relief_bound`: a Lagrangian bound on every schedule, with prices found by Adam.
 
-The limits on goods, vehicles' time, money and routes are priced, and each site then buys alone
-(`pricing.py`). Any prices give a true bound, so the descent needs no proof and may stop at any
+The limits on goods, vehicles' time, money and routes are priced, as are the rules' caps, and each
+site then buys alone (`pricing.py`). Any prices give a true bound, so the descent may stop at any
 step. docs/reference/periods.md has the argument. Adam is from Kingma and Ba (2015).
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from aidfront.instances.arrays import Floats, Ints
 from aidfront.models.periods.horizon import Horizon
 from aidfront.models.periods.pricing import SIZES, Ledger, Needs, Transport, Workspace, respond
 from aidfront.models.periods.relief import worth
-from aidfront.models.periods.round_trips import RoundTrips, earliest_arrivals
+from aidfront.models.periods.round_trips import RoundTrips, earliest_arrivals, least_costs
 from aidfront.models.run_control import RunControl
 from aidfront.models.transport.clock import day_of
 from aidfront.models.transport.haulage import TripCosts
@@ -58,8 +58,8 @@ def relief_bound(
     dual = _Dual(horizon, budget, descent, control)
     steps = int(np.clip(descent.work / dual.work, descent.least_steps, descent.most_steps))
     # The logarithms of each limit's value, its price times its supply, and of the splits.
-    point = np.zeros(len(dual.priced) + dual.price.split.size)
-    values, splits = point[: len(dual.priced)], point[len(dual.priced) :]
+    point = np.zeros(len(dual.supply) + dual.price.split.size)
+    values, splits = point[: len(dual.supply)], point[len(dual.supply) :]
     values += np.log(0.3 * best / max(len(values), 1))
     mean, square = np.zeros((2, len(point)))
     rates, bands = (np.geomspace(*ends, steps) for ends in (descent.rate, descent.band))
@@ -97,17 +97,20 @@ class _Dual:
             horizon.arrivals.swapaxes(1, 2).astype(float),
             np.repeat(vehicles[:, None], days * descent.slots, axis=1),
             np.array([max(budget, 1e-12)]),
-            horizon.route_limit,
+            horizon.allowed,
             np.where(horizon.is_daily, horizon.received, 0.0),
             np.zeros((count, days, SIZES + items)),
         )
         whole, _ = _flat(supply)
-        self.priced = np.flatnonzero((whole > 0) & (whole < np.inf))
-        self._supply = whole[self.priced]
+        self._limited = np.flatnonzero((whole > 0) & (whole < np.inf))
+        self._caps = [it for it in horizon.tallies if 0 < it.rule.most < np.inf and it.due >= days]
+        self.supply = np.append(whole[self._limited], [it.rule.most for it in self._caps])
         (self._prices, self.price), (self._uses, self._used) = _flat(supply), _flat(supply)
         # What there is none of cannot be bought, and what has no limit is free.
         self._prices[:] = np.where(whole > 0, 0.0, np.inf)
-        self._lot_prices = self.price.goods
+        self._lot_prices, self._route_prices = self.price.goods, self.price.route
+        if self._caps:
+            self.price = self.price._replace(route=self._route_prices.copy())
         self.price = self.price._replace(goods=np.empty(supply.goods.shape))
         offers = 2 * count * days
         self._work = Workspace(
@@ -127,7 +130,13 @@ class _Dual:
     def at(self, values: Floats, splits: Floats, band: float) -> tuple[float, Floats] | None:
         """The bound at these logarithms, and its smoothed slope. None if it had to stop."""
         worths, split, used = np.exp(values), self.price.split, self._used
-        self._prices[self.priced] = worths / self._supply
+        prices, cap_prices = np.split(worths / self.supply, [len(self._limited)])
+        self._prices[self._limited] = prices
+        if self._caps:
+            # A cap's price falls on each route that it counts.
+            self.price.route[:] = self._route_prices
+            for it, price in zip(self._caps, cap_prices, strict=True):
+                self.price.route[it.arcs] += price * it.weights[it.weights > 0]
         np.exp(splits.reshape(split.shape), out=split)
         split /= split.sum(axis=2, keepdims=True)
         np.cumsum(self.price.slot, axis=1, out=self._work.paid[:, 1:])
@@ -139,7 +148,8 @@ class _Dual:
                 return None
             bound += self._respond(sites, band)
         self._trace_to_lots(source, band)
-        slack = 1 - self._uses[self.priced] / self._supply
+        capped = [(used.route[it.arcs] @ it.weights[it.weights > 0]).sum() for it in self._caps]
+        slack = 1 - np.append(self._uses[self._limited], capped) / self.supply
         strain = (split * used.split).sum(axis=2, keepdims=True) - used.split
         return float(bound), np.concatenate([slack, strain.ravel()])
 
@@ -188,10 +198,10 @@ def _flat(ledger: Ledger) -> tuple[Floats, Ledger]:
 def _transport(horizon: Horizon, groups: RoundTrips, budget: float, slots: int) -> Transport:
     scenario, fleet = horizon.scenario, (groups.depot, groups.kind)
     hours, overnight, *days = (it[fleet] for it in horizon.clock.shifts(scenario))
-    cost = _least_costs(horizon, groups) if budget < np.inf else np.zeros(groups.lead.shape)
+    cost = least_costs(horizon, groups) if budget < np.inf else np.zeros(groups.lead.shape)
     duration = np.where(cost > budget * MARGIN, np.inf, groups.duration)
     sizes = TripCosts.of(scenario)
-    lane = horizon.route_limit.copy()
+    lane = horizon.allowed.copy()
     if Roads.of(scenario).has_legs:
         # What one stop can take does not limit a tour's load.
         lane[lane > 0] = np.inf
@@ -204,16 +214,6 @@ def _transport(horizon: Horizon, groups: RoundTrips, budget: float, slots: int) 
     lead, duration = (it * slots / hours[:, None] for it in (groups.lead, duration))
     arrays = groups.depot, first, last, overnight, lead, duration, cost, *shares
     return Transport._make(map(np.ascontiguousarray, arrays))
-
-
-def _least_costs(horizon: Horizon, groups: RoundTrips) -> Floats:
-    """No trip that calls at a place costs less: (group, place)."""
-    scenario, cheapest = horizon.scenario, groups
-    if scenario.road_from is not None:
-        # A tour may take cheaper roads than the quickest way does, but none below the cheapest.
-        by_cost = {"road_time": scenario.road_cost}
-        cheapest = RoundTrips.of(replace(scenario, **by_cost))
-    return groups.fixed_cost + cheapest.running_cost
 
 
 def _needs(horizon: Horizon) -> Needs:

@@ -12,6 +12,7 @@ from aidfront.instances.errors import InputError
 from aidfront.instances.labels import fold
 from aidfront.instances.scenario import Scenario
 from aidfront.instances.size_limits import MOST_UNITS
+from aidfront.models.periods.tallies import Tally
 from aidfront.models.run_control import whole_number
 from aidfront.models.transport.clock import Clock
 
@@ -91,6 +92,27 @@ class Horizon:
             to_hubs[:, hub] = _limit_to_hub(scenario, hub)
             to_hubs[hub, hub] = 0.0
         return np.floor(np.hstack([np.where(scenario.route_open, capacity, 0.0), to_hubs]))
+
+    @cached_property
+    def tallies(self) -> tuple[Tally, ...]:
+        """One for each of the scenario's rules."""
+        return tuple(Tally.of(rule, self.scenario, self.clock) for rule in self.scenario.rules)
+
+    @cached_property
+    def allowed(self) -> Floats:
+        """`route_limit`, with no cell above a rule's cap on all the days."""
+        limit = self.route_limit.copy()
+        for it in (it for it in self.tallies if it.due >= self.days):
+            limit[it.arcs] = np.minimum(limit[it.arcs], np.floor(it.units(it.rule.most)))
+        return limit
+
+    @cached_property
+    def useful(self) -> Floats:
+        """The most that is worth carrying, for the sites or as promised to hubs: (item)."""
+        useful = self.wanted.sum(axis=0, dtype=float)
+        for it in (it for it in self.tallies if it.places[len(self.need) :].any()):
+            useful[it.weights > 0] += np.ceil(it.units(it.rule.least)) * self.is_hub.any()
+        return np.asarray(useful)
 
 
 def _limit_to_hub(scenario: Scenario, hub: int) -> Floats | float:

@@ -5,12 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from aidfront.instances.arrays import Bools, Floats, Ints
+from aidfront.instances.arrays import Bools, Ints
 from aidfront.models.periods.horizon import Horizon
 from aidfront.models.periods.round_trips import RoundTrips, earliest_arrivals
 from aidfront.models.periods.schedule import Schedule
 from aidfront.models.transport.clock import DAY
-from aidfront.models.transport.trips import Vehicle
 
 
 class Obstacles:
@@ -19,18 +18,20 @@ class Obstacles:
     def __init__(self, schedule: Schedule) -> None:
         self._schedule, self._sites = schedule, len(schedule.given.sites)
         self.spare = schedule.onward(schedule.stock)
-        self.idle = schedule.onward(schedule.stock, 1 + free_from(schedule) / DAY)
+        self.idle = schedule.onward(schedule.stock, 1 + schedule.free_from / DAY)
         self._lacks = (self.spare.wanted > 0) & (schedule.shares[..., -1] < 1)
 
     def at_sites(self) -> list[str]:
         past, spare = self._schedule.past, self._reached(self.spare)
         before = past.onward(past.stock)
         stocked = replace(before, arrivals=np.ones_like(before.arrivals))
+        has_goods = self.spare.arrivals.any(axis=2)[:, None]
         tests = {
             "access": self._reached(stocked),
             "goods": self._reached(before) & self._lacks,
             "stock": (spare := spare & self._lacks),
             "route": (spare := spare & self.has_room.any(axis=0)),
+            "rule": (spare := spare & (self._is_permitted & has_goods).any(axis=0)),
             "budget": spare & self.is_affordable[:, : self._sites, None].any(axis=0),
             "fleet": spare & self._reached(self.idle),
         }
@@ -48,6 +49,7 @@ class Obstacles:
             "need": self._lacks,
             "access": (spare := spare & self._lacks),
             "route": (spare := spare & self.has_room[depot]),
+            "rule": (spare := spare & self._is_permitted[depot]),
             "budget": spare & (affordable | may_pass_on)[: self._sites, None],
             "fleet": spare & idle,
         }
@@ -65,7 +67,19 @@ class Obstacles:
         for trip in self._schedule.trips:
             for drop in trip.drops:
                 sent[trip.vehicle.depot, drop.place] += drop.units
-        has_room = sent < limit
+        return self._to_sites(sent < limit)
+
+    @cached_property
+    def _is_permitted(self) -> Bools:
+        """False where the rules let no more go: (depot, site, item)."""
+        spare, trips = self.spare, RoundTrips.of(self.spare.scenario)
+        is_driven = np.zeros(spare.allowed.shape[:2], bool)
+        np.logical_or.at(is_driven, trips.depot, np.isfinite(trips.duration))
+        is_permitted = self._to_sites((spare.allowed > 0) & is_driven[..., None])
+        return is_permitted | (spare.allowed == spare.route_limit).all(axis=(0, 1))
+
+    def _to_sites(self, has_room: Bools) -> Bools:
+        """Of (depot, place, item), straight or through a hub."""
         to_hubs = has_room[:, self._sites :].any(axis=1, keepdims=True)
         through_hubs = to_hubs & has_room[self.spare.is_hub].any(axis=0)
         return np.asarray((has_room | through_hubs)[:, : self._sites])
@@ -85,16 +99,3 @@ def _first_failed(tests: dict[str, Bools], over: int) -> list[str]:
     """A test (site, item) is passed if it holds anywhere along the axis `over`."""
     failed = [~passed.any(axis=over) for passed in tests.values()]
     return list(np.select(failed, list(tests), "search").tolist())
-
-
-def free_from(schedule: Schedule) -> Floats:
-    """When the first vehicle of each type is back from its last trip: (depot, vehicle)."""
-    count, back = schedule.given.vehicle_count, dict[Vehicle, float]()
-    for trip in schedule.trips:
-        if trip.vehicle.number <= count[trip.vehicle[:2]]:
-            back[trip.vehicle] = max(trip.back, back.get(trip.vehicle, 0.0))
-    free, used = np.full(count.shape, np.inf), np.zeros(count.shape)
-    for vehicle, time in back.items():
-        free[vehicle[:2]] = min(free[vehicle[:2]], time)
-        used[vehicle[:2]] += 1
-    return np.where((used < count) | (used == 0), 0.0, free)

@@ -7,8 +7,8 @@ import numpy as np
 
 from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.models.periods.horizon import Horizon
-from aidfront.models.periods.obstacles import Obstacles, free_from
-from aidfront.models.periods.relief import rations
+from aidfront.models.periods.obstacles import Obstacles
+from aidfront.models.periods.relief import rations, tallied
 from aidfront.models.periods.round_trips import RoundTrips, earliest_arrivals
 from aidfront.models.periods.schedule import Schedule
 from aidfront.models.shortfalls import Prospects, Shortfalls
@@ -44,11 +44,8 @@ def schedule_shortfalls(schedule: Schedule, is_searched: bool = True) -> Shortfa
         "budget": (affordable | may_pass_on)[:, :sites, None],
         "busy": by_depot(obstacles.idle) & _has_time(schedule, totals)[..., None],
     }
-    last_days = horizon.clock.days(np.array([it.by_day for it in horizon.scenario.rules]), "by_day")
-    rules = [
-        (rule, float(rule.total(horizon.scenario, totals.plan)), ~(due > day))
-        for rule, day in zip(horizon.scenario.rules, last_days, strict=True)
-    ]
+    added = zip(horizon.tallies, tallied(horizon, schedule.trips, schedule.lost), strict=True)
+    rules = [(it.rule, float(more.sum()), due <= it.due) for it, more in added]
     stocked = np.ones_like(horizon.arrivals)
     is_cut_off = ~np.isfinite(earliest_arrivals(replace(ample, arrivals=stocked))[:sites])
     stock = horizon.arrivals.sum(axis=2), schedule.stock[..., -1].clip(0)
@@ -79,7 +76,7 @@ def _has_time(schedule: Schedule, totals: Totals) -> Bools:
     trips, sites = RoundTrips.of(scenario), len(horizon.need)
     groups, shifts = (trips.depot, trips.kind), horizon.clock.shifts(scenario)
     hours, end = shifts.hours[groups], DAY * np.minimum(shifts.last_day[groups], horizon.days)
-    idle = worked(end, hours) - worked(np.minimum(free_from(schedule)[groups], end), hours)
+    idle = worked(end, hours) - worked(np.minimum(schedule.free_from[groups], end), hours)
     lead, duration = (np.minimum(it[:, :sites], 1e30) for it in (trips.lead, trips.duration))
     turns = np.floor((idle[:, None] - lead) / np.maximum(duration, 1e-9)).clip(-1) + 1
     room = np.minimum(scenario.vehicle_count[groups], 1e9) * scenario.vehicle_capacity[groups]

@@ -5,7 +5,7 @@ It counts in parts, and is indexed by labels, days and hours. docs/reference/pyo
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ from aidfront.models.periods.relief import worth
 from aidfront.models.periods.runs import Detail, Run, Runs
 from aidfront.models.solver.highs import NO_SUBMIPS, Status
 from aidfront.models.solver.milp import Effort, Milp, Solver
-from aidfront.models.transport.clock import DAY
+from aidfront.models.transport.clock import DAY, day_of
 from aidfront.models.transport.replay import timed
 from aidfront.models.transport.trips import Trip, Vehicle
 
@@ -41,16 +41,19 @@ class ScheduleModel(pyo.ConcreteModel):
 
     def solve(self, nodes: int = 2**31 - 1) -> bool:
         """Load the best solution that HiGHS finds in so many nodes. True if it is optimal."""
-        (objective,) = self.component_data_objects(pyo.Objective, active=True)
-        form = LinearForm(self, {"objective": int(objective.sense) * objective.expr})
-        milp = Milp(form.lower, form.upper, form.integer, form.integer, [form.rows])
-        solver = Solver(milp, Effort(), options=_PLAIN if len(form.lower) < _SMALL else {})
+        form, solver = self._solver(Effort())
         if (found := solver.minimize(form.rates[0], nodes=nodes)) is None:
             raise SolverError("HiGHS found no schedule that meets the model's constraints.")
         values = np.where(form.integer, found.values.round(), found.values).tolist()
         for variable, value in zip(self.component_data_objects(pyo.Var), values, strict=True):
             variable.set_value(value, skip_validation=True)
         return solver.status == Status.OPTIMAL
+
+    def _solver(self, effort: Effort) -> tuple[LinearForm, Solver]:
+        (objective,) = self.component_data_objects(pyo.Objective, active=True)
+        form = LinearForm(self, {"objective": int(objective.sense) * objective.expr})
+        milp = Milp(form.lower, form.upper, form.integer, form.integer, [form.rows])
+        return form, Solver(milp, effort, options=_PLAIN if len(form.lower) < _SMALL else {})
 
     def trips(self) -> list[Trip]:
         """The solution now loaded, in order of starting. Each trip takes the first free vehicle."""
@@ -86,11 +89,22 @@ def build_schedule_model(
     model.horizon = horizon
     model._fleets = list(zip(groups.depot.tolist(), groups.kind.tolist(), strict=True))
     _variables(model)
-    for constraints in (_departures, _fleet, _loads, _stock, _routes, _demand, _shares):
+    for constraints in (_departures, _fleet, _loads, _stock, _routes, _demand, _rules, _shares):
         constraints(model)
     _budget(model, budget)
     _relief(model, detail)
     return model
+
+
+def has_no_schedule(
+    horizon: Horizon, budget: float, most_loads: int, must_stop: Callable[[], bool]
+) -> bool:
+    """Whether HiGHS proves it of an exact model. One above `most_loads` is an `InputError`."""
+    if Runs.of(horizon, detail := Detail(most_loads=most_loads)).restrictions:
+        return False
+    form, solver = build_schedule_model(horizon, budget, detail)._solver(Effort(must_stop))
+    solver.minimize(0 * form.rates[0])
+    return solver.status == Status.INFEASIBLE
 
 
 def _variables(model: ScheduleModel) -> None:
@@ -218,6 +232,27 @@ def _demand(model: ScheduleModel) -> None:
     @model.Constraint(model.needs)
     def demand(_: Any, *need: str) -> Any:
         return sum(model.delivered[*need, day] for day in model.days) <= wanted[need]
+
+
+def _rules(model: ScheduleModel) -> None:
+    """Each of the user's rules, by its position, limits the total that it counts."""
+    if not model.horizon.tallies:
+        return
+    loads, model.nothing = list(_all_unloaded(model)), pyo.Var(bounds=(0, 0), initialize=0)
+    cells = [
+        (model._fleets[run.tour.group][0], run.tour.places[stop], item, day_of(run.due[stop]))
+        for run, stop, item, _ in loads
+    ]
+    depot, place, item, day = np.array(cells, int).reshape(-1, 4).T
+
+    @model.Constraint(range(len(model.horizon.tallies)))
+    def rule(_: Any, at: int) -> Any:
+        it = model.horizon.tallies[at]
+        rates = it.counts(depot, place, day) * it.weights[item]
+        terms = [float(rates[load]) * loads[load][3] for load in np.flatnonzero(rates)]
+        # A promise that no trip can serve is still a row, which has no solution.
+        total = sum(terms) if terms else model.nothing
+        return it.rule.least, total, it.rule.most if it.rule.most < np.inf else None
 
 
 def _shares(model: ScheduleModel) -> None:

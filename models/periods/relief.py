@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aidfront.instances.arrays import Floats, Ints
+from aidfront.instances.scenario import Scenario
 from aidfront.models.periods.horizon import Horizon
 from aidfront.models.transport.clock import begun, day_of
 from aidfront.models.transport.trips import Trip
@@ -85,6 +86,24 @@ def movements(
         for drop in trip.drops:
             time = max(start, drop.arrive if drop.place < sites else drop.leave)
             yield drop.place, time, drop.units * (number not in lost)
+
+
+def tallied(horizon: Horizon, trips: Sequence[Trip], lost: Container[int] = ()) -> Iterator[Floats]:
+    """For each rule, what every stop in turn adds to its total."""
+    stops = [(it.vehicle.depot, at in lost) for at, it in enumerate(trips) for _ in it.stops]
+    if not stops or not horizon.tallies:
+        return iter(np.zeros((len(horizon.tallies), 0)))
+    depot, is_lost = np.array(stops).T
+    place, time, units = map(np.array, zip(*movements(horizon, trips), strict=True))
+    day, units = day_of(time), units.clip(0)
+    return (it.counts(depot, place, day, is_lost) * (units @ it.weights) for it in horizon.tallies)
+
+
+def under_way(horizon: Horizon, trips: Sequence[Trip], lost: Container[int] = ()) -> Scenario:
+    """The scenario, with these trips counted as sent in its rules."""
+    added = zip(horizon.scenario.rules, tallied(horizon, trips, lost), strict=True)
+    rules = [rule._replace(sent=rule.sent + float(more.sum())) for rule, more in added]
+    return horizon.scenario.under(rules) if rules else horizon.scenario
 
 
 def _moved_by_day(horizon: Horizon, trips: Sequence[Trip], lost: Container[int]) -> Ints:

@@ -1,6 +1,6 @@
 """The replay of a schedule: the rules of every trip, and one function for each rule on goods."""
 
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +8,8 @@ import numpy as np
 from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.instances.scenario import Scenario
 from aidfront.models.periods.horizon import Horizon
-from aidfront.models.periods.relief import movements
+from aidfront.models.periods.relief import movements, tallied
+from aidfront.models.periods.tallies import parts_in
 from aidfront.models.transport.clock import day_of
 from aidfront.models.transport.replay import ROUNDING, Breach, Checks, Stops, replay, running_totals
 from aidfront.models.transport.trips import Trip
@@ -26,12 +27,15 @@ class _Moves(NamedTuple):
 
 
 def replay_schedule(
-    horizon: Horizon, trips: Sequence[Trip], lost: Container[int] = ()
+    horizon: Horizon,
+    trips: Sequence[Trip],
+    lost: Container[int] = (),
+    given: Scenario | None = None,
 ) -> list[Breach]:
     """Every rule that the trips break.
 
     `lost` holds the positions in `trips`, from 0, of those that take their load and their
-    vehicle's time, and deliver nothing.
+    vehicle's time, and deliver nothing. The user's rules are worded as `given` has them.
     """
 
     def goods(scenario: Scenario, stops: Stops) -> Checks:
@@ -41,7 +45,22 @@ def replay_schedule(
         for rule in (_stock, _hubs, _deadline, _demand, _routes):
             yield from rule(horizon, moves)
 
-    return replay(horizon.scenario, trips, horizon.clock, goods)
+    broken = _rules(horizon, trips, lost, given or horizon.scenario)
+    return sorted([*replay(horizon.scenario, trips, horizon.clock, goods), *broken])
+
+
+def _rules(
+    horizon: Horizon, trips: Sequence[Trip], lost: Container[int], given: Scenario
+) -> Iterator[Breach]:
+    """A cap is broken by each trip that adds to a total above it, and a promise by them all."""
+    numbers = np.repeat(np.arange(len(trips)) + 1, [len(trip.stops) for trip in trips])
+    for rule, added in zip(given.rules, tallied(horizon, trips, lost), strict=True):
+        added = added / parts_in(rule, given)
+        text = f"the total comes to {rule.sent + added.sum():,.10g}, against {rule.cited}"
+        if rule.breach(added.sum()) < 0:
+            yield Breach(0, "rule", text)
+        for number in np.unique(numbers[(added > 0) & (rule.breach(added.cumsum()) > 0)]).tolist():
+            yield Breach(number, "rule", text)
 
 
 def _stock(horizon: Horizon, moves: _Moves) -> Checks:

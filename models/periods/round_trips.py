@@ -5,6 +5,7 @@ Legs are quickest paths or great circles, so no tour reaches a place, or gets ba
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -42,6 +43,16 @@ class RoundTrips(NamedTuple):
         driven = np.nan_to_num((out.cost + back.cost)[groups], posinf=0)
         costs = trip_cost + out.trip_cost[groups], factor * driven
         return cls(depot, kind, TripCosts.of(scenario).fit[groups], lead, duration, *costs)
+
+
+def least_costs(horizon: Horizon, groups: RoundTrips) -> Floats:
+    """No trip that calls at a place costs less: (group, place)."""
+    scenario, cheapest = horizon.scenario, groups
+    if scenario.road_from is not None:
+        # A tour may take cheaper roads than the quickest way does, but none below the cheapest.
+        by_cost = {"road_time": scenario.road_cost}
+        cheapest = RoundTrips.of(replace(scenario, **by_cost))
+    return groups.fixed_cost + cheapest.running_cost
 
 
 def earliest_arrivals(horizon: Horizon) -> Floats:

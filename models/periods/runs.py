@@ -101,6 +101,8 @@ class Runs(NamedTuple):
         )
         if not unit or not math.isclose(unit / step, round(unit / step)):
             restrictions.append(f"Trips start every {step:g} h from the day's opening.")
+        elif any(it.rule.most < np.inf and it.due < horizon.days for it in horizon.tallies):
+            restrictions.append(f"A trip that waits out a rule's cap starts at a whole {step:g} h.")
         _check_size(len(tours) * horizon.days * hours.max() / step, detail)
         runs = list(_runs(horizon, groups, tours, step))
         _check_size(sum(run.copies * int(np.count_nonzero(run.most)) for run in runs), detail)
@@ -137,7 +139,7 @@ def _runs(horizon: Horizon, groups: RoundTrips, tours: list[Tour], step: float) 
         for stop in np.flatnonzero(np.array(tour.places) >= sites):
             supplies[tour.places[stop] - sites].update(due[:, stop].tolist())
     times = [np.array([-1.0, *sorted(it)]) for it in supplies]
-    wanted = np.vstack([horizon.wanted, np.tile(horizon.wanted.sum(axis=0), (len(times), 1))])
+    wanted = np.vstack([horizon.wanted, np.tile(horizon.useful, (len(times), 1))])
     for tour, (starts, backs, due) in zip(tours, timings, strict=True):
         depot, places, fit = groups.depot[tour.group], list(tour.places), groups.fit[tour.group]
         count = horizon.scenario.vehicle_count[depot, groups.kind[tour.group]]

@@ -12,14 +12,23 @@ from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.scenario import Scenario
 from aidfront.instances.tables.trips import Status
 from aidfront.models.periods.horizon import Horizon
-from aidfront.models.periods.relief import delivered_by_day, relief, shares, stock_by_day, worth
+from aidfront.models.periods.relief import (
+    delivered_by_day,
+    relief,
+    shares,
+    stock_by_day,
+    tallied,
+    under_way,
+    worth,
+)
 from aidfront.models.periods.replay import replay_schedule
+from aidfront.models.periods.tallies import parts_in
 from aidfront.models.run_control import RunControl
-from aidfront.models.transport.clock import day_of
+from aidfront.models.transport.clock import DAY, day_of
 from aidfront.models.transport.replay import ROUNDING, Breach
-from aidfront.models.transport.trips import Trip
+from aidfront.models.transport.trips import Trip, Vehicle
 
-_OF_ANY_VEHICLE = ("fleet", "stock", "demand", "hub")
+_OF_ANY_VEHICLE = ("fleet", "stock", "demand", "hub", "rule")
 
 
 class Entry(NamedTuple):
@@ -90,15 +99,52 @@ class Schedule:
     def cost(self) -> float:
         return float(sum(trip.cost for trip in self.trips))
 
+    @cached_property
+    def rule_totals(self) -> list[float]:
+        """What the trips bring to each rule's total, in the user's units."""
+        added = zip(self.given.rules, tallied(self.horizon, self.trips, self.lost), strict=True)
+        return [float(more.sum()) / parts_in(rule, self.given) for rule, more in added]
+
+    @cached_property
+    def conflicts(self) -> list[list[int]]:
+        """The sets of rules, by position, that provably cannot hold after the trips that stand."""
+        if self.from_day == 1 or not self.given.rules:
+            return []
+        from aidfront.models.periods.promises import Prover
+
+        past = self.past
+        rest = past.onward(past.stock, 1 + past.free_from / DAY)
+        prover = Prover(rest, max(self.budget - past.cost, 0.0))
+        return list(prover.conflicts(rest.scenario.rules))
+
+    @property
+    def forfeited(self) -> frozenset[int]:
+        """The promises among those, which a schedule keeps as nearly as it can."""
+        return frozenset(at for it in self.conflicts for at in it if self.given.rules[at].least)
+
+    @cached_property
+    def free_from(self) -> Floats:
+        """When the first vehicle of each type is back from its last trip: (depot, vehicle)."""
+        count, back = self.given.vehicle_count, dict[Vehicle, float]()
+        for trip in self.trips:
+            if trip.vehicle.number <= count[trip.vehicle[:2]]:
+                back[trip.vehicle] = max(trip.back, back.get(trip.vehicle, 0.0))
+        free, used = np.full(count.shape, np.inf), np.zeros(count.shape)
+        for vehicle, time in back.items():
+            free[vehicle[:2]] = min(free[vehicle[:2]], time)
+            used[vehicle[:2]] += 1
+        return np.where((used < count) | (used == 0), 0.0, free)
+
     def replayed(self) -> list[Breach]:
         """Every rule of the scenario as it now is that a trip breaks, by the trips' numbers."""
-        found = replay_schedule(self.horizon, self.trips, self.lost)
-        return [it._replace(trip=self.driven[it.trip - 1].number) for it in found]
+        found = replay_schedule(self.horizon, self.trips, self.lost, self.given)
+        return [it._replace(trip=it.trip and self.driven[it.trip - 1].number) for it in found]
 
     def breaches(self) -> list[Breach]:
         """What the planned trips break, and of those that have left, overlaps and missing stock.
 
         That stock is counted by the day, since the hours that loading takes may have changed.
+        A promise that is forfeited is no breach.
         """
         left = {number: trip.vehicle.depot for number, trip, _ in self.past.entries}
         is_overdrawn = self.past.stock.min(axis=(1, 2)) < 0
@@ -109,6 +155,9 @@ class Schedule:
             or it.rule == "overlap"
             or (it.rule == "stock" and is_overdrawn[left[it.trip]])
         ]
+        if any(not it.trip for it in found):
+            excused = tuple(self.given.rules[at].cited for at in self.forfeited)
+            found = [it for it in found if it.trip or not it.text.endswith(excused)]
         # The capacity, roads and hours of a type of vehicle that the depot lacks are unknown.
         count = self.given.vehicle_count
         absent = {number for number, trip, _ in self.driven if not count[trip.vehicle[:2]]}
@@ -131,7 +180,7 @@ class Schedule:
             "vehicle_first_day": np.maximum(first, first_day),
             "received": horizon.received + self.delivered.sum(axis=2),
         }
-        scenario = replace(horizon.scenario, **changed)
+        scenario = replace(under_way(horizon, self.trips, self.lost), **changed)
         lasting = np.minimum.accumulate(stock[..., ::-1], axis=2)[..., ::-1]
         return replace(horizon, scenario=scenario, arrivals=np.diff(lasting, prepend=0))
 

@@ -16,14 +16,14 @@ ROUNDING = 1e-9
 
 
 class Breach(NamedTuple):
-    """A rule that a trip breaks. Trips count from 1."""
+    """A rule that a trip breaks. Trips count from 1, and 0 is all of them together."""
 
     trip: int
     rule: str
     text: str
 
     def __str__(self) -> str:
-        return f"trip {self.trip}: {self.rule}: {self.text}"
+        return f"trip {self.trip}: " * bool(self.trip) + f"{self.rule}: {self.text}"
 
 
 class Stops(NamedTuple):

@@ -4,7 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from aidfront.instances.errors import SolverError
 from aidfront.instances.roads import RoadMap
+from aidfront.instances.rules import Rule
 from aidfront.instances.scenario import Scenario
 from aidfront.models.periods.horizon import Horizon
 from aidfront.models.periods.pyomo_model import build_schedule_model
@@ -126,4 +128,38 @@ def optimum(horizon, budget=np.inf):
     model = build_schedule_model(horizon, budget)
     assert not model.restrictions
     assert model.solve()
+    return float(model.relief()), model.trips()
+
+
+def with_random_rules(horizon, seed):
+    """One to four rules of every kind, with amounts near what the stock could give."""
+    random, scenario = np.random.default_rng([seed, 1]), horizon.scenario
+    hubs = [name for name, is_hub in zip(scenario.depots, horizon.is_hub, strict=True) if is_hub]
+
+    def label(names, share):
+        return str(random.choice(names)) if random.random() < share else ""
+
+    rules = []
+    for row in range(random.integers(1, 5)):
+        labels = label(scenario.depots, 0.4), label([*scenario.sites * 2, *hubs], 0.65)
+        kind, amount = random.random(), float(random.integers(1, 4 if labels[1] else 6))
+        least = amount if kind < 0.55 else 0.0
+        most = np.inf if kind < 0.45 else amount - (kind > 0.55)
+        day = float(random.integers(1, horizon.days + 1)) if random.random() < 0.45 else np.nan
+        item = label(scenario.items, 0.6)
+        rules.append(Rule(*labels, item, least, most, day, source=f"row {row}"))
+    return under(horizon, *rules)
+
+
+def under(horizon, *rules):
+    return replace(horizon, scenario=horizon.scenario.under(rules))
+
+
+def ruled_optimum(horizon):
+    """The most relief of the MILP's schedules and their trips, or None if none keeps the rules."""
+    model = build_schedule_model(horizon)
+    try:
+        assert model.solve()
+    except SolverError:
+        return None
     return float(model.relief()), model.trips()

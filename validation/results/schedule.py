@@ -1,16 +1,19 @@
 """A schedule as a labelled dataset, with a `day` dimension."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from aidfront.instances.days import as_date
 from aidfront.instances.errors import InputError
 from aidfront.instances.notices import notices_attribute
 from aidfront.instances.quantities import to_units
+from aidfront.instances.rules import Rule
 from aidfront.instances.scenario import Scenario
+from aidfront.instances.specs import FIRST_DATE
 from aidfront.instances.tables.trips import Status
 from aidfront.models.periods.horizon import Horizon
 from aidfront.models.periods.relief import share_met
@@ -19,6 +22,8 @@ from aidfront.models.run_control import whole_number
 from aidfront.models.transport.clock import Clock
 from aidfront.validation.results.annotation import annotate
 from aidfront.validation.results.trips import stored_trips, trip_columns, with_deliveries
+
+RULE_COLUMNS = list(Rule._fields[:7])
 
 
 def is_schedule(dataset: xr.Dataset) -> bool:
@@ -75,6 +80,8 @@ def figures_of(schedule: Schedule) -> xr.Dataset:
         ),
         "even_share": ("item", horizon.even_share, "share of its need that every site could have"),
     }
+    if schedule.given.rules:
+        variables["rule_total"] = "rule", schedule.rule_totals, "what the trips add to its total"
     return xr.Dataset(
         {
             name: (dims, values, {"long_name": words})
@@ -130,4 +137,18 @@ def settings_of(result: xr.Dataset) -> dict[str, Any]:
     settings = {name: result.attrs[name] for name in names if name in result.attrs}
     if limits := json.loads(result.attrs["at_most"]):
         settings["budget"] = limits["cost"]
+    if rules := result.sizes.get("rule"):
+        settings["rules"] = rules
     return settings | {"vehicles": "; ".join(result["vehicle"].values.tolist())}
+
+
+def rule_rows(rules: Iterable[Rule]) -> list[tuple[Any, ...]]:
+    """The rules as a table that can be read again, less what sent lists have brought to them."""
+
+    def cells(rule: Rule) -> tuple[Any, ...]:
+        most = rule.most if rule.most < np.inf else None
+        day = as_date(rule.by_day).isoformat() if rule.by_day >= FIRST_DATE else rule.by_day
+        least = rule.least if rule.least or most is None else None
+        return *rule[:3], least, most, None if np.isnan(rule.by_day) else day, rule.note
+
+    return list(map(cells, rules))

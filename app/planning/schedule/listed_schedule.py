@@ -16,6 +16,7 @@ from aidfront.models.periods.schedule import Schedule
 from aidfront.models.run_control import StopReason, whole_number
 from aidfront.models.transport.clock import DAY
 from aidfront.models.transport.replay import Breach
+from aidfront.planning.schedule.rules import refuse_new_conflicts, with_earlier_rules
 from aidfront.planning.schedule.settings import ScheduleSettings
 from aidfront.planning.schedule.timing import timed_entries, warn_of_unread_times
 from aidfront.planning.schedule.trip_table import ListedTrip, TripTable
@@ -27,6 +28,7 @@ _VIOLATION = {
     "constraint": (str, "name of the broken rule"),
     "violation_text": (str, "how it is broken"),
 }
+_NO_ROW = -1
 _ON_STOCK = (
     " Correct or cancel the trip, or give the stock as it was before any trip left, less what "
     "was spoilt."
@@ -54,25 +56,30 @@ class _ListedSchedule(NamedTuple):
         return cls(schedule, sheet, {it.number: it for it in trips})
 
     def breaches(self) -> list[tuple[int, Breach]]:
-        """Each with its row. A trip that has left is overloaded only if its quantity was raised."""
+        """Each with its row. A trip that has left is overloaded only if its quantity was raised.
+
+        It may break a user's rule.
+        """
         past, count = self.schedule.past, self.schedule.given.vehicle_count
         raised = {
             number
             for number, trip, _ in past.entries
             if count[trip.vehicle[:2]] and any(row.is_raised for row in self.trips[number].rows)
         }
-        overloads = [it for it in past.replayed() if it.rule == "load" and it.trip in raised]
-        return [(self._likeliest_row(it), it) for it in self.schedule.breaches() + overloads]
+        blamed = {"load": raised, "rule": {entry.number for entry in past.entries}}
+        found = [it for it in past.replayed() if it.trip in blamed.get(it.rule, ())]
+        return [(self._likeliest_row(it), it) for it in self.schedule.breaches() + found]
 
     def _likeliest_row(self, breach: Breach) -> int:
         def likelihood(row: TripRow) -> tuple[int, bool, int]:
             return (row.item in breach.text) + (row.site in breach.text), row.is_raised, -row.row
 
-        return max(self.trips[breach.trip].rows, key=likelihood).row
+        return max(self.trips[breach.trip].rows, key=likelihood).row if breach.trip else _NO_ROW
 
 
 def evaluated(table: TripTable, given: Scenario, settings: ScheduleSettings) -> xr.Dataset:
     """The trips as a schedule's result, with what they break along `violation`."""
+    given = with_earlier_rules(given, table.rules(given))
     schedule, sheet, trips = listed = _ListedSchedule.read(table, given, settings)
     found = listed.breaches()
     for it in (it for it in trips.values() if it.status != Status.CANCELLED):
@@ -81,7 +88,9 @@ def evaluated(table: TripTable, given: Scenario, settings: ScheduleSettings) -> 
                 sheet.fault(text, row)
             found.append((row, Breach(it.number, "rows", text.removesuffix("."))))
     sheet.findings.conclude("the trips")
-    broken = [(sheet.number_of(row), *breach) for row, breach in sorted(found)]
+    broken = [
+        (0 if row == _NO_ROW else sheet.number_of(row), *breach) for row, breach in sorted(found)
+    ]
     run = {"method": "trips list", "stop_reason": str(StopReason.GIVEN)}
     result = build_schedule(
         schedule, run | {"feasible": int(not broken), "least_share": settings.least_share}
@@ -102,6 +111,7 @@ def resumed(
         raise InputError(
             f"--from-day {day} is after the last day, {settings.days}. Give more --days."
         )
+    given = with_earlier_rules(given, rules := table.rules(given))
     schedule, sheet, trips = listed = _ListedSchedule.read(table, given, settings, day)
     if not table.settings:
         notify(
@@ -132,7 +142,8 @@ def resumed(
         names = (f"{it.label(schedule.given)} of {depots[it.depot]}" for it in gone)
         notify(f"Out of use, since the scenario no longer has them: {', '.join(names)}.")
     for row, (number, rule, text) in listed.breaches():
-        if number in left:
+        if number in left and rule != "rule":
             sheet.fault(f"trip {number} has left, but {text}.{_ON_STOCK * (rule == 'stock')}", row)
     sheet.findings.conclude("the earlier trips")
+    refuse_new_conflicts(schedule, rules)
     return schedule, settings._replace(last_trip=max([settings.last_trip, *trips]))

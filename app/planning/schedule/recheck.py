@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from aidfront.instances.errors import AidfrontError
+from aidfront.instances.rules import Rule
 from aidfront.models.periods.schedule import Schedule
 from aidfront.models.run_control import RunControl
 from aidfront.models.solver.proof import ROUNDING, check_bound
@@ -21,6 +22,8 @@ def judged_schedule(result: xr.Dataset, control: RunControl) -> xr.Dataset:
     faults, verdict = broken + misscored, "The trips keep every rule, and give the stored figures."
     if schedule.past.entries:
         verdict += " Those that have left are taken as facts."
+    if any(map(Rule.breach, schedule.given.rules, schedule.rule_totals)):
+        verdict = verdict.replace("every rule", "every rule that still could be kept")
     if not broken and "relief_bound" in stored:
         control.report(None, "bounding the relief")
         bound, claimed = schedule.bound(control), stored["relief_bound"]

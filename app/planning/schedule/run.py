@@ -16,11 +16,14 @@ from aidfront.models.run_control import RunControl, Stage, StopReason, gravest
 from aidfront.models.solver.proof import InternalError, check_bound
 from aidfront.models.transport.clock import day_of
 from aidfront.planning.dispatch.stages import extend_limit
+from aidfront.planning.schedule.rules import check_promises, refuse_conflicts
 from aidfront.planning.schedule.settings import ScheduleSettings
 from aidfront.validation.results.schedule import build_schedule, in_order
 
 # The search's share of a time limit. The rest is for the replay and the writing.
 _SEARCHING = 0.85
+# Before it, the most that goes on looking for rules in conflict.
+_PROVING = 0.2
 # In seconds, between two looks at whether the bound must stop.
 _POLL = 0.05
 
@@ -39,9 +42,12 @@ def run_schedule(
     options = ScheduleOptions(
         settings.least_share, settings.tolerance, settings.budget, seed, workers
     )
-    known = Earlier(earlier.from_day, past.trips, past.lost, tuple(it.trip for it in planned))
+    trips = tuple(it.trip for it in planned)
+    known = Earlier(earlier.from_day, past.trips, past.lost, trips, earlier.forfeited)
     is_resumed = bool(earlier.entries) or earlier.from_day > 1
     work: dict[str, Any] = {"method": "schedule", "time_limit": extend_limit(control)}
+    if earlier.from_day == 1:
+        refuse_conflicts(earlier, Stage(control, _PROVING, (0, 0)))
     # The bound has no clock of its own, since the search's stops while it compiles.
     bounding, cut = RunControl(), None
     with ThreadPoolExecutor(1, "aidfront-bound") as pool:
@@ -66,6 +72,7 @@ def run_schedule(
     changes = {"kept": before & now, "dropped": before - now, "added": now - before}
     others = [entry for entry in earlier.entries if entry.status != Status.PLANNED]
     schedule = replace(earlier, entries=in_order(others + new))
+    check_promises(schedule, control, is_hurried=bool(found.stop_reason))
     if breaches := schedule.breaches():
         raise InternalError(f"The trips fail their replay ({breaches[0]}).")
     check_bound(-bound.result(), -schedule.relief, "the relief's negative", scale=1e-3)

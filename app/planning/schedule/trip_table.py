@@ -13,13 +13,18 @@ import pandas as pd
 from aidfront.instances.labels import Lookalikes, fold, quoted
 from aidfront.instances.layout.records import axis_of
 from aidfront.instances.quantities import is_whole
+from aidfront.instances.rules import Rule
 from aidfront.instances.scenario import Scenario
 from aidfront.instances.schema import VARIABLES
+from aidfront.instances.sheets.findings import Findings
 from aidfront.instances.sheets.sheet import Sheet
+from aidfront.instances.sources import with_rules
+from aidfront.instances.tables.dispatch import RULES_SHEET
+from aidfront.instances.tables.scenario_files import open_sheets
 from aidfront.instances.tables.trips import Status, TripRow, read_trips, recorded_settings
 from aidfront.models.transport.trips import Stop, Trip, Vehicle
 from aidfront.planning.dispatch.source import is_stored
-from aidfront.validation.results.schedule import settings_of
+from aidfront.validation.results.schedule import RULE_COLUMNS, rule_rows, settings_of
 from aidfront.validation.results.storage import load_result
 from aidfront.validation.results.trips import stored_deliveries
 
@@ -52,6 +57,7 @@ class TripTable(NamedTuple):
     settings: dict[str, Any]
     encoding: str | None = None
     columns: Mapping[str, str] | None = None
+    stored_rules: tuple[Rule, ...] = ()
 
     @classmethod
     def of(
@@ -62,7 +68,18 @@ class TripTable(NamedTuple):
         result = load_result(source, "schedule")
         frame = pd.DataFrame(stored_deliveries(result), columns=[*TripRow._fields[1:], "trip_cost"])
         frame = frame.assign(driven=frame.pop("trip_cost"), as_planned=frame["quantity"])
-        return cls(frame, settings_of(result))
+        return cls(frame, settings_of(result), stored_rules=Scenario.from_dataset(result).rules)
+
+    def rules(self, given: Scenario) -> tuple[Rule, ...]:
+        """Those that the trips were planned under, read against the scenario as it now is."""
+        if self.stored_rules:
+            frame = pd.DataFrame(rule_rows(self.stored_rules), columns=RULE_COLUMNS)
+            read = zip(with_rules(given.under(()), frame).rules, self.stored_rules, strict=True)
+            return tuple(rule._replace(source=stored.source) for rule, stored in read)
+        has_sheet = "rules" in self.settings and open_sheets(
+            self.source, None, Findings(), RULES_SHEET, is_alone=True
+        )
+        return with_rules(given.under(()), self.source).rules if has_sheet else ()
 
     def read(self, given: Scenario) -> tuple[Sheet, Scenario, list[ListedTrip]]:
         """The scenario gains, with a count of 0, the types of vehicle that only the trips have."""
