@@ -117,9 +117,8 @@ class SubproblemSolver:
             return Answer(empty=depth < 0, hyperplane=hyperplane)
         points: list[Point] = []
         if rank:
-            prices = solution.duals_of("stock_limit")
             points, hyperplane = points_below(
-                matrix, scales, hyperplane, limits, box, bound, prices
+                matrix, scales, hyperplane, limits, box, bound, solution
             )
             if hyperplane.depth(limits) < 0 or any((p.scores <= limits).all() for p in points):
                 return Answer(points, hyperplane=hyperplane, ranked=True)

@@ -15,13 +15,19 @@ from aidfront.models.exact.milp.ranking import Ranked, rank_plans
 from aidfront.models.exact.milp.safe_bounds import DualBound
 from aidfront.models.exact.scales import FEW_UNITS, Scales
 from aidfront.models.exact.search_region import SLACK, Hyperplane
+from aidfront.models.solver.highs import Solution
+
+# Every plan that the ranking lists meets these. It knows of no other rows.
+PLAIN_ROWS = {"stock_limit", "demand_limit", "full_delivery", "min_share"}
+PLAIN_ROWS |= {"lack_total", "lack_difference", "loss_cuts", "_envy_cuts"}
 
 
 def can_rank(matrix: Matrix, scales: Scales) -> bool:
     """Ranking knows only the plain model, counts unit by unit, and has no place for near-ties."""
     few = matrix.problem.deliverable.sum() <= FEW_UNITS
     distinct = (scales.ties(scales.ceiling) < SLACK / 4 * scales.steps).all()
-    return bool(matrix.extension is None and few and scales.on_lattice.all() and distinct)
+    plain = matrix.extension is None and set(matrix.rows.names) <= PLAIN_ROWS
+    return bool(plain and few and scales.on_lattice.all() and distinct)
 
 
 def points_below(
@@ -31,22 +37,18 @@ def points_below(
     limits: Floats,
     box: Box,
     bound: DualBound,
-    stock_duals: Floats,
+    relaxed: Solution,
 ) -> tuple[list[Point], Hyperplane]:
     """The front up to a level, and `support` raised to it: above `limits`, if the work allows.
 
-    `bound` is the one behind `support`, and `stock_duals` are among its multipliers.
+    `bound` is the one behind `support`, and comes of `relaxed`'s multipliers.
     """
     import moocore
 
     problem, weights = matrix.problem, support.weights
     rounding = SLACK * float(weights @ scales.steps)
     budget = float(support.depth(np.minimum(limits, scales.ceiling))) + 3 * rounding
-    # Stock has a row wherever an arc leaves.
-    has_row = problem.scenario.route_open.any(axis=1)
-    stock_prices = np.zeros(has_row.shape)
-    stock_prices[has_row] = np.maximum(-stock_duals, 0.0)
-    ranked = rank_plans(matrix, box, bound, stock_prices, budget)
+    ranked = rank_plans(matrix, box, bound, relaxed, budget)
     if ranked is None or ranked.budget <= 2 * rounding:
         return [], support
     level = support.least + ranked.budget

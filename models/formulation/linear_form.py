@@ -12,11 +12,10 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 from pyomo.repn.standard_repn import generate_standard_repn
-from scipy.sparse import csr_array
 
 from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.errors import InputError
-from aidfront.models.solver.rows import Rows
+from aidfront.models.solver.rows import Csr, Rows
 
 # A computed bound, such as 0.3 * 10, may miss a whole number by this much.
 _ROUNDING = 1e-9
@@ -55,7 +54,8 @@ class LinearForm:
         names = list(map(cache(str), (row.parent_component() for row in constraints)))
         self.rows = Rows.of(names, matrix, *(limits.reshape(-1, 2).T - shift))
         rates, self.constants = _rows(expressions.items(), column)
-        self.rates: Floats = rates.toarray()
+        self.rates = np.zeros((len(self.constants), len(variables)))
+        self.rates[Rows.of("", rates, 0, 0).rows, rates.indices] = rates.data
 
 
 def linear_terms(name: Any, expression: Any) -> Any:
@@ -69,7 +69,7 @@ def linear_terms(name: Any, expression: Any) -> Any:
     return terms
 
 
-def _rows(named: Iterable[tuple[Any, Any]], column: dict[int, int]) -> tuple[csr_array, Floats]:
+def _rows(named: Iterable[tuple[Any, Any]], column: dict[int, int]) -> tuple[Csr, Floats]:
     starts, constants = [0], []
     columns: list[int] = []
     values: list[float] = []
@@ -82,8 +82,8 @@ def _rows(named: Iterable[tuple[Any, Any]], column: dict[int, int]) -> tuple[csr
         values += terms.linear_coefs
         starts.append(len(columns))
         constants.append(terms.constant)
-    entries = np.array(values, float), np.array(columns, np.int32), np.array(starts, np.int32)
-    return csr_array(entries, (len(constants), len(column))), np.array(constants, float)
+    matrix = Csr(np.array(starts), np.array(columns, np.int64), np.array(values, float))
+    return matrix, np.array(constants, float)
 
 
 def _bounds(variable: Any) -> tuple[float, float]:

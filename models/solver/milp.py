@@ -6,7 +6,6 @@ from functools import reduce
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import csr_array
 
 from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.models.solver.highs import Highs, Options, Solution, SolverFailure, Status
@@ -48,6 +47,8 @@ class Milp:
         upper: ArrayLike = np.inf,
     ) -> None:
         """Each term is (row, column, value), broadcast together. The limits set the row count."""
+        from scipy.sparse import csr_array
+
         entries = [[part.ravel() for part in np.broadcast_arrays(*term)] for term in terms]
         row, column, value = (np.concatenate(parts) for parts in zip(*entries, strict=True))
         least, most = (limit.ravel() for limit in np.broadcast_arrays(lower, upper))

@@ -12,6 +12,19 @@ from aidfront.instances.arrays import Floats, Ints
 ROUNDING = 16 * np.finfo(float).eps
 
 
+class Csr(NamedTuple):
+    """The arrays of SciPy's CSR matrix. Once SciPy is imported, Pyomo loads most of it."""
+
+    indptr: Ints
+    indices: Ints
+    data: Floats
+
+    @classmethod
+    def of(cls, dense: Floats) -> Csr:
+        rows, columns = np.nonzero(dense)
+        return cls(np.searchsorted(rows, np.arange(len(dense) + 1)), columns, dense[rows, columns])
+
+
 class Rows(NamedTuple):
     """`lower <= Σ values · column <= upper`, with the entries in the order of their `rows`.
 
@@ -29,7 +42,7 @@ class Rows(NamedTuple):
     @classmethod
     def of(cls, names: Any, matrix: Any, lower: Any, upper: Any) -> Rows:
         """The rows of a CSR matrix. A name or a limit may be one for all of them."""
-        count = matrix.shape[0]
+        count = len(matrix.indptr) - 1
         limits = (np.full(count, limit, float) for limit in (lower, upper, 0.0))
         rows = np.repeat(np.arange(count), np.diff(matrix.indptr))
         return cls._make(

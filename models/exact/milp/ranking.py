@@ -14,10 +14,12 @@ from aidfront.instances.arrays import Floats, Ints
 from aidfront.models.exact.milp import boxes
 from aidfront.models.exact.milp.boxes import Box
 from aidfront.models.exact.milp.matrix import Matrix
+from aidfront.models.exact.milp.potentials import repriced
 from aidfront.models.exact.milp.safe_bounds import DualBound
+from aidfront.models.solver.highs import Solution
 
 # The budget is lowered where there would be more nodes in a layer, more plans or more layers.
-MOST_NODES = 8_000
+MOST_NODES = 2_000
 MOST_PLANS = 10_000
 MOST_LAYERS = 250
 # A node packs what each unfinished row has used so far into one integer.
@@ -41,38 +43,70 @@ class _Layer(NamedTuple):
 
 
 def rank_plans(
-    matrix: Matrix, box: Box, bound: DualBound, stock_prices: Floats, budget: float
+    matrix: Matrix, box: Box, bound: DualBound, relaxed: Solution, budget: float
 ) -> Ranked | None:
-    """None where the plans are too many or too large to list. `stock_prices` is (depot, item)."""
+    """None where the plans are too many or too large to list. `bound` is `relaxed`'s."""
     problem, count = matrix.problem, len(matrix.cells) + matrix.problem.outstanding.size
     dear = np.sort(np.abs(bound.reduced[:count])[(box.lower < box.upper)[:count]])
     budget = float(dear[MOST_LAYERS:].min(initial=budget))
     box = boxes.tightened(matrix, box, bound.reduced, budget)
-    rows, totals, order = _network(matrix)
+    rows, totals = _network(matrix)
     least_kept = np.maximum(problem.stock - problem.deliverable, 0).ravel()
     most_kept = np.minimum(problem.stock, problem.stock.sum(axis=0) - problem.deliverable).ravel()
     origin = matrix.origin[:count]
     lower = np.r_[box.lower[:count] + origin, least_kept].astype(np.int64)
     widths = np.r_[(box.upper - box.lower)[:count], most_kept - least_kept].astype(np.int64)
-    slopes = np.r_[bound.reduced[:count], stock_prices.ravel()]
+    # Stock has a row wherever an arc leaves.
+    prices = np.zeros(problem.stock.size)
+    prices[problem.scenario.route_open.any(axis=1).ravel()] = -relaxed.duals_of("stock_limit")
+    slopes, flow = np.r_[bound.reduced[:count], prices.clip(0)], relaxed.values[:count] + origin
+    sent = np.bincount(rows[:count, 0], flow, len(totals))[: len(prices)]
+    flow = np.r_[flow, problem.stock.ravel() - sent] - lower
     np.subtract.at(totals, rows, lower[:, None])
-    free = order[widths[order] > 0]
+    free = np.flatnonzero(widths)
     if not budget:
         return None
+    least, most, slopes[free], lift = repriced(
+        rows[free], totals, widths[free], slopes[free], flow[free], budget
+    )
+    if (least > most).any():
+        return None
+    lower[free] += least
+    widths[free] = most - least
+    np.subtract.at(totals, rows[free], least[:, None])
+    free = np.flatnonzero(widths)
+    free = free[_narrow_order(rows[free])]
     costs = [
         abs(slopes[at]) * np.arange(widths[at] + 1)[:: 1 if slopes[at] >= 0 else -1] for at in free
     ]
-    if (diagram := _diagram(rows[free], totals, costs, budget)) is None:
+    if (diagram := _diagram(rows[free], totals, costs, budget - lift)) is None:
         return None
     values, budget = _paths(*diagram)
     kept = free < count
-    return Ranked(budget, lower[:count].astype(float), free[kept], values[:, kept])
+    return Ranked(budget + lift, lower[:count].astype(float), free[kept], values[:, kept])
 
 
-def _network(matrix: Matrix) -> tuple[Ints, Ints, Ints]:
+def _narrow_order(rows: Ints) -> Ints:
+    """The columns by their first row, taking each time the one that opens the fewest second rows.
+
+    A layer has a node for each state of the rows that are begun and not yet finished.
+    """
+    first, second = (np.unique(side, return_inverse=True)[1] for side in rows.T)
+    meets = np.zeros((first.max(initial=0) + 1, second.max(initial=0) + 1))
+    meets[first, second] = 1
+    degree = meets.sum(axis=0)
+    left, place = degree, np.full(len(meets), -1)
+    for step in range(len(meets)):
+        growth = meets @ np.where(left == degree, degree > 1, -1 / np.maximum(left, 1))
+        row = np.where(place < 0, growth, np.inf).argmin()
+        place[row], left = step, left - meets[row]
+    return np.argsort(place[first], kind="stable")
+
+
+def _network(matrix: Matrix) -> tuple[Ints, Ints]:
     """Shipments, shortages and stock kept back, as columns with a 1 in each of two equations.
 
-    Returns those rows (column, 2), each row's total, and the columns item by item, depot by depot.
+    Returns those rows (column, 2), and each row's total. No row is both a first and a second.
     """
     problem = matrix.problem
     stock, needs, deliverable = problem.stock, problem.outstanding, problem.deliverable
@@ -83,12 +117,10 @@ def _network(matrix: Matrix) -> tuple[Ints, Ints, Ints]:
         for start, total in zip(starts, totals, strict=False)
     )
     depot, site, item = np.unravel_index(matrix.cells, problem.scenario.shape)
-    needing, lacking = np.indices(needs.shape).reshape(2, -1)
-    holder, keeping = np.indices(stock.shape).reshape(2, -1)
+    lacking, keeping = (np.indices(table.shape)[1].ravel() for table in (needs, stock))
     first = np.r_[held[depot, item], short[lacking], held.ravel()]
     second = np.r_[needed[site, item], needed.ravel(), kept[keeping]]
-    order = np.lexsort((np.r_[depot, len(stock) + needing, holder], np.r_[item, lacking, keeping]))
-    return np.column_stack([first, second]), np.concatenate(totals, axis=None), order
+    return np.column_stack([first, second]), np.concatenate(totals, axis=None)
 
 
 def _diagram(

@@ -8,7 +8,6 @@ import contextlib
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from aidfront.instances.arrays import Floats
 from aidfront.models.exact.milp.boxes import NEARLY_WHOLE, Box, everything
@@ -16,7 +15,7 @@ from aidfront.models.exact.milp.matrix import Matrix
 from aidfront.models.exact.milp.safe_bounds import DualBound, SafeBounds
 from aidfront.models.solver import highs
 from aidfront.models.solver.highs import Highs, Solution, SolverFailure, Status
-from aidfront.models.solver.rows import Rows
+from aidfront.models.solver.rows import Csr, Rows
 
 # Presolve can cut off feasible plans, and removes the lacks, which are best to branch on.
 OPTIONS = {"presolve": "off", "mip_feasibility_tolerance": 1e-7}
@@ -62,8 +61,8 @@ class Relaxation:
         self._highs, self._spare, self._uncut = (
             Highs(0 * units, units, None, OPTIONS, must_stop) for _ in range(3)
         )
-        self._rows = Rows.of("score", csr_array(matrix.rates), -np.inf, np.inf)
-        deepened = Rows.of("score", csr_array(np.c_[matrix.rates, direction]), -np.inf, np.inf)
+        self._rows = Rows.of("score", Csr.of(matrix.rates), -np.inf, np.inf)
+        deepened = Rows.of("score", Csr.of(np.c_[matrix.rates, direction]), -np.inf, np.inf)
         self._highs.add_rows(_trimmed(deepened, row_units), row_units * self._unit)
         self.add_rows(matrix.rows)
         self._uncut.load(self._highs)
