@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from aidfront.instances.arrays import Floats
 from aidfront.instances.files.netcdf import read_netcdf
@@ -38,7 +39,18 @@ def against_pyaugmecon(bench: Bench) -> Iterator[Row]:
     for name, objectives in PUBLISHED.items():
         published = np.loadtxt(bench.data / f"{name}.front.csv", delimiter=",", skiprows=1)
         yield _compare(bench, name, bench.data / name, objectives, published)
+    yield _compare(bench, "assignment-35", _corner(bench, "assignment-50", 35), "time,cost")
     yield _compare(bench, "small", "example:small", "time,envy,cost")
+
+
+def _corner(bench: Bench, name: str, size: int) -> Path:
+    """The first depots and sites of an assignment problem, as a folder of tables."""
+    (folder := bench.scratch / f"{name}-first-{size}").mkdir(exist_ok=True)
+    for path in (bench.data / name).glob("*.csv"):
+        table = pd.read_csv(path)
+        places = table.filter(["depot", "site"]).rank(method="dense")
+        table[(places <= size).all(axis=1)].to_csv(folder / path.name, index=False)
+    return folder
 
 
 def _compare(
