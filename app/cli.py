@@ -2,6 +2,7 @@
 
 import gc
 import io
+import signal
 import sys
 import warnings
 from importlib import import_module
@@ -30,11 +31,23 @@ COMMANDS: tuple[str, ...] = (
 
 CHECK_FAILED = 1
 BAD_INPUT = 2
+INTERRUPTED = 130
 
 # More than the imports make. At Python's default, collecting takes a fifth of a short command.
 OBJECTS_BETWEEN_COLLECTIONS = 400_000
 
+
+class _Commands(typer.core.TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        """Typer takes an `EOFError` for the end of a prompt's input, and says only "Aborted!"."""
+        try:
+            return super().invoke(ctx)
+        except EOFError as error:
+            raise AidfrontError(f"A file or a pipe ended too soon: {error!r}.") from error
+
+
 app = typer.Typer(
+    cls=_Commands,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -66,9 +79,12 @@ def run(arguments: list[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
-            app(arguments, prog_name="aidfront")
+            # On Windows, Typer would expand a label such as "Tent*" in spite of its quotes.
+            app(arguments, prog_name="aidfront", windows_expand_args=False)
     except SystemExit as end:
         return int(end.code or 0)
+    except KeyboardInterrupt:
+        return INTERRUPTED
     except InputError as error:
         warn(f"error: {error.message}")
         for fault in error.faults:
@@ -92,7 +108,12 @@ def main() -> None:
         # Only `study` uses Dask, but xarray spends half a second importing it wherever it can.
         sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    if not sys.flags.dev_mode:
+        # Ctrl-C can land in a finalizer, or leave a library's object half made. Neither is news.
+        sys.unraisablehook = lambda _: None
     status = run()
+    # While Python shuts down, Ctrl-C would give a traceback.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     # The process ends anyway: spare it a last search for garbage through every library.
     gc.freeze()
     sys.exit(status)

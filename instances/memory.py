@@ -1,15 +1,18 @@
 """Refusing work that cannot fit in memory, before the system kills it halfway."""
 
 import contextlib
+import os
+import re
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 from aidfront.instances.errors import InputError
 
 # Less than this is not worth a look at the machine.
 SMALL = 2**27
-# A container's limit, in version 2 of Linux's control groups and in version 1.
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+# Linux's control groups, versions 2 and 1: the controller, its limit, and what it cannot page out.
+_CONTROL_GROUPS = (("", "memory.max", "anon"), ("memory", "memory.limit_in_bytes", "total_rss"))
 
 
 def check_memory(needed: float, work: str, advice: str) -> None:
@@ -26,17 +29,38 @@ def free_memory() -> int:
     import psutil
 
     used = psutil.Process().memory_info()
-    free = [psutil.virtual_memory().available + psutil.swap_memory().free]
+    free = [psutil.virtual_memory().available]
+    # Windows has no figures for swap where its performance counters are off.
+    with contextlib.suppress(OSError, RuntimeError, psutil.Error):
+        free[0] += psutil.swap_memory().free
     if sys.platform == "linux":
         import resource
 
         for kind, taken in ((resource.RLIMIT_AS, used.vms), (resource.RLIMIT_DATA, used.data)):
             if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
                 free.append(limit - taken)
-        for path in _CONTAINER_LIMITS:
-            with contextlib.suppress(OSError, ValueError):
-                free.append(int(Path(path).read_text(encoding="ascii")) - used.rss)
+        free += room_in_control_groups(used.rss)
     return max(0, int(min(free)))
+
+
+def room_in_control_groups(own_bytes: int, root: Path = Path("/")) -> Iterator[int]:
+    """What is left under each limit on this process's group, and on the groups above it."""
+    groups = _text(root / "proc/self/cgroup")
+    for controller, limit_file, held in _CONTROL_GROUPS:
+        named = re.search(rf"^\d+:(?:\w+,)*{controller}(?:,\w+)*:/(.*)", groups, re.MULTILINE)
+        group = Path(named[1] if named else "")
+        # A container sees its own group at the top, and the folders that are named are missing.
+        for level in (group, *group.parents):
+            folder = root / "sys/fs/cgroup" / controller / level
+            if (limit := _text(folder / limit_file).strip()).isdecimal():
+                taken = re.search(rf"^{held} (\d+)", _text(folder / "memory.stat"), re.MULTILINE)
+                yield int(limit) - (int(taken[1]) if taken else own_bytes)
+
+
+def _text(path: Path) -> str:
+    with contextlib.suppress(OSError):
+        return os.fsdecode(path.read_bytes())
+    return ""
 
 
 def _gibibytes(size: float) -> str:

@@ -4,9 +4,12 @@ import contextlib
 import os
 import secrets
 import shutil
+import signal
+import threading
 from collections.abc import Iterator
 from contextvars import ContextVar
 from pathlib import Path
+from types import FrameType
 from typing import NamedTuple
 
 from aidfront.instances.errors import InputError
@@ -62,9 +65,10 @@ def replacing(path: PathLike) -> Iterator[Path]:
         target = _target(path)
         draft = _create_draft(target)
         try:
-            yield draft
-            with draft.open("r+b") as written:
-                os.fsync(written.fileno())
+            with _heeding_interrupt():
+                yield draft
+                with draft.open("r+b") as written:
+                    os.fsync(written.fileno())
         except BaseException:
             draft.unlink(missing_ok=True)
             raise
@@ -82,6 +86,29 @@ def replacing(path: PathLike) -> Iterator[Path]:
             f"Cannot write {path}: {error.strerror or error}. Is it open in another program? "
             f"The finished file is kept as {draft}."
         ) from error
+
+
+@contextlib.contextmanager
+def _heeding_interrupt() -> Iterator[None]:
+    """Ctrl-C ends the block even if it lands in a finalizer, or a library makes an error of it."""
+    handler, interrupts = signal.getsignal(signal.SIGINT), []
+    if not callable(handler) or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def remember(number: int, frame: FrameType | None) -> None:
+        interrupts.append(number)
+        handler(number, frame)
+        # It returned, so this one only asked a search to stop.
+        interrupts.pop()
+
+    signal.signal(signal.SIGINT, remember)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if interrupts:
+            raise KeyboardInterrupt
 
 
 def _real(path: PathLike) -> Path:

@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+import psutil
 import pytest
 
 import aidfront
@@ -27,3 +28,49 @@ def test_a_cap_on_the_process_counts(tmp_path):
     outcome = subprocess.run(command, capture_output=True, text=True)
     assert outcome.returncode == 2
     assert "45,000,000 variables would take about 2.3 GiB" in outcome.stderr
+
+
+def test_swap_that_cannot_be_measured_counts_for_none(monkeypatch):
+    def without_counters():
+        raise RuntimeError("PdhAddEnglishCounterW failed. Performance counters may be disabled.")
+
+    monkeypatch.setattr(psutil, "swap_memory", without_counters)
+    assert 0 < memory.free_memory() <= psutil.virtual_memory().total
+
+
+@pytest.mark.parametrize(
+    ("groups", "files", "room"),
+    [
+        pytest.param(
+            "0::/slurm/job/step",
+            {
+                "slurm/job/step/memory.max": "max",
+                "slurm/job/memory.max": "900",
+                "slurm/job/memory.stat": "anon_thp 7\nanon 300\nfile 500",
+                "slurm/memory.max": "5000",
+                "other/memory.max": "1",
+            },
+            [600, 4990],
+            id="version 2",
+        ),
+        pytest.param(
+            "5:cpu:/other\n4:blkio,memory:/job:7/step\n0::/",
+            {
+                "memory/job:7/memory.limit_in_bytes": "900",
+                "memory/job:7/memory.stat": "rss 0\ntotal_rss 200",
+                "memory/other/memory.limit_in_bytes": "1",
+            },
+            [700],
+            id="version 1",
+            marks=pytest.mark.skipif(sys.platform == "win32", reason="no colons in names"),
+        ),
+        pytest.param("4:memory:/docker/a", {"memory/memory.limit_in_bytes": "50"}, [40], id="top"),
+        pytest.param("", {"memory.max": "50"}, [40], id="no list of groups"),
+    ],
+)
+def test_every_group_above_the_process_limits_it(tmp_path, groups, files, room):
+    texts = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
+    for name, text in {"proc/self/cgroup": groups, **texts}.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_bytes(f"{text}\n".encode())
+    assert list(memory.room_in_control_groups(10, tmp_path)) == room
