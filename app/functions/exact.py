@@ -12,7 +12,7 @@ from aidfront.instances.layout.context import Only
 from aidfront.instances.notices import collected_notices, notify
 from aidfront.instances.size_limits import check_size
 from aidfront.instances.sources import ScenarioSource
-from aidfront.models.exact.front import exact_front
+from aidfront.models.exact.front import Front, exact_front
 from aidfront.models.objective_names import LINEARIZABLE
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import Progress, RunControl, whole_number, worker_count
@@ -22,6 +22,8 @@ from aidfront.validation.results.result import build_result
 
 # With more units than this to share out, a front often has more points than anyone waits for.
 MANY_UNITS = 1_000
+# Without a time limit, one objective's proof gets this many seconds: the run ends within a minute.
+PATIENCE = 45.0
 
 
 @collected_notices()
@@ -51,6 +53,9 @@ def exact(
     The attribute `complete` is 1 only when the plans are the whole front, and `stop_reason` says
     why a run ended. Ctrl-C ends the search with what it has proven. `resolution_time` and so on
     give the least difference that counted in each objective; 0 means that every difference did.
+
+    A single objective's proof gets 45 seconds, or `time_limit`. If it is not reached, the result
+    is the best plan found, with `score_bound` and `relative_gap` in place of `proven_plans`.
 
     Args:
         scenario: A CSV folder, workbook, NetCDF file, "example:NAME", dataset or `Scenario`.
@@ -97,7 +102,12 @@ def exact(
     control.restart_clock()
     with control.catching_interrupt():
         front = exact_front(
-            problem, plans=most_plans, control=control, workers=workers, extend=extend
+            problem,
+            plans=most_plans,
+            control=control,
+            workers=workers,
+            extend=extend,
+            patience=time_limit or PATIENCE,
         )
         result = build_result(
             problem,
@@ -108,8 +118,7 @@ def exact(
             work={
                 **origin,
                 "max_plans": most_plans,
-                **{f"resolution_{name}": step for name, step in front.resolution.items()},
-                "proven_plans": len(front.plans),
+                **_proof(problem, front),
                 **front.work,
                 "seconds": control.elapsed,
                 "workers": workers,
@@ -120,6 +129,14 @@ def exact(
         if output is not None:
             write_netcdf(result, output)
     return result
+
+
+def _proof(problem: Problem, front: Front) -> dict[str, float]:
+    if front.bound is None:
+        steps = {f"resolution_{name}": step for name, step in front.resolution.items()}
+        return {**steps, "proven_plans": len(front.plans)}
+    score = float(problem.score(front.plans[0])[problem.columns[0]])
+    return {"score_bound": front.bound, "relative_gap": score and 1 - front.bound / score}
 
 
 def _most_plans(plans: int | str) -> int | None:

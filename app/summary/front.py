@@ -56,7 +56,7 @@ def front_summary(result: xr.Dataset, output: str) -> Summary:
         "shortages": _shortages(data["shortages"], data["items"]),
         "unreachable": _unreachable(data["unreachable"]),
         "scores": _scores(problem, data),
-        "proof": _proof(data) if "proven_plans" in data else Section(),
+        "proof": _proof(data),
         "saved": Section(f"Saved to {output}."),
     }
     return Summary(data, sections)
@@ -99,6 +99,14 @@ def _scores(problem: Problem, data: dict[str, Any]) -> Section:
 
 
 def _proof(data: dict[str, Any]) -> Section:
+    if "score_bound" in data:
+        (name,), gap = data["objectives"], percent(data["relative_gap"])
+        return Section(
+            f"The plan is the best found, and is not proven best: no plan has {name} below "
+            f"{number(data['score_bound'])}, a gap of {gap}. --time-limit allows a longer search."
+        )
+    if "proven_plans" not in data:
+        return Section()
     ending = _HOW_IT_ENDED.get(data["stop_reason"], "The front may have more.")
     steps = {name: data[f"resolution_{name}"] for name in data["objectives"]}
     coarse = ", ".join(f"{step:.2g} in {name}" for name, step in steps.items() if step)

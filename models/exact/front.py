@@ -14,6 +14,7 @@ from aidfront.instances.notices import notify
 from aidfront.instances.size_limits import MOST_PLAN_CELLS, MOST_PLANS
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import RunControl, StopReason
+from aidfront.models.solver.proof import check_bound
 
 if TYPE_CHECKING:
     from aidfront.models.formulation.extension import Extension
@@ -27,6 +28,7 @@ class Front:
     """Proven non-dominated plans (plan, depot, site, item), in the order of their scores.
 
     `resolution` is each optimised objective's least difference that counted; 0 if every one did.
+    With a `bound`, the one plan is only the best found, and no plan scores below that.
     """
 
     plans: Ints
@@ -34,6 +36,7 @@ class Front:
     stop_reason: StopReason
     resolution: dict[str, float]
     work: dict[str, int]
+    bound: float | None = None
 
     @property
     def complete(self) -> bool:
@@ -47,8 +50,11 @@ def exact_front(
     control: RunControl | None = None,
     workers: int = 1,
     extend: Extension | None = None,
+    patience: float = np.inf,
 ) -> Front:
     """At most `plans` points of the front, well spread, or all of them where that is None.
+
+    A single objective's proof is given up after `patience` seconds, if there is a plan by then.
 
     Raises:
         InputError: The scenario is too large for these objectives, or the extension is unfit.
@@ -58,7 +64,7 @@ def exact_front(
     fitting = min(MOST_PLANS, MOST_PLAN_CELLS // problem.scenario.route_open.size)
     most_plans = fitting if plans is None else min(plans, fitting)
     if "panic" not in problem.objectives:
-        return _searched(problem, extend, most_plans, plans is None, control, workers)
+        return _searched(problem, extend, most_plans, plans is None, control, workers, patience)
     if extend is not None:
         raise InputError(
             "extend changes the linear model, in which panic has no place. "
@@ -74,6 +80,7 @@ def _searched(
     whole: bool,
     control: RunControl,
     workers: int,
+    patience: float,
 ) -> Front:
     from aidfront.models.exact.milp.matrix import Matrix
     from aidfront.models.exact.resolution import final_front
@@ -87,7 +94,7 @@ def _searched(
         building = threads.submit(partial(Matrix, problem, extend))
         matrix = threads.result(building, partial(control.report, None, "building the model"))
         # Ranking ends a front that fits the limit far sooner. One that does not is begun again.
-        search = Search(matrix, most_plans, True, control, threads)
+        search = Search(matrix, most_plans, True, control, threads, patience)
         stop_reason = search.run()
         if stop_reason == StopReason.PLAN_LIMIT and search.is_bunched and not whole:
             search = Search(matrix, most_plans, False, control, threads)
@@ -98,6 +105,11 @@ def _searched(
         raise _solver_failed(str(failure)) from None
     finally:
         threads.dismiss()
+    work = {"subproblems": search.subproblems, "solver_failures": len(search.failures)}
+    if not search.points and control.stop_reason and (incumbent := search.incumbent()):
+        best, bound = incumbent
+        check_bound(bound, best.scores[0], problem.objectives[0], search.scales.steps[0])
+        return Front(best.plan[None], "epsilon-constraint", control.stop_reason, {}, work, bound)
     if not search.points:
         if search.failures and not control.stop_reason:
             raise _solver_failed(search.failures[0])
@@ -110,7 +122,7 @@ def _searched(
         "epsilon-constraint",
         stop_reason,
         dict(zip(problem.objectives, resolution.tolist(), strict=True)),
-        {"subproblems": search.subproblems, "solver_failures": len(search.failures)},
+        work,
     )
 
 

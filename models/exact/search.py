@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aidfront.instances.arrays import Floats
-from aidfront.models.exact.milp.branch_and_bound import Point
+from aidfront.models.exact.milp.branch_and_bound import Point, ScalarisedMilp
 from aidfront.models.exact.milp.matrix import Matrix
 from aidfront.models.exact.scales import Scales
 from aidfront.models.exact.search_region import SearchRegion
@@ -48,6 +48,7 @@ class Search:
     """After `run`: the proven `points`, the solver's `failures`, and what `final_front` needs.
 
     With `rank` a subproblem may give many points side by side, which suits only a whole front.
+    `patience` becomes the time limit once there is an `incumbent`.
     """
 
     def __init__(
@@ -57,8 +58,9 @@ class Search:
         rank: bool,
         control: RunControl,
         threads: SolverThreads,
+        patience: float = np.inf,
     ) -> None:
-        self._matrix, self._most_plans = matrix, most_plans
+        self._matrix, self._most_plans, self._patience = matrix, most_plans, patience
         self._control, self._threads = control, threads
         scaling = threads.submit(partial(Scales.of, matrix, threads.must_stop))
         self.scales = threads.result(scaling, partial(control.report, None, "finding the ranges"))
@@ -75,12 +77,14 @@ class Search:
         self._overflowed = False
         self._pending: deque[Pending] = deque()
         self._given_up: list[int] = []
+        self._extremes: list[ScalarisedMilp] = []
 
     def run(self) -> StopReason:
         """Search, and return why the search ended."""
         varying = np.flatnonzero(self._matrix.worst_scores > self._matrix.offsets).tolist()
         for objective in varying or [0]:
-            self._pose(None, partial(SubproblemSolver.extreme, objective=objective))
+            watch = self._extremes.append
+            self._pose(None, partial(SubproblemSolver.extreme, objective=objective, on_start=watch))
         try:
             while (
                 self._pending and not self._overflowed and self._failures_in_a_row < MOST_FAILURES
@@ -102,6 +106,11 @@ class Search:
     def is_bunched(self) -> bool:
         """Whether ranking gave enough of the points to spoil their spread."""
         return len(self.points) > BUNCHED * self._fruitful
+
+    def incumbent(self) -> tuple[Point, float] | None:
+        """With a single objective, the best plan yet and a lower bound on its score."""
+        is_single = len(self.scales.steps) == 1
+        return self._extremes[0].so_far() if is_single and self._extremes else None
 
     def _pose_more(self) -> None:
         if self._pending and self._pending[0].zone is None:
@@ -193,5 +202,8 @@ class Search:
         found = len(self.points)
         share = max(found / self._most_plans, self._control.elapsed / self._control.time_limit)
         words = f"plans proven: {found:,}, regions open: {len(self._region):,}"
+        if incumbent := self.incumbent():
+            self._control.time_limit = min(self._control.time_limit, self._patience)
+            words = f"best so far: {incumbent[0].scores[0]:.6g}, bound: {incumbent[1]:.6g}"
         # Without a limit in sight, nobody can tell how much of the front is still to come.
         self._control.report(min(share, 1.0) if share >= LEAST_SHARE_SHOWN else None, words)

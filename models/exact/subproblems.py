@@ -70,7 +70,7 @@ class SubproblemSolver:
             self._lp.solve(self._whole)
             self._lp.keep_basis()
 
-    def extreme(self, objective: int) -> Answer:
+    def extreme(self, objective: int, on_start: Callable[[ScalarisedMilp], object]) -> Answer:
         """The non-dominated point that is best in one objective or, if that is hard, near to it."""
         self._lp.reset()
         scales, hyperplane = self._scales, None
@@ -79,6 +79,7 @@ class SubproblemSolver:
         attempt = EXTREME_ATTEMPT if len(alone) > 1 else 10
         try:
             milp = first = self._milp(alone, self._no_limits, attempt)
+            on_start(first)
             if (best := first.solve()) is None:
                 raise self._matrix.no_plan()
             least = best.scores[objective] - first.gap / first.weights[objective]

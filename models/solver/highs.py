@@ -129,6 +129,19 @@ class Highs:
         known = np.flatnonzero(np.isfinite(values[self._held])).astype(np.int32)
         self._highs.setSolution(len(known), known, self._scaled(values)[known])
 
+    def watch(
+        self, on_solution: Callable[[Floats], object], on_bound: Callable[[float], object]
+    ) -> None:
+        """Tell of each better solution and each bound of a MIP, while it runs."""
+
+        def tell_bound(event: Any) -> None:
+            on_bound(self._offset + self._cost_unit * event.data_out.mip_dual_bound)
+
+        self._highs.cbMipInterrupt.subscribe(tell_bound)
+        self._highs.cbMipImprovingSolution.subscribe(
+            lambda event: on_solution(self._unscaled(event.data_out.mip_solution))
+        )
+
     def add_rows(self, rows: Rows, units: Floats) -> None:
         rows = rows.measured_from(self._origin) if self._origin.any() else rows
         self._row_names = np.concatenate([self._row_names, rows.names])
@@ -199,8 +212,8 @@ class Highs:
             return None
         if status != Status.OPTIMAL and highs.getInfo().primal_solution_status != feasible:
             return None
-        reported, values = highs.getSolution(), self._origin.copy()
-        values[self._held] += self._unit[self._held] * reported.col_value
+        reported = highs.getSolution()
+        values = self._unscaled(reported.col_value)
         duals, bound = np.full(len(self.row_units), np.nan), -np.inf
         if self.is_mip:
             bound = highs.getInfo().mip_dual_bound
@@ -222,6 +235,11 @@ class Highs:
 
     def _scaled(self, values: Floats) -> Floats:
         return (values - self._origin)[self._held] / self._unit[self._held]
+
+    def _unscaled(self, scaled: Any) -> Floats:
+        values = self._origin.copy()
+        values[self._held] += self._unit[self._held] * scaled
+        return values
 
     def _by_row(self, scaled: Any) -> Floats:
         multipliers = np.zeros(len(self.row_units))

@@ -55,8 +55,8 @@ def given_reference(front: xr.Dataset, its_problem: Problem, problem: Problem) -
     wanted = problem.objectives
     if "proven_plans" not in front.attrs:
         raise InputError(
-            f"The result to compare against was made by {front.attrs['method']}, so it is not an "
-            "exact front. Make one with the exact command."
+            f"The result to compare against was made by {front.attrs['method']} and has no proven "
+            "plan, so it is not an exact front. Make one with the exact command."
         )
     if not set(wanted) & set(its_problem.objectives):
         raise InputError(

@@ -76,6 +76,14 @@ def nearby(matrix: Matrix, box: Box, columns: Floats, units: int) -> Box:
     return box.within(Box(np.floor(columns) - reach, np.ceil(columns) + reach))
 
 
+def near_lacks(matrix: Matrix, box: Box, columns: Floats, reach: float) -> Box:
+    """The part of a box where each site's lack is within `reach` of its units from `columns`."""
+    at = matrix.lack
+    ends = columns[at] - reach, columns[at] + reach
+    ends = np.where(matrix.implied_integer[at], [np.ceil(ends[0]), np.floor(ends[1])], ends)
+    return box.within(box.changed(at, *ends))
+
+
 def split(matrix: Matrix, box: Box, columns: Floats, tolerance: float) -> list[Box]:
     """Boxes that hold all the whole plans of `box` but not `columns`, the nearest last.
 

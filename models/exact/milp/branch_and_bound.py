@@ -10,6 +10,7 @@ from __future__ import annotations
 import contextlib
 import heapq
 import itertools
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -51,6 +52,9 @@ MOST_MISHAPS = 300
 MANY_COLUMNS, WIDE_GAP, NEARBY_UNITS = 500, 10, 4
 # If that leaves this gap, a short tree on the whole box would not close it.
 HOPELESS_GAP = 1_000
+# The least envy is first sought this many steps from the relaxation's lacks, without these rows.
+LACK_REACHES = 0.5, 0.6, 0.8, 1, 2, 4, 16
+PAIR_ROWS = "lack_difference", "_envy_cuts"
 
 
 class Point(NamedTuple):
@@ -84,7 +88,7 @@ class ScalarisedMilp:
         self._cut_tolerance = _loss_tolerance(matrix, overshoot, self.weights)
         self._best: Point | None = None
         self._root: DualBound | None = None
-        self._mishaps = 0
+        self._mishaps, self._least = 0, 0.0
         self.gap = PROVEN_GAP
         # Only plans that cost no more than `_cutoff` are still of interest, and `_box` holds them.
         dearest = np.minimum(limits, scales.ceiling)
@@ -115,6 +119,7 @@ class ScalarisedMilp:
             self._branch_to_the_end()
             return self._best
         self._root, self._prices = lp.bound(root, self._box), lp.score_prices(root)
+        self._raise_least(self._root.value)
         if among and among._best:
             self._keep(among._best)
         self._try(root)
@@ -136,8 +141,19 @@ class ScalarisedMilp:
         )
         return np.asarray((gaps + self.weights @ ties) / self.weights - ties)
 
+    def so_far(self) -> tuple[Point, float] | None:
+        """The best plan yet, and a bound on the one objective. Another thread may ask."""
+        least = float(self._matrix.offsets[0] + self._least / self.weights[0])
+        return self._best and (self._best, least)
+
+    def _raise_least(self, bound: float) -> None:
+        """A bound on a box says nothing of the plans that the cutoff has ruled out of it."""
+        self._least = max(self._least, min(bound, self._cutoff))
+
     def _search(self, centre: Floats) -> None:
         matrix = self._matrix
+        if matrix.problem.objectives == ("envy",):
+            self._round_lacks(centre)
         steepness = (matrix.rates / self._scales.steps[:, None]).max(axis=0)
         if steepness[matrix.integer].max() < 1 and steepness.max() < STEEPEST:
             self._round(centre)
@@ -158,7 +174,8 @@ class ScalarisedMilp:
             if trusted and nodes < SHORT_NODES and self._open_gap > HOPELESS_GAP:
                 raise NodeLimit
         if trusted:
-            self._hand_over(self._box.within(self._fixed(self._cutoff)), nodes, MOST_MISHAPS)
+            box = self._box.within(self._fixed(self._cutoff))
+            self._hand_over(box, nodes, MOST_MISHAPS, self._raise_least)
         else:
             self._branch_to_the_end()
 
@@ -167,6 +184,17 @@ class ScalarisedMilp:
         self._lp.pose(self._costs, self.limits + self._overshoot / 2, self._box)
         self._branch(boxes.nearby(self._matrix, self._box, centre, 1), QUICK_NODES)
         self._lp.pose(self._costs, self.limits, self._box)
+
+    def _round_lacks(self, centre: Floats) -> None:
+        """Any plan with nearly the relaxation's lacks has little envy, and is quick to find."""
+        for reach in LACK_REACHES:
+            box = boxes.near_lacks(self._matrix, self._box, centre, reach)
+            with contextlib.suppress(NodeLimit, SolverFailure):
+                found = not box.is_empty and self._lp.branch_and_cut(
+                    box, gap=np.inf, nodes=FIRST_NODES, without=PAIR_ROWS
+                )
+                if found and self._offer(found.values):
+                    return
 
     def _branch_to_the_end(self) -> None:
         if not self._branch(self._box, self._nodes):
@@ -216,7 +244,9 @@ class ScalarisedMilp:
             raise SolverFailure("it could not tell whether a plan meets the extension")
         return []
 
-    def _hand_over(self, box: Box, nodes: int, rounds: int) -> None:
+    def _hand_over(
+        self, box: Box, nodes: int, rounds: int, on_bound: Callable[[float], object] = float
+    ) -> None:
         """Leave the branching to HiGHS. Cut or split wherever its plan fails the check."""
         matrix, waiting, cut_for = self._matrix, [box], set()
         for _ in range(rounds):
@@ -224,7 +254,12 @@ class ScalarisedMilp:
                 return
             if (box := waiting.pop()).is_empty:
                 continue
-            if not (solution := self._lp.branch_and_cut(box, gap=SOLVER_GAP, nodes=nodes)):
+            # With one objective, even a tree that never ends has something to show.
+            watch = (self._offer, on_bound) if len(self.weights) == 1 else None
+            solution = self._lp.branch_and_cut(box, gap=SOLVER_GAP, nodes=nodes, watch=watch)
+            # Later boxes are only parts of the first.
+            on_bound = float
+            if not solution:
                 continue
             cost = float(self._costs @ solution.values)
             check_bound(solution.bound, cost + PROVEN_GAP, "a weighted sum")

@@ -5,6 +5,7 @@ import numpy as np
 from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.errors import InputError
 from aidfront.models.exact.milp.extension_check import ExtensionCheck
+from aidfront.models.formulation.envy_cuts import add_envy_cuts
 from aidfront.models.formulation.extension import NO_PLAN, Extension
 from aidfront.models.formulation.lattice import typical
 from aidfront.models.formulation.linear_form import LinearForm
@@ -26,13 +27,15 @@ class Matrix:
     The scores are `offsets + rates @ columns`, where no rate is negative and no column with a rate
     goes below 0. The first columns are the shipments in `cells`, and then come the shortages.
     `implied_integer` columns are whole in every whole plan: a MIP solver gains much by knowing.
-    `lack` and `harm` are each site's columns, and are empty unless `loss` is optimised.
+    `lack` and `harm` are each site's columns, and are empty where no objective needs them.
     `branching` lists groups of columns, each with the grain that whole plans give them.
     """
 
     def __init__(self, problem: Problem, extend: Extension | None = None) -> None:
         """Raises `InputError` where the extension is unfit, or plainly leaves no plan."""
         model = build_model(problem, extend=extend)
+        if "envy" in problem.objectives:
+            add_envy_cuts(model, problem)
         form = LinearForm(model, model.score)
         self.problem, self.cells, self.curve = problem, model.cells, model.curve
         ship = form.lower[: len(model.cells)]
@@ -57,7 +60,7 @@ class Matrix:
         certain = [_take_out_certain(problem, model.cells, rate) for rate in rates]
         self.rates: Floats = rates * unit
         self.offsets: Floats = form.constants + certain + rates @ origin
-        self.lack, self.harm = lack[: len(harm)], harm
+        self.lack, self.harm = lack, harm
         self.branching = _branching(problem, model, form, lack, unit[lack])
         self._is_extended, has_rows = extend is not None, bool(extend or problem.side_rules)
         self.extension = ExtensionCheck(problem, model, form) if has_rows else None

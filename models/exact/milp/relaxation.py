@@ -5,7 +5,7 @@ rows that are scaled, widened or trimmed to suit it.
 """
 
 import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -37,6 +37,9 @@ LARGEST_QUANTITY = 2**17
 # Each round of cuts quarters the error, so this many reach the limits of a float.
 MOST_CUT_ROUNDS = 30
 _DECIDED = Status.OPTIMAL, Status.INFEASIBLE
+
+# Who is told of each better solution of a tree, and of each bound.
+Watch = tuple[Callable[[Floats], object], Callable[[float], object]]
 
 
 class NodeLimit(Exception):
@@ -143,11 +146,19 @@ class Relaxation:
         """What a relaxation would gain for each unit more of a score's limit."""
         return np.maximum(-solution.duals[: len(self._matrix.rates)], 0.0)
 
-    def branch_and_cut(self, box: Box, *, gap: float, nodes: int) -> Solution | None:
+    def branch_and_cut(
+        self,
+        box: Box,
+        *,
+        gap: float,
+        nodes: int,
+        watch: Watch | None = None,
+        without: Sequence[str] = (),
+    ) -> Solution | None:
         """HiGHS's own tree on what is posed. Its bound, or its None for infeasible, is unchecked.
 
         It sees the free columns alone, counted from their lower bounds, so a narrow box of vast
-        quantities is a small problem.
+        quantities is a small problem. `without` names families of rows to leave out.
         """
         integer, costs = self._matrix.integer | self._matrix.implied_integer, self._costs
         origin = np.where(np.isfinite(box.lower), box.lower, 0.0)
@@ -161,7 +172,10 @@ class Relaxation:
         tree.set_bounds(*box)
         tree.set_costs(costs, max(dearest / LARGEST_COST, min(dearest, 1.0)) or 1.0)
         units = self._highs.row_units / self._unit
-        tree.add_rows(_trimmed(self._rows, units), units)
+        kept = ~np.isin(self._rows.names, without)
+        tree.add_rows(_trimmed(self._rows, units), np.where(kept, units, np.inf))
+        if watch:
+            tree.watch(*watch)
         solution = tree.solution(status := tree.run((*_DECIDED, Status.NODE_LIMIT), nodes, gap))
         if status == Status.NODE_LIMIT and not solution:
             raise NodeLimit

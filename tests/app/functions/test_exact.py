@@ -5,6 +5,7 @@ import pytest
 import xarray as xr
 
 import aidfront
+from aidfront.summary.front import front_summary
 from aidfront.validation.results.result import problem_of
 from support.fronts import assert_on_front, true_front, two_site_problem
 
@@ -65,6 +66,24 @@ def test_ctrl_c_saves_what_is_proven_of_a_vast_front(tmp_path):
     saved = xr.load_dataset(tmp_path / "a.nc")
     assert (saved.attrs["stop_reason"], saved.attrs["complete"]) == ("interrupted", 0)
     assert saved.sizes["plan"] >= 5
+
+
+@pytest.mark.slow
+def test_an_unproven_plan_gives_its_gap_and_passes_for_no_front():
+    def stop_at_a_plan(_, words):
+        if words.startswith("best so far"):
+            control.cancel()
+
+    control, question = aidfront.RunControl(), {"objectives": "envy", "fairness": "share"}
+    result = aidfront.exact(
+        "example:villages", **question, progress=stop_at_a_plan, control=control
+    )
+    data, sections = front_summary(result, "a.nc")
+    assert (data["complete"], "proven_plans" in data) == (0, False)
+    assert data["score_bound"] == pytest.approx(data["best"]["envy"] * (1 - data["relative_gap"]))
+    assert "not proven best" in sections["proof"].lead
+    with pytest.raises(aidfront.InputError, match="no proven plan"):
+        aidfront.validate(result, against=result)
 
 
 def test_an_own_objective_keeps_its_name_and_only_an_extension_is_recorded(cli, tmp_path):

@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -119,6 +120,17 @@ def test_a_ranking_that_is_cut_short_claims_only_what_it_listed(monkeypatch, lim
     monkeypatch.setattr(ranking, limit, value)
     problem = tiny_problem("time,unmet,cost", 1)
     assert_whole_front(problem, exact_front(problem))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_degenerate_assignment_equals_its_permutations(seed):
+    rates, ones = np.random.default_rng(seed).integers(0, 6 + 4 * seed, (2, 7, 7)), np.ones((7, 1))
+    scenario = Scenario.from_arrays(
+        stock=ones, demand=ones, unit_time=rates[0], transport_cost=rates[1]
+    )
+    problem = Problem.build(scenario, "time,cost")
+    scores = np.unique(rates[:, range(7), list(permutations(range(7)))].sum(axis=2).T, axis=0)
+    assert points(problem, exact_front(problem).plans).tolist() == scores[front_of(scores)].tolist()
 
 
 def test_a_constant_objective_leaves_the_plans_spread():
