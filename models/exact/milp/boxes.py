@@ -79,7 +79,7 @@ def nearby(matrix: Matrix, box: Box, columns: Floats, units: int) -> Box:
 def near_lacks(matrix: Matrix, box: Box, columns: Floats, reach: float) -> Box:
     """The part of a box where each site's lack is within `reach` of its units from `columns`."""
     at = matrix.lack
-    ends = columns[at] - reach, columns[at] + reach
+    ends = columns[at] + np.array([[-reach], [reach]])
     ends = np.where(matrix.implied_integer[at], [np.ceil(ends[0]), np.floor(ends[1])], ends)
     return box.within(box.changed(at, *ends))
 
