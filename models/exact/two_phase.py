@@ -17,17 +17,12 @@ from aidfront.models.exact.scales import FEW_UNITS, Scales
 from aidfront.models.exact.search_region import SLACK, Hyperplane
 from aidfront.models.solver.highs import Solution
 
-# Every plan that the ranking lists meets these. It knows of no other rows.
-PLAIN_ROWS = {"stock_limit", "demand_limit", "full_delivery", "min_share"}
-PLAIN_ROWS |= {"lack_total", "lack_difference", "loss_cuts", "_envy_cuts"}
-
 
 def can_rank(matrix: Matrix, scales: Scales) -> bool:
     """Ranking knows only the plain model, counts unit by unit, and has no place for near-ties."""
     few = matrix.problem.deliverable.sum() <= FEW_UNITS
     distinct = (scales.ties(scales.ceiling) < SLACK / 4 * scales.steps).all()
-    plain = matrix.extension is None and set(matrix.rows.names) <= PLAIN_ROWS
-    return bool(plain and few and scales.on_lattice.all() and distinct)
+    return bool(matrix.extension is None and few and scales.on_lattice.all() and distinct)
 
 
 def points_below(
