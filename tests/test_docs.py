@@ -63,6 +63,9 @@ def test_the_analysts_queries(cli, tmp_path, monkeypatch):
     assert cli("pick", "faster.nc", "--plan", scores[:, 0].argmin()).status == 0
     assert cli("pick", "faster.nc", "--plan", scores[:, 0].argmax()).status == 2
 
+    fairest = [run.share_met.min("site").max().item() for run in found["runs"].values()]
+    assert found["fairest"].tolist() == fairest
+
     assert undocumented((*result.variables, *result.attrs), "results") == []
 
 
@@ -75,6 +78,7 @@ def test_the_summarys_keys_are_documented(cli, tmp_path):
 def test_the_researchers_own_methods():
     found = run_python("docs/guides/research.md")
     assert found["checked"].attrs["passed"]
+    assert (found["batch"].values == found["checked"].score.values).all()
     stored = found["evolved"].score.sel(objective=["time", "unmet"]).values
     assert stored == pytest.approx(found["found"].F)
     assert undocumented(ALGORITHMS, "algorithms") == []

@@ -22,7 +22,7 @@ def result_of(routes="time\nA,X,2\nA,Y,3", items="item,weight\nrice,2\nsoap,1", 
 
 
 def side_by_side(*results):
-    return xr.concat(results, "run", data_vars="all", join="outer")
+    return xr.concat(results, "run", data_vars="all", join="outer", combine_attrs="drop_conflicts")
 
 
 def test_the_share_met_by_site_and_item_by_hand_and_after_an_edit():
