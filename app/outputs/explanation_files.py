@@ -13,6 +13,7 @@ from aidfront.outputs.summary_sheet import pages_sheet
 from aidfront.summary.document import Section, run_title
 from aidfront.summary.explanation import Page, donors_page, statements
 
+_LETTERS_A_LINE, _LINES_A_SHEET, _LINES_OF_HEADINGS = 100, 47, 12
 _COLUMNS = {
     "helps": "kind what where amount gain people people_item",
     "shortfalls": "site item needed received sent lacking share even_share reason why",
@@ -37,7 +38,8 @@ def write_explanation(path: PathLike, data: dict[str, Any]) -> None:
 def _html(pages: Sequence[Page], run: str) -> str:
     links = (f'<a href="#page-{at}">{_text(it.title)}</a>' for at, it in enumerate(pages))
     articles = (
-        f'<article id="page-{at}"><h1>{_text(title)}</h1><p class="quiet">{_text(run)}</p>\n'
+        f'<article id="page-{at}" style="--fit: {_fit(sections):.2f}">'
+        f'<h1>{_text(title)}</h1><p class="quiet">{_text(run)}</p>\n'
         f"{''.join(part for section in sections for part in _parts(section))}</article>"
         for at, (title, sections) in enumerate(pages)
     )
@@ -49,6 +51,13 @@ def _html(pages: Sequence[Page], run: str) -> str:
         links="\n".join(links) * (len(pages) > 1),
         articles="\n".join(articles),
     )
+
+
+def _fit(sections: Sequence[Section]) -> float:
+    """The scale at which a page fits one sheet of paper, as long as it can still be read."""
+    rows = sum(len(it.table.rows) for it in sections if it.table)
+    lines = sum(1 + len(note) // _LETTERS_A_LINE for it in sections for note in it.notes)
+    return min(max(_LINES_A_SHEET / (rows + lines + _LINES_OF_HEADINGS), 0.6), 1)
 
 
 def _parts(section: Section) -> Iterator[str]:

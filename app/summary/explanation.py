@@ -7,6 +7,7 @@ from aidfront.instances.sheets.findings import listed
 from aidfront.summary.document import Figure, Section, Table
 from aidfront.summary.figures import CUT_SHORT
 from aidfront.summary.formats import counted, number, percent, quantity
+from aidfront.summary.schedule import spans
 from aidfront.summary.timetable import extra_vehicle_words
 
 Data = dict[str, Any]
@@ -24,8 +25,7 @@ def statements(data: Data) -> list[Page]:
 
 
 def _statement(site: Data, data: Data) -> list[Section]:
-    needs, days = site["needs"], data["days"]
-    span = f" in {counted(days, 'day')}" if days else ""
+    needs, span = site["needs"], f" in {counted(data['days'], 'day')}" if data["days"] else ""
     if not needs:
         return [Section(f"No need is recorded for {site['site']}.")]
     first = site["deliveries"][0]["when"].partition(" to ")[0] if site["deliveries"] else None
@@ -56,6 +56,11 @@ def _statement(site: Data, data: Data) -> list[Section]:
         + ", ".join(f"{quantity(units)} {item}" for item, units in it["goods"].items())
         for it in site["deliveries"]
     ]
+    arrivals += [
+        f"No {it['item']} on day{'s' * (len(days) > 1)} {spans(days)}"
+        for it in data["rations"] or ()
+        if it["site"] == site["site"] and (days := it["days_without"])
+    ]
     return [
         Section(f"What it needs{span}, and what the plan sends", tiles, table, [key]),
         Section("Why it is short" if why else "Every need is met.", notes=why),
@@ -66,7 +71,8 @@ def _statement(site: Data, data: Data) -> list[Section]:
 def _because(text: str, needs: list[Data]) -> str:
     ahead = Counter(it["ahead"] for it in needs if it["ahead"]).most_common(_MOST_NAMED)
     others = f" More than the even share goes to {listed(name for name, _ in ahead)}."
-    return f"{listed([it['item'] for it in needs], most=len(needs))}: {text}{others * bool(ahead)}"
+    items = listed([it["item"] for it in needs], most=len(needs))
+    return f"{text} This is so for {items}.{others * bool(ahead)}"
 
 
 def _named(it: Data) -> str:
@@ -102,8 +108,8 @@ def donors_page(data: Data) -> Page:
     notes = [f"{counted(data['tried'], 'change')} tried, one at a time: the gains do not add up."]
     if is_schedule:
         notes.append(
-            "Each gain is that of a schedule found with the change. Gains under "
-            f"{_gain(data['least_gain'], data)} are left out, since they may be chance."
+            "Each gain is that of a schedule found with the change, less "
+            f"{_gain(data['noise'], data).lstrip('+')} that may be chance."
         )
     if has_people:
         when = " on an average day" * is_schedule

@@ -113,7 +113,7 @@ def _resumed(schedule: Schedule, changes: str) -> Data:
 
 def _changes(data: Data, schedule: Schedule) -> Section:
     tiles = [
-        Figure(words, f"{len(numbers):,}", _spans(numbers))
+        Figure(words, f"{len(numbers):,}", spans(numbers))
         for fate, words in _FATES.items()
         if (numbers := data["resumed"][fate])
     ]
@@ -176,8 +176,8 @@ def _rations(data: Data) -> Section:
     rows = [
         [
             f"{it['site']}: {it['item']}",
-            _spans(it["days_without"]),
-            _spans(it["days_short"]),
+            spans(it["days_without"]),
+            spans(it["days_short"]),
             percent(it["share_met"]),
         ]
         for it in data["rations"]
@@ -237,7 +237,7 @@ def _proof(data: Data, schedule: Schedule) -> Section:
     return Section(bound_words(schedule, data["relief_bound"]), notes=[note])
 
 
-def _spans(numbers: Sequence[int]) -> str:
+def spans(numbers: Sequence[int]) -> str:
     """`1-3, 7`, for numbers in order."""
     runs = (
         [it for _, it in run] for _, run in groupby(enumerate(numbers), lambda it: it[1] - it[0])

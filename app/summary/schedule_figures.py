@@ -41,7 +41,7 @@ def schedule_figures(schedule: Schedule, least_share: float) -> dict[str, Any]:
             {"site": it["site"], "share_met": it["share_met"], "reason": reasons[it["site"]]}
             for it in sorted(behind, key=lambda it: it["share_met"])
         ],
-        "rations": _rations(schedule),
+        "rations": missed_rations(schedule),
         "left_in_depots": _left(schedule, obstacles),
         "fleet": fleet_figures(schedule),
     }
@@ -87,7 +87,7 @@ def _sites(schedule: Schedule) -> Records:
     ]
 
 
-def _rations(schedule: Schedule) -> Records:
+def missed_rations(schedule: Schedule) -> Records:
     """The daily needs that are not met in full every day, the longest without any first."""
     shares, days = schedule.shares, np.arange(1, schedule.horizon.days + 1)
     is_short, is_none = shares < 1 - ROUNDING, shares == 0

@@ -21,7 +21,7 @@ _MOST_TRIED = 15
 
 
 def round_helps(short: Shortfalls, clock: Clock, control: RunControl) -> dict[str, Any]:
-    """The keys `helps`, `tried` and `least_gain`. No search is involved, so there is no noise."""
+    """The keys `helps`, `tried` and `noise`, of which there is none."""
     given, scenario, plan, needed, lacking = short.totals
     opened: dict[str, Any] = {"route_open": with_unserved_lanes(TripCosts.of(scenario))}
     given = replace(given, **opened)
@@ -56,7 +56,7 @@ def round_helps(short: Shortfalls, clock: Clock, control: RunControl) -> dict[st
             continue
         if (gain := float(more @ given.importance / whole)) > 1e-12:
             found.append(offer.found(gain, more, given))
-    return {"helps": offers.best_of_each(found), "tried": done, "least_gain": 0.0}
+    return {"helps": offers.best_of_each(found), "tried": done, "noise": 0.0}
 
 
 def _drivable(given: Scenario, clock: Clock) -> np.ndarray:

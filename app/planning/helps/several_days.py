@@ -4,6 +4,7 @@ The trips are first searched for relief alone, so that no change is credited wit
 or giving up no relief for cost, would have found anyway.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -17,7 +18,7 @@ from aidfront.models.periods.horizon import Horizon
 from aidfront.models.periods.relief import relief, worth
 from aidfront.models.periods.round_trips import earliest_arrivals
 from aidfront.models.periods.schedule import Entry, Schedule
-from aidfront.models.run_control import RunControl
+from aidfront.models.run_control import RunControl, Stage
 from aidfront.models.shortfalls import Shortfalls
 from aidfront.models.solver.proof import InternalError
 from aidfront.models.transport.clock import DAY, day_of
@@ -34,53 +35,55 @@ class Trials:
     glance: float = 0.01
     trial: float = 0.06
     # The offers of stock, and of each other kind, that get a glance.
-    lots: int = 20
+    lots: int = 28
     others: int = 8
-    finalists: int = 10
-    # As a share of the relief: runs with different seeds differ by about so much.
-    noise: float = 0.005
+    finalists: int = 14
+    # Taken off every gain, as a share of the relief. Two runs may differ by about so much.
+    noise: float = 0.01
 
 
 def schedule_helps(
     schedule: Schedule,
     short: Shortfalls,
     options: ScheduleOptions,
+    most_found: float,
     control: RunControl,
-    trials: Trials | None = None,
 ) -> dict[str, Any]:
-    """The keys `helps`, `tried` and `least_gain`."""
-    trials, given = trials or Trials(), schedule.given
+    """The keys `helps`, `tried` and `noise`. `most_found` is the relief before cost was cut."""
+    trials, given = Trials(), schedule.given
     tried = _stock_offers(schedule, short)[: trials.lots]
     rules = offers.rule_offers(given, short.blamed)
     for some in (_vehicle_offers(schedule), offers.road_offers(given), rules):
         tried += some[: trials.others]
-    start = _searched(schedule, given, trials.polish, options, control)
-    again = _searched(start, given, trials.trial, options, control)
+    start = _searched(schedule, given, trials.polish, options, Stage(control, 0.2, (0, 0.2)))
+    again = _searched(start, given, trials.trial, options, Stage(control, 0.05, (0.2, 0.2)))
     base = max(schedule, start, again, key=lambda it: it.relief)
-    least = max(trials.noise * base.relief, 2 * abs(again.relief - start.relief), 1e-9)
+    noise = max(trials.noise * base.relief, 2 * abs(again.relief - start.relief), 1e-9)
 
-    def attempts(some: list[Offer], effort: float, bar: float) -> list[dict[str, Any]]:
-        found = []
+    def attempts(some: list[Offer], effort: float, bar: float) -> Iterator[dict[str, Any]]:
         for at, offer in enumerate(some):
             if control.stop_reason:
-                break
-            control.report(bar + at / len(some) / 2, "trying what would help")
+                return
+            done = bar + 0.4 * at / len(some)
+            stage = Stage(control, 0.4 / len(some) / (1 - done), (done, done))
             try:
-                after = _searched(start, offer.changed(), effort, options, control)
+                after = _searched(start, offer.changed(), effort, options, stage)
             except InputError:
                 continue
-            # More stock raises the even share, and so the worth of trips that have not changed.
-            own = after.relief - relief(after.horizon, base.delivered)
+            # A new run may give up its tolerance for cost.
+            kept = (1 - options.tolerance) * after.relief - schedule.relief
+            gain = min(after.relief - max(base.relief, most_found), kept) - noise
+            # More stock raises the even share, and so the worth even of trips that do not change.
+            is_used = after.relief - relief(after.horizon, base.delivered) > noise / 2
             more = ((after.shares - base.shares).mean(axis=2) * base.horizon.need).sum(axis=0)
-            gain = after.relief - base.relief if own > least else min(own, least)
-            found.append(offer.found(gain, more / given.parts, given) | {"offer": offer})
-        return found
+            found = offer.found(gain if is_used else min(gain, 0), more / given.parts, given)
+            yield found | {"relief": after.relief, "offer": offer}
 
-    glanced = attempts(tried, trials.glance, 0)
+    glanced = list(attempts(tried, trials.glance, 0.2))
     finalists = [it["offer"] for it in offers.best_of_each(glanced)[: trials.finalists]]
-    found = offers.best_of_each(glanced + attempts(finalists, trials.trial, 0.5))
-    helps = [it for it in found if it.pop("offer") and it["gain"] > least]
-    return {"helps": helps, "tried": len(glanced), "least_gain": least}
+    found = offers.best_of_each([*glanced, *attempts(finalists, trials.trial, 0.6)])
+    helps = [it for it in found if it.pop("offer") and it["gain"] > 0]
+    return {"helps": helps, "tried": len(glanced), "noise": noise}
 
 
 def _searched(
@@ -93,20 +96,18 @@ def _searched(
     effort = replace(usual, **scaled, for_relief=0.99, keeping=0.01, relief_to_replan=0.0)
     horizon = Horizon.of(given.in_parts(), start.horizon.days, start.horizon.clock)
     planned = tuple(it.trip for it in start.driven if not it.has_left)
-    earlier = Earlier(start.from_day, past.trips, past.lost, planned)
-    quiet = _Silent(within=control)
-    found = search_schedule(horizon, replace(options, tolerance=0.0, effort=effort), quiet, earlier)
+    start = replace(start, given=given, horizon=horizon)
+    earlier = Earlier(start.from_day, past.trips, past.lost, planned, start.forfeited)
+    found = search_schedule(
+        horizon, replace(options, tolerance=0.0, effort=effort), control, earlier
+    )
     first = max((it.number for it in past.entries), default=0) + 1
     entries = past.entries + tuple(Entry(*it) for it in enumerate(found.trips, first))
-    after = replace(start, given=given, horizon=horizon, entries=entries)
-    if breaches := after.breaches():
-        raise InternalError(f"The trips fail their replay ({breaches[0]}).")
-    return after
-
-
-class _Silent(RunControl):
-    def report(self, share_done: float | None, words: str) -> None:
-        """One search's progress says nothing of the whole."""
+    breaches = (after := replace(start, entries=entries)).breaches()
+    if broken := [it for it in breaches if it.trip]:
+        raise InternalError(f"The trips fail their replay ({broken[0]}).")
+    # The rest are promises, which a short search may miss.
+    return start if breaches else after
 
 
 def _stock_offers(schedule: Schedule, short: Shortfalls) -> list[Offer]:

@@ -64,6 +64,7 @@ SWAPPED = {"sites": [("Ash", 1), ("Birch", 9)]}
 RATIONS = {"demand": [("Ash", "rice", None, 10), ("Birch", "rice", None, 10)]}
 CAP = {"rules": [(None, "Birch", "rice", None, 4, "a small store")]}
 PROMISE = {"rules": [(None, "Ash", "rice", 18, None, "promised")]}
+RESERVE = {"rules": [("North", None, "rice", None, 20, "a reserve")]}
 NO_RULE = {"rules": [(None, "Ash", "rice", None, 99, "")]}
 CAUSES = {
     "a closed road": ("access", {"routes": [NEAR, SHUT]}, {"routes": [NEAR, FAR]}),
@@ -89,6 +90,12 @@ CAUSES = {
         trucks(1, 4) | {"at_most": {"cost": 4}},
         {"at_most": {"cost": 99}},
     ),
+    "a cap": ("rule", CAP, NO_RULE),
+    "a promise to another": ("rule", rice(20) | PROMISE, NO_RULE),
+    "a cap, and little stock": ("rule", rice(20) | CAP, NO_RULE),
+    "one round, a cap": ("rule", ONE_ROUND | CAP, NO_RULE),
+    "one round, a reserve": ("rule", ONE_ROUND | RESERVE, NO_RULE),
+    "one round, a promise": ("rule", ONE_ROUND | rice(20) | PROMISE, NO_RULE),
     "one round, a closed road": (
         "access",
         ONE_ROUND | {"routes": [NEAR, SHUT]},
@@ -114,6 +121,7 @@ def test_lifting_the_cause_that_is_named_raises_the_share(case):
     reason, cause, lifted = CAUSES[case]
     before = at_birch(planned(cause))
     assert before["reason"] == reason
+    assert all(rule[-1] in before["why"] for rule in cause.get("rules", ()))
     assert at_birch(planned(cause, lifted))["share"] > before["share"]
 
 
@@ -131,6 +139,12 @@ def test_a_statement_has_the_figures_and_the_times():
 
 
 GAINS = {
+    "rule": (
+        CAP,
+        NO_RULE,
+        ("at most 4 rice to Birch (a small store)", "the rules frame, row 0", None),
+        80,
+    ),
     "stock": (rice(20), rice(30), ("rice", "North", 10), 50),
     "road": ({"routes": [NEAR, SHUT]}, {"routes": [NEAR, FAR]}, ("road", "North to Birch", 4), 100),
     "vehicle": (
@@ -154,7 +168,8 @@ def test_the_best_help_is_found_and_a_new_run_gains_as_much(kind, form):
     assert (best["kind"], best["what"], best["where"], best["amount"]) == (kind, *named)
     assert best["people"] == people
     if "relief" in before.attrs:
-        assert best["gain"] == pytest.approx(after.attrs["relief"] - before.attrs["relief"], 0.05)
+        assert best["relief"] == pytest.approx(after.attrs["relief"])
+        assert 0.8 < best["gain"] / (after.attrs["relief"] - before.attrs["relief"]) < 1
     else:
         assert best["gain"] == (after["allocation"].sum() - before["allocation"].sum()) / 40
 
@@ -190,7 +205,10 @@ def test_every_form_tells_the_same_and_names_stay_text(cli, tmp_path):
     assert (sheets["shortfalls"]["A2"].value, sheets["shortfalls"]["A2"].data_type) == (name, "s")
     assert sheets["helps"]["E2"].value == pytest.approx(data["helps"][0]["gain"])
     text = cli("explain", stored).out
-    for words in ("Send 10 rice to North by day 1", "rice: There is not enough for everyone."):
+    for words in (
+        "Send 10 rice to North by day 1",
+        "not enough for everyone. This is so for rice.",
+    ):
         assert words in text
         assert words in html
 
