@@ -4,9 +4,12 @@ import argparse
 import os
 import subprocess
 import tempfile
+import time
 import tomllib
 import venv
 from pathlib import Path
+from urllib.parse import urljoin
+from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
 COMMANDS = (
     "generate flood -o 洪水.xlsx",
@@ -41,6 +44,7 @@ def check(requirement: str, root: Path, *, lowest: bool) -> None:
     aidfront = [programs / "python", "-m", "aidfront"]
     for command in (*COMMANDS, STUDY) if lowest else COMMANDS:
         subprocess.run(aidfront + command.split(), cwd=work, check=True, stdout=subprocess.DEVNULL)
+    _check_serving(aidfront, work)
     unsaved = subprocess.run([*aidfront, "exact", "example:tiny"], cwd=work, capture_output=True)
     if unsaved.returncode != 2 or b"--output" not in unsaved.stderr:
         raise SystemExit("A required option is not enforced.")
@@ -48,6 +52,25 @@ def check(requirement: str, root: Path, *, lowest: bool) -> None:
     # Permissions do not bind root, so a read-only install is checked by its outcome.
     if written := _files(installed) - before:
         raise SystemExit(f"aidfront wrote into its own installation: {sorted(written)}")
+
+
+def _check_serving(aidfront: list, work: Path) -> None:
+    """The pages are installed, a form is understood, and a child process reads the files."""
+    command = [*aidfront, "serve", "opération", "--no-browser"]
+    browser = build_opener(ProxyHandler({}), HTTPCookieProcessor())
+    with subprocess.Popen(command, cwd=work, stdout=subprocess.PIPE) as server:
+        try:
+            link = next(it for it in server.stdout or () if b"http://" in it).decode().strip()
+            files = browser.open(link).url
+            browser.open(urljoin(files, "static/app.js"))
+            page = browser.open(f"{files}/add", b"revision=1&example=flood").read()
+            while b"data-poll" in page:
+                time.sleep(0.5)
+                page = browser.open(files).read()
+        finally:
+            server.kill()
+    if b"Ready to plan" not in page:
+        raise SystemExit("serve did not read its example.")
 
 
 def _lower_bounds() -> list[str]:

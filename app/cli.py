@@ -15,6 +15,7 @@ from aidfront.instances.version import VERSION
 from aidfront.terminal import say, warn
 
 COMMANDS: tuple[str, ...] = (
+    "serve",
     "check",
     "schedule",
     "dispatch",

@@ -17,6 +17,7 @@ from benchmarks import (
     routing,
     scaling,
     schedule,
+    serving,
     workbook,
 )
 from benchmarks.bench import Bench, Row
@@ -40,6 +41,7 @@ TABLES: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "explain": schedule.explanation,
     "weeks": schedule.sizes,
     "workbook": workbook.against_openpyxl,
+    "serve": serving.while_planning,
 }
 NEED_DATA = {"exact", "regret", "shares", "fronts", "dispatch", "haulage", "aims", "tours", "week"}
 LIBRARIES = ("numpy", "numba", "pymoo", "pyomo", "highspy", "pyvrp")

@@ -33,7 +33,12 @@ COMPILED = (
     "models.periods.bound",
 )
 # What drives a real browser, a cluster or a whole page of the manual.
-SLOW = "app/outputs/page/", "validation/study/execution/", "app/test_walkthrough.py"
+SLOW = (
+    "app/outputs/page/",
+    "app/web/live/",
+    "validation/study/execution/",
+    "app/test_walkthrough.py",
+)
 
 
 class Outcome(NamedTuple):

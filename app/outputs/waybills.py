@@ -37,13 +37,11 @@ _GAP = _row((None, TEXT, 1), height=8)
 
 def waybills(manifests: Manifests, run: str) -> PrintedSheet:
     """All in one sheet. Past `MOST_PAGES` it ends with a note, which is also a warning."""
-    # Trips that were planned again keep their numbers, which then count nothing.
     count, pages = len(manifests.trips), list[list[Row]]()
-    of_all = f" of {count:,}" * (max(manifests.numbered) == count)
-    for done, lines in enumerate(manifests.trips):
-        if len(pages) + len(more := _pages(manifests, lines, run, of_all)) > MOST_PAGES:
+    for done, (trip, more) in enumerate(waybill_pages(manifests, run)):
+        if len(pages) + len(more) > MOST_PAGES:
             note = (
-                f"{_WORD}s are left out from trip {lines[0].trip} on, {count - done:,} in all: a "
+                f"{_WORD}s are left out from trip {trip} on, {count - done:,} in all: a "
                 f"sheet holds {MOST_PAGES:,} pages. The depots' loading orders have every trip."
             )
             notify(note)
@@ -51,6 +49,14 @@ def waybills(manifests: Manifests, run: str) -> PrintedSheet:
             break
         pages += more
     return PrintedSheet(_WIDTHS, [row for page in pages for row in page])
+
+
+def waybill_pages(manifests: Manifests, run: str) -> Iterator[tuple[int, list[list[Row]]]]:
+    """Each trip's number, and the rows of its pages."""
+    # Trips that were planned again keep their numbers, which then count nothing.
+    count = len(manifests.trips)
+    of_all = f" of {count:,}" * (max(manifests.numbered, default=0) == count)
+    return ((it[0].trip, _pages(manifests, it, run, of_all)) for it in manifests.trips)
 
 
 def _pages(manifests: Manifests, lines: list[Line], run: str, of_all: str) -> list[list[Row]]:

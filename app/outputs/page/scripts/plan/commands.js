@@ -63,4 +63,11 @@ function showCommands() {
   show("command", "pick", byNumber, `list-plan-${number}`);
   byId("commands").hidden = IS_DISPATCH || Boolean(DATA.faults[choice.selected]);
   byId("priorities").hidden = !byPriorities;
+  // The web app puts its bar on the page, and a link then stands in for the commands.
+  const [served, link] = [byId("served"), byId("dispatch-chosen")];
+  if (!served) return;
+  link.hidden = byId("commands").hidden;
+  link.href = `${served.dataset.dispatch}?plan=${number}`;
+  link.textContent = `Dispatch plan ${number}`;
+  byId("commands").hidden = true;
 }

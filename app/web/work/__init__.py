@@ -1,0 +1,1 @@
+"""What runs in a child process: reading the files, planning and explaining."""
