@@ -1,6 +1,7 @@
 """The course of the search: grow the trips, anneal for the most relief, then for the least cost."""
 
 import math
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,8 @@ from aidfront.models.run_control import RunControl
 __all__ = ["Earlier", "Effort", "Found", "ScheduleOptions", "search_schedule"]
 
 _GROWING = 0.03
+# Where a promise was missed, the shares of the run by which it is kept, and relief raised again.
+_AGAIN = 0.8, 0.93
 _ROUNDING = 1e-12
 # The highest price of an unmet promise, as a multiple of that of leaving out every site.
 _PROMISES_FIRST = 1e4
@@ -39,7 +42,9 @@ def search_schedule(
     search = _Search(initial, options, Cooling(control, options.workers))
     if np.isfinite(initial.hours).any():
         search.grow()
-        search.raise_relief()
+        search.raise_relief(options.effort.for_relief)
+        if search.misses_a_promise and search.keep_promises():
+            search.raise_relief(_AGAIN[1], stake=math.inf)
         search.cut_cost()
         search.hasten()
         search.spare_the_plan()
@@ -57,14 +62,14 @@ class _Schedule(NamedTuple):
         return _Schedule(copied(self.roster), copied(self.needs))
 
     def __getattr__(self, name: str) -> float:
-        sums = self.needs.sums if name in SUMS.fields else self.roster.totals
+        sums = self.needs.sums if name in (SUMS.names or ()) else self.roster.totals
         return float(sums[name][0])
 
 
 class _Search:
     def __init__(self, initial: InitialState, options: ScheduleOptions, cooling: Cooling) -> None:
         self.initial, self.options, self.cooling = initial, options, cooling
-        self.effort, self.floor = options.effort, 0.0
+        self.effort, self.floor, self.done = options.effort, 0.0, 0.0
         spent = sum(trip.cost for trip in initial.earlier.standing)
         self.budget = max(options.budget - spent, 0.0) * (1 + _ROUNDING)
         streams = new_streams(np.random.default_rng(options.seed), CHAINS)
@@ -90,6 +95,12 @@ class _Search:
     ) -> None:
         chain.needs.sums["floor"] = self.floor
         anneal(self.initial.transport, *chain, mode, math.ceil(moves), work, heat)
+
+    def _rounds(
+        self, count: int, until: float, words: str, run: Callable[[int, float], None]
+    ) -> Iterator[float]:
+        span, self.done = (self.done, until), until
+        return self.cooling.rounds(count, span, words, run)
 
     def _keep(self, state: _Schedule, target: _Schedule | None = None) -> None:
         for ours, theirs in zip(target or self.best, state, strict=True):
@@ -151,7 +162,7 @@ class _Search:
         prepare()
         run(0, 0)
         before = -1.0
-        for _ in self.cooling.rounds(100, (0, _GROWING), "adding trips", run):
+        for _ in self._rounds(100, _GROWING, "adding trips", run):
             prepare()
             if self.gain < 1.002 * before:
                 break
@@ -180,11 +191,11 @@ class _Search:
             self._keep(best)
         self.best_relief = self.best.relief
 
-    def raise_relief(self) -> None:
+    def raise_relief(self, until: float, stake: float = 1.0) -> None:
         """The floor follows the overall share between rounds, never within one, so that no chain
         can meet it by sending less."""
         effort, share, prices = self.effort, self.effort.for_relief, [1e-3] * CHAINS
-        stakes = [1.0] * CHAINS
+        stakes = [stake] * CHAINS
 
         def run(chain: int, done: float) -> None:
             # Within a budget, cost gets the price at which the chain just spends it.
@@ -205,10 +216,31 @@ class _Search:
 
         self._raise_floor(0)
         rounds = round(share * self.rounds)
-        for done in self.cooling.rounds(rounds, (_GROWING, share), "raising relief", run):
+        for done in self._rounds(rounds, until, "raising relief", run):
             self._set_scale()
             self._raise_floor(done)
             self._keep_most_relief()
+
+    @property
+    def misses_a_promise(self) -> bool:
+        """All that are forfeited come to less than this."""
+        return self.best.unmet >= 0.5
+
+    def keep_promises(self) -> bool:
+        """Anneal at the heat of the promises, where relief counts for little, until they are kept."""
+
+        def run(chain: int, done: float) -> None:
+            self._set_terms(self.chains[chain], 1e-3, 0, 1)
+            moves, work = self.moves / self.rounds, self.work / self.rounds
+            self._run(self.chains[chain], SEARCH, moves, work, temperature(0.3, 0.02, done) * self.gain)
+
+        for _ in self._rounds(self.rounds, _AGAIN[0], "keeping the promises", run):
+            self._keep_most_relief()
+            if not self.misses_a_promise:
+                for state in self.states:
+                    self._keep(self.best, state)
+                return True
+        return False
 
     def _raise_floor(self, done: float) -> None:
         met = max(state.met for state in (self.best, *self.states))
@@ -247,7 +279,7 @@ class _Search:
             return -state.unmet, is_allowed, -round(cost, 11), relief, -state.stops
 
         rounds = round((1 - effort.for_relief) * self.rounds)
-        for _ in self.cooling.rounds(rounds, (effort.for_relief, 1), "cutting cost", run):
+        for _ in self._rounds(rounds, 1, "cutting cost", run):
             if (best := max(self.best, *self.states, key=rank)) is not self.best:
                 self._keep(best)
         self.best_relief = max(self.best_relief, self.best.relief)
