@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from aidfront.instances.arrays import Floats
+from aidfront.instances.arrays import Bools, Floats
 from aidfront.instances.days import as_date
 from aidfront.instances.schema import ARC_DIMS
 from aidfront.instances.specs import FIRST_DATE
@@ -58,6 +58,20 @@ class Rule(NamedTuple):
         """The part of a plan (depot, site, item) that counts. For a hub that is none."""
         labels = scenario.labels
         return tuple(_matching(getattr(self, axis), labels[axis]) for axis in ARC_DIMS)
+
+    @property
+    def is_on_leaving(self) -> bool:
+        """With a depot and no site, it counts all that leaves: for hubs too, and lost loads."""
+        return bool(self.depot and not self.site)
+
+    def ends(self, scenario: Labelled) -> tuple[Bools, Bools]:
+        """The depots that count, and the places, which are the sites and then the depots."""
+        sites, depots = scenario.labels["site"], scenario.labels["depot"]
+        places = np.arange(len(sites + depots))
+        counted = places < len(sites + depots if self.is_on_leaving else sites)
+        if self.site:
+            counted = places == (sites + depots).index(self.site)
+        return np.array([self.depot in ("", name) for name in depots]), counted
 
     def weights(self, scenario: Labelled) -> Floats:
         """What one unit adds to the total: (item)."""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from aidfront.models.periods.obstacles import Obstacles
-from aidfront.models.periods.relief import share_met
+from aidfront.models.periods.relief import met_so_far, share_met
 from aidfront.models.periods.schedule import Schedule
 from aidfront.models.transport.clock import DAY, worked
 from aidfront.models.transport.haulage import TripCosts
@@ -53,7 +53,7 @@ def _by_day(schedule: Schedule) -> Records:
     weight, daily = horizon.scenario.importance * horizon.need, horizon.is_daily
     rations = weight[daily] @ shares[daily]
     whole = (horizon.whole_need @ horizon.scenario.importance).sum()
-    so_far = weight[~daily] @ shares[~daily] + np.cumsum(rations)
+    so_far = met_so_far(horizon, shares).sum(axis=0)
     loads = horizon.scenario.unit_load @ schedule.delivered.sum(axis=0)
     return [
         {

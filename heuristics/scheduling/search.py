@@ -227,12 +227,14 @@ class _Search:
         return self.best.unmet >= 0.5
 
     def keep_promises(self) -> bool:
-        """Anneal at the heat of the promises, where relief counts for little, until they are kept."""
+        """Anneal at the promises' heat, where relief counts for little, until they are kept."""
 
         def run(chain: int, done: float) -> None:
             self._set_terms(self.chains[chain], 1e-3, 0, 1)
             moves, work = self.moves / self.rounds, self.work / self.rounds
-            self._run(self.chains[chain], SEARCH, moves, work, temperature(0.3, 0.02, done) * self.gain)
+            self._run(
+                self.chains[chain], SEARCH, moves, work, temperature(0.3, 0.02, done) * self.gain
+            )
 
         for _ in self._rounds(self.rounds, _AGAIN[0], "keeping the promises", run):
             self._keep_most_relief()

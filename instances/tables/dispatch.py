@@ -126,6 +126,8 @@ def _sort_sheets(
     main = by_title.pop(MAIN_SHEET, None)
     # What is still lacking has a column `sent`, and with one depot would pass for a list.
     by_title.pop(fold(LACKING_SHEET), None)
+    if RULES_SHEET not in context.known["depot"].labels:
+        by_title.pop(RULES_SHEET, None)
     is_depot = TRIPS_SHEET in context.known["depot"].labels and "trips(2)" not in by_title
     trips = None if is_depot else by_title.pop(TRIPS_SHEET, None)
     lists = [sheet for sheet in by_title.values() if has_columns(sheet, spec, context)]

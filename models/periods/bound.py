@@ -220,4 +220,7 @@ def _needs(horizon: Horizon) -> Needs:
     received = np.where(horizon.is_daily, 0, horizon.received) / np.maximum(horizon.need, 1)
     arrays = horizon.need * 1.0, horizon.weight / horizon.days, horizon.is_daily * np.int64(1)
     opens = day_of(np.nan_to_num(earliest_arrivals(horizon)[: len(received)], posinf=1e9)) - 1
+    for it in (it for it in horizon.tallies if not it.rule.most and not it.rule.depot):
+        barred = np.ix_(it.places[: len(opens)], it.weights > 0)
+        opens[barred] = np.maximum(opens[barred], min(it.due, horizon.days))
     return Needs._make(map(np.ascontiguousarray, (*arrays, received, opens, horizon.even_share)))

@@ -25,7 +25,7 @@ class Obstacles:
         past, spare = self._schedule.past, self._reached(self.spare)
         before = past.onward(past.stock)
         stocked = replace(before, arrivals=np.ones_like(before.arrivals))
-        has_goods = self.spare.arrivals.any(axis=2)[:, None]
+        has_goods = self.spare.arrivals.sum(axis=2)[:, None] > 0
         tests = {
             "access": self._reached(stocked),
             "goods": self._reached(before) & self._lacks,

@@ -16,6 +16,7 @@ from aidfront.instances.rules import Rule
 from aidfront.models.definition.conflicts import irreducible_conflict
 from aidfront.models.periods.horizon import Horizon
 from aidfront.models.periods.round_trips import RoundTrips, earliest_arrivals, least_costs
+from aidfront.models.periods.tallies import Tally
 from aidfront.models.solver.highs import SolverFailure, Status, Stopped
 from aidfront.models.solver.milp import Effort, Milp, Solver
 from aidfront.models.transport.clock import DAY, worked
@@ -38,7 +39,14 @@ class Prover:
 
     def conflicts(self, rules: Sequence[Rule]) -> Iterator[list[int]]:
         """Irreducible sets, by position. Each is sought with the promises of the last lifted."""
-        rules = list(rules)
+        rules, scenario, clock = list(rules), self.horizon.scenario, self.horizon.clock
+        earliest = earliest_arrivals(self.horizon)
+        # After days have passed there may be many of these, and they need no LP.
+        for at, it in enumerate(Tally.of(rule, scenario, clock) for rule in rules):
+            soonest = earliest[it.places][:, it.weights > 0].min(initial=np.inf)
+            if it.rule.least and soonest >= DAY * it.due:
+                rules[at] = it.rule._replace(at_least=0.0)
+                yield [at]
         while not self.may_hold(rules):
             yield (found := [rules.index(it) for it in irreducible_conflict(rules, self.may_hold)])
             for at in found:
@@ -89,7 +97,7 @@ def _relaxation(horizon: Horizon, budget: float, most_flows: int) -> Milp | None
     if is_wanted.sum() * len(deadlines) ** 1.5 > most_flows:
         return None
 
-    hours, overnight, first_day, last_day = (it[fleet] for it in horizon.clock.shifts(scenario))
+    hours, overnight, first_day, last_day = np.array(horizon.clock.shifts(scenario))[:, *fleet]
     opens, closes = worked(DAY * (first_day - 1), hours), hours * last_day
     stocked = earliest_arrivals(horizon)[sites + groups.depot].clip(max=DAY * (horizon.days + 1))
     ready = np.maximum(opens[:, None], worked(stocked, hours[:, None]))
@@ -109,6 +117,7 @@ def _relaxation(horizon: Horizon, budget: float, most_flows: int) -> Milp | None
     wanted = horizon.wanted[place.clip(max=sites - 1), item]
     most = np.minimum(turns * groups.fit[group, item], wanted)
     flows = milp.add_columns(0, np.where(place < sites, most, np.inf))
+    # The solver needs a column, even where nothing can arrive.
     milp.add_columns(0, 0)
 
     def limit(keys: Ints, rates: Floats | float, most: Floats, among: np.ndarray) -> None:
@@ -145,6 +154,6 @@ def _relaxation(horizon: Horizon, budget: float, most_flows: int) -> Milp | None
         milp.add_rows("stock", *terms, upper=held)
     for it in horizon.tallies:
         rates = it.counts(depot, place, day) * it.weights[item]
-        terms = ((0, flows[rates > 0], rates[rates > 0]),)
-        milp.add_rows("rule", *terms, lower=it.rule.least, upper=it.rule.most)
+        counted = 0, flows[rates > 0], rates[rates > 0]
+        milp.add_rows("rule", counted, lower=it.rule.least, upper=it.rule.most)
     return milp

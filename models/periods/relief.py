@@ -64,12 +64,16 @@ def relief(horizon: Horizon, delivered: Ints) -> float:
 
 def share_met(horizon: Horizon, delivered: Ints) -> ShareMet:
     """What was received counts. Of a daily need, only what can be used within the days does."""
-    share = shares(horizon, delivered)
-    needed = horizon.scenario.importance * horizon.whole_need
-    met = (needed * np.where(horizon.is_daily, share.mean(axis=2), share[..., -1])).sum(axis=1)
-    whole = needed.sum(axis=1)
+    met = met_so_far(horizon, shares(horizon, delivered))[:, -1]
+    whole = horizon.whole_need @ horizon.scenario.importance
     by_site = np.divide(met, whole, out=np.ones(len(met)), where=whole > 0)
     return ShareMet(by_site, float(met.sum() / whole.sum()) if whole.any() else 1.0)
+
+
+def met_so_far(horizon: Horizon, share: Floats) -> Floats:
+    """Of each site's need in all the days, by importance, how much is met by each: (site, day)."""
+    so_far = np.where(horizon.is_daily[..., None], share.cumsum(axis=2), share)
+    return np.asarray(np.einsum("jkt,jk->jt", so_far, horizon.scenario.importance * horizon.need))
 
 
 def movements(

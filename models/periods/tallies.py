@@ -13,11 +13,7 @@ from aidfront.models.transport.clock import Clock
 
 
 class Tally(NamedTuple):
-    """A rule in parts, as the deliveries that it counts. `due` is their last day, or infinite.
-
-    With a depot and no site it counts all that leaves the depot: for hubs too, and lost loads.
-    With neither, it counts only what reaches sites, so that nothing counts twice.
-    """
+    """A rule in parts, as the deliveries that it counts. `due` is their last day, or infinite."""
 
     rule: Rule
     depots: Bools
@@ -27,25 +23,18 @@ class Tally(NamedTuple):
 
     @classmethod
     def of(cls, rule: Rule, scenario: Scenario, clock: Clock) -> Tally:
-        names = scenario.sites + scenario.depots
-        places = np.arange(len(names)) < (len(names) if rule.depot else len(scenario.sites))
-        if rule.site:
-            places = np.arange(len(names)) == names.index(rule.site)
-        depots = np.array([rule.depot in ("", name) for name in scenario.depots])
         (due,) = clock.days(np.array([rule.by_day]), f"{rule.source or 'A rule'}: by_day")
-        return cls(rule, depots, places, rule.weights(scenario), float(np.fmin(due, np.inf)))
+        return cls(rule, *rule.ends(scenario), rule.weights(scenario), float(np.fmin(due, np.inf)))
 
     def counts(self, depot: Any, place: Any, day: Any, is_lost: Any = False) -> Any:
         """Whether it counts what a depot's trips bring to a place on a day. They broadcast."""
-        counts_lost = bool(self.rule.depot and not self.rule.site)
-        return (
-            self.depots[depot] & self.places[place] & (day <= self.due) & (is_lost <= counts_lost)
-        )
+        is_in_time = (day <= self.due) & (is_lost <= self.rule.is_on_leaving)
+        return self.depots[depot] & self.places[place] & is_in_time
 
     @property
     def arcs(self) -> tuple[Ints, ...]:
         """An index of the cells (depot, place, item) that count on some day."""
-        return np.ix_(self.depots, self.places, self.weights > 0)
+        return np.ix_(*map(np.flatnonzero, (self.depots, self.places, self.weights)))
 
     def units(self, total: float) -> Floats:
         """How many units of each counted item alone come to this total, a rounding over."""

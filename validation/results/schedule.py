@@ -61,7 +61,7 @@ def figures_of(schedule: Schedule) -> xr.Dataset:
         np.moveaxis(it, 2, 0) for it in (schedule.shares, schedule.delivered, schedule.stock)
     )
     by_site = share_met(horizon, schedule.delivered).by_site
-    variables = {
+    variables: dict[str, tuple[Any, Any, str]] = {
         "share_met": (
             ("day", "site", "item"),
             np.where(horizon.need > 0, shares, np.nan),

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from aidfront.models.periods.relief import movements
+from aidfront.models.periods.relief import met_so_far, movements
 from aidfront.models.periods.schedule import Schedule
 from aidfront.models.totals import Totals
 from aidfront.models.transport.clock import DAY
@@ -21,6 +21,7 @@ def schedule_content(result: xr.Dataset, schedule: Schedule, summary: Summary) -
     timetable = timetable_content(totals.given, horizon.clock, [it.trip for it in schedule.entries])
     for shown, entry in zip(timetable["trips"], schedule.entries, strict=True):
         shown |= {"number": entry.number, "status": str(entry.status)}
+    whole = horizon.whole_need @ horizon.scenario.importance
     return {
         **common_content(result, totals.scenario, totals.given, summary),
         **_NO_CHOICE,
@@ -29,18 +30,11 @@ def schedule_content(result: xr.Dataset, schedule: Schedule, summary: Summary) -
         "demand": totals.needed.ravel().tolist(),
         "met": (totals.needed - totals.lacking).ravel().tolist(),
         "overallByDay": [it["share_met"] for it in summary.data["by_day"]],
-        "sharesByDay": _shares_so_far(schedule).tolist(),
+        "sharesByDay": (met_so_far(horizon, schedule.shares).T / np.where(whole, whole, 1))
+        .round(12)
+        .tolist(),
         "stocks": _stocks(schedule),
     }
-
-
-def _shares_so_far(schedule: Schedule) -> np.ndarray:
-    """Of each site's need in all the days, as the summary counts it overall: (day, site)."""
-    horizon, shares = schedule.horizon, schedule.shares
-    so_far = np.where(horizon.is_daily[..., None], shares.cumsum(axis=2) / horizon.days, shares)
-    needed = horizon.whole_need * horizon.scenario.importance
-    whole = needed.sum(axis=1)
-    return np.asarray(np.einsum("jkt,jk->tj", so_far, needed) / np.where(whole, whole, 1)).round(12)
 
 
 def _stocks(schedule: Schedule) -> list[dict[str, Any]]:

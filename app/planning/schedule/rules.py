@@ -81,7 +81,8 @@ def check_promises(schedule: Schedule, control: RunControl, *, is_hurried: bool)
     for rule, total in broken.values():
         what = "they have passed it, so no more is sent"
         if total < rule.least:
-            what = f"the nearest found is {quantity(rule.sent + total)}"
+            what = f"it comes to {quantity(rule.sent + total)}"
+            what += ", and the rest is sent late where it can be" * math.isfinite(rule.by_day)
         notify(f"Not kept, after the trips before day {schedule.from_day}: {rule.cited}: {what}.")
 
 

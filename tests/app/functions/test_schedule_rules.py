@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 
 import aidfront
+from aidfront.instances.sources import load_scenario
 from aidfront.summary.schedule import schedule_summary
 from aidfront.validation.results.schedule import schedule_of
 from support.week import frame, scenario, trips
@@ -114,7 +115,7 @@ def test_what_the_past_has_broken_is_told_and_the_rest_is_planned():
     table = rules(",Birch,tents,10,,1,\n,Ash,water,,6,,")
     earlier = trips(status={2: "lost"})
     result, summary, told = planned(WEEK, resume=earlier, from_day=2, days=3, rules=table)
-    assert "at least 10 tents to Birch by day 1: the nearest found is 0" in told
+    assert "at least 10 tents to Birch by day 1: it comes to 0" in told
     assert "at most 6 water to Ash: they have passed it" in told
     assert result["delivered"].sum("day").sel(site="Ash", item="water") == 8
     # All the tents that are left at the port go, late.
@@ -155,3 +156,18 @@ def test_a_site_that_a_rule_leaves_out_is_told_so():
     assert [(it["site"], it["reason"]) for it in summary.data["under_least_share"]] == [
         ("Cedar", "rule")
     ]
+
+
+@pytest.mark.filterwarnings("ignore:.*what was sent is read here")
+def test_a_sent_schedule_moves_stock_to_hubs_and_loses_lost_loads(week, tmp_path):
+    book = openpyxl.load_workbook(week[0])
+    book["trips"].delete_rows(1, 99)
+    listed = trips(status={2: "lost", 5: "cancelled"})
+    for row in [list(listed), *listed.values.tolist()]:
+        book["trips"].append(row)
+    book.save(path := tmp_path / "edited.xlsx")
+    table = rules("Port,,tents,,30,,\n,,tents,,30,,\n,Hill,,,30,,")
+    after = load_scenario(WEEK, sent=path, rules=table)
+    assert after.stock.tolist() == [[0, 0], [2, 0]]
+    assert after.received.tolist() == [[0, 12], [6, 0], [2, 0]]
+    assert [rule.sent for rule in after.rules] == [20, 8, 4]

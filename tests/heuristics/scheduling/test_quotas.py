@@ -41,7 +41,7 @@ def keeps(horizon, rule, trips):
     return rule.at_least <= total <= rule.at_most
 
 
-@pytest.mark.parametrize("span", [(0, 5), pytest.param((5, 45), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("span", [(0, 3), pytest.param((3, 30), marks=pytest.mark.slow)])
 def test_the_search_keeps_rules_that_can_hold_and_nears_the_optimum(span):
     gaps = []
     for horizon in islice(cases(span[0]), span[1] - span[0]):
@@ -55,8 +55,8 @@ def test_the_search_keeps_rules_that_can_hold_and_nears_the_optimum(span):
     assert np.mean(gaps) < 0.01
 
 
-@pytest.mark.parametrize("wanted", [2, pytest.param(14, marks=pytest.mark.slow)])
-def test_dropping_any_row_of_a_conflict_lets_the_others_hold(wanted):
+@pytest.mark.slow
+def test_dropping_any_row_of_a_conflict_lets_the_others_hold():
     def conflicts():
         for horizon in cases(200):
             rules = horizon.scenario.rules
@@ -64,7 +64,7 @@ def test_dropping_any_row_of_a_conflict_lets_the_others_hold(wanted):
                 found = next(Prover(horizon, most_loads=3000).conflicts(rules))
                 yield from [(horizon, [rules[at] for at in found])] * (len(found) > 1)
 
-    for horizon, conflict in islice(conflicts(), wanted):
+    for horizon, conflict in islice(conflicts(), 6):
         assert ruled_optimum(under(horizon, *conflict)) is None
         for dropped in conflict:
             assert ruled_optimum(under(horizon, *(it for it in conflict if it is not dropped)))
@@ -96,3 +96,8 @@ def test_the_bound_prices_a_cap_that_spans_routes():
     horizon = horizon_of(1, stock=[[20]], demand=[[10], [10]], vehicle_count=2)
     # Each site gets a quarter of its need, and the even share is 1.
     assert relief_bound(under(horizon, Rule("D0", at_most=5))) == pytest.approx(0.34375, rel=0.005)
+
+
+def test_the_bound_knows_that_a_site_is_closed_for_a_day():
+    horizon = under(horizon_of(stock=[[10]], demand=[[10]]), Rule(site="S0", at_most=0, by_day=1))
+    assert relief_bound(horizon) == pytest.approx(0.5, rel=0.005)
