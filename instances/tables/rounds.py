@@ -94,7 +94,8 @@ def _of_trips(
     sheet.warn(f'what was sent is read here, and not from "{MAIN_SHEET}" or the depots\' sheets.')
     depots, sites, items = map(axis_of, (scenario.depots, scenario.sites, scenario.items))
     hubs = {name: len(sites) + at for name, at in depots.items()}
-    sent = _Sent(*np.zeros((2, len(depots), len(sites) + len(depots), len(items))), rows={})
+    left, arrived = np.zeros((2, len(depots), len(sites) + len(depots), len(items)))
+    sent = _Sent(left, arrived, {})
     # One row may mark the whole trip.
     fates = {
         it.trip: it.status for it in sorted(rows, key=lambda it: list(Status).index(it.status))
