@@ -53,7 +53,9 @@ def test_validate_holds_a_result_to_its_stored_rules(week):
     assert ": rule: the total comes to 7, against the rules frame, row 1: at most 6 water" in faults
 
 
-@pytest.mark.parametrize("source", [0, 1], ids=["workbook", "result"])
+@pytest.mark.parametrize(
+    "source", [0, pytest.param(1, marks=pytest.mark.slow)], ids=["book", "result"]
+)
 def test_resuming_keeps_the_rules_that_the_scenario_lacks(week, source):
     again, _, told = planned(WEEK, resume=week[source], from_day=2)
     assert again["rule_total"].values.tolist() == week[1]["rule_total"].values.tolist()
@@ -61,6 +63,7 @@ def test_resuming_keeps_the_rules_that_the_scenario_lacks(week, source):
     assert not told
 
 
+@pytest.mark.slow
 def test_a_rule_given_again_takes_the_place_of_the_earlier_limit(week):
     again, _, told = planned(WEEK, resume=week[0], from_day=2, rules=rules("Port,,water,,9,,"))
     assert again["rule_total"].values.tolist()[0] == 9
@@ -68,6 +71,7 @@ def test_a_rule_given_again_takes_the_place_of_the_earlier_limit(week):
     assert "take the place of the earlier schedule's: at most 7.5 water" in told
 
 
+@pytest.mark.slow
 def test_rules_deleted_from_the_workbook_are_gone(week, tmp_path):
     book = openpyxl.load_workbook(week[0])
     book["rules"].delete_rows(2, 3)
@@ -151,6 +155,7 @@ def test_a_promise_that_is_not_found_is_not_called_impossible(tmp_path):
     assert not path.exists()
 
 
+@pytest.mark.slow
 def test_a_site_that_a_rule_leaves_out_is_told_so():
     _, summary, _ = planned(WEEK, days=3, rules=rules(",Cedar,,,0,,"))
     assert [(it["site"], it["reason"]) for it in summary.data["under_least_share"]] == [
