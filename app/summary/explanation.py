@@ -76,7 +76,8 @@ def _because(text: str, needs: list[Data]) -> str:
 
 
 def _named(it: Data) -> str:
-    return f"{it['item']}, {it['unit']}" if it["unit"] else str(it["item"])
+    has_unit = it["unit"] and it["unit"] not in it["item"].split()
+    return f"{it['item']}, {it['unit']}" if has_unit else str(it["item"])
 
 
 def donors_page(data: Data) -> Page:
@@ -129,8 +130,8 @@ def _change(it: Data, data: Data) -> str:
     what, where, amount = it["what"], it["where"], it["amount"]
     day = f" by day {data['from_day']}" if data["days"] else ""
     if it["kind"] == "stock":
-        unit = f", {it['unit']}," if it["unit"] else ""
-        return f"Send {quantity(amount)} {what}{unit} to {where}{day}"
+        unit = f" × {it['unit']}" if it["unit"] else ""
+        return f"Send {what} to {where}{day}: {quantity(amount)}{unit}"
     if it["kind"] == "road":
         assumed = f", if its time is then {number(amount)}" * (it["is_assumed"] and bool(day))
         return f"Reopen the {what if what == 'road' else f'{what} route'} from {where}{assumed}"
@@ -140,7 +141,7 @@ def _change(it: Data, data: Data) -> str:
 def _gain(gain: float, data: Data) -> str:
     if data["days"] and data["relief"]:
         return f"+{gain / data['relief']:.1%}"
-    return f"+{gain:.4f}" if data["days"] else f"+{100 * gain:.2g} points"
+    return f"+{gain:.4f}" if data["days"] else f"+{100 * gain:{'.1f' if gain > 1e-3 else '.1g'}} points"
 
 
 def _share(share: float | None) -> str | None:

@@ -206,7 +206,7 @@ def test_every_form_tells_the_same_and_names_stay_text(cli, tmp_path):
     assert sheets["helps"]["E2"].value == pytest.approx(data["helps"][0]["gain"])
     text = cli("explain", stored).out
     for words in (
-        "Send 10 rice to North by day 1",
+        "Send rice to North by day 1: 10",
         "not enough for everyone. This is so for rice.",
     ):
         assert words in text
