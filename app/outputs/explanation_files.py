@@ -14,6 +14,7 @@ from aidfront.summary.document import Section, run_title
 from aidfront.summary.explanation import Page, donors_page, statements
 
 _LETTERS_A_LINE, _LINES_A_SHEET, _LINES_OF_HEADINGS = 100, 47, 12
+_FIRST_WIDTH = {"for donors": 53, "statements": 38}
 _COLUMNS = {
     "helps": "kind what where amount gain people people_item",
     "shortfalls": "site item needed received sent lacking share even_share reason why",
@@ -28,7 +29,9 @@ def write_explanation(path: PathLike, data: dict[str, Any]) -> None:
         with replacing(path) as draft:
             draft.write_bytes(_html([it for some in pages.values() for it in some], run).encode())
         return
-    sheets: dict[str, Any] = {name: pages_sheet(it, run) for name, it in pages.items() if it}
+    sheets: dict[str, Any] = {
+        name: pages_sheet(it, run, _FIRST_WIDTH[name]) for name, it in pages.items() if it
+    }
     for name, header in ((name, it.split()) for name, it in _COLUMNS.items()):
         if data[name] is not None:
             sheets[name] = header, [[row[key] for key in header] for row in data[name]]

@@ -14,7 +14,7 @@ from aidfront.instances.tables.dispatch import OPENING_WORDS, SHARES_SHEET, SUMM
 from aidfront.models.totals import Totals
 from aidfront.summary.document import Section, Summary, run_title
 
-_SUMMARY_WIDTHS = 26, 24, 24, 24
+_WIDTH, _LEAST_COLUMNS = 98, 4
 _RULED, _HEADING = BOX._replace(box="hair"), HEADING._replace(box="hair")
 _FIGURE = _RULED._replace(align="right")
 _END_OF_REVERSED = re.compile(r"[\u0590-\u08ff\ufb1d-\ufefc][\d ]*?(?= [(A-Za-z]|[,:;.])")
@@ -32,12 +32,13 @@ def summary_sheet(summary: Summary) -> PrintedSheet:
     return pages_sheet([(OPENING_WORDS[SUMMARY_SHEET], sections)], run_title(summary.data))
 
 
-def pages_sheet(pages: Sequence[tuple[str, Sequence[Section]]], run: str) -> PrintedSheet:
-    """Each title, with its sections, starts a page."""
+def pages_sheet(
+    pages: Sequence[tuple[str, Sequence[Section]]], run: str, first: float = 26
+) -> PrintedSheet:
+    """Each title, with its sections, starts a page. `first` is the width of the first column."""
     tables = (it.table for _, sections in pages for it in sections if it.table)
-    count = max(len(_SUMMARY_WIDTHS), *(len(it.header) for it in tables), 0)
-    first, *others = _SUMMARY_WIDTHS
-    widths, rows = [first, *[sum(others) / (count - 1)] * (count - 1)], list[Row]()
+    count = max(_LEAST_COLUMNS, *(len(it.header) for it in tables), 0)
+    widths, rows = [first, *[(_WIDTH - first) / (count - 1)] * (count - 1)], list[Row]()
     for title, sections in pages:
         rows.append(form_row(widths, (title, TITLE, count))._replace(starts_page=bool(rows)))
         rows.append(form_row(widths, (run, TEXT, count)))

@@ -107,6 +107,8 @@ def donors_page(data: Data) -> Page:
         for it in helps
     ]
     notes = [f"{counted(data['tried'], 'change')} tried, one at a time: the gains do not add up."]
+    if any(it["kind"] == "stock" for it in helps):
+        notes.append("An amount is one load of the depot's largest vehicle, or all that lacks.")
     if is_schedule:
         notes.append(
             "Each gain is that of a schedule found with the change, less "
@@ -141,7 +143,11 @@ def _change(it: Data, data: Data) -> str:
 def _gain(gain: float, data: Data) -> str:
     if data["days"] and data["relief"]:
         return f"+{gain / data['relief']:.1%}"
-    return f"+{gain:.4f}" if data["days"] else f"+{100 * gain:{'.1f' if gain > 1e-3 else '.1g'}} points"
+    return (
+        f"+{gain:.4f}"
+        if data["days"]
+        else f"+{100 * gain:{'.1f' if gain > 1e-3 else '.1g'}} points"
+    )
 
 
 def _share(share: float | None) -> str | None:

@@ -82,7 +82,7 @@ def schedule_helps(
     glanced = list(attempts(tried, trials.glance, 0.2))
     finalists = [it["offer"] for it in offers.best_of_each(glanced)[: trials.finalists]]
     found = offers.best_of_each([*glanced, *attempts(finalists, trials.trial, 0.6)])
-    helps = [it for it in found if it.pop("offer") and it["gain"] > 0]
+    helps = [it for it in found if it.pop("offer") and it["gain"] > noise / 10]
     return {"helps": helps, "tried": len(glanced), "noise": noise}
 
 
