@@ -91,12 +91,18 @@ class Run:
         """How many of the next `wanted` evaluations the budget has left."""
         return wanted if self.budget is None else int(min(wanted, self.budget - self.evaluations))
 
+    def share_done(self, more: int = 0) -> float:
+        """Of the budget, after some `more` evaluations. Only without one does the clock count."""
+        if self.budget and math.isfinite(self.budget):
+            return (self.evaluations + more) / self.budget
+        return min(self.control.elapsed / self.control.time_limit, 1.0)
+
     def record(self, evaluations: int, archive_scores: Floats) -> None:
         """Count a generation, tell the observer, and decide whether the run is over."""
         self.evaluations += evaluations
         self.stop_reason = self.control.stop_reason if self.allow(1) else StopReason.EVALUATIONS
         seconds = self.control.elapsed
-        done = max(self.evaluations / (self.budget or math.inf), seconds / self.control.time_limit)
+        done = max(self.share_done(), seconds / self.control.time_limit)
         self.control.report(min(done, 1.0), f"{self.evaluations:,} evaluations")
         if self.watch:
             self.watch(seconds, self.evaluations, archive_scores)

@@ -26,9 +26,10 @@ from aidfront.models.jit import scratch
 from aidfront.models.jit.kernel_types import Index2, Stream
 from aidfront.models.problem import Problem
 
-# Sweeps between one pricing of every cell and the next, and an item's rounds of pivots in a sweep.
-STAGE = 5
-ROUNDS = 4
+# Sweeps between one pricing of every cell and the next.
+STAGE = 7
+# An item's rounds of pivots in a sweep. A small one gains more from new prices than from a second.
+NODES_PER_ROUND, MOST_ROUNDS = 40, 4
 
 # A linear descent ends by itself, at the optimum. These only rule out cycling for ever.
 LINEAR_STAGES = 1000
@@ -46,6 +47,7 @@ class Individual:
     forests: Index2  # (item, node)
     multipliers: Floats  # (side, column)
     duals: DualPrices
+    aim: Floats  # (objective): that descent's weights
 
 
 class LocalSearcher:
@@ -82,7 +84,9 @@ class LocalSearcher:
         by_node, by_site = np.zeros((items, rows + columns)), np.zeros((2, columns))
         forests = np.full(by_node.shape, rows + columns, np.uint32)
         duals = DualPrices(np.zeros((layers, 2)), by_site, by_node)
-        return self._scored(cells, units, forests, by_site, duals)
+        return self._scored(
+            cells, units, forests, by_site, duals, np.zeros_like(self._annealing.scores)
+        )
 
     def descend(
         self, start: Individual, weights: Floats, penalties: Floats, slack: float, stream: Stream
@@ -101,7 +105,7 @@ class LocalSearcher:
         else:
             site_sums["price"] = start.duals.site_price.flat
             stages = [penalties[at : at + STAGE + 1] for at in range(0, len(penalties) - 1, STAGE)]
-            rounds = ROUNDS
+            rounds = min(1 + start.forests.shape[1] // NODES_PER_ROUND, MOST_ROUNDS)
         basis = Basis(start.forests.copy(), np.empty(start.forests.shape), site_sums)
         folded = weights[self._network.scores] * (self._network.scores != NO_SCORE)  # (layer, side)
         cells, units, tolerance = start.cells, start.units, slack / self._slack_divisor
@@ -118,7 +122,7 @@ class LocalSearcher:
             site_sums[name].reshape(2, -1).copy() for name in ("price", "multiplier")
         )
         duals = DualPrices(folded, prices, basis.potential)
-        return self._scored(cells.copy(), units.copy(), basis.parent, multipliers, duals)
+        return self._scored(cells.copy(), units.copy(), basis.parent, multipliers, duals, weights)
 
     def cross(self, first: Individual, second: Individual, from_second: Bools) -> Individual:
         """Take some whole items from a second parent, which needs no repair."""
@@ -128,7 +132,9 @@ class LocalSearcher:
         units = np.concatenate([first.units[kept], second.units[taken]])
         order = cells.argsort(kind="stable")
         forests = np.where(from_second[:, None], second.forests, first.forests)
-        return self._scored(cells[order], units[order], forests, first.multipliers, first.duals)
+        return self._scored(
+            cells[order], units[order], forests, first.multipliers, first.duals, first.aim
+        )
 
     def anneal(
         self,
@@ -154,7 +160,9 @@ class LocalSearcher:
             # np.union1d is ten times as slow.
             cells = np.sort(np.append(cells, np.ravel_multi_index(changed, work.table.shape)))
             cells = cells[np.append(cells[:-1] != cells[1:], True) & (table[cells] > 0)]
-            start = self._scored(cells, table[cells], start.forests, start.multipliers, start.duals)
+            start = self._scored(
+                cells, table[cells], start.forests, start.multipliers, start.duals, start.aim
+            )
         table[cells] = 0
         return start
 
@@ -168,10 +176,16 @@ class LocalSearcher:
         return self._graph
 
     def _scored(
-        self, cells: Ints, units: Ints, forests: Index2, multipliers: Floats, duals: DualPrices
+        self,
+        cells: Ints,
+        units: Ints,
+        forests: Index2,
+        multipliers: Floats,
+        duals: DualPrices,
+        aim: Floats,
     ) -> Individual:
         """Sums are made afresh, free of the rounding that moves pile up."""
         sums = Sums(self._barred.site.copy(), self._barred.linear.copy())
         scores, order = np.empty(len(self._annealing.scores)), self._annealing.order
         score_plan(self._network, self._parameters, cells, units, sums, order, scores)
-        return Individual(cells, units, sums, scores, forests, multipliers, duals)
+        return Individual(cells, units, sums, scores, forests, multipliers, duals, aim)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from aidfront.heuristics.algorithms.guided.r2_selection import select_r2
+from aidfront.heuristics.algorithms.guided.weak_spots import WeakSpots, weighted_sums
 from aidfront.heuristics.encoding.objectives import PANIC
 from aidfront.heuristics.local_search.searcher import Individual
 from aidfront.heuristics.operators.truncation import truncate
@@ -16,13 +17,22 @@ from aidfront.models.problem import Problem
 R2_SHARE = 0.9
 
 # Enough that the selection fits all weightings, not just these.
-WEIGHTINGS = 3000
+WEIGHTINGS = 4000
 
 # Weightings that count `panic`. More would buy its trade-offs with the others'.
-PANIC_SHARE = 0.18
+PANIC_SHARE = 0.22
 
 # Below 1, so that one-sided priorities, whose regret is the worst, get more than their share.
 CONCENTRATION = 0.8
+
+# Ranges are taken among plans that give the other objectives this weight, as `validate` takes them.
+TABLE_TIE_BREAK = 1e-3
+
+# A plan aims at `panic` only if weightings that count it have this share of the pull on the plan.
+PANIC_PULL = 0.3
+
+# Regret at a weak spot counts to this power. For the last places, only the worst few matter.
+POWER, FILLING_POWER = 6, 16
 
 
 class Archive:
@@ -35,32 +45,71 @@ class Archive:
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self.columns, count = problem.columns, len(problem.scored)
         self.weightings = _weightings(self.columns, count, rng)
+        self.spots = WeakSpots(self.columns, count)
+        self._selected = np.empty(0, bool)
         self.members: list[Individual] = []
         self.extremes = self.best = np.empty(0, np.int64)
         self.scores, self.scale = np.empty((0, count)), np.zeros(count)
 
-    def admit(self, children: list[Individual], keep: int) -> None:
-        """Merge in new plans, and keep at most `keep`."""
+    def admit(self, children: list[Individual], keep: int, filled: float = 0.0) -> None:
+        """Merge in new plans, and keep at most `keep`.
+
+        The share `filled` of SDE's places goes to the weak spots. No selected plan then makes way
+        for another, since that could open a hole that no survey has seen.
+        """
         scores = np.vstack([self.scores, *(child.scores for child in children)])
         on_front = np.ones(len(scores), bool)
         _mark_front(np.ascontiguousarray(scores[:, self.columns]), len(self.members), on_front)
         scores = scores[on_front]
         extremes = scores[:, self.columns].argmin(axis=0)
         self._rescale(scores, extremes)
+        table = np.eye(len(self.scale)) + TABLE_TIE_BREAK * (np.arange(len(self.scale)) != PANIC)
+        self._rescale(scores, weighted_sums(table[self.columns] * self.scale, scores).argmin(1))
 
-        points = np.ascontiguousarray(((scores - scores.min(axis=0)) * self.scale).T)
         protected = np.zeros(len(scores), bool)
         # With too few places for the extremes and as many others, all-round plans come first.
         protected[extremes] = keep >= 2 * len(extremes) or keep == len(extremes)
-        places = max(1, int(R2_SHARE * keep))
-        selected, best = select_r2(points, self.weightings, places, protected)
-        kept = truncate(points[self.columns], keep, True, selected)
+        places = max(1, int(keep - (1 - filled) * (1 - R2_SHARE) * keep + 1e-9))
+        held = np.append(self._selected, np.zeros(len(children), bool))[on_front] | protected
+        protected = held if filled and held.sum() <= places else protected
+        weak = self.spots.least, self.spots.knee, FILLING_POWER if filled else POWER
+        points, weightings = np.ascontiguousarray(scores.T), self._all_weightings()
+        selected, best = select_r2(points, weightings, places, protected, *weak)
+        kept = truncate((points * self.scale[:, None])[self.columns], keep, True, selected)
 
         everyone = self.members + children
         self.members = [everyone[row] for row in np.flatnonzero(on_front)[kept]]
-        self.scores = scores[kept]
+        self.scores, self._selected = scores[kept], selected[kept]
         self.extremes = self.scores[:, self.columns].argmin(axis=0)
-        self.best = np.searchsorted(kept, best)
+        self.best = np.searchsorted(kept, best[: len(self.weightings)])
+
+    def reduce(self, keep: int) -> None:
+        """Keep fewer, by mean regret alone: theirs are other weak spots."""
+        self.spots = WeakSpots(self.columns, len(self.scale))
+        self.admit([], keep)
+
+    def centres(self) -> tuple[Floats, Floats]:
+        """For each member, the pull of the weightings that it is best for, and their weighted mean.
+
+        A weak spot pulls by the slope of its cost. That is steep, so the member's own aim pulls
+        back as hard, or it would overshoot.
+        """
+        spots, count = self.spots, len(self.members)
+        sums = weighted_sums(spots.weights, self.scores)
+        regret = np.maximum(sums.min(axis=1) - spots.least, 0.0)
+        slopes = POWER * (regret / spots.knee) ** (POWER - 1)
+        weightings, nearest = self._all_weightings(), sums.argmin(axis=1)
+        best, pull = np.append(self.best, nearest), np.append(np.ones(len(self.best)), slopes)
+        panics = weightings[:, PANIC] > 0
+        total, to_panic = (np.bincount(best, part, count) for part in (pull, pull * panics))
+        pull *= ~panics | (to_panic > PANIC_PULL * total)[best]
+        damping = np.bincount(nearest, slopes, count)
+        aims = damping[:, None] * [member.aim for member in self.members]
+        aims += np.transpose([np.bincount(best, pull * weights, count) for weights in weightings.T])
+        return total, aims / np.maximum(np.bincount(best, pull, count) + damping, 1)[:, None]
+
+    def _all_weightings(self) -> Floats:
+        return np.vstack([self.weightings * self.scale, self.spots.weights])
 
     def _rescale(self, scores: Floats, extremes: Ints) -> None:
         size = np.abs(scores).max(axis=0)

@@ -7,7 +7,7 @@ import numpy as np
 
 from aidfront.heuristics.algorithms.guided.archive import Archive
 from aidfront.heuristics.encoding.network import SENT, SHORT
-from aidfront.heuristics.encoding.objectives import NONLINEAR
+from aidfront.heuristics.encoding.objectives import ENVY, NONLINEAR, PANIC
 from aidfront.heuristics.local_search.searcher import Individual, LocalSearcher
 from aidfront.instances.arrays import Bools, Floats
 from aidfront.models.jit.kernel_types import Stream
@@ -17,9 +17,21 @@ from aidfront.models.problem import Problem
 Task = Callable[[LocalSearcher, Stream], Individual]
 
 # The ADMM penalty (sweep, side), for site sums that differ by 1. It starts low, so that the sums
-# can travel, and rises to sharpen the kinks. An extreme is worth a longer and sharper descent.
-PENALTIES = np.geomspace((1.5, 0.5), (20, 10), 4)
+# can travel, and rises to sharpen the kinks. A probe has further to go, and an extreme is
+# worth a longer and sharper descent still.
+PENALTIES = np.geomspace((1.5, 0.2), (20, 6), 7)
+PROBE_PENALTIES = np.geomspace((1.5, 0.2), (20, 6), 14)
 EXTREME_PENALTIES = np.geomspace((2, 2), (1e4, 1e4), 30)
+
+# The penalty on lacks goes with this power of the other weights over that of `envy`.
+EASING = 0.6
+
+# Random weightings are raised to this power, since regret is worst where few objectives count.
+ONE_SIDED = 2
+# Those near which a survey looks for vertices.
+HINTS = 300
+# The share of probes that stay random, since no weak spot counts `panic`.
+RANDOM_PROBES = 0.1
 
 # What a descent may leave ungained at the very worst, in shares of range. An extreme leaves none.
 SLACK = 3e-3
@@ -39,14 +51,19 @@ MOST_MOVES, FEWEST_MOVES = 120, 12
 NODES_AT_MOST_MOVES = 300
 
 
+def smallness_of(problem: Problem) -> float:
+    """The share of its full effort that annealing gets."""
+    depots, sites, items = problem.scenario.shape
+    return min(1.0, NODES_AT_MOST_MOVES / (items * (depots + sites + 2)))
+
+
 class Breeder:
     """Plans one generation from the archive as it stands."""
 
     def __init__(self, problem: Problem, archive: Archive, rng: np.random.Generator) -> None:
         self._archive, self._rng, self._items = archive, rng, len(problem.deliverable)
         self._linear = not archive.scale[NONLINEAR].any()
-        share = min(1.0, NODES_AT_MOST_MOVES / archive.members[0].forests.size)
-        self._moves = max(FEWEST_MOVES, int(share * MOST_MOVES))
+        self._moves = max(FEWEST_MOVES, int(smallness_of(problem) * MOST_MOVES))
         sums = np.array([member.sums.site for member in archive.members])[:, :, :-1]
         sides = sums[:, SENT], sums[:, SHORT, problem.fairness.compared]
         spread = np.array([side.std(axis=1).mean() if side.size else 0.0 for side in sides])
@@ -75,18 +92,25 @@ class Breeder:
         parents = [archive.members[row] for row in archive.extremes]
         return list(map(polisher, archive.columns, parents, heats))
 
-    def descents(self, count: int) -> list[Task]:
-        """Descents on random weightings, each from the plan that is best for it so far.
+    def probes(self, count: int, optimism: float | None) -> list[Task]:
+        """Descents at the weak spots, or with no `optimism` on random weightings."""
+        archive = self._archive
+        drawn = self._rng.choice(archive.weightings, count + HINTS) ** ONE_SIDED
+        drawn /= drawn.sum(axis=1, keepdims=True)
+        aims = sorted(drawn[:count] * archive.scale, key=lambda aim: aim[PANIC] > 0)
+        if optimism is not None:
+            wanted = count - int(RANDOM_PROBES * count)
+            weak = archive.spots.survey(
+                archive.scores, archive.scale, drawn[count:], wanted, optimism
+            )
+            aims[: len(weak)] = weak
+        return [self._tuned((archive.scores @ aim).argmin(), aim, PROBE_PENALTIES) for aim in aims]
 
-        Half of them aim at the mean of the weightings that their parent is best for, as in Lloyd's
-        algorithm.
-        """
-        archive, rng = self._archive, self._rng
-        rows = rng.permutation(np.unique(archive.best))[: count // 2]
-        aims = [(row, archive.weightings[archive.best == row].mean(axis=0)) for row in rows]
-        for drawn in rng.integers(len(archive.best), size=count - len(rows)):
-            aims.append((archive.best[drawn], archive.weightings[drawn]))
-        return [self._descent(row, aim * archive.scale, PENALTIES, SLACK) for row, aim in aims]
+    def recentrings(self, count: int) -> list[Task]:
+        """Descents on the mean of the weightings that a plan is best for, as in Lloyd's method."""
+        pull, centres = self._archive.centres()
+        rows = np.argsort(-pull / self._rng.exponential(size=len(pull)))[:count]
+        return [self._tuned(row, centres[row], PENALTIES) for row in rows if pull[row] >= 1]
 
     def explorers(self, count: int, guides: list[Individual]) -> list[Task]:
         """Pareto local search for plans that nothing in the archive covers.
@@ -115,6 +139,13 @@ class Breeder:
         crowding = max(1.0, len(archive.members) / FEW_PLANS)
         heats = self._temperatures(EXPLORER_TEMPERATURES, count) / crowding
         return list(map(explorer, rows, mates, from_mates, distances.argmin(axis=1), heats))
+
+    def _tuned(self, row: int, weights: Floats, penalties: Floats) -> Task:
+        """ADMM's pull grows with the weight of `envy`, and must not pin the other objectives."""
+        shares = weights[self._archive.columns] / self._archive.scale[self._archive.columns]
+        envy = weights[ENVY] and weights[ENVY] / self._archive.scale[ENVY] / shares.sum()
+        easing = ((1.01 - envy) / (0.01 + envy) / 4) ** EASING
+        return self._descent(row, weights, penalties * (1, easing), SLACK)
 
     def _descent(self, row: int, weights: Floats, penalties: Floats, slack: float) -> Task:
         parent, scaled = self._archive.members[row], penalties / self._spread

@@ -10,30 +10,48 @@ from aidfront.models.jit.kernel_types import Bool1, Float1, Float2, Int2
 
 
 def select_r2(
-    points: Floats, weightings: Floats, keep: int, protected: Bools
+    points: Floats,
+    weightings: Floats,
+    keep: int,
+    protected: Bools,
+    least: Floats,
+    knee: float,
+    power: int,
 ) -> tuple[Bools, Ints]:
     """Drop the least contribution until at most `keep` plans are left, and all contribute.
 
     Points are (objective, plan) and weightings (weighting, objective). Returns which plans stay,
-    the protected ones among them, and which plan is best for each weighting.
+    the protected ones among them, and which plan is best for each weighting. The last weightings
+    are weak spots, one for each `least` sum known, which is lowered in place. What counts at those
+    is a `power` of regret, which overtakes regret itself at the `knee`.
     """
     count = len(protected)
     alive = np.ones(count, bool)
     ranked = np.empty((len(weightings), 2), np.int64)
     scratch = np.empty(len(weightings)), np.empty(count), np.empty(count)
-    _drop_least_useful(points, weightings, keep, protected, ranked, *scratch, alive)
+    _drop_least_useful(
+        points, weightings, keep, protected, least, knee, power, ranked, *scratch, alive
+    )
     return alive, ranked[:, 0]
 
 
 @part
 def _rank(
-    points: Float2, weights: Float1, alive: Bool1, value: Float1, ranked: Int2, at: int
+    points: Float2,
+    weightings: Float2,
+    known: Float1,
+    knee: float,
+    power: int,
+    alive: Bool1,
+    value: Float1,
+    ranked: Int2,
+    at: int,
 ) -> float:
     """Note the best two living plans for one weighting; returns the margin between them."""
     for plan in range(len(value)):
         value[plan] = 0.0 if alive[plan] else math.inf
     for objective in range(len(points)):
-        weight, scores = weights[objective], points[objective]
+        weight, scores = weightings[at, objective], points[objective]
         for plan in range(len(value)):
             value[plan] += weight * scores[plan]
     least = second = math.inf
@@ -44,7 +62,11 @@ def _rank(
             if second < least:
                 best, runner_up, least, second = plan, best, second, least
     ranked[at, 0], ranked[at, 1] = best, runner_up
-    return second - least
+    spot = at - len(weightings) + len(known)
+    if spot < 0:
+        return second - least
+    floor = known[spot] = min(known[spot], least)
+    return knee * (((second - floor) / knee) ** power - ((least - floor) / knee) ** power)
 
 
 @kernel
@@ -53,6 +75,9 @@ def _drop_least_useful(
     weightings: Float2,
     keep: int,
     protected: Bool1,
+    least: Float1,
+    knee: float,
+    power: int,
     ranked: Int2,
     margin: Float1,
     contribution: Float1,
@@ -61,7 +86,7 @@ def _drop_least_useful(
 ) -> None:
     contribution[:] = 0.0
     for at in range(len(weightings)):
-        margin[at] = _rank(points, weightings[at], alive, value, ranked, at)
+        margin[at] = _rank(points, weightings, least, knee, power, alive, value, ranked, at)
         contribution[ranked[at, 0]] += margin[at]
     living = len(alive)
     while living > 1:
@@ -76,5 +101,5 @@ def _drop_least_useful(
         for at in range(len(weightings)):
             if ranked[at, 0] == drop or ranked[at, 1] == drop:
                 contribution[ranked[at, 0]] -= margin[at]
-                margin[at] = _rank(points, weightings[at], alive, value, ranked, at)
+                margin[at] = _rank(points, weightings, least, knee, power, alive, value, ranked, at)
                 contribution[ranked[at, 0]] += margin[at]

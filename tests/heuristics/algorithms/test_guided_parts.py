@@ -4,10 +4,12 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy.optimize import linprog
 
 from aidfront.heuristics.algorithms.guided.archive import Archive
 from aidfront.heuristics.algorithms.guided.breeding import Breeder
 from aidfront.heuristics.algorithms.guided.r2_selection import select_r2
+from aidfront.heuristics.algorithms.guided.weak_spots import WeakSpots, packing_prices
 from aidfront.heuristics.encoding.network import first_plan, network_of
 from aidfront.heuristics.encoding.objectives import ENVY
 from aidfront.heuristics.local_search.searcher import LocalSearcher
@@ -23,9 +25,43 @@ def test_r2_selection_drops_the_plan_that_is_missed_least():
     values, kept = weightings @ (1 - points), list(range(30))
     while len(kept) > 5:
         kept.remove(min(kept, key=lambda row: values[:, list({*kept} - {row})].min(axis=1).sum()))
-    alive, best = select_r2(1 - points, weightings, 5, np.zeros(30, bool))
+    alive, best = select_r2(1 - points, weightings, 5, np.zeros(30, bool), np.empty(0), 1.0, 6)
     assert np.flatnonzero(alive).tolist() == kept
     assert (best == np.array(kept)[values[:, kept].argmin(axis=1)]).all()
+
+
+def test_a_weak_spot_outweighs_a_small_gain_in_the_mean():
+    # The first plan is better by 0.1 on five weightings. At the spot it has a regret of 0.2.
+    points, weightings = np.array([[0.0, 0.1], [0.2, 0.0]]), np.eye(2)[[0, 0, 0, 0, 0, 1]]
+    for knee, kept in ((0.2, [True, False]), (0.1, [False, True])):
+        least = np.ones(1)
+        alive, _ = select_r2(points, weightings, 1, np.zeros(2, bool), least, knee, 6)
+        assert (alive.tolist(), least[0]) == (kept, 0)
+
+
+@pytest.mark.parametrize("size", [1, 2, 5, 9])
+def test_packing_prices_give_the_optimum_that_highs_finds(size):
+    rng = np.random.default_rng(size)
+    goods, values, limits = rng.random((60, size)), rng.random(60), rng.random((4, size))
+    prices = packing_prices(goods, values, limits)
+    assert (prices @ goods.T >= values - 1e-4).all()
+    best = [-linprog(-values, goods.T, row).fun for row in limits]
+    assert (prices * limits).sum(axis=1) == pytest.approx(best, rel=1e-3)
+
+
+def test_a_survey_finds_the_widest_gap_first():
+    # On a circle, the least sum is known, and is furthest below two plans' halfway between them.
+    def on_circle(degrees):
+        aims = np.zeros((len(degrees), 6))
+        aims[:, 0], aims[:, 5] = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+        return aims, 1 - aims
+
+    aims, scores = on_circle([0, 10, 20, 70, 90])
+    spots = WeakSpots([0, 5], 6)
+    spots.recall([SimpleNamespace(aim=a, scores=s) for a, s in zip(aims, scores, strict=True)])
+    found = spots.survey(scores, np.ones(6), on_circle(range(90))[0], 2, np.inf)
+    angles = [np.degrees(np.arctan2(aim[5], aim[0])) for aim in found]
+    assert angles == pytest.approx([45, 80], abs=0.2)
 
 
 def archive_of(objectives, points, keep):
@@ -87,7 +123,7 @@ def test_some_explorers_take_whole_items_from_both_parents(young):
 
 def test_some_descents_aim_at_the_mean_of_their_parents_weightings(young):
     young.searcher.descend = lambda _, weights, *__: weights
-    archive, aims = young.archive, young.perform(young.breeder.descents(10))
+    archive, aims = young.archive, young.perform(young.breeder.recentrings(10))
     best = (archive.weightings @ (archive.scores * archive.scale).T).argmin(axis=1)
     for row in range(2):
         mean = archive.weightings[best == row].mean(axis=0) * archive.scale
