@@ -18,6 +18,8 @@ DESCENTS_RECALLED = 600
 SPOTS, NEW_SPOTS, KNEE_SPOTS = 800, 150, 20
 # Vertices whose weights differ by less than this in all are one spot.
 APART = 0.22
+# On a face of the simplex few descents mix, so the room is measured this far inside it.
+INSET = 0.01
 # As shares of range. The first keeps a power of regret over the knee within a float's precision.
 LEAST_KNEE, TOLERANCE = 5e-4, 1e-5
 # No objective's weight is quite 0, so that it still breaks ties.
@@ -77,8 +79,10 @@ class WeakSpots:
 
         aims = self._aims[:, columns] / scale[columns]
         aims /= aims.sum(axis=1, keepdims=True)
-        prices = packing_prices(aims, weighted_sums(aims, known).min(axis=1), vertices)
-        room = np.maximum(least - (vertices * prices).sum(axis=1), 0.0)
+        inside = vertices + INSET
+        prices = packing_prices(aims, weighted_sums(aims, known).min(axis=1), inside)
+        above = weighted_sums(inside, known).min(axis=1)
+        room = np.maximum(above - (inside * prices).sum(axis=1), 0.0)
         hoped = least - room / (1 + room / max(optimism * self.knee, TOLERANCE))
         waiting, chosen = np.argsort(hoped - ours), []
         while len(waiting) and len(chosen) < count:

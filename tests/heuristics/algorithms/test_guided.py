@@ -9,6 +9,7 @@ import pytest
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
+import aidfront
 from aidfront.heuristics.search import search
 from aidfront.instances.examples.presets import generate_scenario
 from aidfront.instances.scenario import Scenario
@@ -58,6 +59,12 @@ def test_regret_and_extremes_against_the_bounds_on_file(shared_data, name, mean_
     assert regret.mean() <= mean_regret
     assert regret.max() <= 0.02
     assert scaled.min(axis=0).max() <= 0.002
+
+
+@pytest.mark.slow
+def test_no_weighting_is_left_far_behind():
+    # Without the probes of weak spots, some weighting has a regret of 0.022 or more.
+    assert aidfront.validate(aidfront.solve("example:en1")).attrs["regret_found"] < 0.02
 
 
 def check_regret(problem, mean, worst):
