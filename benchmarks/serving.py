@@ -35,7 +35,11 @@ def while_planning(bench: Bench) -> Iterator[Row]:
             start = time.perf_counter()
             fetch(page)
             seconds.append(time.perf_counter() - start)
-        figures = {"median s": statistics.median(seconds), "slowest s": max(seconds)}
+        figures = {
+            "median s": statistics.median(seconds),
+            "99 in 100, s": statistics.quantiles(seconds, n=100, method="inclusive")[-1],
+            "slowest s": max(seconds),
+        }
         row = {"server": state, "pages": str(len(seconds))}
         return row | {name: f"{it:.3f}" for name, it in figures.items()}
 

@@ -1,6 +1,5 @@
 """Read: a run while it goes and once it has ended, beside the one before, with its papers."""
 
-import html
 import re
 from pathlib import Path
 
@@ -14,8 +13,7 @@ from aidfront.web.visit import Screen, Visit
 _DOWNLOADS = "plan.xlsx", "report.html", "result.nc", "explain/reasons.xlsx"
 # A site's share must move by this much to be listed as changed.
 _NOTICEABLE = 0.005
-_OWN_POLICY = re.compile(r'http-equiv="Content-Security-Policy" content="([^"]*)"')
-_PLAIN_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
+_OWN_POLICY = re.compile(rb'http-equiv="Content-Security-Policy" content="([^"]*)"')
 
 screen = Screen()
 
@@ -113,8 +111,7 @@ def explain(visit: Visit) -> Response:
 
 def _stored_page(visit: Visit, run: Job, path: Path, has_workbook: bool = False) -> Response:
     """A page as the command wrote it, under its own policy, with a way back at the top."""
-    head, opening, body = path.read_text("utf-8").partition("<body>")
-    bar = visit.render("bar", run=run, has_workbook=has_workbook)
-    policy = html.unescape(found[1]) if (found := _OWN_POLICY.search(head)) else _PLAIN_POLICY
+    page, bar = path.read_bytes(), visit.render("bar", run=run, has_workbook=has_workbook)
+    policy = found[1].decode() if (found := _OWN_POLICY.search(page)) else "default-src 'none'"
     headers = {"content-security-policy": f"{policy}; frame-ancestors 'none'"}
-    return HTMLResponse(head + opening + bar + body, headers=headers)
+    return HTMLResponse(page.replace(b"<body>", b"<body>" + bar.encode(), 1), headers=headers)
