@@ -1,6 +1,7 @@
 """Putting the web app together, and serving it on the loopback address."""
 
 import contextlib
+import gc
 import mimetypes
 import socket
 import threading
@@ -19,6 +20,8 @@ from aidfront.web.guard import HOST, Guard, Keys
 from aidfront.web.operation import Operation
 from aidfront.web.pages import adjust, carry_on, files, plan, runs
 from aidfront.web.visit import problem_page
+
+_OBJECTS_BETWEEN_COLLECTIONS = 2000
 
 
 def build_app(operation: Operation, keys: Keys) -> Starlette:
@@ -58,5 +61,8 @@ def run_server(folder: Path, port: int, *, opens_browser: bool) -> None:
             proxy_headers=False,
             timeout_graceful_shutdown=2,
         )
+        # The command line collects garbage seldom and at length, which would hold up a page.
+        gc.freeze()
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         with contextlib.suppress(KeyboardInterrupt):
             uvicorn.Server(config).run([listener])
