@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from aidfront.instances.arrays import Bools, Floats
+from aidfront.instances.arrays import Floats
 from aidfront.instances.days import as_date
 from aidfront.instances.schema import ARC_DIMS
 from aidfront.instances.specs import FIRST_DATE
@@ -54,32 +54,25 @@ class Rule(NamedTuple):
         """What a plan may still bring to the total."""
         return max(self.at_most - self.sent, 0.0)
 
-    def arcs(self, scenario: Labelled) -> tuple[slice, ...]:
-        """The part of a plan (depot, site, item) that counts. For a hub that is none."""
-        labels = scenario.labels
-        return tuple(_matching(getattr(self, axis), labels[axis]) for axis in ARC_DIMS)
-
     @property
     def is_on_leaving(self) -> bool:
         """With a depot and no site, it counts all that leaves: for hubs too, and lost loads."""
         return bool(self.depot and not self.site)
 
-    def ends(self, scenario: Labelled) -> tuple[Bools, Bools]:
-        """The depots that count, and the places, which are the sites and then the depots."""
-        sites, depots = scenario.labels["site"], scenario.labels["depot"]
-        places = np.arange(len(sites + depots))
-        counted = places < len(sites + depots if self.is_on_leaving else sites)
-        if self.site:
-            counted = places == (sites + depots).index(self.site)
-        return np.array([self.depot in ("", name) for name in depots]), counted
+    def arcs(self, scenario: Labelled) -> tuple[slice, ...]:
+        """The part of (depot, place, item) that counts. Any depots follow the sites, as places."""
+        depots, sites, items = (scenario.labels[axis] for axis in ARC_DIMS)
+        places = sites + depots if self.site or self.is_on_leaving else sites
+        return tuple(map(_matching, self[:3], (depots, places, items)))
 
     def weights(self, scenario: Labelled) -> Floats:
-        """What one unit adds to the total: (item)."""
-        items = np.array(scenario.labels["item"], object)
-        return (items == self.item) * 1.0 if self.item else scenario.unit_load
+        """What one unit adds to the total: (item). A ban holds for weightless goods too."""
+        if self.item:
+            return (np.array(scenario.labels["item"], object) == self.item) * 1.0
+        return scenario.unit_load + (scenario.unit_load == 0) * (not self.at_most)
 
     def total(self, scenario: Labelled, plan: np.ndarray) -> Any:
-        """Of plans (..., depot, site, item) that are counted as the scenario is: (...)."""
+        """Of plans (..., depot, place, item) that are counted as the scenario is: (...)."""
         depots, sites, _ = self.arcs(scenario)
         return plan[..., depots, sites, :].sum(axis=(-3, -2), dtype=float) @ self.weights(scenario)
 
@@ -131,6 +124,4 @@ def rule_variables(rules: Iterable[Rule]) -> dict[str, Any]:
 
 
 def _matching(label: str, labels: tuple[str, ...]) -> slice:
-    if label not in labels:
-        return slice(0 if label else None)
-    return slice(at := labels.index(label), at + 1)
+    return slice(at := labels.index(label), at + 1) if label else slice(len(labels))

@@ -73,7 +73,7 @@ def load_scenario(
     scenario = _load(source, encoding, context)
     if only and not log.layouts:
         raise InputError("--only chooses among the rows of tables, and this scenario has none.")
-    scenario = with_rules(scenario, rules, encoding, log.choices)
+    scenario = with_rules(scenario, rules, encoding, log)
     lists = sent if isinstance(sent, list | tuple) else [] if sent is None else [sent]
     return after_sending(scenario, lists, encoding, log.choices) if lists else scenario
 
@@ -86,23 +86,22 @@ def with_vehicles(
     only: Only = None,
 ) -> Scenario:
     """The scenario with the fleet of a CSV file, a workbook or a data frame in place of its own."""
-    return _with_table(scenario, "vehicles", source, encoding, Choices(columns, only))
+    return _with_table(scenario, "vehicles", source, encoding, Context(Choices(columns, only)))
 
 
 def with_rules(
-    scenario: Scenario, source: Any, encoding: str | None = None, choices: Choices | None = None
+    scenario: Scenario, source: Any, encoding: str | None = None, log: Log | None = None
 ) -> Scenario:
     """The scenario with the rules of a CSV file, a workbook or a data frame, if any, added."""
-    if source is None:
-        return scenario
-    return _with_table(scenario, "rules", source, encoding, choices or Choices())
+    context = Context(log.choices, log=Log(layouts=log.layouts)) if log else Context()
+    return scenario if source is None else _with_table(scenario, "rules", source, encoding, context)
 
 
 def _with_table(
-    scenario: Scenario, table: str, source: Any, encoding: str | None, choices: Choices
+    scenario: Scenario, table: str, source: Any, encoding: str | None, context: Context
 ) -> Scenario:
     check_encoding(encoding)
-    context, read = Context(choices), {"vehicles": read_vehicles, "rules": read_rules}[table]
+    read = {"vehicles": read_vehicles, "rules": read_rules}[table]
     findings, arrays = context.log.findings, {}
     sheets = files.open_sheets(source, encoding, findings, table)
     named = [it for title, it in sheets.items() if table_rank(title, table) is not None]

@@ -11,10 +11,10 @@ import numpy as np
 from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.instances.errors import InputError
 from aidfront.instances.plans import Plans, receipts, site_totals
-from aidfront.instances.rules import ROUNDING, Rule
+from aidfront.instances.rules import Rule
 from aidfront.instances.scenario import Scenario
 from aidfront.models.definition import constraints, objectives
-from aidfront.models.definition.delivery import delivery_of, worth_of_units
+from aidfront.models.definition.delivery import delivery_of, is_as_full
 from aidfront.models.definition.objectives import Fairness
 from aidfront.models.definition.rules import FlowLimits, in_one_round, is_bound
 from aidfront.models.objective_names import OBJECTIVES, choose_objectives
@@ -72,10 +72,9 @@ class Problem:
         """Where items compete under a rule on load, any mix that is worth as much will do."""
         if self.witness is None or plan.dtype.kind == "f":
             return self
-        sent, worth = plan.sum(axis=(0, 1)), worth_of_units(self.scenario)
-        like = replace(self, deliverable=sent, witness=plan)
-        is_as_full = worth @ sent >= worth @ self.deliverable * (1 - ROUNDING)
-        return like if is_as_full and not like.violations(plan) else self
+        like = replace(self, deliverable=plan.sum(axis=(0, 1)), witness=plan)
+        is_full = is_as_full(self.scenario, self.limits, like.deliverable, self.deliverable)
+        return like if is_full and not like.violations(plan) else self
 
     def holding_back(self, plan: Ints) -> Problem:
         """The problem of a planner who has chosen to send no more than this plan does."""

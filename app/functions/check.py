@@ -9,6 +9,7 @@ from aidfront.instances.layout.context import Log, Only
 from aidfront.instances.notices import Notice, collected_notices
 from aidfront.instances.sources import ScenarioSource, load_scenario
 from aidfront.summary.reading import reading_data
+from aidfront.summary.rules import rule_figures
 
 
 def check(
@@ -30,21 +31,23 @@ def check(
         save: Keep `columns` and `only` with the scenario, unless they name a column that it lacks.
 
     Returns:
-        What `--json` prints: `ok`, `tables`, `totals`, `units`, `choices`, `notices` and `faults`.
+        What `--json` prints: `ok`, `tables`, `totals`, `units`, `rules`, `choices`, `notices` and
+        `faults`.
 
     Raises:
         InputError: The choices cannot be saved.
     """
-    log, faults = Log(), []
+    log, faults, stated = Log(), [], []
     with collected_notices(quietly=True) as notices:
         try:
             options: dict[str, Any] = {"columns": columns, "only": only, "sent": sent, "log": log}
             options["rules"] = rules
             read = load_scenario(scenario, encoding=encoding, objectives=objectives, **options)
-            log.arrays = vars(read)
+            log.arrays, stated = vars(read), rule_figures(read, [0.0] * len(read.rules))
         except InputError as error:
             faults = log.findings.faults or [*map(Notice, (error.message, *error.faults))]
     data = reading_data(log, notices, faults)
+    data["rules"] = [{key: it[key] for key in ("source", "text", "matches")} for it in stated]
     if save and log.choices_file is None and not faults:
         raise InputError(
             "Choices are saved only with a folder of tables or a workbook of your own."

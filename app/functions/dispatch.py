@@ -11,7 +11,7 @@ import xarray as xr
 from aidfront.heuristics.routing.delivery.options import TripOptions
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.safe_write import PathLike, protecting_inputs
-from aidfront.instances.layout.context import Choices, Only
+from aidfront.instances.layout.context import Choices, Log, Only
 from aidfront.instances.notices import collected_notices, notify
 from aidfront.instances.quantities import to_parts
 from aidfront.instances.sources import ScenarioSource, with_rules, with_vehicles
@@ -135,7 +135,7 @@ def dispatch(
         asked |= question._replace(encoding=None)._asdict()
         asked |= {} if dispatch_list is None and rules is None else {"columns": None}
         problem, stored = open_result(source, asked, extend is not None)
-        ruled = with_rules(problem.given, rules, encoding, Choices(columns, only))
+        ruled = with_rules(problem.given, rules, encoding, Log(choices=Choices(columns, only)))
         if len(ruled.rules) > len(problem.given.rules):
             warn_of_days(ruled)
             problem, stored = problem.under(ruled), None if plan is None else stored

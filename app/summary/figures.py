@@ -11,7 +11,7 @@ from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.errors import InputError
 from aidfront.instances.notices import stored_notices
 from aidfront.instances.scenario import Scenario
-from aidfront.models.definition.floors import even_parts, reachable
+from aidfront.models.definition.floors import even_parts
 from aidfront.models.definition.objectives import share_met
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import StopReason
@@ -171,7 +171,7 @@ def _unevenness(item: dict[str, Any]) -> str:
 def _uneven_items(problem: Problem, plan: Ints) -> list[dict[str, Any]]:
     """By the Hoover index, the worst first. Rounding to whole units is not counted."""
     scenario, sent, parts = problem.scenario, plan.sum(axis=0), problem.given.parts
-    even = even_parts(scenario, sent.sum(axis=0))
+    even = even_parts(scenario, problem.limits, sent.sum(axis=0))
     excess = (sent - np.ceil(even - 1e-9)).clip(0)
     index = excess.sum(axis=0) / np.maximum(sent.sum(axis=0), 1)
     return [
@@ -204,7 +204,7 @@ def _trips_and_haulage(problem: Problem, plan: Ints) -> tuple[int | None, float 
 
 def _starved(problem: Problem, plan: Ints, is_behind: np.ndarray) -> dict[str, Any]:
     scenario, sent = problem.scenario, plan.sum(axis=0)
-    wanted = problem.ceiling * reachable(scenario)
+    wanted = problem.ceiling * problem.limits.reachable
     even: Floats = wanted * (problem.deliverable / np.maximum(wanted.sum(axis=0), 1))
     is_slighted = sent @ scenario.importance < STARVED * (even @ scenario.importance)
     # Under two units there is no fair half to give.

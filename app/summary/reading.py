@@ -94,6 +94,10 @@ def reading_summary(data: dict[str, Any]) -> Summary:
         sections["totals"] = Section(
             lead, (), Table(["item", *names], rows), [f"Units: {stated}."] * bool(stated)
         )
+    if rules := data["rules"]:
+        idle = {True: "", False: ", which matches no route and need"}
+        lines = [f"  {it['source']}: {it['text']}{idle[it['matches']]}" for it in rules]
+        sections["rules"] = Section(f"{counted(len(rules), 'rule')}:", notes=lines)
     for kind in ("notices", "faults"):
         lines = [f"  {Notice(**it)}" for it in data[kind]]
         sections[kind] = Section(

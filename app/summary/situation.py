@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from aidfront.instances.quantities import to_units
-from aidfront.models.definition.floors import reachable
+from aidfront.models.definition.rules import FlowLimits
 from aidfront.models.problem import Problem
 
 
@@ -37,7 +37,7 @@ def unreachable_sites(problem: Problem) -> list[dict[str, Any]]:
     `cut_off` marks a site that can get nothing at all.
     """
     scenario = problem.scenario
-    needed, served = problem.outstanding > 0, reachable(scenario)
+    needed, served = problem.outstanding > 0, FlowLimits.of(scenario, ()).reachable
     has_route = np.asarray(scenario.route_open.any(axis=(0, 2)))
     blocked = needed & ~served & ((scenario.stock.sum(axis=0) > 0) | ~has_route[:, None])
     return [

@@ -131,13 +131,15 @@ def _may_mark(records: Records, heading: str, texts: np.ndarray) -> bool:
         return False
     if says(heading, lexicon.STATUS, *lexicon.STATES.get(spec.table, ())[1:2]):
         return not says(heading, lexicon.AREA)
-    if len(values) == 1:
+    if len(values) == 1 and spec.table != "rules":
         return False
     if says(heading, lexicon.CLASSES):
         # A class of items or of places is the same in each of their rows.
         return all(varies(texts, it.index).any() for it in records.labels.values())
     is_label = vocabulary.column_roles(heading, spec.columns).keys() & spec.keys
     is_name = is_label or says(heading, lexicon.NAMES, lexicon.LOT)
+    # In a rule, any name may have been meant to narrow it.
+    is_name = is_name and spec.table != "rules"
     return says(heading, lexicon.NOTES) or not (is_name or vocabulary.is_reference(heading))
 
 

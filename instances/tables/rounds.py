@@ -64,10 +64,10 @@ def after_sending(
         name: to_units(to_parts(values, parts), parts) for name, values in quantities.items()
     }
     left, arrived = np.sum([it[:2] for it in earlier], axis=0)
-    rules = []
-    for rule in scenario.rules:
-        units = (left if rule.is_on_leaving else arrived)[np.ix_(*rule.ends(scenario))]
-        rules.append(rule._replace(sent=rule.sent + (units @ rule.weights(scenario)).sum()))
+    rules = (
+        it._replace(sent=it.sent + it.total(scenario, left if it.is_on_leaving else arrived))
+        for it in scenario.rules
+    )
     return replace(scenario, **in_one_type).under(rules)
 
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from aidfront.instances.arrays import Bools, Floats, Ints
+from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.errors import InputError
 from aidfront.instances.scenario import Scenario
 from aidfront.models.definition.max_flow import maximum_flow, most_deliverable, starved_sites
@@ -14,14 +14,6 @@ from aidfront.models.definition.rules import FlowLimits
 
 # The largest share that can be met is reported in steps of one over this.
 SHARE_STEPS = 10_000
-
-
-def reachable(scenario: Scenario) -> Bools:
-    """Whether some holder of the item has an open arc to the site: (site, item)."""
-    is_open = scenario.route_open
-    if scenario.route_capacity is not None:
-        is_open = is_open & (scenario.route_capacity >= 1)
-    return np.asarray((is_open & (scenario.stock > 0)[:, None, :]).any(axis=0))
 
 
 def site_floors(
@@ -36,8 +28,7 @@ def site_floors(
     floor = limits.floor.copy()
     if not min_share:
         return floor
-    is_banned = (limits.ceiling == 0) & (scenario.outstanding > 0)
-    counted, faults, shares = scenario.demand * (reachable(scenario) & ~is_banned), [], []
+    counted, faults, shares = scenario.demand * limits.reachable, [], []
     for item, name in enumerate(scenario.items):
         stock, capacity = limits.stock[:, item], limits.arc[:, :, item]
         by_site = counted, scenario.received, limits.floor, limits.ceiling
@@ -64,9 +55,9 @@ def site_floors(
     return floor
 
 
-def even_parts(scenario: Scenario, totals: Ints) -> Floats:
+def even_parts(scenario: Scenario, limits: FlowLimits, totals: Ints) -> Floats:
     """What would raise every reachable site to the same share of each item: (site, item)."""
-    counted = scenario.demand * reachable(scenario)
+    counted = scenario.demand * limits.reachable
     levels = totals / np.maximum(counted.sum(axis=0), 1)
     for item in np.flatnonzero(scenario.received.any(axis=0)):
         had = scenario.received[:, item].tolist()

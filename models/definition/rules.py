@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from aidfront.instances.arrays import Floats, Ints
+from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.instances.errors import InputError
 from aidfront.instances.quantities import to_units
 from aidfront.instances.rules import ROUNDING, Rule
@@ -70,6 +70,11 @@ class FlowLimits(NamedTuple):
         arc = np.minimum(arc, np.minimum(stock[:, None], ceiling))
         return cls(stock, np.where(was_served & ~arc.any(axis=0), 0, ceiling), floor, arc)
 
+    @property
+    def reachable(self) -> Bools:
+        """Whether some depot may send the item to a site that needs it: (site, item)."""
+        return np.asarray(self.arc.any(axis=0))
+
     def most_delivered(self, wanted: Ints) -> Ints:
         """Each item's maximum flow, if the sites take `wanted` (site, item): (item)."""
         by_item = zip(self.stock.T, wanted.T, self.arc.transpose(2, 0, 1), strict=True)
@@ -90,10 +95,9 @@ def rule_totals(given: Scenario, plan: np.ndarray) -> list[float]:
 
 def arc_weights(rule: Rule, scenario: Scenario, cells: Ints) -> Floats:
     """What one unit on each of these arcs of a flattened plan adds to a rule's total."""
-    depot, site, item = np.unravel_index(cells, scenario.shape)
-    counts = np.zeros(scenario.shape[:2])
-    counts[rule.arcs(scenario)[:2]] = 1
-    return np.asarray(counts[depot, site] * rule.weights(scenario)[item])
+    weights = np.zeros(scenario.shape)
+    weights[rule.arcs(scenario)[:2]] = rule.weights(scenario)
+    return weights.ravel()[cells]
 
 
 def add_rule_rows(milp: Milp, rules: Sequence[Rule], scenario: Scenario, cells: Ints) -> None:
@@ -105,7 +109,7 @@ def add_rule_rows(milp: Milp, rules: Sequence[Rule], scenario: Scenario, cells: 
 
 
 def _most_units(rule: Rule, scenario: Scenario) -> Ints:
-    """How many units of each item alone stay within `at_most`. A ban holds for weightless goods."""
-    with np.errstate(divide="ignore"):
-        units = rule.most * (1 + ROUNDING) / rule.weights(scenario) if rule.most else 0.0
-    return np.broadcast_to(np.minimum(units, 2.0**62).astype(np.int64), len(scenario.items))
+    """How many units of each item alone stay within `at_most`."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        units = rule.most * (1 + ROUNDING) / rule.weights(scenario)
+    return np.asarray(np.fmin(units, 2.0**62), np.int64)

@@ -24,7 +24,10 @@ class Tally(NamedTuple):
     @classmethod
     def of(cls, rule: Rule, scenario: Scenario, clock: Clock) -> Tally:
         (due,) = clock.days(np.array([rule.by_day]), f"{rule.source or 'A rule'}: by_day")
-        return cls(rule, *rule.ends(scenario), rule.weights(scenario), float(np.fmin(due, np.inf)))
+        (count, sites, _), (depot, place, _) = scenario.shape, rule.arcs(scenario)
+        depots, places = np.zeros(count, bool), np.zeros(sites + count, bool)
+        depots[depot] = places[place] = True
+        return cls(rule, depots, places, rule.weights(scenario), float(np.fmin(due, np.inf)))
 
     def counts(self, depot: Any, place: Any, day: Any, is_lost: Any = False) -> Any:
         """Whether it counts what a depot's trips bring to a place on a day. They broadcast."""

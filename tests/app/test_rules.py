@@ -2,12 +2,17 @@
 
 import json
 
+import numpy as np
 import openpyxl
 import pytest
 import xarray as xr
 
 import aidfront
 from aidfront.instances.sources import load_scenario
+from aidfront.models.problem import Problem
+from aidfront.outputs.page.content import page_content
+from aidfront.summary.front import front_summary
+from aidfront.validation.results.result import problem_of
 from support.tables import WORKED, save_folder
 
 HEADER = "depot,site,item,at_least,at_most,by_day,note\n"
@@ -53,6 +58,7 @@ def test_an_unknown_label_gets_a_guess(worked, rules):
     assert 'Did you mean "Birch"?' in faults(worked, rules(",Brich,water,1,,,"))
 
 
+@pytest.mark.filterwarnings("ignore:.*is not read")
 def test_labels_under_a_strange_heading_do_not_widen_a_rule(worked, rules):
     assert '"Lieu" names sites' in faults(worked, rules("Ash,0\n", "Lieu,max\n"))
 
@@ -161,3 +167,49 @@ def test_no_output_is_written_over_the_rules(cli, worked, rules):
     table = rules(RESERVE)
     assert cli("dispatch", worked, "--rules", table, "-o", table).status == 2
     assert table.read_text() == HEADER + RESERVE
+
+
+@pytest.mark.parametrize("table", ["destnation,max\nAshh,0\n", "site,max,per\nAsh,1,day\n"])
+def test_no_column_that_could_narrow_a_rule_is_dropped_in_silence(worked, rules, table):
+    with pytest.warns(aidfront.InputWarning, match="is not read"):
+        load_scenario(worked, rules=rules(table, ""))
+
+
+def test_check_shows_an_added_table_and_says_its_rules_back(cli, worked, rules):
+    said = cli("check", worked, "--rules", rules(RESERVE + "South,Cedar,,,0,,\n")).out
+    assert "rules, from more.csv: 2 rows used" in said
+    assert "more.csv, row 2: at most 2 water from North (keep a reserve)\n" in said
+    assert "row 3: nothing from South to Cedar, which matches no route and need" in said
+
+
+def test_a_rule_binds_only_on_goods_that_could_go(worked, rules):
+    # No lane; no need; and room for 2 more, where only water is needed and a tent weighs 3.
+    table = rules("South,Cedar,,,0,,\n,Cedar,tents,,0,,\n,Cedar,,,4,,\n,Birch,,,0,,\n")
+    result = aidfront.exact(worked, rules=table, plans=1)
+    told = [
+        "Rules: 4 of 4 kept, 1 at the limit.",
+        "Binds: send nothing to Birch.",
+        "Matches no route and need: nothing from South to Cedar.",
+        "Matches no route and need: no tents to Cedar.",
+    ]
+    assert page_content(result, problem_of(result))["figures"][0]["rules"] == told
+    # A banned site is owed no even part.
+    assert not front_summary(result, "").data["balanced"]["uneven_items"]
+
+
+def test_many_arcs_under_limits_on_load_are_filled_to_within_a_unit(rules):
+    rng = np.random.default_rng(0)
+    load = np.array([0.37, 1.13, 2.71])
+    scenario = aidfront.Scenario.from_arrays(
+        stock=np.full((4, 3), 9999),
+        demand=rng.integers(50, 99, (110, 3)),
+        unit_time=1,
+        transport_cost=1,
+        load=load,
+        importance=load,
+    )
+    table = rules("".join(f",{site},,,100,,\n" for site in scenario.sites))
+    first, again = (Problem.build(load_scenario(scenario, rules=table)) for _ in range(2))
+    stored = first.witness.sum(axis=0) @ load
+    assert 100 - load.max() < stored.min() <= stored.max() <= 100 + 1e-9
+    assert again.witness is first.witness

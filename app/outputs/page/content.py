@@ -23,6 +23,7 @@ from aidfront.outputs.page import packing
 from aidfront.summary.dispatch import dispatch_summary
 from aidfront.summary.document import Summary, run_title
 from aidfront.summary.figures import figures_section, plan_figures
+from aidfront.summary.rules import rules_section
 from aidfront.summary.situation import shortages, unreachable_sites
 from aidfront.validation.results.balance import TIE, balance_ranks
 from aidfront.validation.results.result import plan_at, scored_objectives
@@ -57,6 +58,7 @@ def page_content(
         **_plans(result, problem, ranks),
         **(timetable_content(problem.given, timetable.clock, timetable.trips) if timetable else {}),
         "isExtended": bool(attributes.get("extended")),
+        "hasRules": bool(problem.given.rules),
         "minShare": problem.settings.min_share,
         "fairness": problem.settings.fairness,
         "shortages": shortages(problem),
@@ -147,6 +149,8 @@ def _plans(result: xr.Dataset, problem: Problem, ranks: Ints) -> dict[str, list[
         found = plan_figures(problem, np.maximum(plan, 0) if broken else plan)
         figures[row] = {name: found[name] for name in ("least_share_met", "lanes")}
         figures[row] |= figures_section("", problem, found, result.attrs)._asdict()
+        if (rules := rules_section(found["rules"])).lead:
+            figures[row]["rules"] = [rules.lead, *rules.notes]
     if left_out := packed.count(None):
         notify(
             f"The page has room for the shipments of {len(ranks) - left_out:,} of the "

@@ -41,7 +41,13 @@ def with_earlier_rules(given: Scenario, earlier: Sequence[Rule]) -> Scenario:
             changed.append(str(rule))
     if changed:
         notify(f"The rules now given take the place of the earlier schedule's: {listed(changed)}.")
-    return given.under([*given.rules, *carried]) if carried else given
+    if not carried:
+        return given
+    notify(
+        f"Not given now, but still held to: {listed(map(str, carried))}. To lift one, delete it "
+        'from the earlier workbook\'s sheet "rules", or give its labels and day with at_least 0.'
+    )
+    return given.under([*given.rules, *carried])
 
 
 def refuse_conflicts(schedule: Schedule, control: RunControl, *, is_thorough: bool = False) -> None:
@@ -87,12 +93,8 @@ def check_promises(schedule: Schedule, control: RunControl, *, is_hurried: bool)
 
 
 def _conflict_error(schedule: Schedule, conflict: Container[int]) -> Exception:
-    means = [
-        "this stock",
-        "these needs",
-        "this fleet",
-        *["this budget"] * (schedule.budget < math.inf),
-    ]
+    means = ["this stock", "these needs", "this fleet"]
+    means += ["this budget"] * (schedule.budget < math.inf)
     why = f"in {counted(schedule.horizon.days, 'day')} with {listed(means)}"
     return conflict_error([it for at, it in enumerate(schedule.given.rules) if at in conflict], why)
 

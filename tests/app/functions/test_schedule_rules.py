@@ -9,7 +9,7 @@ import aidfront
 from aidfront.instances.sources import load_scenario
 from aidfront.summary.schedule import schedule_summary
 from aidfront.validation.results.schedule import schedule_of
-from support.week import frame, scenario, trips
+from support.week import TABLES, frame, scenario, trips
 
 WEEK = scenario()
 RULES = """,Birch,tents,12,,1,promised
@@ -60,7 +60,7 @@ def test_resuming_keeps_the_rules_that_the_scenario_lacks(week, source):
     again, _, told = planned(WEEK, resume=week[source], from_day=2)
     assert again["rule_total"].values.tolist() == week[1]["rule_total"].values.tolist()
     assert again["rule_note"].values.tolist() == ["promised", "a reserve", "for next week"]
-    assert not told
+    assert "Not given now, but still held to: at least 12 tents to Birch by day 1" in told
 
 
 @pytest.mark.slow
@@ -130,7 +130,7 @@ def test_what_the_past_has_broken_is_told_and_the_rest_is_planned():
     assert "every rule that still could be kept" in verdict["verdict"]
 
 
-@pytest.mark.parametrize("resume", [{}, {"resume": trips(), "from_day": 2}])
+@pytest.mark.parametrize("resume", [{}, {"resume": trips(), "from_day": 2}], ids=["new", "again"])
 def test_rules_in_conflict_are_named_alone(resume):
     table = rules(",Birch,tents,15,,,\n,Ash,water,4,,,\nPort,,tents,,18,,\n,Cedar,,4,,,")
     edited = {"resume": trips(status=dict.fromkeys(range(1, 8), "cancelled"))} if resume else {}
@@ -139,6 +139,7 @@ def test_rules_in_conflict_are_named_alone(resume):
     assert [it.split(":")[0][-5:] for it in error.value.faults] == ["row 0", "row 2", "row 3"]
 
 
+@pytest.mark.slow
 def test_a_promise_that_is_not_found_is_not_called_impossible(tmp_path):
     # A part of a load would pay for a part of a trip. The hours are too odd for the MILP.
     odd = scenario(("routes", "Birch,3,", "Birch,3.0001,"))
@@ -176,3 +177,10 @@ def test_a_sent_schedule_moves_stock_to_hubs_and_loses_lost_loads(week, tmp_path
     assert after.stock.tolist() == [[0, 0], [2, 0]]
     assert after.received.tolist() == [[0, 12], [6, 0], [2, 0]]
     assert [rule.sent for rule in after.rules] == [20, 8, 4]
+
+
+def test_a_ban_holds_for_goods_without_weight():
+    tables = {name: frame(text) for name, text in TABLES.items()}
+    light = aidfront.Scenario.from_frames(**tables, items=frame("item,load\ntents,1\nwater,0"))
+    outcome = aidfront.evaluate(light, trips(), days=3, rules=rules(",Ash,,,0,,"))
+    assert outcome["violation_trip"].values.tolist() == [1, 7]

@@ -41,7 +41,7 @@ def keeps(horizon, rule, trips):
     return rule.at_least <= total <= rule.at_most
 
 
-@pytest.mark.parametrize("span", [(0, 3), pytest.param((3, 30), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("span", [(0, 1), pytest.param((1, 30), marks=pytest.mark.slow)])
 def test_the_search_keeps_rules_that_can_hold_and_nears_the_optimum(span):
     gaps = []
     for horizon in islice(cases(span[0]), span[1] - span[0]):

@@ -76,7 +76,8 @@ function showShortages() {
     ? `Short in every plan: ${whole(short.length)} of ${counted(ITEMS.length, "item")}.`
     : "Nothing. Every need can be met in full.";
   const stranded = short.filter((row) => row.deliverable < row.held).length;
-  const why = ` For ${whole(stranded)} of them, some stock cannot reach the sites that lack it.`;
+  const ruled = DATA.hasRules ? ", or the rules hold it back" : "";
+  const why = ` For ${whole(stranded)} of them, some stock cannot reach the sites that lack it${ruled}.`;
   if (stranded) byId("shortage-note").append(why);
   const columns = [
     { title: "Item" },

@@ -9,13 +9,14 @@ function planTitle(row) {
 
 function showFigures() {
   const row = choice.selected;
-  const { figures, notes } = DATA.sections.figures ?? DATA.figures[row];
+  const { figures, notes, rules = [] } = DATA.sections.figures ?? DATA.figures[row];
   const warnings = DATA.faults[row] ? ["This plan breaks a constraint."] : notes;
   const below = () => byId("situation").getBoundingClientRect().top;
   const before = below();
   byId("figures-title").textContent = planTitle(row);
   byId("tiles").replaceChildren(...figures.map(tile));
   byId("cautions").replaceChildren(...warnings.map((text) => paragraph(text, "notice")));
+  byId("cautions").append(...rules.map((text) => paragraph(text)));
   // Cautions come and go with the plan, and must not move the chart under the reader's finger.
   if (scrollY) scrollBy(0, below() - before);
 }
