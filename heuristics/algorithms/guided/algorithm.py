@@ -22,7 +22,7 @@ from aidfront.models.jit.random_stream import new_streams
 DESCENTS = 40
 EXPLORERS = 30
 # The first is for large scenarios. Annealing matters more in small ones, and needs more.
-GENERATIONS = (16, 30)
+GENERATIONS = (16, 33)
 
 # The extremes set the scale, so they are refined in each of the first generations, then rarely.
 OPENING = 3
