@@ -106,7 +106,8 @@ class Archive:
         damping = np.bincount(nearest, slopes, count)
         aims = damping[:, None] * [member.aim for member in self.members]
         aims += np.transpose([np.bincount(best, pull * weights, count) for weights in weightings.T])
-        return total, aims / np.maximum(np.bincount(best, pull, count) + damping, 1)[:, None]
+        aims /= np.maximum(np.bincount(best, pull, count) + damping, 1)[:, None]
+        return total.astype(float), aims
 
     def _all_weightings(self) -> Floats:
         return np.vstack([self.weightings * self.scale, self.spots.weights])

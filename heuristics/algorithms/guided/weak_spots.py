@@ -84,7 +84,8 @@ class WeakSpots:
         above = weighted_sums(inside, known).min(axis=1)
         room = np.maximum(above - (inside * prices).sum(axis=1), 0.0)
         hoped = least - room / (1 + room / max(optimism * self.knee, TOLERANCE))
-        waiting, chosen = np.argsort(hoped - ours), []
+        waiting = np.argsort(hoped - ours)
+        chosen: list[Floats] = []
         while len(waiting) and len(chosen) < count:
             chosen.append(weights[waiting[0]])
             waiting = waiting[np.abs(vertices[waiting] - vertices[waiting[0]]).sum(axis=1) > APART]
