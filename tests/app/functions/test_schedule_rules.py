@@ -53,9 +53,8 @@ def test_validate_holds_a_result_to_its_stored_rules(week):
     assert ": rule: the total comes to 7, against the rules frame, row 1: at most 6 water" in faults
 
 
-@pytest.mark.parametrize(
-    "source", [0, pytest.param(1, marks=pytest.mark.slow)], ids=["book", "result"]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("source", [0, 1], ids=["book", "result"])
 def test_resuming_keeps_the_rules_that_the_scenario_lacks(week, source):
     again, _, told = planned(WEEK, resume=week[source], from_day=2)
     assert again["rule_total"].values.tolist() == week[1]["rule_total"].values.tolist()
@@ -69,6 +68,11 @@ def test_a_rule_given_again_takes_the_place_of_the_earlier_limit(week):
     assert again["rule_total"].values.tolist()[0] == 9
     assert again.sizes["rule"] == 3
     assert "take the place of the earlier schedule's: at most 7.5 water" in told
+
+
+def test_a_workbooks_rules_hold_on_with_a_warning(week):
+    with pytest.warns(aidfront.InputWarning, match="still held to: at least 12 tents"):
+        assert aidfront.evaluate(WEEK, week[0]).sizes["rule"] == 3
 
 
 @pytest.mark.slow
@@ -115,6 +119,7 @@ def test_fractions_are_counted_and_worded_in_the_users_units():
     ]
 
 
+@pytest.mark.slow
 def test_what_the_past_has_broken_is_told_and_the_rest_is_planned():
     table = rules(",Birch,tents,10,,1,\n,Ash,water,,6,,")
     earlier = trips(status={2: "lost"})
