@@ -3,14 +3,17 @@
 import contextlib
 import functools
 import hashlib
+import pickle
 import re
 import sys
 import threading
+import zlib
 from pathlib import Path
 from typing import Any
 
 import numba
 import platformdirs
+from numba.core.serialize import dumps
 
 _IMPORT = re.compile(r"^from (aidfront[.\w]*) import (\([^)]*|.*)", re.MULTILINE)
 
@@ -29,29 +32,62 @@ def enable_cache(dispatcher: Any, subfolder: str) -> None:
                 dispatcher.enable_caching()
         finally:
             numba.config.CACHE_DIR = chosen
-    _load_without_the_compiler(dispatcher)
+    # These are numba's internals. Where they differ, the cache works as numba has it.
+    with contextlib.suppress(AttributeError):
+        _check_contents(dispatcher._cache._cache_file)
+        _load_without_the_compiler(dispatcher._cache)
+        _survive_failures(dispatcher._cache)
 
 
-def _load_without_the_compiler(dispatcher: Any) -> None:
+def _check_contents(files: Any) -> None:
+    """Store a checksum with the machine code, which would otherwise be run however damaged."""
+    load, save = files.load, files.save
+
+    def load_checked(key: Any) -> Any:
+        checksum, pickled = load(key) or (None, b"")
+        return pickle.loads(pickled) if zlib.crc32(pickled) == checksum else None
+
+    def save_checked(key: Any, data: Any) -> None:
+        pickled = dumps(data)
+        save(key, (zlib.crc32(pickled), pickled))
+
+    files.load, files.save = load_checked, save_checked
+
+
+def _load_without_the_compiler(cache: Any) -> None:
     """Before it reads its cache, numba imports all that it can compile, and SciPy with it.
 
-    Machine code needs only numba's runtime. Where numba's internals differ, load as it would.
+    Machine code needs only numba's runtime. If that fails, load as numba would.
     """
-    cache: Any = getattr(dispatcher, "_cache", None)
-    if not hasattr(cache, "load_overload"):
-        return
     load = cache.load_overload
 
     def load_quickly(signature: Any, context: Any) -> Any:
-        try:
+        with contextlib.suppress(Exception):
             from numba.core.runtime import rtsys
 
             rtsys.initialize(context)
             return cache._load_overload(signature, context)
-        except Exception:
+        # A damaged file can fail in any way, and is then a miss.
+        with contextlib.suppress(Exception):
             return load(signature, context)
+        return None
 
     cache.load_overload = load_quickly
+
+
+def _survive_failures(cache: Any) -> None:
+    """Saving reads the index, so a damaged one is replaced. A full disk only costs time."""
+    save = cache.save_overload
+
+    def save_if_possible(signature: Any, data: Any) -> None:
+        with contextlib.suppress(Exception):
+            return save(signature, data)
+        with contextlib.suppress(Exception):
+            cache.flush()
+            save(signature, data)
+        return None
+
+    cache.save_overload = save_if_possible
 
 
 @functools.cache

@@ -19,6 +19,7 @@ from numba.core.typing.templates import infer_global
 from numba.extending import models, register_model
 
 from aidfront.models.jit.cache import enable_cache, source_digest
+from aidfront.models.jit.interpreting import interpret
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -77,6 +78,8 @@ def kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]
 
     @functools.cache
     def compiled() -> Any:
+        if numba.config.DISABLE_JIT:
+            return functools.partial(interpret, function)
         with _lock, on_first_compile(_give_notice):
             dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
             enable_cache(dispatcher, source_digest(function.__module__))

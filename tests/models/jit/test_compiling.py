@@ -4,11 +4,13 @@ import os
 import subprocess
 import sys
 
+import numba
 import pytest
 
 from aidfront.heuristics.algorithms import erns_de
 from aidfront.models.bounds import ascent
 from aidfront.models.jit.cache import imported_by
+from aidfront.models.jit.compiling import kernel, on_first_compile
 
 WITHOUT_PRIVATE_OPTIONS = """
 import numpy as np
@@ -73,3 +75,45 @@ def test_two_workers_fill_the_cache_and_a_later_run_loads_no_compiler(tmp_path):
     assert cold.stdout.split() == ["1", "2", "3", "True"], cold.stderr
     assert warm.stdout.split() == ["1", "2", "3", "False"], warm.stderr
     assert (cold.stderr.count("Compiling"), warm.stderr) == (1, "")
+
+
+def add(to: int) -> int:
+    return to + 1234567
+
+
+def is_cached(folder):
+    """Make the kernel anew, as another run would. Whether it needed no compiling."""
+    compiles = []
+    with pytest.MonkeyPatch.context() as patch, on_first_compile(lambda: compiles.append(True)):
+        patch.setattr(numba.config, "CACHE_DIR", str(folder))
+        assert kernel(add)(1) == 1234568
+    return not compiles
+
+
+DAMAGE = {
+    "emptied": lambda data: b"",
+    "truncated": lambda data: data[: len(data) // 2],
+    "zeroed": lambda data: bytes(len(data)),
+    # In the data, this changes the machine code's constant and leaves a valid file.
+    "altered": lambda data: data.replace((1234567).to_bytes(4, "little"), bytes(4)),
+}
+
+
+@pytest.mark.parametrize(
+    ("suffix", "damage"),
+    [("nbi", "emptied"), ("nbi", "truncated"), ("nbi", "zeroed"), *(("nbc", it) for it in DAMAGE)],
+)
+def test_a_damaged_cache_is_a_miss_and_heals(tmp_path, suffix, damage):
+    assert not is_cached(tmp_path)
+    (file,) = tmp_path.rglob(f"*.{suffix}")
+    file.write_bytes(DAMAGE[damage](file.read_bytes()))
+    assert [is_cached(tmp_path), is_cached(tmp_path)] == [False, True]
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_cache_that_cannot_be_written_is_no_error(tmp_path, suffix):
+    is_cached(tmp_path)
+    (file,) = tmp_path.rglob(f"*.{suffix}")
+    file.unlink()
+    file.mkdir()
+    assert not is_cached(tmp_path)
