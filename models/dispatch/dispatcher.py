@@ -60,7 +60,8 @@ class Dispatcher:
         building = attempt(self._build, Stage(control, 1, (0, 0.02)), lambda: (0, "building"))
         stage = Stage(control, AIM_SHARE, (0.02, 0.1))
         aiming = building or attempt(self._aim, stage, lambda: (0, "finding the aim"))
-        start = self._best_aim
+        if (start := self._best_aim) is None and (start := self._last_resort()) is not None:
+            self.notes.append("This plan keeps the rules, but was not chosen for its fairness.")
         if start is None:
             why = {StopReason.SOLVER_FAILURE: "failed", StopReason.INTERRUPTED: "was interrupted"}
             raise SolverError(
@@ -84,6 +85,13 @@ class Dispatcher:
     def _best_aim(self) -> Ints | None:
         found = self._search.best if self._search else None
         return self._start if found is None else found
+
+    def _last_resort(self) -> Ints | None:
+        """Stored plans know of no side rule, so a run that is cut short may have only this one."""
+        plan, request = self.problem.witness, self.request
+        if plan is None or request.as_stored or request.extend or plan[~self.arcs].any():
+            return None
+        return plan if (self.problem.score(plan) <= request.limits).all() else None
 
     def _consolidate(
         self, start: Ints, ceilings: Floats, stage: Stage

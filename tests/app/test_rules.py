@@ -163,6 +163,13 @@ def test_bounds_count_what_a_rule_costs(rules):
     assert judged.attrs["regret_bound"] == pytest.approx(0, abs=1e-5)
 
 
+def test_a_dispatch_that_is_cut_short_still_keeps_the_rules(worked, rules):
+    table = rules("North,Ash,,5,5,,\nSouth,Birch,,4,4,,\n")
+    result = aidfront.dispatch(worked, rules=table, time_limit=1e-9)
+    assert "not chosen for its fairness" in result.attrs["notes"]
+    assert result["rule_total"].values.tolist() == [[5, 4]]
+
+
 def test_no_output_is_written_over_the_rules(cli, worked, rules):
     table = rules(RESERVE)
     assert cli("dispatch", worked, "--rules", table, "-o", table).status == 2
