@@ -54,7 +54,7 @@ def explanation(bench: Bench) -> Iterator[Row]:
             "scenario": planned.summary["scenario_name"],
             "statements, seconds": f"{statements.seconds:.1f}",
             "ranking ÷ schedule": f"{ranked.seconds / planned.seconds:.1f}",
-            "gains": f"{len(ratios)} of {ranked.summary['tried']}",
+            "gains": f"{len(ratios)} of {len(ratios) + len(ranked.summary['no_help'])}",
             "new run's gain ÷ ours": f"{min(ratios):.2f} to {max(ratios):.2f}",
         }
 

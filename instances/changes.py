@@ -40,19 +40,14 @@ def add_stock(scenario: Scenario, depot: str, item: str, quantity: float, day: D
     return _with(scenario, stock=scenario.stock + lot, arrival_day=days, arriving=arriving)
 
 
-def add_vehicles(
-    scenario: Scenario, depot: str, vehicle: str, count: int = 1, day: Day = 1
-) -> Scenario:
+def add_vehicles(scenario: Scenario, depot: str, vehicle: str, count: int = 1) -> Scenario:
     """With more vehicles of a type that the scenario has, numbered after the depot's own."""
     at = position("depot", depot, scenario.depots), position("vehicle", vehicle, scenario.vehicles)
     if _amount("count", count) % 1:
         raise InputError(f"The count must be a whole number, not {count}.")
-    counts, first = _counted(scenario, *at), _day(day)
+    counts = _counted(scenario, *at)
     counts[at] += count
-    scenario = _with(scenario, vehicle_count=counts)
-    for _ in range(int(count) * (first != 1)):
-        scenario = _set_apart(scenario, *at, int(scenario.vehicle_count[at]), first_day=first)
-    return _with_lanes(scenario) if RoadMap(vars(scenario)).is_restricted else _with(scenario)
+    return _with_fleet(_with(scenario, vehicle_count=counts))
 
 
 def remove_vehicle(scenario: Scenario, depot: str, vehicle: str, day: Day = 1) -> Scenario:
@@ -70,8 +65,7 @@ def remove_vehicle(scenario: Scenario, depot: str, vehicle: str, day: Day = 1) -
         raise InputError(f"Give the day as {form}, as the last_day of {quoted(vehicle)} is.")
     last = last - 1 if last < FIRST_DATE else as_figure(as_date(last) - datetime.timedelta(1))
     change = {"last_day": np.fmin(own, last)} if last else {"count": 0}
-    scenario = _set_apart(scenario, home, kind, number, **change)
-    return _with_lanes(scenario) if RoadMap(vars(scenario)).is_restricted else _with(scenario)
+    return _with_fleet(_set_apart(scenario, home, kind, number, **change))
 
 
 def open_roads(scenario: Scenario) -> list[Road]:
@@ -112,10 +106,9 @@ def reopen_road(
     A cost or a user's own rate that is unknown is to the time as it is on the open roads.
     """
     closed, others = closed_roads(scenario), open_roads(scenario)
-    found = _joining(scenario, closed, start, end, mode)
-    if not found and (scenario.road_from or _joining(scenario, others, start, end, mode)):
+    if not (found := _joining(scenario, closed, start, end, mode)):
         raise InputError(f"No closed road joins {quoted(start)} and {quoted(end)}.")
-    roads = [closed[at] for at in found] or [Road(start, end, mode or "")]
+    roads = [closed[at] for at in found]
     if time is not None:
         roads = [it._replace(time=_amount("time", time)) for it in roads]
     if any(isnan(it.time) for it in roads):
@@ -150,6 +143,10 @@ def _with_lanes(scenario: Scenario) -> Scenario:
     if "route_rate" in lanes:
         lanes["route_rate"] = np.broadcast_to(lanes["route_rate"], scenario.route_rate.shape)
     return _with(scenario, **lanes)
+
+
+def _with_fleet(scenario: Scenario) -> Scenario:
+    return _with_lanes(scenario) if RoadMap(vars(scenario)).is_restricted else _with(scenario)
 
 
 def _with_segments(scenario: Scenario, segments: dict[str, Any], rates: Any) -> Scenario:

@@ -38,11 +38,6 @@ def as_variables(roads: Sequence[Road], axis: str) -> dict[str, Any]:
         values = tuple(road[at] for road in roads)
         is_idle = field in ("mode", "trip_cost", "max_weight") or (axis, roads) == ("closure", [])
         is_idle = is_idle and set(values) <= {Road._field_defaults.get(field)}
-        found[name] = (
-            None
-            if is_idle
-            else values
-            if at < 3
-            else np.array(values, bool if field == "one_way" else float)
-        )
+        column = values if at < 3 else np.array(values, bool if field == "one_way" else float)
+        found[name] = None if is_idle else column
     return found

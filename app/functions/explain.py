@@ -1,15 +1,13 @@
 """Say why each site is short, and what would help most."""
 
-import math
 from typing import Any
 
 from aidfront.instances.changes import position
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.safe_write import protecting_inputs
 from aidfront.models.periods.prospects import schedule_shortfalls
-from aidfront.models.periods.schedule import Schedule
-from aidfront.models.run_control import Progress, RunControl, StopReason, whole_number, worker_count
-from aidfront.models.shortfalls import Shortfalls, plan_shortfalls
+from aidfront.models.run_control import Progress, RunControl, whole_number, worker_count
+from aidfront.models.shortfalls import plan_shortfalls
 from aidfront.models.transport.clock import Clock
 from aidfront.outputs.dispatch_files import Outputs, checked_outputs
 from aidfront.outputs.explanation_files import write_explanation
@@ -25,9 +23,6 @@ from aidfront.validation.results.result import plan_at
 from aidfront.validation.results.schedule import is_schedule
 from aidfront.validation.results.storage import ResultSource, load_result
 from aidfront.validation.results.trips import timetable_of
-
-# Where a time limit cut the schedule short, the ranking may take so many times as long.
-_TIMES_AS_LONG = 2
 
 
 @protecting_inputs()
@@ -64,15 +59,14 @@ def explain(
     control = RunControl(time_limit, progress, within=control)
     loaded, paths = load_result(result), checked_outputs(output, (".html", ".htm", ".xlsx"))
     told = loaded.attrs
-    data: dict[str, Any] = dict.fromkeys(("days", "from_day", "relief", "rations", "extra_vehicle"))
+    data: dict[str, Any] = run_of(told) | {
+        name: told.get(name) for name in ("days", "from_day", "relief")
+    }
+    data |= dict.fromkeys(("rations", "extra_vehicle", "helps", "no_help", "noise", "stop_reason"))
     if is_schedule(loaded):
         schedule = checked_schedule(loaded)
-        short, clock = (
-            schedule_shortfalls(schedule, told["method"] == "schedule"),
-            schedule.horizon.clock,
-        )
+        short, clock = schedule_shortfalls(schedule, told), schedule.horizon.clock
         trips = tuple(it for at, it in enumerate(schedule.trips) if at not in schedule.lost)
-        data |= {name: told[name] for name in ("days", "from_day", "relief")}
         data["rations"] = missed_rations(schedule)
     else:
         loaded, problem = rescored(loaded)
@@ -87,33 +81,16 @@ def explain(
         short = plan_shortfalls(problem, plan, clock)
         data["extra_vehicle"] = timetable and extra_vehicle(problem.scenario, timetable)
     only = None if site is None else position("site", site, short.totals.given.sites)
-    data |= shortfall_figures(short, trips, clock, only)
-    data |= {"helps": None, "tried": 0, "noise": None, "stop_reason": None}
+    data |= shortfall_figures(short, trips, clock, only) | {"output": list(map(str, paths))}
     with control.catching_interrupt():
         if site is None if helps is None else helps:
             if is_schedule(loaded):
-                data |= _schedule_helps(schedule, short, told, seed, workers, control)
+                from aidfront.planning.helps.several_days import schedule_helps
+
+                data |= schedule_helps(schedule, short, told, seed, workers, control)
             else:
                 data |= round_helps(short, clock, control)
             data["stop_reason"] = control.stop_reason
-        data = {**run_of(told), **data, "output": list(map(str, paths))}
         for path in paths:
             write_explanation(path, data)
     return data
-
-
-def _schedule_helps(
-    schedule: Schedule,
-    short: Shortfalls,
-    told: dict[Any, Any],
-    seed: int,
-    workers: int,
-    control: RunControl,
-) -> dict[str, Any]:
-    from aidfront.planning.helps.several_days import ScheduleOptions, schedule_helps
-
-    if told["stop_reason"] == StopReason.TIME_LIMIT and control.time_limit == math.inf:
-        control.time_limit = control.elapsed + _TIMES_AS_LONG * told["seconds"]
-    shares = told.get("least_share", 0.0), told.get("tolerance", 0.0)
-    options = ScheduleOptions(*shares, schedule.budget, seed, workers)
-    return schedule_helps(schedule, short, options, told.get("best_relief", 0.0), control)

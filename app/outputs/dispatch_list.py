@@ -30,7 +30,7 @@ from aidfront.instances.tables.dispatch import (
     TRIPS_SHEET,
     WAYBILLS_SHEET,
 )
-from aidfront.models.shortfalls import REASONS, Shortfalls
+from aidfront.models.shortfalls import Shortfalls
 from aidfront.models.totals import Totals
 from aidfront.outputs.manifests import Manifests
 from aidfront.outputs.summary_sheet import shares_sheet, summary_sheet
@@ -97,7 +97,7 @@ def _lacking(totals: Totals, short: Shortfalls | None) -> Table | PrintedSheet:
         return header, rows
     shares = np.broadcast_arrays(totals.shares()[:-1, :-1], short.even_share)
     met, even = (((1000 * it[lacking > 0] + 1e-9) // 1 / 10).tolist() for it in shares)
-    added = zip(met, even, map(REASONS.get, short.causes[lacking > 0].tolist()), strict=True)
+    added = zip(met, even, short.reasons[lacking > 0].tolist(), strict=True)
     rows = [own + more for own, more in zip(rows, added, strict=True)]
     shown = dict.fromkeys(("% met", "even share %"), 1)
     return table_sheet([*header, *shown, "reason"], rows, shown)

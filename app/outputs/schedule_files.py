@@ -64,7 +64,7 @@ def _write_workbook(
     }
     if schedule.given.rules:
         own[RULES_SHEET] = RULE_COLUMNS, rule_rows(schedule.given.rules)
-    short = schedule_shortfalls(schedule, result.attrs["method"] == "schedule")
+    short = schedule_shortfalls(schedule, result.attrs)
     write_dispatch(path, totals, run_title(result.attrs), manifests, summary, own, short)
 
 

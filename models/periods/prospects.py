@@ -1,5 +1,6 @@
 """What could still reach each site in a schedule, depot by depot, in time to be of use."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -16,42 +17,57 @@ from aidfront.models.totals import Totals
 from aidfront.models.transport.clock import DAY, day_of, worked
 
 
-def schedule_shortfalls(schedule: Schedule, is_searched: bool = True) -> Shortfalls:
-    """Goods are in time if they can come before half of a need's lack has been suffered."""
+def schedule_shortfalls(schedule: Schedule, told: Mapping[Any, Any]) -> Shortfalls:
+    """Goods are in time if they can come before half of a need's lack has been suffered.
+
+    `told` are the result's attributes.
+    """
     horizon, obstacles, totals = schedule.horizon, Obstacles(schedule), Totals.of_schedule(schedule)
     sites, days = len(horizon.need), np.arange(1, horizon.days + 1)
     lack = (1 - schedule.shares) * (horizon.is_daily[..., None] | (days == horizon.days))
     due = (np.cumsum(lack, axis=2) > lack.sum(axis=2, keepdims=True) / 2).argmax(axis=2) + 1
 
     def in_time(case: Horizon, arrivals: Ints) -> Bools:
-        earliest = earliest_arrivals(replace(case, arrivals=arrivals))[:sites]
-        return np.asarray(day_of(np.minimum(earliest, DAY * horizon.days)) <= due)
-
-    def by_depot(case: Horizon) -> Bools:
+        """From each depot in turn, if it has these lots: (depot, site, item)."""
         found = np.zeros(horizon.scenario.shape, bool)
-        for depot in np.flatnonzero(case.arrivals.any(axis=(1, 2))):
-            found[depot] = in_time(
-                case, case.arrivals * (np.arange(len(found)) == depot)[:, None, None]
-            )
+        for depot in np.flatnonzero(arrivals.any(axis=(1, 2))).tolist():
+            found[depot] = arrival_days(case, depot, arrivals[depot]) <= due
         return found
 
-    ample, can_go = _with_ample_fleet(horizon), by_depot(horizon)
-    on_the_way = {"too_far": by_depot(ample), "no_vehicle": can_go, "route": obstacles.has_room}
+    # An item that no depot holds might be given to any.
+    lots = horizon.arrivals + (horizon.arrivals.sum(axis=(0, 2)) == 0)[:, None]
+    ample, count = _with_ample_fleet(horizon), horizon.scenario.vehicle_count
+    is_near, can_go = in_time(ample, lots), in_time(horizon, lots)
     affordable = obstacles.is_affordable
     may_pass_on = affordable[:, sites:].any(axis=1, keepdims=True) & affordable.any(axis=0)
-    for_spare = {
-        "late": by_depot(obstacles.spare),
-        "budget": (affordable | may_pass_on)[:, :sites, None],
-        "busy": by_depot(obstacles.idle) & _has_time(schedule, totals)[..., None],
+    is_paid = (affordable | may_pass_on)[:, :sites, None] | (schedule.budget == np.inf)
+    is_idle = in_time(obstacles.idle, lots) & _has_time(schedule, totals)[..., None]
+    is_ever_idle = is_idle.any(axis=1, keepdims=True) | ~can_go.any(axis=1, keepdims=True)
+    # Where no trip can be made, a depot is judged by those that it could make elsewhere.
+    passes = {
+        "too_far": is_near,
+        "no_vehicle": can_go | (~is_near & count.any(axis=1)[:, None, None]),
+        "route": obstacles.has_room | ~can_go,
+        "late": in_time(obstacles.spare, obstacles.spare.arrivals) | ~can_go,
+        "budget": is_paid | (~can_go & affordable.any()),
+        "busy": is_idle | (~can_go & is_ever_idle),
     }
     added = zip(horizon.tallies, tallied(horizon, schedule.trips, schedule.lost), strict=True)
     rules = [(it.rule, float(more.sum()), due <= it.due) for it, more in added]
     stocked = np.ones_like(horizon.arrivals)
     is_cut_off = ~np.isfinite(earliest_arrivals(replace(ample, arrivals=stocked))[:sites])
-    stock = horizon.arrivals.sum(axis=2), schedule.stock[..., -1].clip(0)
-    last = "cost" if is_searched else "held_back"
-    ahead = Prospects(*stock, _level(horizon), is_cut_off, on_the_way, for_spare, rules, last)
-    return Shortfalls.of(totals, ahead)
+    held, spare = horizon.arrivals.sum(axis=2), schedule.stock[..., -1].clip(0)
+    last = "cost" if told["method"] == "schedule" else "held_back"
+    rest = _level(horizon), is_cut_off, passes, rules, last, told.get("least_share", 0.0)
+    return Shortfalls.of(totals, Prospects(held, spare, *rest))
+
+
+def arrival_days(horizon: Horizon, depot: int, lots: Ints | int) -> Ints:
+    """When the sites could first have one depot's lots, or the day after the last: (site, item)."""
+    arrivals = np.zeros_like(horizon.arrivals)
+    arrivals[depot] = lots
+    earliest = earliest_arrivals(replace(horizon, arrivals=arrivals))[: len(horizon.need)]
+    return np.asarray(day_of(np.minimum(earliest, DAY * horizon.days)))
 
 
 def _level(horizon: Horizon) -> Floats:

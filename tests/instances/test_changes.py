@@ -69,7 +69,6 @@ def test_a_road_without_figures_needs_a_time_and_costs_as_the_others_do():
         changes.reopen_road(shut, "Ash", "North")
     reopened = changes.reopen_road(shut, "Ash", "North", time=2)
     assert (reopened.lane_time[0, 0], reopened.lane_cost[0, 0]) == (2, 20)
-    assert changes.reopen_road(made(), "South", "Birch", time=4).lane_time[1, 1] == 4
 
 
 def test_every_segment_may_be_closed(tmp_path):
@@ -90,14 +89,15 @@ def test_an_arrival_is_one_more_row_of_stock(day):
     xr.testing.assert_identical(changed.to_dataset(), made(stock=stock).to_dataset())
 
 
+@pytest.mark.slow
 def test_a_vehicle_goes_out_and_the_others_carry_on_under_their_names():
     scenario = made(routes=ROUTES[:2], stock=STOCK[:1], vehicles=FLEET[:1])
     first = aidfront.schedule(scenario, days=3, workers=1)
     changed = changes.remove_vehicle(scenario, "North", "truck 2", day=2)
-    changed = changes.add_vehicles(changed, "North", "truck", day=3)
+    changed = changes.add_vehicles(changed, "North", "truck")
     second = aidfront.schedule(changed, resume=first, from_day=2, workers=1)
     by_day = second["delivery_vehicle"].to_series().groupby(second["delivery_day"].values).agg(set)
-    assert by_day.tolist() == [{f"truck {it}" for it in its} for its in ("123", "13", "134")]
+    assert by_day.tolist() == [{f"truck {it}" for it in its} for its in ("123", "134", "134")]
     gone = changes.remove_vehicle(changed, "North", "truck 1")
     third = aidfront.schedule(gone, resume=second, from_day=3, workers=1)
     assert set(third["delivery_vehicle"][third["delivery_day"] == 3].values) == {

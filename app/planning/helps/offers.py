@@ -1,100 +1,123 @@
-"""The changes that a donor or an authority could make, and what one was found to gain."""
+"""The changes that a donor or an authority could make, and the trying and ranking of them."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from aidfront.instances import changes
-from aidfront.instances.arrays import Bools, Floats, Ints
+from aidfront.instances.arrays import Floats
+from aidfront.instances.errors import InputError
 from aidfront.instances.roads import mode_key
 from aidfront.instances.scenario import Scenario
+from aidfront.models.run_control import RunControl, Stage
+from aidfront.models.shortfalls import Shortfalls
 from aidfront.models.transport.haulage import TripCosts
 from aidfront.models.transport.packing import units_that_fit
 
-
-class Offer(NamedTuple):
-    """`changed` gives the scenario with it. A road's `amount` is its time, which may be assumed."""
-
-    kind: str
-    what: str
-    where: str
-    amount: float | None
-    changed: Callable[[], Scenario]
-    is_assumed: bool = False
-
-    def found(self, gain: float, more: Floats, given: Scenario) -> dict[str, Any]:
-        """As an entry of `helps`. `more` (item) is the rise in what sites have, in units."""
-        served = np.nan_to_num(np.nan if given.persons_served is None else given.persons_served)
-        people = more * served * ((np.array(given.items) == self.what) | (self.kind != "stock"))
-        item = int(people.argmax())
-        is_known = people[item] >= 1
-        return {
-            **{name: it for name, it in self._asdict().items() if name != "changed"},
-            "unit": given.unit[given.items.index(self.what)]
-            if given.unit and self.kind == "stock"
-            else None,
-            "gain": gain,
-            "people": math.floor(people[item] + 1e-6) if is_known else None,
-            "people_item": given.items[item] if is_known else None,
-        }
+# An entry of `helps`. Until it is ranked, its `changed` gives the scenario with it.
+Offer = dict[str, Any]
+# For a changed scenario: its gain, and the rise in what the sites have, in units (item).
+Trial = Callable[[Scenario, RunControl], tuple[float, Floats]]
 
 
-def loads(given: Scenario, lacking: Ints) -> Floats:
+def loads(short: Shortfalls) -> Floats:
     """In parts, one load of the depot's largest vehicle, or all that lacks: (depot, item)."""
-    costs = TripCosts.of(given.in_parts())
+    costs = TripCosts.of(short.totals.scenario)
     fit = units_that_fit(costs.size, costs.room) * costs.stationed[..., None]
     largest = np.where(costs.stationed, costs.room[..., 0], 0).argmax(axis=1)
-    return np.asarray(np.minimum(fit[np.arange(len(fit)), largest], lacking.sum(axis=0)))
+    return np.asarray(np.minimum(fit[range(len(fit)), largest], short.totals.lacking.sum(axis=0)))
 
 
-def stock_offer(given: Scenario, depot: int, item: int, parts: float, day: int = 1) -> Offer:
-    where, what, amount = given.depots[depot], given.items[item], float(parts / given.parts[item])
-    changed = partial(changes.add_stock, given, where, what, amount, day)
-    return Offer("stock", what, where, amount, changed)
+def shortlist(
+    given: Scenario, short: Shortfalls, worth: Floats, busy: Floats, most: int, day: int = 1
+) -> list[Offer]:
+    """The `most` likeliest of each kind, and thrice that of stock.
+
+    `worth` (depot, item) guesses at a load's gain, and `busy` (depot, vehicle) at a vehicle's.
+    """
+    amounts, spare = loads(short), short.ahead.spare
+    # Stock that stays at a depot shows that more would stay too.
+    worth = worth * np.where(spare > amounts / 2, 0.1, 1)
+    worth = worth * 0.6 ** np.argsort(np.argsort(-worth, axis=0, kind="stable"), axis=0)
+    offers = []
+    for depot, item in _likeliest(worth)[: 3 * most]:
+        where, what = given.depots[depot], given.items[item]
+        amount = float(amounts[depot, item] / given.parts[item])
+        changed = partial(changes.add_stock, given, where, what, amount, day)
+        unit = (given.unit and given.unit[item]) or None
+        offers.append(_offer("stock", what, where, amount, changed, unit=unit))
+    if given.fleet:
+        stuck = (spare * short.totals.lacking.any(axis=0)) @ short.totals.scenario.importance
+        count, is_apart = given.vehicle_count, ~np.isnan(given.fleet.array("number")).all(axis=0)
+        is_likely = np.where(count > 0, 1, np.where(count.any(axis=1, keepdims=True), 0.5, 2))
+        busy = np.maximum(busy, is_likely * stuck[:, None] / (stuck.max() or 1))
+        for depot, kind in _likeliest(busy * (count < np.inf) * ~is_apart)[:most]:
+            where, what = given.depots[depot], given.vehicles[kind]
+            changed = partial(changes.add_vehicles, given, where, what)
+            offers.append(_offer("vehicle", what, where, 1, changed))
+    rules = given.rules
+    for _, at in sorted((not it.any(), at) for at, it in enumerate(short.blamed))[:most]:
+        lifted = partial(given.under, rules[:at] + rules[at + 1 :])
+        offers.append(_offer("rule", str(rules[at]), rules[at].source, None, lifted))
+    return offers + list(_road_offers(given))[:most]
 
 
-def vehicle_offers(given: Scenario, groups: Iterable[Iterable[int]]) -> list[Offer]:
-    """One more of each (depot, type), unless there is any number or it is one set apart."""
-    names = [
-        (given.vehicles[kind], given.depots[depot])
-        for depot, kind in groups
-        if given.vehicle_count[depot, kind] < np.inf
-        and np.isnan(given.fleet.array("number")[:, kind]).all()
-    ]
-    adding = partial(partial, changes.add_vehicles, given)
-    return [Offer("vehicle", what, where, 1, adding(where, what)) for what, where in names]
+def _likeliest(guess: Floats) -> list[list[int]]:
+    return sorted(np.argwhere(guess > 0).tolist(), key=lambda at: -guess[*at])
 
 
-def road_offers(given: Scenario) -> list[Offer]:
+def _offer(kind: str, what: str, where: str, amount: Any, changed: Any, **more: Any) -> Offer:
+    named = {"kind": kind, "what": what, "where": where, "amount": amount}
+    return named | {"is_assumed": False, "unit": None, "changed": changed} | more
+
+
+def _road_offers(given: Scenario) -> Iterator[Offer]:
     """A road that gives no time is taken to be as long as the longest open one of its mode."""
-    closed, offers = changes.closed_roads(given), []
+    closed = dict.fromkeys(changes.closed_roads(given))
     others = changes.open_roads(given) if closed else []
-    for road in dict.fromkeys(closed):
-        alike = [it.time for it in others if mode_key(it.mode) == mode_key(road.mode)]
-        assumed = max(alike, default=0) if math.isnan(road.time) else None
-        if assumed != 0:
+    for road in closed:
+        mode, where = mode_key(road.mode), f"{road.start} to {road.end}"
+        longest = max((it.time for it in others if mode_key(it.mode) == mode), default=0)
+        if (assumed := longest if math.isnan(road.time) else None) != 0:
             changed = partial(changes.reopen_road, given, *road[:3], assumed)
-            where, time = f"{road.start} to {road.end}", assumed or road.time
-            offers.append(Offer("road", mode_key(road.mode), where, time, changed, bool(assumed)))
-    return offers
+            yield _offer(
+                "road", mode, where, assumed or road.time, changed, is_assumed=bool(assumed)
+            )
 
 
-def rule_offers(given: Scenario, needs_blamed: Iterable[Bools]) -> list[Offer]:
-    """The lifting of each rule, first of those that keep a site short."""
-    rules, offers = given.rules, []
-    for _, at in sorted((not it.any(), at) for at, it in enumerate(needs_blamed)):
-        changed = partial(given.under, rules[:at] + rules[at + 1 :])
-        offers.append(Offer("rule", str(rules[at]), rules[at].source, None, changed))
-    return offers
+def tried(offers: Sequence[Offer], trial: Trial, control: RunControl) -> Iterator[Offer]:
+    """Each with its gain, and the people who then have the item that reaches most more of them."""
+    for at, offer in enumerate(offers):
+        if control.stop_reason:
+            return
+        control.report(done := at / len(offers), "trying what would help")
+        try:
+            given = offer["changed"]()
+            gain, more = trial(given, Stage(control, 1 / (len(offers) - at), (done, done)))
+        except InputError:
+            continue
+        served = np.nan_to_num(0 if given.persons_served is None else given.persons_served)
+        people = more * served * (np.equal(given.items, offer["what"]) | (offer["kind"] != "stock"))
+        count = max(math.floor(people.max() + 1e-6), 0) or None
+        item = given.items[people.argmax()] if count else None
+        yield offer | {"gain": gain, "people": count, "people_item": item}
 
 
-def best_of_each(found: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
+def best_of_each(found: Sequence[Offer]) -> list[Offer]:
     """The greatest gain first, with only the best depot for each item, and type for each depot."""
-    best: dict[tuple[str, ...], dict[str, Any]] = {}
+    best: dict[tuple[str, ...], Offer] = {}
     for it in sorted(found, key=lambda it: -round(it["gain"], 12)):
         key = it["what"] * (it["kind"] != "vehicle"), it["where"] * (it["kind"] != "stock")
         best.setdefault((it["kind"], *key), it)
     return list(best.values())
+
+
+def ranking(found: Sequence[Offer], noise: float) -> dict[str, Any]:
+    """The keys `helps`, `no_help` and `noise`. A gain under a tenth of the noise counts as none."""
+    best = [{key: it[key] for key in it if key != "changed"} for it in best_of_each(found)]
+    count = sum(it["gain"] > max(noise / 10, 1e-9) for it in best)
+    rest = [{key: it[key] for key in ("kind", "what", "where")} for it in best[count:]]
+    return {"helps": best[:count], "no_help": rest, "noise": noise}

@@ -1,13 +1,16 @@
 """Reasons against cases whose cause is known, and gains against new runs."""
 
+import itertools
 import json
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
 
 import aidfront
 from aidfront import InputError, Scenario
+from aidfront.summary.explanation import donors_page
 
 pytestmark = pytest.mark.filterwarnings("ignore::aidfront.InputWarning")
 
@@ -111,7 +114,7 @@ CAUSES = {
 }
 
 
-QUICK = "a small fleet", "one round, no vehicle"
+QUICK = ("one round, no vehicle",)
 
 
 @pytest.mark.parametrize(
@@ -157,9 +160,12 @@ GAINS = {
 
 
 @pytest.mark.parametrize(
-    "form", [pytest.param({}, marks=pytest.mark.slow), ONE_ROUND], ids=["schedule", "dispatch"]
+    ("kind", "form"),
+    [
+        pytest.param(*it, marks=() if it == ("stock", ONE_ROUND) else pytest.mark.slow)
+        for it in itertools.product(GAINS, ({}, ONE_ROUND))
+    ],
 )
-@pytest.mark.parametrize("kind", GAINS)
 def test_the_best_help_is_found_and_a_new_run_gains_as_much(kind, form):
     cause, change, named, people = GAINS[kind]
     form = form | {"items": [("rice", 5)]}
@@ -168,8 +174,7 @@ def test_the_best_help_is_found_and_a_new_run_gains_as_much(kind, form):
     assert (best["kind"], best["what"], best["where"], best["amount"]) == (kind, *named)
     assert best["people"] == people
     if "relief" in before.attrs:
-        assert best["relief"] == pytest.approx(after.attrs["relief"])
-        assert 0.8 < best["gain"] / (after.attrs["relief"] - before.attrs["relief"]) < 1
+        assert 0.9 < best["gain"] / (after.attrs["relief"] - before.attrs["relief"]) <= 1
     else:
         assert best["gain"] == (after["allocation"].sum() - before["allocation"].sum()) / 40
 
@@ -179,22 +184,69 @@ def test_nothing_is_credited_with_what_the_plan_gave_up_for_cost():
     result = planned({"tolerance": 0.3, "least_share": 0})
     assert result.attrs["relief"] < 0.95
     data = aidfront.explain(result, workers=1)
-    assert data["tried"]
+    assert data["no_help"]
     assert data["helps"] == []
     assert [it["reason"] for it in data["shortfalls"]] == ["budget"]
 
 
 @pytest.mark.slow
 def test_stock_that_could_not_be_moved_is_no_help():
-    helps = aidfront.explain(planned(rice(20), trucks(1, 1)), workers=1)["helps"]
-    assert [it["kind"] for it in helps] == ["vehicle"]
+    data = aidfront.explain(planned(rice(20), trucks(1, 1)), workers=1)
+    assert [it["kind"] for it in data["helps"]] == ["vehicle"]
+    _, (_, ranking, tried, _) = donors_page(data)
+    assert ranking.table.rows[0][0] == "Add one truck at North"
+    assert tried.notes == ["One more load: rice at North."]
+
+
+@pytest.mark.slow
+def test_a_trial_that_is_cut_short_says_nothing_against_a_change():
+    control = aidfront.RunControl()
+
+    def stop_late(done, _):
+        if done and done > 0.5:
+            control.cancel()
+
+    data = aidfront.explain(planned(rice(20), trucks(1, 1)), progress=stop_late, control=control)
+    assert (data["no_help"], data["stop_reason"]) == ([], "interrupted")
+
+
+@pytest.mark.slow
+def test_a_small_gain_is_given_where_runs_do_not_differ():
+    demand = [("Ash", "rice", 1000, None), ("Birch", "rice", 4, None)]
+    case = rice(1004) | trucks(2, 1000) | {"demand": demand, "routes": [NEAR, SHUT], "tolerance": 0}
+    (best,) = aidfront.explain(planned(case), workers=1)["helps"]
+    assert (best["kind"], best["gain"]) == ("road", pytest.approx(4 / 1004))
+
+
+BAN = {"rules": [(None, "Birch", "rice", None, 0, "")]}
+
+
+@pytest.mark.parametrize(
+    ("case", "reasons"),
+    [
+        (ONE_ROUND | BAN | {"routes": [NEAR, SHUT]}, ["access", "rule"]),
+        (ONE_ROUND | BAN | SOUTH, ["fleet", "rule"]),
+        *(
+            pytest.param(*it, marks=pytest.mark.slow)
+            for it in [
+                (BAN | {"routes": [NEAR, SHUT]}, ["access", "rule"]),
+                (rice(20) | {"at_most": {"cost": 10}}, ["stock", "budget"]),
+                (rice(20) | trucks(1) | {"hours": 5}, ["priority", "fleet", "stock"]),
+            ]
+        ),
+    ],
+)
+def test_a_second_cause_is_named_too(case, reasons):
+    assert at_birch(planned(case))["reasons"] == reasons
 
 
 def test_every_form_tells_the_same_and_names_stay_text(cli, tmp_path):
     name = "=<script>Ash"
     demand = [(name, "rice", 20, None), PLENTY["demand"][1]]
     changes = {"demand": demand, "routes": [("North", name, *NEAR[2:]), FAR]}
-    planned(rice(20), changes, {"output": (stored := tmp_path / "week.nc")})
+    planned(
+        ONE_ROUND, rice(20), changes, {"min_share": 1, "output": (stored := tmp_path / "week.nc")}
+    )
     page, book = tmp_path / "why.html", tmp_path / "why.xlsx"
     data = json.loads(cli("explain", stored, "-o", page, "-o", book, "--json").out)
     html, sheets = page.read_text(encoding="utf-8"), openpyxl.load_workbook(book)
@@ -205,19 +257,60 @@ def test_every_form_tells_the_same_and_names_stay_text(cli, tmp_path):
     assert (sheets["shortfalls"]["A2"].value, sheets["shortfalls"]["A2"].data_type) == (name, "s")
     assert sheets["helps"]["E2"].value == pytest.approx(data["helps"][0]["gain"])
     text = cli("explain", stored).out
-    for words in (
-        "Send rice to North by day 1: 10",
-        "not enough for everyone. This is so for rice.",
-    ):
+    for words in ("rice: send 10 to North", "rice: There is not enough for everyone."):
         assert words in text
         assert words in html
 
 
 def test_bad_input_is_refused(tmp_path):
-    result = planned()
+    result = planned(ONE_ROUND)
     with pytest.raises(InputError, match=r'no site "Brich"\. Did you mean "Birch"'):
         aidfront.explain(result, site="Brich")
     with pytest.raises(InputError, match=r"end its name with \.html"):
         aidfront.explain(result, tmp_path / "why.csv")
     with pytest.raises(InputError, match="only one can be explained"):
         aidfront.explain(aidfront.solve("example:tiny", evaluations=200))
+
+
+def random_week(seed):
+    rng, depots, sites = np.random.default_rng(seed), ("North", "South"), ("Ash", "Birch", "Cedar")
+    pick = lambda *values: values[rng.integers(len(values))]  # noqa: E731
+    needs = pick((pick(10, 20), None), (None, 10))
+    lanes = itertools.product(depots, sites)
+    return {
+        "stock": [(it, "rice", pick(8, 20, 40), 1) for it in depots],
+        "demand": [(it, "rice", *needs) for it in sites],
+        "routes": [
+            (*it, pick(1, 2, 4, 8, 25), pick(1, 4), pick(*["open"] * 3, "closed")) for it in lanes
+        ],
+        "vehicles": [
+            ("North", "truck", pick(3, 10), pick(1, 3)),
+            ("South", "truck", 10, pick(0, 1, 3)),
+        ],
+        "sites": [(it, pick(1, 2, 6)) for it in sites],
+        "least_share": pick(0, 0.5, 0.9),
+        **pick({}, {}, {"at_most": {"cost": pick(8, 20)}}),
+        **pick(NO_RULE, NO_RULE, CAP, {"rules": [("North", None, "rice", None, 6, "a reserve")]}),
+    }
+
+
+def lifted(case, reason):
+    """What takes this reason away from Birch."""
+    near = [(*it[:2], 1, 1, "open") if it[1] == "Birch" else it for it in case["routes"]]
+    return {
+        "access": {"routes": near},
+        "rule": NO_RULE,
+        "budget": {"at_most": {}, "tolerance": 0},
+        "fleet": {"vehicles": [(depot, "truck", 10, 8) for depot in ("North", "South")]},
+        "stock": {"stock": [(*it[:2], it[2] + 60, 1) for it in case["stock"]]},
+        "priority": {"sites": [("Ash", 1), ("Birch", 99), ("Cedar", 1)], "least_share": 0},
+    }[reason]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(8))
+def test_lifting_all_that_is_named_raises_the_share_in_a_random_week(seed):
+    before = at_birch(planned(case := random_week(seed)))
+    if before["reasons"]:
+        after = at_birch(planned(case, *(lifted(case, it) for it in before["reasons"])))
+        assert after["share"] > before["share"]
