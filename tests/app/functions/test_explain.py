@@ -114,12 +114,8 @@ CAUSES = {
 }
 
 
-QUICK = ("one round, no vehicle",)
-
-
-@pytest.mark.parametrize(
-    "case", [pytest.param(it, marks=() if it in QUICK else pytest.mark.slow) for it in CAUSES]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("case", CAUSES)
 def test_lifting_the_cause_that_is_named_raises_the_share(case):
     reason, cause, lifted = CAUSES[case]
     before = at_birch(planned(cause))
@@ -128,6 +124,7 @@ def test_lifting_the_cause_that_is_named_raises_the_share(case):
     assert at_birch(planned(cause, lifted))["share"] > before["share"]
 
 
+@pytest.mark.slow
 def test_a_statement_has_the_figures_and_the_times():
     result = planned(rice(20), RANKED, {"start": "2027-03-02 07:00"})
     ash, birch = (data := aidfront.explain(result, helps=False))["sites"]
