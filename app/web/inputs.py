@@ -1,18 +1,19 @@
 """The operation's copies of the user's files. They form a scenario that any command can read."""
 
+import contextlib
 import re
 import secrets
-import shutil
 from collections.abc import Iterable, Mapping
 from datetime import datetime
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import NamedTuple
 
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.safe_write import replacing
 from aidfront.instances.labels import quoted
 from aidfront.instances.layout.vocabulary import GUESS, table_rank
 from aidfront.instances.schema import TABLES
+from aidfront.instances.sheets.workbook import Workbook
 from aidfront.instances.tables.scenario_files import BOOK_SUFFIXES, TEXT_SUFFIXES, table_files
 
 SUFFIXES = BOOK_SUFFIXES + TEXT_SUFFIXES
@@ -21,6 +22,8 @@ _UNFIT = re.compile(
     r'[/\\:*?"<>|\x00-\x1f]|^[.~]|^(con|prn|aux|nul|com\d|lpt\d) *\.', re.IGNORECASE
 )
 _LONGEST_NAME = 200
+# What tells one export of a form from the next: a browser's "(1)", or a date with any time.
+_EDITION = re.compile(r"[ _-]*(\(\d+\)|(20\d\d([-_.]?\d\d){2}|(\d\d?[-_.]){2}20\d\d)[\dt ._-]*)")
 
 
 class Inputs(NamedTuple):
@@ -39,24 +42,30 @@ class Inputs(NamedTuple):
         found = ((it.name, it.stat()) for it in sorted(self.folder.iterdir()) if it.is_file())
         return [(name, it.st_size, it.st_mtime_ns) for name, it in found if name[0] not in ".~"]
 
-    def add(self, files: Mapping[str, IO[bytes]], tables: Mapping[str, str]) -> None:
-        """Each replaces its namesake, and a whole workbook is alone. `tables` renames files."""
+    def add(self, files: Mapping[str, bytes], tables: Mapping[str, str]) -> None:
+        """Each replaces earlier exports of its form, and a whole workbook is alone.
+
+        `tables` has the table that a form holds, which then names its file.
+        """
         for name in files:
             if _UNFIT.search(name) or len(name.encode(errors="replace")) > _LONGEST_NAME:
                 raise InputError(f"Rename {quoted(name)}: not every system can store that name.")
             if Path(name).suffix.lower() not in SUFFIXES:
                 raise InputError(f"{quoted(name)} is no workbook or CSV file. Save it as .xlsx.")
-        named = {tables[it] + Path(it).suffix if it in tables else it: files[it] for it in files}
-        is_whole = len(named) == 1 and _is_whole(*named)
-        old, stems = table_files(self.folder), {Path(name).stem.lower() for name in named}
-        was_whole = len(old) == 1 and _is_whole(*old)
-        self.set_aside(it for it in old if is_whole or was_whole or Path(it).stem.lower() in stems)
-        for name, content in named.items():
-            with replacing(self.folder / name) as draft, draft.open("wb") as copy:
-                shutil.copyfileobj(content, copy)
+        named = {tables.get(form_of(it), Path(it).stem) + Path(it).suffix: it for it in files}
+        if len(set(map(str.lower, named))) < len(files):
+            raise InputError("Two of these files hold the same table. Drop only the later one.")
+        old, forms = self.files, set(map(form_of, named))
+        was_whole = len(old) == 1 and _is_whole(*old.values())
+        self.set_aside(it for it in old if was_whole or form_of(it) in forms)
+        for name, given in named.items():
+            with replacing(self.folder / name) as draft:
+                draft.write_bytes(files[given])
+        if len(named) == 1 and _is_whole(self.folder / name):
+            self.set_aside(self.files.keys() - {name})
 
     def rename(self, name: str, table: str) -> None:
-        self.set_aside(it for it in self.files if it != name and Path(it).stem.lower() == table)
+        self.set_aside(it for it in self.files if it != name and form_of(it) == table)
         (self.folder / name).rename(self.folder / (table + Path(name).suffix))
 
     def set_aside(self, names: Iterable[str]) -> None:
@@ -66,7 +75,15 @@ class Inputs(NamedTuple):
             (self.folder / name).rename(shelf / name)
 
 
-def _is_whole(name: str) -> bool:
-    """Whether a file that comes alone is a workbook of all the tables."""
-    is_table = any(table_rank(Path(name).stem, table) not in (None, GUESS) for table in TABLES)
-    return Path(name).suffix.lower() in BOOK_SUFFIXES and not is_table
+def form_of(name: str) -> str:
+    """What the names of a form's exports have in common."""
+    return _EDITION.sub("", Path(name).stem.lower())
+
+
+def _is_whole(path: Path) -> bool:
+    """Whether a file is a workbook of all the tables: of several sheets, and named for no table."""
+    is_table = any(table_rank(path.stem, table) not in (None, GUESS) for table in TABLES)
+    with contextlib.suppress(InputError), contextlib.ExitStack() as closing:
+        is_book = path.suffix.lower() in BOOK_SUFFIXES
+        return is_book and not is_table and len(Workbook(path, closing).titles) > 1
+    return False

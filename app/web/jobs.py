@@ -54,7 +54,7 @@ class Job:
             (self.folder / name).unlink(missing_ok=True)
         write_json(self.folder / REQUEST, request)
         with (self.folder / "log.txt").open("wb") as log:
-            # In a session of its own, a Ctrl-C meant for the server cannot cut a write short.
+            # In its own session, or console on Windows, the server's Ctrl-C cannot reach it.
             self._process = subprocess.Popen(
                 [sys.executable, "-P", "-m", "aidfront.web.work.child", str(os.getpid())],
                 cwd=self.folder,
@@ -62,6 +62,7 @@ class Job:
                 stdout=log,
                 stderr=log,
                 start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
         self.request, self._outcome = request, {}
 

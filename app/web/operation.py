@@ -20,7 +20,7 @@ _NEW: Record = {
     "format": FORMAT,
     "revision": 0,
     "changes": [],
-    # The table that a file's name means.
+    # The table that each form of file holds.
     "tables": {},
     # By run, what became of its trips.
     "carried": {},
@@ -34,10 +34,8 @@ class Operation:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder = folder.expanduser().absolute()
-        self.inputs, self.editing = (
-            Inputs(folder / "inputs", folder / "replaced"),
-            threading.RLock(),
-        )
+        self.inputs = Inputs(folder / "inputs", folder / "replaced")
+        self.editing = threading.RLock()
         self.name = folder.resolve().name.encode(errors="replace").decode()
         try:
             self.state = _stored_state(folder)
@@ -98,17 +96,18 @@ class Operation:
 
     def carried(self, run: Job) -> Record:
         """What has left: as last marked on this run's trips, or else as the run took it over."""
-        return self.state["carried"].get(run.name) or run.request.get("carried") or {}
+        # Loads that were corrected before the run are in its own trips.
+        return self.state["carried"].get(run.name) or run.request["carried"] | {"loads": {}}
 
     def start_run(self, request: Record, given: Mapping[str, Path]) -> Job:
-        """The run gets its own copies of the `given` files or folders, under those names."""
+        """The run gets its own copies of the `given` files, under those names."""
         if other := self.running:
             raise InputError(f"Run {other.name} is still going. Wait for it, or stop it.")
         number, before = max(self.runs, default=0) + 1, self.current
         run = self.runs[number] = self.job(f"runs/{number}")
-        run.folder.mkdir(parents=True)
         for name, path in given.items():
-            (shutil.copytree if path.is_dir() else shutil.copyfile)(path, run.folder / name)
+            (run.folder / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(path, run.folder / name)
         began = f"{datetime.now():%Y-%m-%d %H:%M}"
         usual = {"name": self.name, "began": began, "before": before and int(before.name)}
         run.start(usual | {"changes": self.state["changes"]} | request)

@@ -18,8 +18,8 @@ from aidfront.instances.errors import InputError
 from aidfront.terminal import say
 from aidfront.web.guard import HOST, Guard, Keys
 from aidfront.web.operation import Operation
-from aidfront.web.pages import adjust, carry_on, files, plan, runs
-from aidfront.web.visit import problem_page
+from aidfront.web.pages import adjust, carry_on, files, plan, runs  # noqa: F401 (their routes)
+from aidfront.web.visit import ROUTES, problem_page
 
 _OBJECTS_BETWEEN_COLLECTIONS = 2000
 
@@ -27,14 +27,12 @@ _OBJECTS_BETWEEN_COLLECTIONS = 2000
 def build_app(operation: Operation, keys: Keys) -> Starlette:
     # Some Windows machines call scripts plain text, which a browser would then refuse to run.
     mimetypes.add_type("text/javascript", ".js")
-    routes = [route for it in (files, plan, runs, adjust, carry_on) for route in it.screen.routes]
     static = Mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
+    failures = 400, 404, 405, 409, InputError, OSError, 500
     app = Starlette(
-        routes=[Mount(keys.root, routes=[*routes, static])],
+        routes=[Mount(keys.root, routes=[*ROUTES, static])],
         middleware=[Middleware(Guard, keys)],
-        exception_handlers=dict.fromkeys(
-            (400, 404, 405, 409, InputError, OSError, 500), problem_page
-        ),
+        exception_handlers=dict.fromkeys(failures, problem_page),
     )
     app.state.operation, app.state.root = operation, keys.root
     return app

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Callable, Container
+from functools import partial
 from typing import Any
 
 import jinja2
@@ -20,8 +21,9 @@ from aidfront.web.jobs import Job, Record, State
 from aidfront.web.operation import Operation
 from aidfront.web.wording import unflagged
 
-# A form has a field for each trip.
-_MOST_FIELDS = 100_000
+ROUTES: list[Route] = []
+# A form has a field for each item at each stop.
+_MOST_FIELDS = 1_000_000
 _OUTDATED = (
     "Something was changed in another tab since you opened this page, so nothing was saved. "
     "Reload the page to see it, and try again."
@@ -43,15 +45,14 @@ class Visit:
         self.operation: Operation = request.app.state.operation
         self.root, self.path, self.fields = request.app.state.root, request.path_params, fields
         self.revision = self.operation.state["revision"]
+        self.step = request.url.path.removeprefix(f"{self.root}/").partition("/")[0]
 
     def text(self, name: str) -> str:
         return str(self.fields.get(name, "")).strip()
 
     def choice(self, name: str, among: Container[str]) -> str:
         if (chosen := str(self.fields.get(name, ""))) not in among:
-            raise InputError(
-                f"Choose the {name} from the list. If it is not there, reload the page."
-            )
+            raise InputError(f"Choose the {name} from the list, or reload the page.")
         return chosen
 
     def number(self, name: str, words: str, least: float = 0, *, whole: bool = False) -> Any:
@@ -77,17 +78,13 @@ class Visit:
             raise InputError("The files are not ready. See what is needed under Files.")
         return reading.outcome
 
-    def render(self, template: str, **context: Any) -> str:
-        shared = {
-            "root": self.root,
-            "operation": self.operation,
-            "revision": self.revision,
-            "asked": self.fields,
-        }
-        return _TEMPLATES.get_template(f"{template}.html").render(shared | context)
+    def render(self, template: str, **context: Any) -> bytes:
+        page = _TEMPLATES.get_template(f"{template}.html").render(vars(self) | context)
+        return page.encode(errors="replace")
 
-    def page(self, template: str, **context: Any) -> Response:
-        return HTMLResponse(self.render(template, **context).encode(errors="replace"))
+    def page(self, main: str, status: int = 200, **context: Any) -> Response:
+        """The template `main`, inside the frame of all pages."""
+        return HTMLResponse(self.render("frame", main=f"{main}.html", **context), status)
 
     def go(self, path: str) -> Response:
         return RedirectResponse(f"{self.root}/{path}", 303)
@@ -96,52 +93,40 @@ class Visit:
 View = Callable[[Visit], Response]
 
 
-class Screen:
-    """Routes to views, which run in threads. A GET changes nothing that the user has said."""
+def _route(method: str, path: str, *, edits: bool = False) -> Callable[[View], View]:
+    """A view runs in a thread. A form that `edits` must be of the latest revision."""
 
-    def __init__(self) -> None:
-        self.routes: list[Route] = []
+    def register(view: View) -> View:
+        def change(visit: Visit) -> Response:
+            with visit.operation.editing:
+                if edits and visit.text("revision") != str(visit.operation.state["revision"]):
+                    raise HTTPException(409, _OUTDATED)
+                return view(visit)
 
-    def get(self, path: str) -> Callable[[View], View]:
-        return self._route(path, "GET")
+        async def endpoint(request: Request) -> Response:
+            if request.method != "POST":
+                return await run_in_threadpool(view, Visit(request, request.query_params))
+            async with request.form(max_files=MOST_FILES, max_fields=_MOST_FIELDS) as form:
+                return await run_in_threadpool(change, Visit(request, form))
 
-    def post(self, path: str, *, edits: bool = True) -> Callable[[View], View]:
-        """A form that `edits` must be of the latest revision, so no tab undoes another's work."""
-        return self._route(path, "POST", edits)
+        ROUTES.append(Route(path, endpoint, methods=[method]))
+        return view
 
-    def _route(self, path: str, method: str, edits: bool = False) -> Callable[[View], View]:
-        def register(view: View) -> View:
-            def change(visit: Visit) -> Response:
-                with visit.operation.editing:
-                    if edits and visit.text("revision") != str(visit.operation.state["revision"]):
-                        raise HTTPException(409, _OUTDATED)
-                    return view(visit)
+    return register
 
-            async def endpoint(request: Request) -> Response:
-                if method == "GET":
-                    return await run_in_threadpool(view, Visit(request, request.query_params))
-                async with request.form(max_files=MOST_FILES, max_fields=_MOST_FIELDS) as form:
-                    return await run_in_threadpool(change, Visit(request, form))
 
-            self.routes.append(Route(path, endpoint, methods=[method]))
-            return view
-
-        return register
+get, post = partial(_route, "GET"), partial(_route, "POST", edits=True)
 
 
 def problem_page(request: Request, error: Exception) -> Response:
-    status, text = (
-        500,
-        "aidfront met a fault of its own. The window that started it has the details.",
-    )
+    status, text = 500, "aidfront met a fault of its own. Its window has the details."
     if isinstance(error, HTTPException):
-        status = error.status_code
-        known = {404: "There is no such page.", 405: "There is no such page."}
-        text = TOO_LARGE if "Too many files" in error.detail else known.get(status, error.detail)
+        status, text = error.status_code, error.detail
+        text = "There is no such page." if status in (404, 405) else text
+        text = TOO_LARGE if "Too many files" in text else text
     elif isinstance(error, InputError):
         status, text = 400, str(error)
     elif isinstance(error, OSError):
-        text = f"The folder cannot be used: {error.strerror}. Is a file open in another program?"
-    page = Visit(request, request.query_params).page("problem", text=text)
-    page.status_code = status
-    return page
+        cause = error.strerror or error
+        text = f"The folder cannot be used: {cause}. Is a file open in another program?"
+    return Visit(request, request.query_params).page("problem", status, text=text)

@@ -1,7 +1,6 @@
 """Adjust: the planner's changes, which are kept apart from the files and can be undone."""
 
 import json
-import math
 from typing import Any
 
 from starlette.responses import Response
@@ -10,17 +9,22 @@ from aidfront.instances.errors import InputError
 from aidfront.instances.rules import Rule
 from aidfront.summary.formats import quantity
 from aidfront.web.jobs import Record
-from aidfront.web.visit import Screen, Visit
+from aidfront.web.visit import Visit, get, post
 
-screen = Screen()
+_MOST_ROADS_LISTED = 200
 
 
-@screen.get("/adjust")
+@get("/adjust")
 def show(visit: Visit) -> Response:
-    return visit.page("adjust", reading=visit.operation.reading())
+    words = visit.text("find").casefold().split()
+
+    def matching(roads: list[list[str]]) -> list[list[str]]:
+        return [it for it in roads if all(word in " ".join(it).casefold() for word in words)]
+
+    return visit.page("adjust", matching=matching, most=_MOST_ROADS_LISTED)
 
 
-@screen.post("/adjust")
+@post("/adjust")
 def add(visit: Visit) -> Response:
     """A change names a function of `instances.changes` and its arguments, or is a row of rules."""
     kind, changes = visit.choice("change", _FORMS), visit.operation.state["changes"]
@@ -32,7 +36,7 @@ def add(visit: Visit) -> Response:
     return visit.go("adjust")
 
 
-@screen.post("/adjust/undo")
+@post("/adjust/undo")
 def undo(visit: Visit) -> Response:
     changes, undone = visit.operation.state["changes"], visit.number("undo", "The change")
     visit.operation.update(changes=[it for at, it in enumerate(changes) if at != undone])
@@ -41,8 +45,7 @@ def undo(visit: Visit) -> Response:
 
 def _listed(visit: Visit, name: str, options: list[Any]) -> Any:
     """The form sends the option itself, since a place in the list would shift with the files."""
-    by_text = {json.dumps(it): it for it in options}
-    return by_text[visit.choice(name, by_text)]
+    return json.loads(visit.choice(name, set(map(json.dumps, options))))
 
 
 def _road(visit: Visit, options: list[Any], verb: str) -> tuple[Record, str]:
@@ -79,7 +82,7 @@ def _rule(visit: Visit, scenario: Record) -> tuple[Record, str]:
     least, most = visit.number("at_least", "The least"), visit.number("at_most", "The most")
     if not least and most is None:
         raise InputError("Give the least or the most that may go. A most of 0 is a ban.")
-    if (least or 0) > (math.inf if most is None else most):
+    if least and most is not None and least > most:
         raise InputError("The least is above the most.")
     given |= {"at_least": least, "at_most": most, "by_day": _day(visit), "note": visit.text("note")}
     return given, f"Send {Rule(**{name: it for name, it in given.items() if it is not None})}"

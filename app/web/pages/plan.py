@@ -7,7 +7,7 @@ from starlette.responses import Response
 from aidfront.instances.errors import InputError
 from aidfront.models.objective_names import LINEARIZABLE
 from aidfront.web.jobs import Job, Record
-from aidfront.web.visit import Screen, Visit
+from aidfront.web.visit import Visit, get, post
 
 # The settings that each task takes.
 _TAKES = {
@@ -16,29 +16,22 @@ _TAKES = {
     "solve": ("min_share", "time_limit"),
 }
 _USUAL: dict[str, Record] = {
-    "schedule": {"days": 7},
+    # A resumed schedule would otherwise keep the share of the one before.
+    "schedule": {"days": 7, "least_share": 0.5},
     "dispatch": {"min_share": 0.5},
     # As `dispatch` solves a scenario, so that a chosen plan is of the same kind as its own.
     "solve": {"min_share": 0.5, "fairness": "share", "objectives": ",".join(LINEARIZABLE)},
 }
 
-screen = Screen()
 
-
-@screen.get("/plan")
+@get("/plan")
 def show(visit: Visit) -> Response:
-    operation = visit.operation
-    current = operation.current
-    return visit.page(
-        "plan",
-        reading=operation.reading(),
-        current=current,
-        carried=operation.carried(current) if current else {},
-        settings=_USUAL["schedule"] | (current.request["settings"] if current else {}),
-    )
+    current = visit.operation.current
+    settings = {"days": 7} | (current.request["settings"] if current else {})
+    return visit.page("plan", current=current, settings=settings)
 
 
-@screen.post("/plan")
+@post("/plan")
 def plan(visit: Visit) -> Response:
     """With `keep`, what has left stands. Without a task, the current plan is made again."""
     current = visit.operation.current
@@ -56,58 +49,46 @@ def plan_again(visit: Visit, current: Job, **changed: object) -> Response:
     return _start(visit, current.request["task"], settings, carried)
 
 
-@screen.get("/runs/{run:int}/dispatch")
+@get("/runs/{run:int}/dispatch")
 def show_chosen(visit: Visit) -> Response:
-    front, number = _chosen(visit)
-    return visit.page("chosen", run=front, number=number, settings={})
+    return visit.page("chosen", run=visit.run(done=True), number=visit.text("plan"))
 
 
-@screen.post("/runs/{run:int}/dispatch")
+@post("/runs/{run:int}/dispatch")
 def dispatch_chosen(visit: Visit) -> Response:
-    (front, number), settings = _chosen(visit), _settings(visit)
-    settings["min_share"] = front.request["options"]["min_share"]
-    options = _options("dispatch", settings) | {"plan": number, "keep_receipts": True}
-    request = {"task": "dispatch", "settings": settings, "options": options}
-    request |= {it: front.request[it] for it in ("changes", "carried")} | {
-        "chosen_from": front.name
-    }
-    return _shown(visit, request, {"plans.nc": front.folder / "result.nc"})
-
-
-def _chosen(visit: Visit) -> tuple[Job, int]:
     front, number = visit.run(done=True), visit.number("plan", "The choice", whole=True)
     if front.request["task"] != "solve" or number is None:
         raise InputError("Choose a plan on the page of trade-offs first.")
-    return front, number
+    settings = _settings(visit) | {"min_share": front.request["options"]["min_share"]}
+    request = {it: front.request[it] for it in ("changes", "carried")} | {"chosen_from": front.name}
+    request |= _asked("dispatch", settings, plan=number, keep_receipts=True)
+    run = visit.operation.start_run(request, {"plans.nc": front.folder / "result.nc"})
+    return visit.go(run.place)
 
 
 def _start(visit: Visit, task: str, settings: Record, carried: Record) -> Response:
     visit.scenario()
-    given, current = {"inputs": visit.operation.inputs.folder}, visit.operation.current
+    inputs, current = visit.operation.inputs, visit.operation.current
+    given = {f"inputs/{name}": inputs.folder / name for name, *_ in inputs.stamps}
     if current and "from_day" in carried:
         given["earlier.nc"] = current.folder / "result.nc"
     else:
         # Each round numbers its trips from 1, so the marks on the last one's mean nothing here.
         carried = {name: it for name, it in carried.items() if name != "marks"}
-    request = {"task": task, "settings": settings, "carried": carried}
-    return _shown(visit, request | {"options": _options(task, settings)}, given)
+    run = visit.operation.start_run(_asked(task, settings) | {"carried": carried}, given)
+    return visit.go(run.place)
 
 
-def _shown(visit: Visit, request: Record, given: Record) -> Response:
-    return visit.go(visit.operation.start_run(request, given).place)
-
-
-def _options(task: str, settings: Record) -> Record:
-    options = {name: settings[name] for name in _TAKES[task] if name in settings}
-    return _USUAL.get(task, {}) | options
+def _asked(task: str, settings: Record, **more: object) -> Record:
+    """`settings` fill the next form, and `options` are the arguments of the task's function."""
+    options = _USUAL[task] | {it: settings[it] for it in _TAKES[task] if it in settings} | more
+    return {"task": task, "settings": settings, "options": options}
 
 
 def _settings(visit: Visit) -> Record:
     budget, start = visit.number("budget", "The budget"), visit.text("start")
     try:
-        start = start and datetime.fromisoformat(start).replace(tzinfo=None).isoformat(
-            "T", "minutes"
-        )
+        start = start and f"{datetime.fromisoformat(start):%Y-%m-%dT%H:%M}"
     except ValueError:
         raise InputError("Give the opening of day 1 as 2027-03-02 07:00.") from None
     settings = {

@@ -22,11 +22,10 @@ def main(server_id: int) -> None:
     request, latest = read_json(Path(REQUEST)), Record()
     control = RunControl(progress=lambda share, words: latest.update(share=share, words=words))
     threading.Thread(target=_watch, args=(server_id, control, latest), daemon=True).start()
+    is_read = request["task"] == "read"
     try:
-        module = "reading" if request["task"] == "read" else "planning"
-        outcome = import_module(f"aidfront.web.work.{module}").work(request, control) | {
-            "state": State.DONE
-        }
+        module = import_module(f"aidfront.web.work.{'reading' if is_read else 'planning'}")
+        outcome = module.work(request, control) | {"state": State.DONE}
     except AidfrontError as error:
         outcome = {"state": State.FAILED, "error": str(error).splitlines()}
     except MemoryError:

@@ -1,8 +1,7 @@
 """A run: the public function, on files in the run's folder, and what its page shows."""
 
+import re
 from typing import Any
-
-import xarray as xr
 
 import aidfront
 from aidfront.instances.errors import AidfrontError
@@ -12,37 +11,37 @@ from aidfront.web.jobs import Record
 from aidfront.web.work.preparing import prepared
 from aidfront.web.work.telling import told
 
-_OUTPUTS = ["result.nc", "plan.xlsx", "report.html"]
-
 
 def work(request: Record, control: RunControl) -> Record:
     task, commands = request["task"], []
 
-    def call(function: str, source: str, control: RunControl | None = None, **given: Any) -> Any:
+    def call(function: str, source: str, **given: Any) -> Any:
         """The command is made from the very arguments that the function gets."""
-        steering = {"control": control} if control else {}
-        result = getattr(aidfront, function)(source, **given, **steering)
+        called = getattr(aidfront, function)
+        # Without its own collector of notices, a run stores those of reading the files as well.
+        called = called.__wrapped__ if function == task != "explain" else called
+        result = called(source, **given, **{"control": control} if function != "report" else {})
         commands.append(" ".join(["aidfront", function, source, *_flags(given)]))
         return result
 
     if task == "explain":
-        data = call(task, "../result.nc", control, output=["reasons.html", "reasons.xlsx"])
+        data = call(task, "../result.nc", output=["reasons.html", "reasons.xlsx"])
         return {"commands": commands, "stop_reason": data["stop_reason"]}
     with collected_notices(quietly=True) as notices:
         control.report(None, "reading the files")
         source, files = prepared(request)
-        options = request["options"] | files
         control.report(None, "getting ready")
+        output = "result.nc" if task == "solve" else ["result.nc", "plan.xlsx", "report.html"]
+        result = call(task, source, **request["options"], **files, output=output)
         if task == "solve":
-            result: xr.Dataset = call(task, source, control, **options, output="result.nc")
             try:
-                result = call("validate", "result.nc", control, output="result.nc")
+                result = call("validate", "result.nc", output="result.nc")
             except AidfrontError:
                 if not control.cancelled:
                     raise
             call("report", "result.nc", output="report.html")
-        else:
-            result = call(task, source, control, **options, output=_OUTPUTS)
+    # A repeat may end with other trips, so it must not write over those that are carried on from.
+    commands = [re.sub(r"\b(result|plan|report)\.", "again.", it) for it in commands]
     return told(result) | {"commands": commands, "notices": [*dict.fromkeys(map(str, notices))]}
 
 

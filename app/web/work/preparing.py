@@ -17,10 +17,6 @@ from aidfront.validation.results.storage import load_result
 from aidfront.web.jobs import Record
 
 _LIST_COLUMNS = ["depot", "site", "item", "quantity"]
-_CHANGES = {
-    it.__name__: it
-    for it in (changes.add_stock, changes.remove_vehicle, changes.close_road, changes.reopen_road)
-}
 
 
 def prepared(request: Record) -> tuple[str, Record]:
@@ -31,40 +27,45 @@ def prepared(request: Record) -> tuple[str, Record]:
     scenario = _changed(load_scenario("inputs"), request["changes"])
     if lost := carried.get("lost"):
         # Lost goods have left the depot, but no site has received them.
-        after = after_sending(
-            scenario, [pd.DataFrame(lost, columns=_LIST_COLUMNS)], None, Choices()
-        )
+        after = after_sending(scenario, [_as_list(lost)], None, Choices())
         scenario = replace(scenario, lots=after.lots)
     write_netcdf(scenario.to_dataset().assign_attrs(scenario_name=request["name"]), "scenario.nc")
     if rules := [it["given"] for it in request["changes"] if it["kind"] == "rule"]:
-        write_csv(
-            files.setdefault("rules", "added-rules.csv"), [*rules[0]], [it.values() for it in rules]
-        )
+        files["rules"] = "added-rules.csv"
+        write_csv(files["rules"], [*rules[0]], [it.values() for it in rules])
     if sent := carried.get("sent"):
-        write_csv(files.setdefault("sent", "sent.csv"), _LIST_COLUMNS, sent)
+        write_csv(files.setdefault("sent", "sent.csv"), _LIST_COLUMNS, _as_list(sent).values)
     if "from_day" in carried:
-        _mark_trips("earlier.nc", carried["marks"])
+        _mark_trips("earlier.nc", carried["marks"], carried["loads"])
         files |= {"resume": "earlier.nc", "from_day": carried["from_day"]}
     return "scenario.nc", files
+
+
+def _as_list(lines: list[list[object]]) -> pd.DataFrame:
+    """A row for each arc, since reading a repeated one gives a notice."""
+    frame = pd.DataFrame(lines, columns=_LIST_COLUMNS)
+    return frame.groupby(_LIST_COLUMNS[:3], as_index=False).sum().round(9)
 
 
 def _changed(scenario: Scenario, listed: list[Record]) -> Scenario:
     for change in (it for it in listed if it["kind"] != "rule"):
         try:
-            scenario = _CHANGES[change["kind"]](scenario, **change["given"])
+            scenario = getattr(changes, change["kind"])(scenario, **change["given"])
         except InputError as error:
             lead = f"A change does not fit the files. Undo it under Adjust: {change['words']}."
             raise InputError(lead, [str(error)]) from error
     return scenario
 
 
-def _mark_trips(path: str, marks: dict[str, str]) -> None:
+def _mark_trips(path: str, marks: dict[str, str], loads: dict[str, list[float]]) -> None:
     """The budget and the rules are dropped too, since the run states those that hold now."""
     earlier = load_result(path).load().drop_dims("rule", errors="ignore").assign_attrs(at_most="{}")
     if "delivery" in earlier.dims:
-        said = [marks.get(str(it), Status.PLANNED) for it in earlier["delivery_trip"].values]
+        trips, units = earlier["delivery_trip"].values, earlier["delivery_quantity"].astype(float)
+        for number, load in loads.items():
+            units[trips == int(number)] = load
+        said = [marks.get(str(it), Status.PLANNED) for it in trips]
         words = [str(Status.DEPARTED if it in ("left", "delivered") else it) for it in said]
-        earlier = earlier.assign_coords(
-            delivery_status=("delivery", pd.Series(words, dtype=object))
-        )
+        earlier["delivery_quantity"] = units
+        earlier.coords["delivery_status"] = "delivery", pd.Series(words, dtype=object)
     write_netcdf(earlier, path)

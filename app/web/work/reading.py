@@ -7,7 +7,6 @@ import aidfront
 from aidfront.instances.changes import closed_roads, open_roads
 from aidfront.instances.errors import InputError
 from aidfront.instances.layout.context import Log
-from aidfront.instances.notices import collected_notices
 from aidfront.instances.scenario import Scenario
 from aidfront.instances.sheets.sheet import shown
 from aidfront.instances.sources import load_scenario
@@ -24,8 +23,7 @@ def work(request: Record, control: RunControl) -> Record:
     inputs, log = Path.cwd().parents[1] / "inputs", Log()
     data = aidfront.check(inputs)
     try:
-        with collected_notices(quietly=True):
-            return data | _offered(load_scenario(inputs, log=log))
+        return data | _offered(load_scenario(inputs, log=log))
     except InputError:
         _add_cells(data["faults"], log)
         return data

@@ -40,8 +40,8 @@ def told(result: xr.Dataset) -> Record:
         manifests = timetable and Manifests.of(problem.given, timetable)
         to_go = set(manifests.numbered if manifests else ())
     else:
-        return _worded(front_summary(result, "")) | {"verdict": result.attrs.get("verdict")}
-    write_json(Path("trips.json"), [*(_trips(manifests) if manifests else _lanes(result))])
+        return _worded(front_summary(result, ""), verdict=result.attrs.get("verdict"))
+    write_json(Path("trips.json"), trips := [*(_trips(manifests) if manifests else _lanes(result))])
     days: dict[int, list[object]] = {}
     if manifests:
         for trip, pages in waybill_pages(manifests, run_title(result.attrs)):
@@ -51,11 +51,12 @@ def told(result: xr.Dataset) -> Record:
         write_json(Path(f"waybills-{day}.json"), pages_of_day)
     by_site = zip(result["site"].values.tolist(), shares.tolist(), strict=True)
     served = {site: share for site, share in by_site if not np.isnan(share)}
-    return _worded(summary) | {"shares": served, "waybill_days": sorted(days)}
+    return _worded(summary, shares=served, waybill_days=sorted(days), is_empty=not trips)
 
 
-def _worded(summary: Summary) -> Record:
-    return {"sections": summary.sections, "stop_reason": summary.data["stop_reason"]}
+def _worded(summary: Summary, **more: object) -> Record:
+    sections = {name: it._asdict() for name, it in summary.sections.items()}
+    return {"sections": sections, "stop_reason": summary.data["stop_reason"], **more}
 
 
 def _trips(manifests: Manifests) -> Iterator[Record]:
@@ -75,10 +76,8 @@ def _lanes(result: xr.Dataset) -> Iterator[Record]:
     plan = result["allocation"].values[0]
     depots, sites, items = (result[it].values.tolist() for it in ("depot", "site", "item"))
     for number, (depot, site) in enumerate(np.argwhere(plan.any(axis=2)), 1):
-        ends, goods = (
-            (depots[depot], sites[site]),
-            zip(items, plan[depot, site].tolist(), strict=True),
-        )
+        ends = depots[depot], sites[site]
+        goods = zip(items, plan[depot, site].tolist(), strict=True)
         lines = [(*ends, item, units) for item, units in goods if units]
         yield {"number": number, "day": 0, "who": "", "places": ends, "lines": lines}
 
