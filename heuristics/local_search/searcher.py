@@ -84,9 +84,8 @@ class LocalSearcher:
         by_node, by_site = np.zeros((items, rows + columns)), np.zeros((2, columns))
         forests = np.full(by_node.shape, rows + columns, np.uint32)
         duals = DualPrices(np.zeros((layers, 2)), by_site, by_node)
-        return self._scored(
-            cells, units, forests, by_site, duals, np.zeros_like(self._annealing.scores)
-        )
+        aim = np.zeros_like(self._annealing.scores)
+        return Individual(*self._scored(cells, units), forests, by_site, duals, aim)
 
     def descend(
         self, start: Individual, weights: Floats, penalties: Floats, slack: float, stream: Stream
@@ -122,7 +121,8 @@ class LocalSearcher:
             site_sums[name].reshape(2, -1).copy() for name in ("price", "multiplier")
         )
         duals = DualPrices(folded, prices, basis.potential)
-        return self._scored(cells.copy(), units.copy(), basis.parent, multipliers, duals, weights)
+        scored = self._scored(cells.copy(), units.copy())
+        return Individual(*scored, basis.parent, multipliers, duals, weights)
 
     def cross(self, first: Individual, second: Individual, from_second: Bools) -> Individual:
         """Take some whole items from a second parent, which needs no repair."""
@@ -132,9 +132,8 @@ class LocalSearcher:
         units = np.concatenate([first.units[kept], second.units[taken]])
         order = cells.argsort(kind="stable")
         forests = np.where(from_second[:, None], second.forests, first.forests)
-        return self._scored(
-            cells[order], units[order], forests, first.multipliers, first.duals, first.aim
-        )
+        scored = self._scored(cells[order], units[order])
+        return Individual(*scored, forests, first.multipliers, first.duals, first.aim)
 
     def anneal(
         self,
@@ -160,9 +159,8 @@ class LocalSearcher:
             # np.union1d is ten times as slow.
             cells = np.sort(np.append(cells, np.ravel_multi_index(changed, work.table.shape)))
             cells = cells[np.append(cells[:-1] != cells[1:], True) & (table[cells] > 0)]
-            start = self._scored(
-                cells, table[cells], start.forests, start.multipliers, start.duals, start.aim
-            )
+            scored = self._scored(cells, table[cells])
+            start = Individual(*scored, start.forests, start.multipliers, start.duals, start.aim)
         table[cells] = 0
         return start
 
@@ -175,17 +173,9 @@ class LocalSearcher:
             self._filled = scratch.ints(2, most + filled)
         return self._graph
 
-    def _scored(
-        self,
-        cells: Ints,
-        units: Ints,
-        forests: Index2,
-        multipliers: Floats,
-        duals: DualPrices,
-        aim: Floats,
-    ) -> Individual:
+    def _scored(self, cells: Ints, units: Ints) -> tuple[Ints, Ints, Sums, Floats]:
         """Sums are made afresh, free of the rounding that moves pile up."""
         sums = Sums(self._barred.site.copy(), self._barred.linear.copy())
         scores, order = np.empty(len(self._annealing.scores)), self._annealing.order
         score_plan(self._network, self._parameters, cells, units, sums, order, scores)
-        return Individual(cells, units, sums, scores, forests, multipliers, duals, aim)
+        return cells, units, sums, scores

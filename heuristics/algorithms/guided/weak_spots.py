@@ -10,8 +10,7 @@ import numpy as np
 from aidfront.heuristics.encoding.objectives import PANIC
 from aidfront.heuristics.local_search.searcher import Individual
 from aidfront.instances.arrays import Floats
-from aidfront.models.jit.compiling import kernel
-from aidfront.models.jit.kernel_types import Float1, Float2, Float3
+from aidfront.models.packing_lp import best_mixtures
 
 DESCENTS_RECALLED = 600
 # The spots remembered, the vertices that each survey adds, and the worst that set the knee.
@@ -24,7 +23,6 @@ INSET = 0.01
 LEAST_KNEE, TOLERANCE = 5e-4, 1e-5
 # No objective's weight is quite 0, so that it still breaks ties.
 LEAST_WEIGHT = 1e-4
-PIVOTS_PER_OBJECTIVE = 8
 
 
 class WeakSpots:
@@ -64,7 +62,10 @@ class WeakSpots:
         known -= ideal
         kept, met = known[: len(scores)], known[len(scores) :]
         nearest = weighted_sums(hints[:, columns], kept).argsort(axis=1)[:, : len(columns)]
-        vertices = leading_weights(np.vstack([met, kept[nearest].mean(axis=1)]), kept)
+        rivals = np.vstack([met, kept[nearest].mean(axis=1)])
+        # For each rival, the vertex where the plans' best sum is the greatest multiple of its own.
+        _, vertices = best_mixtures(kept + 1, np.ones(len(kept)), rivals + 1, TOLERANCE)
+        vertices /= vertices.sum(axis=1, keepdims=True)
         vertices = np.unique(vertices.round(3), axis=0) + LEAST_WEIGHT
         sums = weighted_sums(vertices, known)
         ours, least = sums[:, : len(kept)].min(axis=1), sums.min(axis=1)
@@ -80,7 +81,7 @@ class WeakSpots:
         aims = self._aims[:, columns] / scale[columns]
         aims /= aims.sum(axis=1, keepdims=True)
         inside = vertices + INSET
-        prices = packing_prices(aims, weighted_sums(aims, known).min(axis=1), inside)
+        _, prices = best_mixtures(aims, weighted_sums(aims, known).min(axis=1), inside, TOLERANCE)
         above = weighted_sums(inside, known).min(axis=1)
         room = np.maximum(above - (inside * prices).sum(axis=1), 0.0)
         hoped = least - room / (1 + room / max(optimism * self.knee, TOLERANCE))
@@ -99,59 +100,3 @@ class WeakSpots:
 def weighted_sums(weightings: Floats, points: Floats) -> Floats:
     """(weighting, point). Not by BLAS, whose idle threads would spin on the workers' cores."""
     return np.einsum("wo,op->wp", weightings, np.ascontiguousarray(points.T))
-
-
-def leading_weights(rivals: Floats, plans: Floats) -> Floats:
-    """For each rival, the vertex where the plans' best sum is the greatest multiple of its own.
-
-    Scores are at least 0, and count from 1.
-    """
-    prices = packing_prices(plans + 1, np.ones(len(plans)), rivals + 1)
-    return prices / prices.sum(axis=1, keepdims=True)
-
-
-def packing_prices(goods: Floats, values: Floats, limits: Floats) -> Floats:
-    """For each row of limits, the dual prices of the most valuable mixture of goods within it."""
-    size = goods.shape[1]
-    columns, values = np.hstack([goods.T, np.eye(size)]), np.append(values, np.zeros(size))
-    tables = np.zeros((len(limits), size + 1, size + 2))
-    tables[:, :size, :size], tables[:, :size, size] = np.eye(size), limits
-    _pivot(np.ascontiguousarray(columns), values, tables, np.empty(len(values)))
-    return np.maximum(tables[:, size, :size], 0.0)
-
-
-@kernel
-def _pivot(columns: Float2, values: Float1, tables: Float3, gain: Float1) -> None:
-    """The revised simplex method, on columns (objective, good).
-
-    A table is the inverse basis above the prices, then the amounts, then the entering column.
-    """
-    size = len(columns)
-    for at in range(len(tables)):
-        table = tables[at]
-        for _ in range(PIVOTS_PER_OBJECTIVE * size):
-            for good in range(len(gain)):
-                gain[good] = values[good]
-            for row in range(size):
-                price, uses = table[size, row], columns[row]
-                for good in range(len(gain)):
-                    gain[good] -= price * uses[good]
-            entering, most, leaving, step = 0, TOLERANCE, -1, np.inf
-            for good in range(len(gain)):
-                if gain[good] > most:
-                    entering, most = good, gain[good]
-            for row in range(size):
-                rate = 0.0
-                for place in range(size):
-                    rate += table[row, place] * columns[place, entering]
-                table[row, -1] = rate
-                if rate > 1e-9 and table[row, size] < step * rate:
-                    leaving, step = row, table[row, size] / rate
-            if most == TOLERANCE or leaving < 0:
-                break
-            table[size, -1] = -most
-            for place in range(size + 1):
-                share = table[leaving, place] / table[leaving, -1]
-                for row in range(size + 1):
-                    table[row, place] -= share * table[row, -1]
-                table[leaving, place] = share

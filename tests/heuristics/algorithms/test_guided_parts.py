@@ -4,12 +4,11 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from scipy.optimize import linprog
 
 from aidfront.heuristics.algorithms.guided.archive import Archive
 from aidfront.heuristics.algorithms.guided.breeding import Breeder
 from aidfront.heuristics.algorithms.guided.r2_selection import select_r2
-from aidfront.heuristics.algorithms.guided.weak_spots import WeakSpots, packing_prices
+from aidfront.heuristics.algorithms.guided.weak_spots import WeakSpots
 from aidfront.heuristics.encoding.network import first_plan, network_of
 from aidfront.heuristics.encoding.objectives import ENVY
 from aidfront.heuristics.local_search.searcher import LocalSearcher
@@ -37,16 +36,6 @@ def test_a_weak_spot_outweighs_a_small_gain_in_the_mean():
         least = np.ones(1)
         alive, _ = select_r2(points, weightings, 1, np.zeros(2, bool), least, knee, 6)
         assert (alive.tolist(), least[0]) == (kept, 0)
-
-
-@pytest.mark.parametrize("size", [1, 2, 5, 9])
-def test_packing_prices_give_the_optimum_that_highs_finds(size):
-    rng = np.random.default_rng(size)
-    goods, values, limits = rng.random((60, size)), rng.random(60), rng.random((4, size))
-    prices = packing_prices(goods, values, limits)
-    assert (prices @ goods.T >= values - 1e-4).all()
-    best = [-linprog(-values, goods.T, row).fun for row in limits]
-    assert (prices * limits).sum(axis=1) == pytest.approx(best, rel=1e-3)
 
 
 def test_a_survey_finds_the_widest_gap_first():

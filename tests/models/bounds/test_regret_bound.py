@@ -4,7 +4,7 @@ from scipy.optimize import linprog
 
 from aidfront.instances.scenario import Scenario
 from aidfront.models.bounds.dual_bounds import DualBounds, Effort
-from aidfront.models.bounds.regret_bound import implied_least, regret_bound
+from aidfront.models.bounds.regret_bound import regret_bound
 from aidfront.models.problem import Problem
 from support.brute_force import all_plans
 from support.scenarios import worked_scenario
@@ -76,11 +76,3 @@ def test_the_bound_holds_for_all_five_objectives(chosen):
     problem = Problem.build(worked_scenario())
     bound, true, _ = judged(problem, problem.score(np.array(all_plans(worked_scenario()))), chosen)
     assert true - 1e-9 <= bound.limit <= 1.05 * bound.found + 1e-4
-
-
-def test_what_bounds_imply_is_the_optimum_of_the_lp():
-    rng = np.random.default_rng(0)
-    weights, targets = rng.random((2, 30, 5)) * (rng.random((2, 30, 5)) < 0.7)
-    least = (weights @ on_a_sphere(20, 5, 0).T).min(axis=1)
-    optima = [linprog(target, -weights, -least).fun for target in targets]
-    assert implied_least(targets, weights, least) == pytest.approx(optima, abs=1e-7)

@@ -4,7 +4,6 @@ A function that is convex wherever one plan stays best, as regret is, peaks at o
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,22 +13,12 @@ from aidfront.instances.arrays import Floats, Ints
 RANKING_SAMPLES = 1000
 
 
-class Envelope(NamedTuple):
-    """Its vertices: `weights` (vertex, objective), each of sum 1, and the weighted sums there.
+def lower_envelope(scores: Floats, most_vertices: int = 20_000) -> tuple[Floats, Floats]:
+    """The weights (vertex, objective) and heights, for scores (plan, objective) in shares of range.
 
-    Every weighting is a mixture of vertices at which one plan's sums are at most the `heights`.
-    Unless it is `whole`, it is the envelope of only some of the plans, and so may lie higher.
-    """
-
-    weights: Floats
-    heights: Floats
-    whole: bool
-
-
-def lower_envelope(scores: Floats, most_vertices: int = 20_000) -> Envelope:
-    """Of scores (plan, objective) in shares of range, with about `most_vertices` at most.
-
+    Every weighting is a mixture of vertices at which one plan's sums are at most the heights.
     Vertices multiply with the objectives, so plans are taken in stages, the most useful first.
+    Where some are left out, the envelope may lie higher.
     """
     ranked, objectives = _most_useful_first(np.unique(scores, axis=0)), scores.shape[1]
     taken, weights, heights = 1, np.eye(objectives), ranked[0]
@@ -41,7 +30,7 @@ def lower_envelope(scores: Floats, most_vertices: int = 20_000) -> Envelope:
         if count <= taken or (vertices := _vertices(ranked[:count])) is None:
             break
         taken, (weights, heights) = count, vertices
-    return Envelope(weights, heights, objectives == 1 or taken == len(ranked))
+    return weights, heights
 
 
 def _most_useful_first(scores: Floats) -> Floats:

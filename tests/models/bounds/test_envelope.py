@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import spatial
 
-from aidfront.models.envelope import lower_envelope
+from aidfront.models.bounds.envelope import lower_envelope
 
 
 def on_a_sphere(plans, objectives, seed=0):
@@ -30,14 +30,14 @@ def assert_limits_regret(envelope, scores):
     rng, size = np.random.default_rng(1), scores.shape[1]
     weights, rivals = rng.dirichlet(np.full(size, 0.4), 2000), rng.random((30, size))
     sampled = (weights @ scores.T).min(axis=1, keepdims=True) - weights @ rivals.T
-    allowed = envelope.heights[:, None] - envelope.weights @ rivals.T
+    vertices, heights = envelope
+    allowed = heights[:, None] - vertices @ rivals.T
     assert (sampled.max(axis=0) <= allowed.max(axis=0) + 1e-12).all()
 
 
 def test_two_plans_cross_where_their_sums_tie():
-    weights, heights, whole = lower_envelope(np.array([[0.0, 1.0], [3.0, 0.0], [4.0, 4.0]]))
+    weights, heights = lower_envelope(np.array([[0.0, 1.0], [3.0, 0.0], [4.0, 4.0]]))
     found = np.column_stack([weights, heights])[np.argsort(weights[:, 0])]
-    assert whole
     assert found == pytest.approx(np.array([[0, 1, 0], [0.25, 0.75, 0.75], [1, 0, 0]]), abs=1e-8)
 
 
@@ -52,8 +52,7 @@ def test_the_vertices_are_those_enumerated(objectives, kind):
         "flat": np.linspace(curved[0], curved[1], 5),
         "single": curved[:1],
     }[kind]
-    weights, heights, whole = lower_envelope(scores)
-    assert whole
+    weights, heights = lower_envelope(scores)
     assert weights.min() >= 0
     assert heights == pytest.approx((weights @ scores.T).min(axis=1), abs=1e-7)
     for vertex in enumerated_vertices(scores):
@@ -64,8 +63,7 @@ def test_the_vertices_are_those_enumerated(objectives, kind):
 def test_too_many_vertices_give_a_higher_envelope(objectives):
     scores = on_a_sphere(100, objectives)
     envelope = lower_envelope(scores, most_vertices=1000)
-    assert not envelope.whole
-    assert objectives < len(envelope.weights) <= 2000
+    assert objectives < len(envelope[0]) <= 2000
     assert_limits_regret(envelope, scores)
 
 
@@ -86,5 +84,5 @@ def test_a_fault_of_qhull_gives_a_higher_envelope(monkeypatch, fault):
     monkeypatch.setattr(spatial, "ConvexHull", faulty)
     scores = on_a_sphere(12, 3)
     envelope = lower_envelope(scores)
-    assert envelope.whole == (fault == "misplaces the facets")
+    assert (len(envelope[0]) > 3) == (fault == "misplaces the facets")
     assert_limits_regret(envelope, scores)
