@@ -1,14 +1,18 @@
 """The `validate` command."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+import aidfront
 from aidfront.commands import options
-from aidfront.summary.document import run_of
+from aidfront.summary.document import Section, Table, run_of
 from aidfront.summary.formats import counted, number
-from aidfront.terminal import progress_bar, say, say_json, say_run, say_table, warn
+from aidfront.terminal import progress_bar, say_json, say_run, say_sections, warn
+from aidfront.validation.results.verdict_fields import VERDICT_ATTRIBUTES, VERDICT_VARIABLES
+from aidfront.validation.verdict.wording import FINEST_SHOWN, at_least, at_most, series
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -53,19 +57,9 @@ def validate(
     as_json: options.AsJson = False,
 ) -> None:
     """Recheck a result, and prove how close it is to the best."""
-    import aidfront
-
+    keywords = options.keywords(locals())
     with progress_bar() as progress:
-        judged = aidfront.validate(
-            result,
-            output,
-            against=against,
-            max_regret=max_regret,
-            refine=refine,
-            rules=rules,
-            workers=workers,
-            progress=progress,
-        )
+        judged = aidfront.validate(**keywords, progress=progress)
     summary = _summarize(judged)
     is_sound = "gap" in judged and summary["feasible"] and summary["scores_match"]
     if output is not None and (is_sound or summary["passed"]):
@@ -75,14 +69,13 @@ def validate(
     if as_json:
         say_json(summary)
     else:
-        _say_summary(summary)
+        say_run(summary)
+        say_sections(_sections(summary), most_rows=None)
     if not summary["passed"]:
         raise typer.Exit(1)
 
 
 def _summarize(judged: "xr.Dataset") -> dict[str, Any]:
-    from aidfront.validation.results.verdict_fields import VERDICT_ATTRIBUTES, VERDICT_VARIABLES
-
     summary: dict[str, Any] = dict.fromkeys(_ALWAYS) | run_of(judged.attrs)
     for name in filter(judged.attrs.__contains__, VERDICT_ATTRIBUTES):
         value = judged.attrs[name]
@@ -98,84 +91,54 @@ def _summarize(judged: "xr.Dataset") -> dict[str, Any]:
     return summary
 
 
-def _say_summary(summary: dict[str, Any]) -> None:
-    say_run(summary)
+def _sections(summary: dict[str, Any]) -> Iterator[Section]:
     if "gap" in summary:
-        plans = counted(summary["validated_plans"], "plan")
-        kinds = ("feasible", "duplicate", "dominated")
-        counts = [f"{sum(summary[f'is_{kind}'].values()):,} {kind}" for kind in kinds]
-        say(f"Rechecked {plans}: {', '.join(counts)}.")
-        if summary["reference"] == "exact":
-            _say_front(summary)
-        else:
-            say("Reference: bounds on what any plan can score.")
-        say()
+        yield from _recheck_and_front(summary)
     if summary.get("bounded_objectives"):
-        _say_bounds(summary)
-        say()
-    if notes := summary.get("notes"):
-        for line in [*notes, ""]:
-            say(line)
+        yield from _bounds(summary)
+    yield Section(notes=summary.get("notes", ()))
     if faults := summary["faults"]:
-        say("Failed:")
-        for fault in faults[:_MOST_FAULTS_SHOWN]:
-            say(f"  {fault}")
-        if len(faults) > _MOST_FAULTS_SHOWN:
-            say("  and more; --json lists them")
-        say()
-    if "output" in summary:
-        say(f"Saved to {summary['output']}.")
-    say(summary["verdict"])
+        more = ["and more; --json lists them"] * (len(faults) > _MOST_FAULTS_SHOWN)
+        yield Section("Failed:", notes=[f"  {it}" for it in faults[:_MOST_FAULTS_SHOWN] + more])
+    saved = f"Saved to {summary['output']}." if "output" in summary else ""
+    yield Section(saved, notes=[summary["verdict"]])
 
 
-def _say_front(summary: dict[str, Any]) -> None:
-    from aidfront.validation.verdict.wording import at_least, series
-
-    extent = (
-        "the complete exact front" if summary["reference_complete"] else "a partial exact front"
-    )
-    say(
-        f"Reference: {extent} of {counted(summary['reference_plans'], 'plan')}, compared in "
-        f"{series(summary['compared_objectives'])}."
-    )
-    say()
-    say_table(
-        ["indicator", "value", "best"],
-        [
-            ["hypervolume ratio", f"{summary['hypervolume_ratio']:.4f}", "1"],
-            ["IGD+", f"{summary['igd_plus']:.4f}", "0"],
-            ["additive epsilon", f"{summary['additive_epsilon']:.4f}", "0"],
-            ["plans on the front", at_least(summary["share_on_front"]), "100%"],
-            ["front covered by the plans", at_least(summary["coverage_of_front"]), "100%"],
-            ["plans covered by the front", at_least(summary["coverage_by_front"]), ""],
-        ],
-    )
+def _recheck_and_front(summary: dict[str, Any]) -> Iterator[Section]:
+    kinds = ("feasible", "duplicate", "dominated")
+    counts = ", ".join(f"{sum(summary[f'is_{kind}'].values()):,} {kind}" for kind in kinds)
+    lead = f"Rechecked {counted(summary['validated_plans'], 'plan')}: {counts}."
+    if summary["reference"] != "exact":
+        yield Section(lead, notes=["Reference: bounds on what any plan can score."])
+        return
+    extent = "the complete" if summary["reference_complete"] else "a partial"
+    plans, names = counted(summary["reference_plans"], "plan"), summary["compared_objectives"]
+    reference = f"Reference: {extent} exact front of {plans}, compared in {series(names)}."
+    yield Section(lead, notes=[reference])
+    rows = [
+        ["hypervolume ratio", f"{summary['hypervolume_ratio']:.4f}", "1"],
+        ["IGD+", f"{summary['igd_plus']:.4f}", "0"],
+        ["additive epsilon", f"{summary['additive_epsilon']:.4f}", "0"],
+        ["plans on the front", at_least(summary["share_on_front"]), "100%"],
+        ["front covered by the plans", at_least(summary["coverage_of_front"]), "100%"],
+        ["plans covered by the front", at_least(summary["coverage_by_front"]), ""],
+    ]
+    yield Section(table=Table(["indicator", "value", "best"], rows))
 
 
-def _say_bounds(summary: dict[str, Any]) -> None:
-    from aidfront.validation.verdict.wording import FINEST_SHOWN, at_least, at_most
-
-    say_table(
-        ["range of", "from", "to"],
-        [
-            [name, number(summary["ideal"][name]), number(summary["nadir"][name])]
-            for name in summary["bounded_objectives"]
-        ],
-    )
-    say()
+def _bounds(summary: dict[str, Any]) -> Iterator[Section]:
+    weights = summary["regret_bound_weights"]
+    rows = [[it, number(summary["ideal"][it]), number(summary["nadir"][it])] for it in weights]
+    yield Section(table=Table(["range of", "from", "to"], rows))
     sample = counted(summary["weightings"], "sample")
-    rows = {
+    proven = {
         "regret_mean": f"regret (best plan against best possible), mean of {sample}",
         "regret_bound": "regret, for every priority",
         "gap_mean": "gap (how far a plan could be beaten in all at once), mean",
         "gap_max": "gap, for every plan",
     }
-    say_table(
-        ["proven, as a share of range", "at most"],
-        [[words, at_most(summary[name])] for name, words in rows.items()],
-    )
-    weights = summary["regret_bound_weights"]
-    if len(weights) > 1 and summary["regret_found"] > FINEST_SHOWN:
+    rows = [[words, at_most(summary[name])] for name, words in proven.items()]
+    yield Section(table=Table(["proven, as a share of range", "at most"], rows))
+    if len(weights) > 1 and (found := summary["regret_found"]) > FINEST_SHOWN:
         priority = ", ".join(f"{name} {it:.2f}" for name, it in weights.items() if it >= 0.005)
-        say()
-        say(f"The greatest regret found is {at_least(summary['regret_found'])}, at {priority}.")
+        yield Section(f"The greatest regret found is {at_least(found)}, at {priority}.")

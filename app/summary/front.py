@@ -1,5 +1,6 @@
 """The summary of `solve` and `exact`: what is short, who is cut off, and what the plans offer."""
 
+from decimal import ROUND_CEILING, ROUND_FLOOR
 from typing import Any
 
 import xarray as xr
@@ -19,6 +20,7 @@ from aidfront.summary.rules import rules_section
 from aidfront.summary.situation import shortages, unreachable_sites
 from aidfront.validation.results.balance import balance_ranks
 from aidfront.validation.results.result import plan_at, problem_of
+from aidfront.validation.verdict.wording import at_most, rounded
 
 _MOST_SITES_LISTED = 15
 _HOW_IT_ENDED = {
@@ -100,15 +102,19 @@ def _scores(problem: Problem, data: dict[str, Any]) -> Section:
 
 def _proof(data: dict[str, Any]) -> Section:
     if "score_bound" in data:
-        (name,), gap = data["objectives"], percent(data["relative_gap"])
+        (name,), gap = data["objectives"], at_most(data["relative_gap"])
+        bound = number(float(rounded(data["score_bound"], 5, ROUND_FLOOR)))
         return Section(
             f"The plan is the best found, and is not proven best: no plan has {name} below "
-            f"{number(data['score_bound'])}, a gap of {gap}. --time-limit allows a longer search."
+            f"{bound}, a gap of at most {gap}. --time-limit allows a longer search."
         )
     if "proven_plans" not in data:
         return Section()
     ending = _HOW_IT_ENDED.get(data["stop_reason"], "The front may have more.")
-    steps = {name: data[f"resolution_{name}"] for name in data["objectives"]}
-    coarse = ", ".join(f"{step:.2g} in {name}" for name, step in steps.items() if step)
+    coarse = ", ".join(
+        f"{float(rounded(step, 2, ROUND_CEILING)):.2g} in {name}"
+        for name in data["objectives"]
+        if (step := data[f"resolution_{name}"])
+    )
     notes = [f"The proof ignores differences below {coarse}."] if coarse else []
     return Section(f"Each plan is proven non-dominated. {ending}", notes=notes)

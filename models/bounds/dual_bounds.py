@@ -36,6 +36,9 @@ class Effort(NamedTuple):
     # The search starts from the plans that are judged, and takes their gaps from the sums alone.
     is_quick: bool = False
 
+    def skips_gaps(self, plans: int) -> bool:
+        return self.is_quick and plans > FEW_GAPS
+
 
 # By the most variables. The first tolerances are below the last digit that is shown. With more
 # variables, or prices on many sites, those digits are slow to come.
@@ -195,7 +198,7 @@ class DualBounds:
         # A plan that gains g in every objective gains g in every weighted sum.
         shortfall = bounds.shortfall(scores)
         limits = np.minimum(shortfall.min(axis=1), bounds.scaled(scores).min(axis=1))
-        if self.effort.is_quick and len(scores) > FEW_GAPS:
+        if self.effort.skips_gaps(len(scores)):
             return Gaps(np.maximum(limits, 0.0), np.maximum(limits, 0.0))
         hints = np.zeros((len(scores), len(self.names)))
         bounded = [self.names.index(name) for name in bounds.objectives]

@@ -63,25 +63,14 @@ def exact_front(
     control = control or RunControl()
     fitting = min(MOST_PLANS, MOST_PLAN_CELLS // problem.scenario.route_open.size)
     most_plans = fitting if plans is None else min(plans, fitting)
-    if "panic" not in problem.objectives:
-        return _searched(problem, extend, most_plans, plans is None, control, workers, patience)
-    if extend is not None:
-        raise InputError(
-            "extend changes the linear model, in which panic has no place. "
-            "Leave panic out of the objectives; it is still scored."
-        )
-    return _enumerated(problem, most_plans, control)
+    if "panic" in problem.objectives:
+        if extend is not None:
+            raise InputError(
+                "extend changes the linear model, in which panic has no place. "
+                "Leave panic out of the objectives; it is still scored."
+            )
+        return _enumerated(problem, most_plans, control)
 
-
-def _searched(
-    problem: Problem,
-    extend: Extension | None,
-    most_plans: int,
-    whole: bool,
-    control: RunControl,
-    workers: int,
-    patience: float,
-) -> Front:
     from aidfront.models.exact.milp.matrix import Matrix
     from aidfront.models.exact.resolution import final_front
     from aidfront.models.exact.search import MOST_PENDING, Search
@@ -96,7 +85,7 @@ def _searched(
         # Ranking ends a front that fits the limit far sooner. One that does not is begun again.
         search = Search(matrix, most_plans, True, control, threads, patience)
         stop_reason = search.run()
-        if stop_reason == StopReason.PLAN_LIMIT and search.is_bunched and not whole:
+        if stop_reason == StopReason.PLAN_LIMIT and search.is_bunched and plans is not None:
             search = Search(matrix, most_plans, False, control, threads)
             stop_reason = search.run()
     except Stopped:

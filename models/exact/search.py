@@ -48,7 +48,7 @@ class Search:
     """After `run`: the proven `points`, the solver's `failures`, and what `final_front` needs.
 
     With `rank` a subproblem may give many points side by side, which suits only a whole front.
-    `patience` becomes the time limit once there is an `incumbent`.
+    `patience` becomes the time limit of a run that has none, once there is an `incumbent`.
     """
 
     def __init__(
@@ -203,7 +203,8 @@ class Search:
         share = max(found / self._most_plans, self._control.elapsed / self._control.time_limit)
         words = f"plans proven: {found:,}, regions open: {len(self._region):,}"
         if incumbent := self.incumbent():
-            self._control.time_limit = min(self._control.time_limit, self._patience)
+            if self._control.remaining == np.inf:
+                self._control.time_limit = self._patience
             words = f"best so far: {incumbent[0].scores[0]:.6g}, bound: {incumbent[1]:.6g}"
         # Without a limit in sight, nobody can tell how much of the front is still to come.
         self._control.report(min(share, 1.0) if share >= LEAST_SHARE_SHOWN else None, words)

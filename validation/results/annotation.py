@@ -40,7 +40,8 @@ def annotate(result: xr.Dataset) -> xr.Dataset:
 
 def add_units(result: xr.Dataset) -> xr.Dataset:
     stated = _stated_units(result)
-    for name in result.data_vars:
+    # An analyst's own variable may end like one of ours, but seldom has a long name.
+    for name in (name for name in result.data_vars if "long_name" in result.variables[name].attrs):
         fitting = (it for end, it in _UNITS.items() if re.search(f"(^|_)({end})$", str(name)))
         if units := next(fitting, None):
             result.variables[name].attrs.setdefault("units", units.format_map(stated))

@@ -49,7 +49,9 @@ def hypervolume(scores: Floats, frame: Frame) -> float:
 
 def igd_plus(scores: Floats, front: Floats, frame: Frame) -> float:
     """The mean distance by which the nearest of the scores falls short of a point of the front."""
-    return float(moocore.igd_plus(*_at_least_two_columns(frame, scores, front)))
+    # moocore needs two objectives; a column of zeros adds no distance.
+    padding = (0, 0), (0, scores.shape[1] == 1)
+    return float(moocore.igd_plus(*(np.pad(frame.scaled(it), padding) for it in (scores, front))))
 
 
 def additive_epsilon(scores: Floats, front: Floats, frame: Frame) -> float:
@@ -78,8 +80,3 @@ def duplicate_and_dominated(scores: Floats) -> tuple[Bools, Bools]:
         is_equal = covers(row, scores[rivals])
         duplicate[at], dominated[at] = rivals[is_equal][0] < at, not is_equal.all()
     return duplicate, dominated
-
-
-def _at_least_two_columns(frame: Frame, *sets: Floats) -> list[Floats]:
-    """moocore needs two objectives; a column of zeros adds no distance."""
-    return [np.pad(frame.scaled(points), ((0, 0), (0, points.shape[1] == 1))) for points in sets]

@@ -15,6 +15,7 @@ from aidfront.validation.results.annotation import annotate
 from aidfront.validation.results.recheck import recheck
 from aidfront.validation.results.result import plans_of
 from aidfront.validation.results.verdict_fields import VERDICT_ATTRIBUTES, VERDICT_VARIABLES
+from aidfront.validation.verdict import wording
 from aidfront.validation.verdict.indicators import duplicate_and_dominated
 from aidfront.validation.verdict.reference import (
     Reference,
@@ -22,13 +23,6 @@ from aidfront.validation.verdict.reference import (
     front_figures,
     is_extended,
     reference_errors,
-)
-from aidfront.validation.verdict.wording import (
-    notes_on,
-    notes_on_effort,
-    notes_on_origin,
-    quality_sentence,
-    recheck_sentences,
 )
 
 # Enough to see the pattern, and few enough to keep in an attribute.
@@ -56,7 +50,7 @@ def judge(
     }
     flags = duplicate_and_dominated(scores[:, problem.columns])
     figures["is_duplicate"], figures["is_dominated"] = flags
-    sentences, faults = recheck_sentences(checked), list(checked.faults)
+    sentences, faults = wording.recheck_sentences(checked), list(checked.faults)
     if not len(scores):
         return _with_verdict(result, is_feasible, figures, sentences, faults)
 
@@ -70,9 +64,9 @@ def judge(
     # A sample's own bound can be the looser, and the limit for all should not read as less.
     figures |= {"regret_bound": max(limit, figures["regret_max"]), "regret_found": found}
 
-    extended, dispatched = is_extended(result), result.attrs["method"] == "dispatch"
+    origin = {"extended": is_extended(result), "dispatched": result.attrs["method"] == "dispatch"}
     front: Reference | str | None = reference
-    if front is None and not extended:
+    if front is None and not origin["extended"]:
         front = computed_reference(problem, bounds.constant, workers, control)
     raise_if_stopped(control)
     notes = [front] if isinstance(front, str) else []
@@ -84,10 +78,11 @@ def judge(
             figures |= {"reference": "exact", **front_figures(front, problem.objectives, scores)}
             if front.complete and set(bounds.objectives) <= set(front.objectives):
                 figures["reference_regret"] = bounds.regret(front.scores).mean
-    notes += notes_on(figures, bounds, problem.objectives)
+    notes += wording.notes_on(figures, bounds, problem.objectives)
     if bounds.objectives:
-        notes += notes_on_effort(figures, effort, len(scores), refine=refine)
-    notes += notes_on_origin(figures, extended=extended, dispatched=dispatched)
+        skips_gaps = effort.skips_gaps(len(scores))
+        notes += wording.notes_on_effort(figures, skips_gaps=skips_gaps, refine=refine)
+    notes += wording.notes_on_origin(figures, **origin)
     if omits_rules(problem):
         notes.append(
             "At this size the bounds hold only to the rules that solve keeps, so "
@@ -95,7 +90,7 @@ def judge(
         )
     figures["notes"] = "\n".join(notes)
     if not checked.faults:
-        sentences.append(quality_sentence(figures, extended=extended, dispatched=dispatched))
+        sentences.append(wording.quality_sentence(figures, **origin))
     if max_regret is not None:
         figures["max_regret"] = max_regret
         if figures["regret_mean"] > max_regret:

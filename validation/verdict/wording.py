@@ -1,11 +1,14 @@
 """The verdict in plain words. Figures are rounded the way that keeps each claim true."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from aidfront.models.bounds.dual_bounds import FEW_GAPS, Bounds, Effort
-from aidfront.validation.results.recheck import Recheck
+if TYPE_CHECKING:
+    from aidfront.models.bounds.dual_bounds import Bounds
+    from aidfront.validation.results.recheck import Recheck
 
 # The least share shown: the bounds are not worked out more finely.
 FINEST_SHOWN = 1e-4
@@ -15,14 +18,19 @@ NOTABLE_SLACK = 5e-4
 LOOSE_LIMIT = 1.25
 
 
+def rounded(value: float, digits: int, rounding: str) -> Decimal:
+    """To twelve digits first, or 0.07, which as a float is a little more, would round up."""
+    return Context(digits, rounding).create_decimal(f"{value:.12g}").normalize()
+
+
 def at_most(share: float) -> str:
     """A percentage of two digits, rounded up."""
-    return _percent(max(share, FINEST_SHOWN), Context(prec=2, rounding=ROUND_CEILING))
+    return f"{rounded(100 * max(share, FINEST_SHOWN), 2, ROUND_CEILING):f}%"
 
 
 def at_least(share: float) -> str:
     """A percentage of three digits, rounded down."""
-    return _percent(share, Context(prec=3, rounding=ROUND_FLOOR))
+    return f"{rounded(100 * share, 3, ROUND_FLOOR):f}%"
 
 
 def series(names: Sequence[str]) -> str:
@@ -113,11 +121,9 @@ def notes_on(figures: Mapping[str, Any], bounds: Bounds, optimized: Sequence[str
     return notes
 
 
-def notes_on_effort(
-    figures: Mapping[str, Any], effort: Effort, plans: int, *, refine: bool
-) -> list[str]:
+def notes_on_effort(figures: Mapping[str, Any], *, skips_gaps: bool, refine: bool) -> list[str]:
     """How loose the figures may be for want of time, and how to tighten them."""
-    notes, skips_gaps = [], effort.is_quick and plans > FEW_GAPS
+    notes = []
     loose = [
         f"the mean {noun} by up to {at_most(figures[f'{noun}_slack'])}"
         for noun in (["regret"] if skips_gaps else ["regret", "gap"])
@@ -161,8 +167,3 @@ def notes_on_origin(figures: Mapping[str, Any], *, extended: bool, dispatched: b
             "shows in the gap."
         )
     return notes
-
-
-def _percent(share: float, context: Context) -> str:
-    # Twelve digits first, or 0.07, which as a float is a little more, would round up to 7.1%.
-    return f"{context.create_decimal(Decimal(f'{share * 100:.12g}')).normalize():f}%"

@@ -86,6 +86,17 @@ def test_an_unproven_plan_gives_its_gap_and_passes_for_no_front():
         aidfront.validate(result, against=result)
 
 
+def test_a_bound_a_gap_and_a_resolution_are_rounded_so_that_they_still_hold():
+    result = aidfront.exact("example:tiny", objectives="envy")
+
+    def proof(**attributes):
+        return front_summary(result.assign_attrs(attributes), "a.nc").sections["proof"]
+
+    unproven = proof(score_bound=12.34567, relative_gap=0.00191)
+    assert "below 12.345, a gap of at most 0.2%" in unproven.lead
+    assert "below 0.015 in envy" in proof(proven_plans=1, resolution_envy=0.0141).notes[0]
+
+
 def test_an_own_objective_keeps_its_name_and_only_an_extension_is_recorded(cli, tmp_path):
     name = "CO₂ kg/t [est.]"
     scenario = aidfront.Scenario.from_arrays(

@@ -73,6 +73,17 @@ def test_patience_ends_a_hopeless_proof_with_a_good_plan():
     assert 0 <= front.bound < points(problem, front.plans)[0, 0] < most
 
 
+def test_patience_gives_way_to_a_limit_on_the_caller_s_control():
+    def stop_at_a_plan(_, words):
+        if words.startswith("best so far"):
+            outer.cancel()
+
+    problem = Problem.build(load_scenario("example:flood"), "envy", Settings(fairness="share"))
+    control = RunControl(within=(outer := RunControl(600, stop_at_a_plan)))
+    assert exact_front(problem, control=control, patience=1e-9).stop_reason == "interrupted"
+    assert control.time_limit == np.inf
+
+
 def test_the_bound_of_the_tree_rises_towards_the_optimum_and_not_past_it():
     problem = Problem.build(load_scenario("example:flood"), "envy", Settings(fairness="share"))
     threads = SolverThreads(1, control := RunControl())

@@ -48,6 +48,10 @@ def test_units_are_those_that_the_tables_state(tables, name, units):
     assert result_of(**tables)[name].attrs["units"] == units
 
 
+def test_an_analyst_s_own_variable_is_given_no_units():
+    assert load_result(result_of().assign(wall_time=3.0))["wall_time"].attrs == {}
+
+
 def test_a_result_of_an_earlier_format_gains_units():
     assert load_result(ROOT / "tests/fixtures/result-format-1.nc")["stock"].units == "unit"
 

@@ -100,7 +100,8 @@ def _hypervolume(outcome: xr.Dataset) -> Table:
 def _regret(outcome: xr.Dataset) -> Table:
     table = Table(
         "regret",
-        f"All on {_aim(outcome)}: regret as a share of range (lower is better), and a run's work",
+        f"All on {_aim(outcome)}: regret as a share of range (lower is better), and a run's work. "
+        "Only a sample of weightings is tried, so others may be worse",
         {"environment": "", "algorithm": "", "no plan": ",d", "mean": ".4f", "deviation": ".4f"}
         | {"worst weighting": ".4f", "mean rank": ".2f", "evaluations": ",.0f", "seconds": ".2f"},
     )
