@@ -46,8 +46,8 @@ def collected_notices(*, quietly: bool = False) -> Iterator[list[Notice]]:
 
 
 def notices_attribute(earlier: Mapping[str, Any]) -> dict[str, str]:
-    """The attribute that holds this call's notices, after any among the `earlier` attributes."""
-    own = _collectors.get()[-1] if _collectors.get() else []
+    """The attribute that holds the outermost call's notices, after any in the `earlier` ones."""
+    own = _collectors.get()[0] if _collectors.get() else []
     notices = [notice._asdict() for notice in dict.fromkeys(stored_notices(earlier) + own)]
     return {"notices": json.dumps(notices, ensure_ascii=False)} if notices else {}
 

@@ -17,10 +17,8 @@ def work(request: Record, control: RunControl) -> Record:
 
     def call(function: str, source: str, **given: Any) -> Any:
         """The command is made from the very arguments that the function gets."""
-        called = getattr(aidfront, function)
-        # Without its own collector of notices, a run stores those of reading the files as well.
-        called = called.__wrapped__ if function == task != "explain" else called
-        result = called(source, **given, **{"control": control} if function != "report" else {})
+        watched = {} if function == "report" else {"control": control}
+        result = getattr(aidfront, function)(source, **given, **watched)
         commands.append(" ".join(["aidfront", function, source, *_flags(given)]))
         return result
 
