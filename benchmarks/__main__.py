@@ -1,6 +1,7 @@
 """Run the benchmarks one after another, and print their tables in Markdown."""
 
 import argparse
+import os
 import platform
 import tempfile
 from collections.abc import Callable, Iterator
@@ -56,6 +57,8 @@ def main() -> None:
     if unknown := set(given.tables) - set(TABLES):
         parser.error(f"there is no table {unknown.pop()!r}")
 
+    # An installation has its bytecode, and so must a checkout that stands in for one.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     versions = ", ".join(f"{name} {version(name)}" for name in LIBRARIES)
     print(f"{worker_count(None)} cores, Python {platform.python_version()}, {versions}")
     for name in given.tables or TABLES:

@@ -42,6 +42,7 @@ def test_the_readme_lists_every_page():
     assert [path for path in paths if f"({path})" not in readme] == []
 
 
+@pytest.mark.slow
 def test_the_analysts_queries(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert cli("solve", "example:flood", "-o", "plans.nc").status == 0
@@ -117,6 +118,7 @@ def test_every_variable_of_a_scenario_is_documented():
     assert undocumented((*ALL_DATA, *TEXT_DATA), "results") == []
 
 
+@pytest.mark.slow
 def test_an_objective_is_added_as_the_architecture_page_says(monkeypatch, tmp_path):
     carbon, usual = run_python("docs/architecture.md")["carbon"], objectives.optional_rates
     monkeypatch.setattr(objectives, "optional_rates", lambda given: usual(given) | carbon(given))

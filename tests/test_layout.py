@@ -54,6 +54,7 @@ def test_one_module_imports_highspy():
     assert importers == [ROOT / "models/solver/highs.py"]
 
 
+@pytest.mark.slow
 def test_the_default_search_loads_no_solver():
     loaded = modules_loaded_by("import aidfront; aidfront.solve('example:tiny', evaluations=200)")
     assert "numba" in loaded
@@ -68,6 +69,7 @@ def test_help_loads_nothing_heavy():
     assert not loaded & {"numba", "pyomo", "xarray", "pandas"}
 
 
+@pytest.mark.slow
 def test_a_command_other_than_study_does_not_load_dask(tmp_path):
     arguments = ["aidfront", "generate", "tiny", "-o", str(tmp_path / "tiny.nc")]
     loaded = modules_loaded_by(

@@ -75,12 +75,14 @@ def test_nor_is_the_workbook_in_a_folder(cli, here):
     assert_refused(cli, here, "dispatch", "book", "-o", "book/all.xlsx")
 
 
+@pytest.mark.slow
 def test_a_result_may_be_validated_in_place_and_a_later_call_may_replace_it(cli, here):
     assert cli("validate", "plans.nc", "-o", "plans.nc").status == 0
     assert "gap" in aidfront.pick("plans.nc", "storm/orders.csv")
     assert cli("solve", "storm", "-o", "plans.nc", *QUICK).status == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     [

@@ -25,6 +25,7 @@ def folder(tmp_path):
     return save_folder(tmp_path / "tables", **TABLES)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["solve", "exact"])
 def test_the_floor_counts_what_was_sent(command, cli, folder, tmp_path):
     # 4 t are left. Both sites can reach 3.25 t, so Ash is due 0.7 more and Birch 3.2.
@@ -45,6 +46,7 @@ def test_the_floor_counts_what_was_sent(command, cli, folder, tmp_path):
     assert "another scenario" in cli("evaluate", folder, orders, "--against", plans).err
 
 
+@pytest.mark.slow
 def test_an_own_objective_goes_through_solve_pick_and_evaluate(cli, folder, tmp_path):
     plans, orders = tmp_path / "plans.nc", tmp_path / "orders.csv"
     assert cli("solve", folder, "-o", plans, "--objectives", "road risk,time").status == 0

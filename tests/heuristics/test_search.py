@@ -57,6 +57,7 @@ def test_pymoo_plans_are_feasible_distinct_and_non_dominated(algorithm, problem)
     check_plans(problem, search(problem, algorithm, plans=7, evaluations=150).plans, 7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", PYMOO)
 def test_pymoo_plans_are_sound_on_one_scenario(algorithm):
     problem = medium_problem("time,cost")

@@ -132,6 +132,7 @@ def test_extensions_that_no_plan_meets_or_that_are_left_out_are_named():
         aidfront.dispatch(found)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("reason", ["interrupted", "time_limit", "solver_failure"])
 def test_a_run_that_is_cut_short_gives_a_valid_plan_and_says_so(cli, path, monkeypatch, reason):
     if reason == "interrupted":
@@ -151,6 +152,7 @@ def test_a_run_that_is_cut_short_gives_a_valid_plan_and_says_so(cli, path, monke
     assert np.array_equal(found["allocation"].sum("depot").values.ravel(), [6, 6])
 
 
+@pytest.mark.slow
 def test_every_output_has_the_same_summary_and_validate_keeps_its_notes(cli, path):
     Path("trucks.csv").write_text("vehicle,capacity,age\ntruck,6,12", "utf-8")
     files = "-o", "out.xlsx", "-o", "out.nc", "-o", "out.html"

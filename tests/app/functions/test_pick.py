@@ -53,6 +53,7 @@ def test_choice(options, expected):
     assert aidfront.pick(five_plans(), **options)["plan"] == expected
 
 
+@pytest.mark.slow
 @given(points)
 def test_default_is_the_balanced_plan_of_the_summary(points):
     result = one_unit_result(*zip(*points, strict=True))
@@ -88,6 +89,7 @@ def test_limits_that_conflict_each_offer_a_way_out(cli, saved):
     assert nearest == {"time": 80, "cost": 1600}
 
 
+@pytest.mark.slow
 @given(points, st.integers(-1, 5), st.floats(0, 1e12))
 def test_the_nearest_values_let_a_plan_through(points, time, cost):
     result, limits = one_unit_result(*zip(*points, strict=True)), {"time": time, "cost": cost}

@@ -80,6 +80,7 @@ def test_files_hold_the_same_model_whatever_the_labels(tmp_path, suffix, named):
     assert "OBJSENSE" not in path.read_text(encoding="ascii")
 
 
+@pytest.mark.slow
 def test_a_new_interpreter_in_a_c_locale_writes_ascii_names(tmp_path):
     script = (
         "import aidfront\n"
@@ -102,6 +103,7 @@ def test_a_failed_write_leaves_the_earlier_file(tmp_path):
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("a.lp", "earlier")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("objective", "scale", "options"),
     [
@@ -133,6 +135,7 @@ def test_fractions_are_in_the_users_own_units():
     assert pyo.value(model.score["time"]) == pytest.approx(10.3)
 
 
+@pytest.mark.slow
 def test_the_manuals_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     found = run_python("docs/reference/pyomo.md")

@@ -24,6 +24,7 @@ def validated(request):
     return aidfront.validate(getattr(aidfront, request.param)(worked_scenario(), **options))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FILTERS)
 def test_all_three_commands_take_a_result_that_was_saved_again(cli, tmp_path, validated, name):
     plans, orders = tmp_path / "plans.nc", tmp_path / "orders.xlsx"
@@ -57,6 +58,7 @@ def test_fractions_of_a_unit_are_refused():
         aidfront.report(result.assign(allocation=result["allocation"] / 2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [

@@ -293,6 +293,7 @@ def test_a_false_bound_is_an_internal_error_and_no_verdict(cli, saved, front, mo
     assert not path.with_name("checked.nc").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("held_in", [["notes"], ["notes", "dispatch_notes"]], ids=["0.2.0", "now"])
 def test_the_notes_of_a_dispatch_are_kept_and_come_first(cli, saved, held_in):
     said = "The bound holds for direct trips.\nOnly some routes were tried."

@@ -199,6 +199,7 @@ def test_a_seed_repeats_whatever_the_workers():
     assert repr(first) == repr(second)
 
 
+@pytest.mark.slow
 def test_a_short_search_nears_the_best_known_distance(shared_data):
     problem = Problem.build(load_scenario(shared_data / "split-51"))
     plan, effort = problem.outstanding[None], Effort(moves_a_pair=5)

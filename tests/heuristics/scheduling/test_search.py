@@ -58,6 +58,7 @@ def test_tiny_cases_reach_the_optimum(seeds):
     assert np.mean(list(gaps_to_the_optimum(seeds))) < 0.005
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(100, 105))
 def test_a_budget_is_kept_and_well_spent(seed):
     horizon = tiny_case(seed)
@@ -145,6 +146,7 @@ def split_at(trips, day, **more):
     return Earlier(day, standing, planned=trips[len(standing) :], **more)
 
 
+@pytest.mark.slow
 def test_resuming_with_nothing_changed_loses_no_relief_and_changes_few_trips(cyclone):
     horizon = cyclone[0]
     trips, _ = planned(horizon, effort=Effort(moves_a_stop=300), workers=2)
@@ -171,6 +173,7 @@ def test_planned_trips_that_are_no_longer_possible_are_mended(cyclone):
     assert relief_of(horizon, again) > 0.97 * relief_of(horizon, fresh)
 
 
+@pytest.mark.slow
 def test_the_recorded_storm_beats_the_milps_plan(shared_data):
     scenario = load_scenario(shared_data / "madagascar-2017-week").in_parts()
     horizon = Horizon.of(scenario, 7, Clock.of(10))

@@ -82,6 +82,7 @@ def test_plans_are_compressed(tmp_path):
     assert (tmp_path / "a.nc").stat().st_size < plans.nbytes / 50
 
 
+@pytest.mark.slow
 def test_reading_tables_and_writing_netcdf_import_nothing_heavy(tmp_path):
     # Not `dask` or `scipy`: many versions of xarray import those wherever Dask is installed.
     program = (

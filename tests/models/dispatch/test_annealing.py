@@ -29,6 +29,7 @@ def test_it_comes_near_the_least_haulage_of_any_plan(seed):
     assert TripCosts.of(case.problem.scenario).haulage(found.plan).haulage <= 1.05 * least
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{"least_share": 0.8}, {"keep_receipts": True}])
 def test_the_workers_do_not_change_the_plan_which_keeps_its_rules(options):
     scenario = aidfront.generate("en1", depots=5, sites=6, items=3)

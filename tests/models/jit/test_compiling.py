@@ -64,6 +64,7 @@ print(adding.add_0(1), adding.add_1(1), adding.add_2(1), "numba.np.linalg" in sy
 """
 
 
+@pytest.mark.slow
 def test_two_workers_fill_the_cache_and_a_later_run_loads_no_compiler(tmp_path):
     (tmp_path / "adding.py").write_text(THREE_KERNELS)
     (tmp_path / "script.py").write_text(READY_AND_CALL)

@@ -56,6 +56,7 @@ def test_a_result_of_an_earlier_format_gains_units():
     assert load_result(ROOT / "tests/fixtures/result-format-1.nc")["stock"].units == "unit"
 
 
+@pytest.mark.slow
 def test_dispatches_with_unlike_trips_stand_side_by_side(tmp_path):
     scenarios = week.scenario(), week.scenario(("vehicles", "Port,10", "Port,4"))
     for name, scenario in zip("ab", scenarios, strict=True):

@@ -61,6 +61,7 @@ def test_format_2_serves_every_command(tmp_path):
     assert aidfront.solve(FORMAT_2, objectives="risk").allocation.sum().item() == 13.5
 
 
+@pytest.mark.slow
 def test_format_2_survives_an_analysts_filter(tmp_path):
     stored = xr.load_dataset(FORMAT_2)
     stored.where(stored.share_met.min("site") > 0.5, drop=True).to_netcdf(tmp_path / "kept.nc")

@@ -26,6 +26,7 @@ def week():
     return stored(schedule_of(aidfront.evaluate(scenario(), trips(), days=3)))
 
 
+@pytest.mark.slow
 def test_it_is_stored_validated_and_refused_by_name(week, cli, tmp_path):
     week.to_netcdf(path := tmp_path / "week.nc")
     outcome = cli("validate", path, "-o", path, "--json")

@@ -60,6 +60,7 @@ FILTERS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FILTERS)
 def test_a_filtered_result_keeps_its_plan_numbers(name, result, path, tmp_path):
     with xr.open_dataset(path) as opened:

@@ -121,6 +121,7 @@ def test_runs_that_overran_the_time_limit_are_noted(limit, is_noted):
     assert any("passed the time limit" in note for note in notes(outcome)) == is_noted
 
 
+@pytest.mark.slow
 def test_files_keep_names_as_text_with_environments_of_unequal_size(tmp_path):
     name = "=1|<b>$\\frac$ 洪水"
     outcome = make_outcome(make_design({name: 1, "other": 2}, algorithms=THREE), by_hand)
