@@ -105,9 +105,6 @@ def main() -> None:
         # A label that the terminal's code page lacks must not end the run.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    if "study" not in sys.argv:
-        # Only `study` uses Dask, but xarray spends half a second importing it wherever it can.
-        sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     if not sys.flags.dev_mode:
         # Ctrl-C can land in a finalizer, or leave a library's object half made. Neither is news.

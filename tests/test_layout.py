@@ -69,17 +69,6 @@ def test_help_loads_nothing_heavy():
     assert not loaded & {"numba", "pyomo", "xarray", "pandas"}
 
 
-@pytest.mark.slow
-def test_a_command_other_than_study_does_not_load_dask(tmp_path):
-    arguments = ["aidfront", "generate", "tiny", "-o", str(tmp_path / "tiny.nc")]
-    loaded = modules_loaded_by(
-        f"import contextlib, aidfront.cli\nsys.argv = {arguments!r}\n"
-        "with contextlib.suppress(SystemExit): aidfront.cli.main()"
-    )
-    assert "xarray" in loaded
-    assert "dask.base" not in loaded
-
-
 def test_every_public_name_is_documented():
     names = [name for name in aidfront.__all__ if name != "__version__"]
     assert [name for name in names if not getattr(aidfront, name).__doc__] == []
