@@ -101,7 +101,7 @@ def _helps(data: Data) -> Section:
     if any(it["kind"] == "stock" for it in helps):
         notes.append("An amount is one load of the depot's largest vehicle, or all that lacks.")
     if data["noise"]:
-        notes.append(f"Each gain is less {_gain(data['noise'], data)}, which may be chance.")
+        notes.append(f"From each gain, {_gain(data['noise'], data)} was taken off for chance.")
     if any(it["people"] for it in helps):
         header.insert(1, "people helped")
         for row, it in zip(rows, helps, strict=True):
