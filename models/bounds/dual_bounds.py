@@ -40,15 +40,16 @@ class Effort(NamedTuple):
         return self.is_quick and plans > FEW_GAPS
 
 
+QUICK_FROM = 500_000
 # By the most variables. The first tolerances are below the last digit that is shown. With more
 # variables, or prices on many sites, those digits are slow to come.
 EFFORTS = {
     MANY_VARIABLES: Effort(2e-5, 1e-4, 400),
-    500_000: Effort(1e-4, 3e-4, 200),
+    QUICK_FROM: Effort(1e-4, 3e-4, 200),
     math.inf: Effort(3e-4, 7e-4, 200),
 }
-# For a verdict past that many variables, unless it is to be refined.
-QUICK_FROM, QUICK = 500_000, Effort(7e-4, 7e-4, 40, more_tolerance=1e-2, is_quick=True)
+# For a verdict past `QUICK_FROM` variables, unless it is to be refined.
+QUICK = Effort(7e-4, 7e-4, 40, more_tolerance=1e-2, is_quick=True)
 REFINED_SUMS = 1000
 # So few gaps, as of a dispatch, are always worked out. And so many plans are enough to start from.
 FEW_GAPS, MOST_STARTS = 4, 200
