@@ -59,6 +59,10 @@ class Rule(NamedTuple):
         """With a depot and no site, it counts all that leaves: for hubs too, and lost loads."""
         return bool(self.depot and not self.site)
 
+    def is_on_hub(self, scenario: Labelled) -> bool:
+        """Whether it limits what a hub is sent, which one round ignores."""
+        return self.site not in ("", *scenario.labels["site"])
+
     def arcs(self, scenario: Labelled) -> tuple[slice, ...]:
         """The part of (depot, place, item) that counts. Any depots follow the sites, as places."""
         depots, sites, items = (scenario.labels[axis] for axis in ARC_DIMS)

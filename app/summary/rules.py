@@ -41,7 +41,7 @@ def plan_rules(problem: Problem, plan: Ints) -> list[dict[str, Any]]:
     """`rule_figures` for the rules that one round keeps."""
     given = problem.given
     figures = rule_figures(given, rule_totals(given, plan))
-    return [it for it in figures if it["site"] in (None, *given.sites)]
+    return [it for rule, it in zip(given.rules, figures, strict=True) if not rule.is_on_hub(given)]
 
 
 def rules_section(rules: Sequence[dict[str, Any]]) -> Section:

@@ -84,6 +84,6 @@ def violations(
 
 def _broken_rules(given: Scenario, plan: np.ndarray) -> Iterator[Violation]:
     for rule, total in zip(given.rules, rule_totals(given, plan), strict=True):
-        if (missed := abs(float(rule.breach(total)))) and rule.site in ("", *given.sites):
+        if (missed := abs(float(rule.breach(total)))) and not rule.is_on_hub(given):
             where = rule.item, rule.depot or None, rule.site or None
             yield Violation("rule", float(f"{missed:.9g}"), *where, rule.cited)

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 def in_one_round(scenario: Scenario) -> list[Rule]:
     """A scenario's rules, but for those on what a hub is sent."""
-    return [rule for rule in scenario.rules if rule.site in ("", *scenario.sites)]
+    return [rule for rule in scenario.rules if not rule.is_on_hub(scenario)]
 
 
 def is_bound(rule: Rule) -> bool:

@@ -122,7 +122,7 @@ def day_of(time: ArrayLike) -> Any:
 
 def warn_of_days(scenario: Scenario) -> None:
     """Say what a command that plans one round makes of a scenario for several days."""
-    sites, rules = ("", *scenario.sites), scenario.rules
+    rules = scenario.rules
     taken = [
         text
         for text, is_so in (
@@ -130,7 +130,7 @@ def warn_of_days(scenario: Scenario) -> None:
             ("per_day needs are not read", scenario.per_day is not None),
             ("nothing passes through a hub", scenario.hub is not None and scenario.hub.any()),
             ("each rule's by_day is ignored", any(it.by_day > 0 for it in rules)),
-            ("a rule on what a hub gets is ignored", any(it.site not in sites for it in rules)),
+            ("a rule on what a hub gets is ignored", any(it.is_on_hub(scenario) for it in rules)),
         )
         if is_so
     ]
