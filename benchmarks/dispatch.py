@@ -16,7 +16,6 @@ from aidfront.models.dispatch.parameters import Parameters
 from aidfront.models.dispatch.shares import LeastShares
 from aidfront.models.solver.highs import LONG_SOLVE
 from aidfront.models.solver.milp import OPTIONS, Effort, Solver
-from aidfront.models.transport.haulage import TripCosts
 from aidfront.validation.results.result import plan_at, problem_of
 from benchmarks.bench import WORKERS, Bench, Row
 from benchmarks.processes import run_once
@@ -129,7 +128,7 @@ def _branch_and_bound(driven: xr.Dataset) -> tuple[float, float, float]:
     options = problem.usable, shares, None, Parameters()
     model = Allocation(problem, problem.linearizable, aim, span, *options)
     model.refine_loss_around(plan, allowed)
-    incumbent = Incumbent(model, TripCosts.of(problem.scenario), plan, allowed)
+    incumbent = Incumbent(model, plan, allowed)
     trips = incumbent.trip_model(incumbent.subproblem(model.usable), "all")
     changed = *OPTIONS, *LONG_SOLVE, "mip_rel_gap", "mip_allow_restart"
     usual = {name: highspy.Highs().getOptionValue(name)[1] for name in changed}

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from aidfront.instances.paths import great_circle_km
+from aidfront.instances.roads import lane_arrays
 from aidfront.instances.scenario import Scenario
-from aidfront.instances.tables.transport.measures import lane_arrays
-from aidfront.instances.tables.transport.paths import great_circle_km
 
 ITEMS, DAILY_ITEMS, DAYS = 20, 3, 14
 # A port, an airport, two inland stores, and a hub that holds nothing.

@@ -17,10 +17,9 @@ from aidfront.instances.components import APART
 from aidfront.instances.days import as_date, as_figure
 from aidfront.instances.errors import InputError
 from aidfront.instances.labels import Lookalikes, fold, quoted
-from aidfront.instances.roads import RoadMap, mode_key
+from aidfront.instances.roads import RoadMap, lane_rate, mode_key
 from aidfront.instances.scenario import Scenario
 from aidfront.instances.specs import FIRST_DATE
-from aidfront.instances.tables.transport.measures import lane_rate
 
 Day = int | str | datetime.date
 

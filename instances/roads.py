@@ -11,8 +11,7 @@ import numpy as np
 from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.instances.components import ROAD, Fleet
 from aidfront.instances.labels import fold
-from aidfront.instances.tables.transport.measures import lane_arrays
-from aidfront.instances.tables.transport.paths import great_circle_km, quickest_paths
+from aidfront.instances.paths import great_circle_km, quickest_paths
 
 # The variable of the lanes that each variable of the ways fills, and its value on a closed lane.
 FROM_WAYS = {
@@ -37,6 +36,28 @@ def mode_key(mode: str) -> str:
     return fold(mode) or ROAD
 
 
+def lane_arrays(time: Floats, cost: Floats, load: Floats) -> dict[str, Any]:
+    """The routes of lanes that serve every item, and are closed where they have no finite time."""
+    is_open = np.isfinite(time)
+    time, cost = np.where(is_open, [time, cost], np.nan)
+    return {
+        "route_open": is_open,
+        "lane_time": time,
+        "lane_cost": cost,
+        "unit_time": time[..., None] * load,
+        "transport_cost": cost[..., None] * load,
+    }
+
+
+def lane_rate(known: Floats | None, per_unit: Floats, is_open: Bools, load: Floats) -> Floats:
+    """Each lane's figure for a load of 1. Where none is `known`, the mean of its open routes."""
+    if known is not None and not np.isnan(known).any():
+        return known
+    total, load = np.where(is_open, per_unit, 0).sum(axis=2), is_open @ load
+    derived = np.divide(total, load, out=np.zeros(load.shape), where=load > 0)
+    return derived if known is None else np.where(np.isnan(known), derived, known)
+
+
 class RoadMap:
     """The roads in a scenario's variables: a network's segments, the routes' ways, or coordinates.
 
@@ -49,6 +70,8 @@ class RoadMap:
         self._get, self.fleet = variables.get, Fleet.of(variables)
         self._sites, self._depots = len(variables["sites"]), len(variables["depots"])
         self._keys = [fold(name) for name in (*variables["sites"], *variables["depots"])]
+        load = self._get("load")
+        self._load = np.ones(len(variables["items"])) if load is None else np.asarray(load)
         self.is_network = self._get("road_from") is not None
         self.has_ways = self._get("way_to") is not None
         has_points = all(self._get(name) is not None for name in ("depot_lat", "site_lat"))
@@ -149,18 +172,13 @@ class RoadMap:
         else:
             lanes = self._network_lanes()
         if "unit_time" not in lanes:
-            load = (
-                np.ones(len(self._get("items", ())))
-                if self._get("load") is None
-                else self._get("load")
-            )
-            lanes |= lane_arrays(lanes["lane_time"], lanes["lane_cost"], np.asarray(load))
+            lanes |= lane_arrays(lanes["lane_time"], lanes["lane_cost"], self._load)
         lanes["route_open"] = is_open = np.isfinite(lanes["unit_time"])
         rates = lanes.keys() & {"unit_time", "transport_cost", "route_rate"}
         return lanes | {name: np.where(is_open, lanes[name], 0.0) for name in rates}
 
     def _network_lanes(self) -> dict[str, Any]:
-        tolls, rates, load = map(self._get, ("road_trip_cost", "road_rate", "load"))
+        tolls, rates = self._get("road_trip_cost"), self._get("road_rate")
         others = [*([] if tolls is None else [tolls]), *([] if rates is None else rates)]
         options = np.array(
             [self.round_trips(it, others)[0][..., : self._sites] for it in self.profiles]
@@ -173,7 +191,7 @@ class RoadMap:
         if tolls is not None:
             lanes["trip_cost"] = sums.pop(0)
         if rates is not None:
-            lanes["route_rate"] = np.array(sums)[..., None] * (1 if load is None else load)
+            lanes["route_rate"] = np.array(sums)[..., None] * self._load
         return lanes
 
     def _quickest(self, time: Floats, cost: Floats) -> tuple[Ints, Bools]:

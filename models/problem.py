@@ -19,6 +19,7 @@ from aidfront.models.definition.objectives import Fairness
 from aidfront.models.definition.rules import FlowLimits, in_one_round, is_bound
 from aidfront.models.objective_names import OBJECTIVES, choose_objectives
 from aidfront.models.settings import Settings
+from aidfront.models.transport.haulage import TripCosts
 
 # Scores get squared and summed on the way to distances, and floats end near 1e308.
 LARGEST_LOSS = 1e150
@@ -112,6 +113,15 @@ class Problem:
     def usable(self) -> Bools:
         """The arcs on which anything may move: (depot, site, item)."""
         return self.arc_limit > 0
+
+    @cached_property
+    def trip_costs(self) -> TripCosts:
+        return TripCosts.of(self.scenario)
+
+    @property
+    def drivable(self) -> Bools:
+        """The usable arcs that a vehicle can serve: (depot, site, item)."""
+        return self.usable & self.trip_costs.drivable
 
     @cached_property
     def shortage_limits(self) -> tuple[Ints, Ints]:

@@ -13,7 +13,6 @@ import numpy as np
 
 from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.instances.rules import Rule
-from aidfront.models.dispatch.drivable import within_shifts
 from aidfront.models.problem import Problem
 from aidfront.models.totals import Totals
 from aidfront.models.transport.clock import Clock
@@ -60,17 +59,13 @@ class Prospects(NamedTuple):
 def plan_shortfalls(problem: Problem, plan: Ints, clock: Clock) -> Shortfalls:
     """For one round, in which vehicles have all the time that they need."""
     scenario, totals = problem.scenario, Totals.of_plan(problem, plan)
-    costs, stock, room = TripCosts.of(scenario), scenario.stock, scenario.route_capacity
-    is_open, can_go = with_unserved_lanes(costs), drivable(costs, clock)
+    costs, stock, room = problem.trip_costs, scenario.stock, scenario.route_capacity
+    is_open, can_go = with_unserved_lanes(costs), costs.drivable_in_shifts(clock)
     passes = {"too_far": is_open, "no_vehicle": can_go | (~is_open & costs.movable[:, None])}
     passes |= {} if room is None else {"route": (plan + 1 <= room) | ~is_open}
     rules = [(it, float(it.total(scenario, plan)), True) for it in scenario.rules]
     supply = stock, stock - plan.sum(axis=1), even_share(totals, stock)
     return Shortfalls.of(totals, Prospects(*supply, np.all(~is_open, axis=0), passes, rules))
-
-
-def drivable(costs: TripCosts, clock: Clock) -> Bools:
-    return np.asarray(costs.scenario.route_open & costs.drivable & within_shifts(costs, clock))
 
 
 def with_unserved_lanes(costs: TripCosts) -> Bools:

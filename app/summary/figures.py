@@ -15,7 +15,6 @@ from aidfront.models.definition.floors import even_parts
 from aidfront.models.definition.objectives import share_met
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import StopReason
-from aidfront.models.transport.haulage import haulage_of
 from aidfront.models.transport.roads import lane_rates
 from aidfront.summary.document import Figure, Section
 from aidfront.summary.formats import counted, number, percent, quantity
@@ -195,7 +194,7 @@ def _units(count: int, parts: int) -> float:
 
 def _trips_and_haulage(problem: Problem, plan: Ints) -> tuple[int | None, float | None]:
     try:
-        hauled = haulage_of(problem.scenario, plan)
+        hauled = problem.trip_costs.haulage(plan)
     except InputError:
         # Goods that no vehicle can carry are for `dispatch` to name: the allocation still stands.
         return None, None

@@ -3,7 +3,6 @@
 import numpy as np
 
 from aidfront.instances.arrays import Bools, Floats, Ints
-from aidfront.models.dispatch.drivable import drivable_arcs
 from aidfront.models.dispatch.incumbent import Incumbent
 from aidfront.models.dispatch.shares import TOLERANCE
 from aidfront.models.dispatch.trip_model import TripModel
@@ -35,9 +34,9 @@ def relaxed_bound(incumbent: Incumbent, hold: bool) -> tuple[float, Bools]:
     return found.bound * (1 - 1e-6) if found and found.bound >= trusted else 0.0, lanes
 
 
-def simple_bound(problem: Problem, costs: TripCosts) -> float:
+def simple_bound(problem: Problem) -> float:
     """A bound on the haulage of every plan, from what each depot must send, or each site get."""
-    usable = drivable_arcs(problem, costs)
+    usable, costs = problem.drivable, problem.trip_costs
     is_lane = np.asarray(usable.any(axis=2))
     trip = np.where(costs.allowed, costs.trip_price, np.inf).min(axis=2)
     per_load = np.where(costs.allowed, costs.trip_price / costs.room[:, None, :, 0], np.inf)

@@ -17,7 +17,6 @@ from aidfront.models.dispatch.aim import (
 from aidfront.models.dispatch.allocation import Allocation
 from aidfront.models.dispatch.bounds import checked_bound, simple_bound
 from aidfront.models.dispatch.consolidation import Consolidation, compile_annealing, suits_annealing
-from aidfront.models.dispatch.drivable import drivable_arcs
 from aidfront.models.dispatch.incumbent import Incumbent
 from aidfront.models.dispatch.request import Dispatched, LimitsOutOfReach, Request
 from aidfront.models.dispatch.shares import LeastShares
@@ -25,7 +24,6 @@ from aidfront.models.problem import Problem
 from aidfront.models.run_control import RunControl, Stage, StopReason, gravest
 from aidfront.models.solver.milp import Effort
 from aidfront.models.solver.threads import attempt
-from aidfront.models.transport.haulage import TripCosts
 
 # Of a time limit, the share for the aim.
 AIM_SHARE = 0.3
@@ -33,9 +31,7 @@ AIM_SHARE = 0.3
 
 class Dispatcher:
     def __init__(self, problem: Problem, request: Request) -> None:
-        self.problem, self.request = problem, request
-        self.trip_costs = TripCosts.of(problem.scenario)
-        self.arcs = drivable_arcs(problem, self.trip_costs)
+        self.problem, self.request, self.arcs = problem, request, problem.drivable
         self.shares = LeastShares(problem, self.arcs, request.least_share)
         self.optimized = np.isin(problem.scored, problem.linearizable)
         self._is_carriage = np.isin(problem.scored, ("time", "cost"))
@@ -74,8 +70,8 @@ class Dispatcher:
         if aiming and not request.as_stored:
             self.notes.append("The search for the aim ended early: a better one may exist.")
         plan, bound, ending = self._consolidate(start, ceilings, Stage(control, 1, (0.1, 1)))
-        haulage = self.trip_costs.haulage(plan).haulage
-        bound = checked_bound(bound, haulage, self.trip_costs)
+        haulage = self.problem.trip_costs.haulage(plan).haulage
+        bound = checked_bound(bound, haulage, self.problem.trip_costs)
         proof = StopReason.OPTIMAL if bound == haulage else StopReason.WORK_LIMIT
         reason = gravest(StopReason.INTERRUPTED if control.cancelled else aiming, ending, proof)
         floors = self.shares.floors
@@ -97,12 +93,12 @@ class Dispatcher:
         self, start: Ints, ceilings: Floats, stage: Stage
     ) -> tuple[Ints, float, StopReason | None]:
         """The best plan, a bound that is yet to be checked, and the reason if it ended early."""
-        bound, model = simple_bound(self.problem, self.trip_costs), self._model
+        bound, model = simple_bound(self.problem), self._model
         if not start.any():
             return start, bound, None
         if model is None or stage.stop_reason:
             return start, bound, stage.stop_reason
-        incumbent = Incumbent(model, self.trip_costs, start, ceilings)
+        incumbent = Incumbent(model, start, ceilings)
         hold = self._is_crowded or self.request.keep_receipts
         search = Consolidation(incumbent, bound, hold, self.request.seed, self.request.workers)
 
@@ -208,9 +204,7 @@ class Dispatcher:
         if name := next((name for name in ("envy", "loss") if name in model.names), None):
             ceilings = self._ceilings(self.problem.score(aim))
             ceilings = np.where(self._is_carriage, self.request.limits, ceilings)
-            goal = Goal(
-                np.where(np.isin(self.problem.scored, name), 1.0, 0.0), self.optimized, ceilings
-            )
+            goal = Goal(np.isin(self.problem.scored, name).astype(float), self.optimized, ceilings)
             self._fairest = AimSearch(model, effort, goal, aim).estimate()
 
     def _why_none(self, nearest: list[Ints]) -> Exception:

@@ -12,7 +12,6 @@ from aidfront.models.dispatch.subproblem import Subproblem
 from aidfront.models.dispatch.trip_model import PackingFailures, Room, TripModel
 from aidfront.models.solver.highs import NO_SUBMIPS
 from aidfront.models.solver.milp import Effort
-from aidfront.models.transport.haulage import TripCosts
 
 # A row of the list is worth this much of a score's range.
 ROW_WORTH = 1e-4
@@ -46,8 +45,9 @@ class Haul:
 class Incumbent:
     """The NumPy definition judges each new `best`, which another thread may read at any time."""
 
-    def __init__(self, model: Allocation, costs: TripCosts, start: Ints, ceilings: Floats) -> None:
-        self.model, self.costs, self.ceilings, self.effort = model, costs, ceilings, Effort()
+    def __init__(self, model: Allocation, start: Ints, ceilings: Floats) -> None:
+        self.model, self.ceilings, self.effort = model, ceilings, Effort()
+        self.costs = costs = model.problem.trip_costs
         self.failures = PackingFailures(start.shape[:2])
         # What a trip is charged beyond its price, so that fewer trips win ties.
         prices = costs.trip_price[costs.trip_price > 0]

@@ -35,6 +35,11 @@ class Shifts(NamedTuple):
     first_day: Floats
     last_day: Floats
 
+    @property
+    def longest_trip(self) -> Floats:
+        """In hours of work, a rounding over."""
+        return np.where(self.overnight, np.inf, self.hours + ROUNDING)
+
 
 @dataclass(frozen=True)
 class Clock:
@@ -83,9 +88,8 @@ class Clock:
         """
         held = np.repeat(scenario.stock[..., None], days, axis=2)
         if scenario.arriving is not None:
-            is_later = self.days(scenario.arrival_day, "A lot's arrives")[:, None] > np.arange(
-                1, days + 1
-            )
+            arrives = self.days(scenario.arrival_day, "A lot's arrives")
+            is_later = arrives[:, None] > np.arange(1, days + 1)
             held = np.maximum(held - np.tensordot(scenario.arriving, is_later, (0, 0)), 0)
         return np.diff(held, prepend=0)
 

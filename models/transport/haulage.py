@@ -14,6 +14,7 @@ import numpy as np
 from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.instances.errors import InputError
 from aidfront.instances.scenario import Scenario
+from aidfront.models.transport.clock import Clock
 from aidfront.models.transport.packing import ROUNDING, Batch, pack, units_that_fit
 from aidfront.models.transport.roads import Roads, lane_rates
 
@@ -22,12 +23,6 @@ class Haulage(NamedTuple):
     haulage: float
     lanes: int
     trips: int
-    lane_trips: Ints  # (depot, site)
-
-
-def haulage_of(scenario: Scenario, plan: Ints) -> Haulage:
-    """The lanes, trips and haulage of one plan (depot, site, item)."""
-    return TripCosts.of(scenario).haulage(plan)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +82,25 @@ class TripCosts:
         """The vehicle that carries the most weight on each lane: (depot, site)."""
         return np.asarray(np.where(self.allowed, self.room[:, None, :, 0], 0).argmax(axis=2))
 
+    def drivable_in_shifts(self, clock: Clock) -> Bools:
+        """The open arcs that a vehicle could drive on one of its days, and by night if it may."""
+        scenario, fleet = self.scenario, self.scenario.fleet
+        if not fleet or not fleet.has_shifts:
+            return scenario.route_open & self.drivable
+        (out, back), shifts = Roads.of(scenario).out_and_back(), clock.shifts(scenario)
+        time = (out.time + back.time)[..., : len(scenario.sites)] * fleet.array("pace")[..., None]
+        in_time = time < (shifts.longest_trip - 2 * fleet.array("handling"))[..., None]
+        can_load = (self.fit > 0) & (shifts.first_day <= shifts.last_day)[..., None]
+        return scenario.route_open & self.drivable & (in_time.swapaxes(1, 2) @ can_load)
+
+    def fewest_trips(self, arcs: Bools, units: Ints) -> int:
+        """A bound for `units` (item) on these arcs: their size, in the largest vehicles."""
+        room = np.where(self.stationed[..., None], self.room, 0).max(axis=1)
+        holds = np.where(np.asarray(arcs.any(axis=1))[..., None], room[:, None], 0).max(axis=0)
+        loads = units @ (self.size / np.where(holds > 0, holds, np.inf))
+        of_one_item = units / np.maximum(self.fit.max(axis=(0, 1)), 1)
+        return int(np.ceil(max(loads.max(), of_one_item.max()) * (1 - 1e-9)))
+
     def trips(self, depots: Ints, sites: Ints, units: Ints) -> Ints:
         """The trips (lane, vehicle) that carry `units` (lane, item) on the lanes listed."""
         room, price = self.room[depots], self.trip_price[depots, sites]
@@ -113,10 +127,8 @@ class TripCosts:
         """The lanes, trips and haulage of one plan (depot, site, item)."""
         depots, sites = lanes = np.nonzero(plan.any(axis=2))
         trips = self.trips(depots, sites, plan[lanes])
-        lane_trips = np.zeros(plan.shape[:2], np.int64)
-        lane_trips[lanes] = trips.sum(axis=1)
         paid = self.price(depots, sites, plan[lanes], trips)
-        return Haulage(float(paid.sum()), len(depots), int(trips.sum()), lane_trips)
+        return Haulage(float(paid.sum()), len(depots), int(trips.sum()))
 
     def _batches(self, depot: int, site: int, units: Ints) -> list[Batch]:
         """Each batch's units are those of the items that the lane carries."""

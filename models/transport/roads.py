@@ -12,9 +12,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from aidfront.instances.arrays import Floats, Ints
-from aidfront.instances.roads import Profile, RoadMap
+from aidfront.instances.roads import Profile, RoadMap, lane_rate
 from aidfront.instances.scenario import Scenario
-from aidfront.instances.tables.transport.measures import lane_rate
 
 
 class Legs(NamedTuple):

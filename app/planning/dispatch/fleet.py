@@ -9,7 +9,6 @@ from aidfront.instances.arrays import Bools, Ints
 from aidfront.instances.errors import InputError
 from aidfront.instances.notices import notify
 from aidfront.instances.sheets.findings import listed
-from aidfront.models.dispatch.drivable import drivable_arcs, fewest_trips, within_shifts
 from aidfront.models.problem import Problem
 from aidfront.models.transport.clock import Clock
 from aidfront.models.transport.haulage import TripCosts
@@ -17,8 +16,8 @@ from aidfront.models.transport.haulage import TripCosts
 
 def within_fleet(problem: Problem, clock: Clock) -> Problem:
     """The problem with each route closed that no vehicle can drive. It warns of what stays."""
-    costs, given = TripCosts.of(problem.scenario), problem.given
-    drivable = drivable_arcs(problem, costs) & within_shifts(costs, clock)
+    costs, given = problem.trip_costs, problem.given
+    drivable = problem.usable & costs.drivable_in_shifts(clock)
     if not (barred := problem.usable & ~drivable).any():
         return problem
     why = why_undrivable(costs, barred)
@@ -57,15 +56,15 @@ def why_undrivable(costs: TripCosts, barred: Bools) -> str:
 
 def why_not_driven(problem: Problem, plan: Ints) -> str:
     """Why the vehicles cannot carry a plan. It is empty if they can."""
-    costs = TripCosts.of(problem.scenario)
-    return why_undrivable(costs, (plan > 0) & ~drivable_arcs(problem, costs))
+    return why_undrivable(problem.trip_costs, (plan > 0) & ~problem.drivable)
 
 
 def checked_trip_count(problem: Problem) -> int:
     """The fewest trips that any plan takes. More than a timetable holds are refused."""
     if not problem.scenario.vehicles:
         return 0
-    if (count := fewest_trips(problem, TripCosts.of(problem.scenario))) > MOST_TRIPS:
+    count = problem.trip_costs.fewest_trips(problem.drivable, problem.deliverable)
+    if count > MOST_TRIPS:
         raise InputError(
             f"Any plan takes at least {count:,} trips, and a timetable holds at most "
             f"{MOST_TRIPS:,}. Check that the vehicles' capacity is in the unit of the items' load."

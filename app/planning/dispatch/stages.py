@@ -18,7 +18,6 @@ from aidfront.models.dispatch.request import Dispatched
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import RunControl, Stage, StopReason, gravest
 from aidfront.models.solver.proof import InternalError
-from aidfront.models.transport.haulage import TripCosts
 from aidfront.models.transport.replay import replay
 from aidfront.models.transport.trips import Timetable
 from aidfront.planning.dispatch.fleet import checked_trip_count, why_not_driven, within_fleet
@@ -160,7 +159,7 @@ def _timetable(
 
 def _light_trips(problem: Problem, timetable: Timetable) -> list[str]:
     """A note on the trips that drive somewhere almost empty, if there are any."""
-    scenario, vehicles = problem.scenario, TripCosts.of(problem.scenario)
+    scenario, vehicles = problem.scenario, problem.trip_costs
     trips = [trip for trip in timetable.trips if trip.cost]
     loads = -np.reshape([trip.stops[0].units for trip in trips], (-1, len(scenario.items)))
     depots, types = np.reshape([trip.vehicle[:2] for trip in trips], (-1, 2)).astype(int).T
@@ -178,7 +177,7 @@ def _light_trips(problem: Problem, timetable: Timetable) -> list[str]:
 
 
 def _hauled(problem: Problem, plan: Ints, prefix: str = "") -> dict[str, Any]:
-    hauled = TripCosts.of(problem.scenario).haulage(plan)
+    hauled = problem.trip_costs.haulage(plan)
     return {prefix + name: getattr(hauled, name) for name in ("haulage", "lanes", "trips")}
 
 

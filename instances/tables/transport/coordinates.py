@@ -7,11 +7,11 @@ import numpy as np
 
 from aidfront.instances.arrays import Floats
 from aidfront.instances.layout.records import Axes, Records
+from aidfront.instances.paths import great_circle_km
+from aidfront.instances.roads import lane_arrays
 from aidfront.instances.schema import DEGREES, LANE
 from aidfront.instances.sheets.findings import Findings
 from aidfront.instances.tables.axes import Mentions, refuse
-from aidfront.instances.tables.transport.measures import lane_arrays
-from aidfront.instances.tables.transport.paths import great_circle_km
 
 _OTHER_HEADINGS = "Degrees under other headings are named as in --columns lat=Y --columns lon=X."
 # In degrees: about 11 km.

@@ -1,7 +1,6 @@
 """Time, cost and distance, and the user's own rates, alike for routes and for a network."""
 
 from collections.abc import Collection
-from typing import Any
 
 import numpy as np
 
@@ -91,25 +90,3 @@ def whole_rates(records: Records, context: Context, variables: int) -> dict[str,
         if fold(name) in named or (not gaps.any() and len(rates) < most_unnamed):
             rates[name] = values
     return rates
-
-
-def lane_arrays(time: Floats, cost: Floats, load: Floats) -> dict[str, Any]:
-    """The routes of lanes that serve every item, and are closed where they have no finite time."""
-    is_open = np.isfinite(time)
-    time, cost = np.where(is_open, [time, cost], np.nan)
-    return {
-        "route_open": is_open,
-        "lane_time": time,
-        "lane_cost": cost,
-        "unit_time": time[..., None] * load,
-        "transport_cost": cost[..., None] * load,
-    }
-
-
-def lane_rate(known: Floats | None, per_unit: Floats, is_open: Bools, load: Floats) -> Floats:
-    """Each lane's figure for a load of 1. Where none is `known`, the mean of its open routes."""
-    if known is not None and not np.isnan(known).any():
-        return known
-    total, load = np.where(is_open, per_unit, 0).sum(axis=2), is_open @ load
-    derived = np.divide(total, load, out=np.zeros(load.shape), where=load > 0)
-    return derived if known is None else np.where(np.isnan(known), derived, known)

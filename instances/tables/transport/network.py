@@ -11,12 +11,12 @@ from aidfront.instances.arrays import Bools, Floats
 from aidfront.instances.labels import Lookalikes, quoted
 from aidfront.instances.layout.context import Context
 from aidfront.instances.layout.records import Records
-from aidfront.instances.roads import mode_key
+from aidfront.instances.paths import quickest_paths
+from aidfront.instances.roads import lane_arrays, mode_key
 from aidfront.instances.schema import TABLES
 from aidfront.instances.sheets.findings import listed
 from aidfront.instances.tables.axes import Mentions, mentions, refuse_slips, warn
 from aidfront.instances.tables.transport import measures
-from aidfront.instances.tables.transport.paths import quickest_paths
 
 ENDS = TABLES["network"].keys
 # OpenStreetMap writes -1 for a road that runs one way, against the order of its ends.
@@ -122,7 +122,7 @@ def network_arrays(
     cut_off = [site for (key, site), is_reached in sites if key in joined and not is_reached]
     warn(cut_off, "no open road leads there from a depot", [])
     others = [np.where(is_open, sums, 0) for sums in others]
-    arrays = measures.lane_arrays(time, cost, load)
+    arrays = lane_arrays(time, cost, load)
     arrays["time_is_distance"] = meant["time"] == "distance" or None
     arrays["trip_cost"] = None if trip_cost is None else others.pop()
     arrays["rates"] = dict(zip(rates, (sums[..., None] * load for sums in others), strict=True))

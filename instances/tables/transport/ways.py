@@ -12,10 +12,10 @@ from aidfront.instances.components import ROAD
 from aidfront.instances.labels import Lookalikes, quoted
 from aidfront.instances.layout.context import Context
 from aidfront.instances.layout.records import Axes, Labels, Records
-from aidfront.instances.roads import FROM_WAYS, mode_key
+from aidfront.instances.roads import FROM_WAYS, lane_rate, mode_key
 from aidfront.instances.sheets.findings import listed
 from aidfront.instances.sheets.sheet import Sheet
-from aidfront.instances.tables.transport.measures import lane_rate, modes_of
+from aidfront.instances.tables.transport.measures import modes_of
 from aidfront.instances.tables.transport.routes import route_arrays
 
 

@@ -3,7 +3,7 @@ import pytest
 
 from aidfront.instances.errors import InputError
 from aidfront.instances.scenario import Scenario
-from aidfront.models.transport.haulage import TripCosts, haulage_of, lane_rates
+from aidfront.models.transport.haulage import TripCosts, lane_rates
 from aidfront.models.transport.packing import pack
 from support.loading import fleet_scenario, lane_haulage, plan_haulage
 
@@ -21,6 +21,10 @@ def one_lane(load, capacity, **more):
         vehicle_capacity=[capacity],
         **more,
     )
+
+
+def haulage_of(scenario, plan):
+    return TripCosts.of(scenario).haulage(plan)
 
 
 def pack_lane(scenario, units):
@@ -51,7 +55,8 @@ def test_haulage_and_trips_equal_enumeration(kind):
         assert found.lanes == plan.any(axis=2).sum()
         if scenario.vehicles and plan[0, 0].any():
             loads = pack_lane(scenario, plan[0, 0])
-            assert len(loads) == found.lane_trips[0, 0]
+            lane = np.zeros(1, int)
+            assert len(loads) == TripCosts.of(scenario).trips(lane, lane, plan[:1, 0]).sum()
             assert_carried(scenario, loads, plan[0, 0])
 
 

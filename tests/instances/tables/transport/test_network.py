@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 import pytest
 
+from aidfront.instances.paths import quickest_paths
 from aidfront.instances.scenario import Scenario
-from aidfront.instances.tables.transport.paths import quickest_paths
 from aidfront.models.transport.roads import Roads
 from support.tables import PLAIN, faults_of, quietly, save_plain, told
 
