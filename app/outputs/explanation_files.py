@@ -1,16 +1,18 @@
 """The files of `explain`: a page without scripts, and a workbook. Each statement prints apart."""
 
 from collections.abc import Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from aidfront.instances.files.safe_write import PathLike, replacing
+from aidfront.instances.files.safe_write import PathLike
 from aidfront.instances.files.table_writer import write_workbook
-from aidfront.outputs.page.document import read_part, security_policy
+from aidfront.outputs.page.document import write_html
 from aidfront.outputs.summary_sheet import pages_sheet
 from aidfront.summary.document import Section, run_title
-from aidfront.summary.explanation import Page, donors_page, statements
+from aidfront.summary.explanation import donors_page, statements
 
+_TITLE = "Why places are short, and what would help"
 _LETTERS_A_LINE, _LINES_A_SHEET, _LINES_OF_HEADINGS = 100, 47, 12
 _FIRST_WIDTH = {"for donors": 53, "statements": 38}
 _COLUMNS = {
@@ -24,8 +26,8 @@ def write_explanation(path: PathLike, data: dict[str, Any]) -> None:
     if data["helps"] is not None:
         pages = {"for donors": [donors_page(data)], **pages}
     if Path(path).suffix.lower() != ".xlsx":
-        with replacing(path) as draft:
-            draft.write_bytes(_html([it for some in pages.values() for it in some], run).encode())
+        shown = {"title": _TITLE, "pages": [*chain(*pages.values())], "run": run, "fit": _fit}
+        write_html(path, "explanation.html", ("base", "print", "explanation"), (), **shown)
         return
     sheets: dict[str, Any] = {
         name: pages_sheet(it, run, _FIRST_WIDTH[name]) for name, it in pages.items() if it
@@ -34,16 +36,6 @@ def write_explanation(path: PathLike, data: dict[str, Any]) -> None:
         if data[name] is not None:
             sheets[name] = header, [[row[key] for key in header] for row in data[name]]
     write_workbook(path, sheets, run)
-
-
-def _html(pages: Sequence[Page], run: str) -> str:
-    from jinja2 import Template
-
-    style = "\n".join(read_part(f"styles/{it}.css") for it in ("base", "print", "explanation"))
-    template = Template(read_part("explanation.html"), autoescape=True, trim_blocks=True)
-    return str(
-        template.render(pages=pages, run=run, fit=_fit, style=style, policy=security_policy())
-    )
 
 
 def _fit(sections: Sequence[Section]) -> float:

@@ -3,9 +3,8 @@
 import base64
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from importlib.resources import files
-from string import Template
 from typing import Any
 
 from aidfront.instances.files.safe_write import PathLike, replacing
@@ -31,23 +30,34 @@ def write_page(content: Mapping[str, Any], path: PathLike | None) -> str:
     """The whole page, saved if there is a path. Users' text enters it only as JSON."""
     from plotly.offline import get_plotlyjs
 
-    own = "\n".join(read_part(f"scripts/{name}.js") for name in _SCRIPTS)
-    scripts = {"library": get_plotlyjs(), "script": f'(() => {{\n"use strict";\n{own}}})();'}
-    data = json.dumps(content, separators=(",", ":"), allow_nan=False)
-    html = Template(read_part("page.html")).substitute(
-        title=_TITLES.get(content["method"], "Relief plans"),
-        policy=security_policy(*scripts.values()),
-        style="\n".join(read_part(f"styles/{name}.css") for name in _STYLES),
-        data=data.replace("<", "\\u003c"),
-        **scripts,
+    own = "\n".join(_source(f"scripts/{name}.js") for name in _SCRIPTS)
+    scripts = get_plotlyjs(), f'(() => {{\n"use strict";\n{own}}})();'
+    data = json.dumps(content, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+    title = _TITLES.get(content["method"], "Relief plans")
+    return write_html(path, "page.html", _STYLES, scripts, title=title, data=data)
+
+
+def write_html(
+    path: PathLike | None, body: str, styles: Sequence[str], scripts: Sequence[str], **context: Any
+) -> str:
+    """The template `body` in the frame of a page that needs no other file."""
+    from jinja2 import Environment, FunctionLoader
+
+    templates = Environment(
+        loader=FunctionLoader(_source),
+        autoescape=True,
+        trim_blocks=True,
+        keep_trailing_newline=True,
     )
+    context |= {"body": body, "styles": styles, "scripts": scripts, "source": _source}
+    html = templates.get_template("frame.html").render(context, policy=_security_policy(scripts))
     if path is not None:
         with replacing(path) as draft:
             draft.write_bytes(html.encode())
     return html
 
 
-def security_policy(*scripts: str) -> str:
+def _security_policy(scripts: Sequence[str]) -> str:
     """The browser is to fetch nothing, and to run these scripts and no others."""
     digests = (base64.b64encode(hashlib.sha256(text.encode()).digest()) for text in scripts)
     allowed = " ".join(f"'sha256-{digest.decode()}'" for digest in digests) or "'none'"
@@ -57,5 +67,5 @@ def security_policy(*scripts: str) -> str:
     )
 
 
-def read_part(name: str) -> str:
+def _source(name: str) -> str:
     return files("aidfront.outputs.page").joinpath(name).read_text(encoding="utf-8")
