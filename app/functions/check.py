@@ -7,6 +7,7 @@ from aidfront.instances.errors import InputError
 from aidfront.instances.files.saved_choices import save_choices
 from aidfront.instances.layout.context import Log, Only
 from aidfront.instances.notices import Notice, collected_notices
+from aidfront.instances.scenario import Scenario
 from aidfront.instances.sources import ScenarioSource, load_scenario
 from aidfront.summary.reading import reading_data
 from aidfront.summary.rules import rule_figures
@@ -37,22 +38,31 @@ def check(
     Raises:
         InputError: The choices cannot be saved.
     """
-    log, faults, stated = Log(), [], []
-    with collected_notices(quietly=True) as notices:
-        try:
-            options: dict[str, Any] = {"columns": columns, "only": only, "sent": sent, "log": log}
-            options["rules"] = rules
-            read = load_scenario(scenario, encoding=encoding, objectives=objectives, **options)
-            log.arrays, stated = vars(read), rule_figures(read, [0.0] * len(read.rules))
-        except InputError as error:
-            faults = log.findings.faults or [*map(Notice, (error.message, *error.faults))]
-    data = reading_data(log, notices, faults)
-    data["rules"] = [{key: it[key] for key in ("source", "text", "matches")} for it in stated]
-    if save and log.choices_file is None and not faults:
+    options = {"columns": columns, "only": only, "sent": sent, "rules": rules}
+    data, _ = read_checked(
+        scenario, log := Log(), encoding=encoding, objectives=objectives, **options
+    )
+    if save and log.choices_file is None and data["ok"]:
         raise InputError(
             "Choices are saved only with a folder of tables or a workbook of your own."
         )
-    if save and log.choices_file and not any(str(it.table).startswith("--") for it in faults):
+    faulty_option = any(str(it["table"]).startswith("--") for it in data["faults"])
+    if save and log.choices_file and not faulty_option:
         save_choices(log.choices, log.choices_file)
         data["choices"]["saved"] = str(log.choices_file)
     return data
+
+
+def read_checked(
+    source: ScenarioSource, log: Log, **options: Any
+) -> tuple[dict[str, Any], Scenario | None]:
+    """What `check` returns, and the scenario unless it has faults."""
+    scenario, faults, stated = None, [], []
+    with collected_notices(quietly=True) as notices:
+        try:
+            scenario = load_scenario(source, log=log, **options)
+            log.arrays, stated = vars(scenario), rule_figures(scenario, [0.0] * len(scenario.rules))
+        except InputError as error:
+            faults = log.findings.faults or [*map(Notice, (error.message, *error.faults))]
+    rules = [{key: it[key] for key in ("source", "text", "matches")} for it in stated]
+    return reading_data(log, notices, faults) | {"rules": rules}, scenario

@@ -3,13 +3,11 @@
 import math
 from pathlib import Path
 
-import aidfront
+from aidfront.functions.check import read_checked
 from aidfront.instances.changes import closed_roads, open_roads
-from aidfront.instances.errors import InputError
 from aidfront.instances.layout.context import Log
 from aidfront.instances.scenario import Scenario
 from aidfront.instances.sheets.sheet import shown
-from aidfront.instances.sources import load_scenario
 from aidfront.models.run_control import RunControl
 from aidfront.models.transport.clock import Clock
 from aidfront.web.jobs import Record
@@ -20,13 +18,9 @@ _MOST_LISTED = 200
 
 def work(request: Record, control: RunControl) -> Record:
     control.report(None, "reading the tables")
-    inputs, log = Path.cwd().parents[1] / "inputs", Log()
-    data = aidfront.check(inputs)
-    try:
-        return data | _offered(load_scenario(inputs, log=log))
-    except InputError:
-        _add_cells(data["faults"], log)
-        return data
+    data, scenario = read_checked(Path.cwd().parents[1] / "inputs", log := Log())
+    _add_cells(data["faults"], log)
+    return data | _offered(scenario) if scenario else data
 
 
 def _add_cells(faults: list[Record], log: Log) -> None:
