@@ -19,11 +19,11 @@ def judged_schedule(result: xr.Dataset, control: RunControl) -> xr.Dataset:
     """The result with a verdict, from a replay, its figures worked out again, and a new bound."""
     schedule, stored = schedule_of(result), result.attrs
     broken, misscored = _broken(result, schedule), _misscored(result, schedule)
-    faults, verdict = broken + misscored, "The trips keep every rule, and give the stored figures."
+    is_forfeited = any(map(Rule.breach, schedule.given.rules, schedule.rule_totals))
+    rules = "every rule that still could be kept" if is_forfeited else "every rule"
+    faults, verdict = broken + misscored, f"The trips keep {rules}, and give the stored figures."
     if schedule.past.entries:
         verdict += " Those that have left are taken as facts."
-    if any(map(Rule.breach, schedule.given.rules, schedule.rule_totals)):
-        verdict = verdict.replace("every rule", "every rule that still could be kept")
     if not broken and "relief_bound" in stored:
         control.report(None, "bounding the relief")
         bound, claimed = schedule.bound(control), stored["relief_bound"]
