@@ -30,10 +30,10 @@ from aidfront.validation.results.schedule import (
     settings_of,
 )
 
-# What a planner reads and edits, and then what planning again needs of the trips that have left.
+# What a planner reads, and then the figures for planning again, which would crowd a printed page.
 _TRIP_COLUMNS = (
     *("trip", "day", "status", "vehicle", "depot", "stop", "site", "to_hub", "item", "quantity"),
-    *("depart", "arrive", "depart_clock", "arrive_clock", "back", "cost", "driven", "as_planned"),
+    *("depart_clock", "arrive_clock", "depart", "arrive", "back", "cost", "driven", "as_planned"),
 )
 _DECIMALS = dict.fromkeys(("depart", "arrive", "back", "cost", "driven"), 2)
 
@@ -56,8 +56,9 @@ def _write_workbook(
     planned = dict(entry[:2] for entry in schedule.entries if entry.status == Status.PLANNED)
     manifests = Manifests(schedule.given, schedule.horizon.clock, planned)
     shares, stock = (1000 * result["share_met"] + 1e-9) // 1 / 10, result["stock_by_day"]
+    header, rows = _trips_table(schedule)
     own: dict[str, Table | PrintedSheet] = {
-        TRIPS_SHEET: table_sheet(*_trips_table(schedule), _DECIMALS),
+        TRIPS_SHEET: table_sheet(header, rows, _DECIMALS)._replace(printed=header.index("depart")),
         "% met by day": _by_day(shares, shares.notnull().any("day"), "day", 1),
         "stock by day": _by_day(stock, stock.any("day") | (result["stock"] > 0), "after day"),
         SETTINGS_SHEET: (SETTINGS_HEADER, list(settings_of(result).items())),

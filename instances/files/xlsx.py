@@ -69,6 +69,8 @@ class PrintedSheet(NamedTuple):
     widths: Sequence[float]
     rows: Sequence[Row]
     is_table: bool = False
+    # How many columns go on paper, from the first. By default, all.
+    printed: int | None = None
 
 
 def page_of(widths: Sequence[float]) -> tuple[str, float]:
@@ -129,8 +131,13 @@ def _set_up(made: Any, sheet: PrintedSheet, footer: str) -> None:
         made.column_dimensions[letter].width = width
     if sheet.is_table:
         made.freeze_panes, made.print_title_rows = "A2", "1:1"
+    if sheet.printed:
+        made.print_area = f"A1:{_letters(sheet.rows)[sheet.printed - 1]}{len(sheet.rows)}"
     made.sheet_view.showGridLines = sheet.is_table
-    made.page_setup.orientation, made.page_setup.fitToHeight = page_of(sheet.widths)[0], 0
+    made.page_setup.orientation, made.page_setup.fitToHeight = (
+        page_of(sheet.widths[: sheet.printed])[0],
+        0,
+    )
     made.sheet_properties.pageSetUpPr.fitToPage = True
     margins = made.page_margins
     margins.left = margins.right = _SIDE_MARGIN / 72

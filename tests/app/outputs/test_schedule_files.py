@@ -29,6 +29,8 @@ def test_the_workbook_and_the_flows(tmp_path):
     waybills = [row[0] for row in sheets["waybills"] if str(row[0]).startswith("Waybill")]
     assert waybills == [f"Waybill {number}" for number in (1, 3, 4, 5, 6, 12)]
     assert book.sheetnames[0] == "trips"
+    assert sheets["trips"][0][9:11] == ("depart_clock", "arrive_clock")
+    assert book["trips"].print_area == f"'trips'!$A$1:$K${len(sheets['trips'])}"
     assert ("Stop 1", "Hill (hub)") in [row[:2] for row in sheets["waybills"]]
     assert [row[3] for row in sheets["waybills"] if row[0] == "Waybill 6"] == [
         "day 2; trip 6; page 1 of 1"
