@@ -133,7 +133,11 @@ def dispatch(
     if is_result(source):
         asked = {"algorithm": algorithm, "plans": plans, "evaluations": evaluations}
         asked |= question._replace(encoding=None)._asdict()
-        asked |= {} if dispatch_list is None and rules is None else {"columns": None}
+        # These two also serve the tables that are given beside a result.
+        tables = {"rules.": rules, "vehicles.": vehicles}
+        added = tuple(name for name, table in tables.items() if table is not None)
+        asked["only"] = [it for it in Choices(only=only).only if not it.startswith(added)]
+        asked |= {"columns": None} if added or dispatch_list is not None else {}
         problem, stored = open_result(source, asked, extend is not None)
         ruled = with_rules(problem.given, rules, encoding, Log(choices=Choices(columns, only)))
         if len(ruled.rules) > len(problem.given.rules):

@@ -124,6 +124,15 @@ def test_rules_added_to_a_result_have_it_solved_again(worked, rules):
         aidfront.dispatch(plans, rules=table, plan=breaking)
 
 
+def test_only_chooses_among_the_rules_added_to_a_result(worked, rules):
+    plans = aidfront.solve(worked, evaluations=200)
+    table = rules("North,Ash,0,now\nSouth,Ash,0,later\n", "depot,site,at_most,Phase\n")
+    result = aidfront.dispatch(plans, rules=table, only={"rules.Phase": "now"})
+    assert result["rule_depot"].values.tolist() == ["North"]
+    with pytest.raises(aidfront.InputError, match="only applies only to a scenario"):
+        aidfront.dispatch(plans, rules=table, only={"stock.Phase": "now"})
+
+
 def test_one_round_warns_that_it_has_no_days(worked, rules):
     with pytest.warns(aidfront.InputWarning, match="by_day is ignored"):
         aidfront.pyomo_model(worked, rules=rules(",Ash,tents,1,,3,\n"))
