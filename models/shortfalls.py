@@ -90,6 +90,13 @@ class Shortfalls(NamedTuple):
     def causes(self, site: int, item: int) -> list[str]:
         return [name for name, holds in zip(CAUSES, self.holds[site, item], strict=True) if holds]
 
+    def chief_lack(self, site: int) -> tuple[int, str]:
+        """The item in which a site is furthest behind the even share, and the chief cause."""
+        _, scenario, _, needed, lacking = self.totals
+        gap = (needed[site] * (self.ahead.level - 1) + lacking[site]) * scenario.importance
+        item = int(np.where(lacking[site] > 0, gap, -np.inf).argmax())
+        return item, next(iter(self.causes(site, item)), self.ahead.last_cause)
+
     @property
     def reasons(self) -> np.ndarray:
         """The chief one, where something lacks: (site, item)."""

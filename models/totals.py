@@ -8,6 +8,7 @@ from aidfront.instances.arrays import Ints
 from aidfront.instances.scenario import Scenario
 from aidfront.models.periods.schedule import Schedule
 from aidfront.models.problem import Problem
+from aidfront.models.transport.trips import units_carried
 
 
 class Totals(NamedTuple):
@@ -27,10 +28,8 @@ class Totals(NamedTuple):
     @classmethod
     def of_schedule(cls, schedule: Schedule) -> "Totals":
         horizon, shares = schedule.horizon, schedule.shares
-        carried = np.zeros(horizon.route_limit.shape, np.int64)
-        for trip in (trip for at, trip in enumerate(schedule.trips) if at not in schedule.lost):
-            for drop in trip.drops:
-                carried[trip.vehicle.depot, drop.place] += drop.units
+        arrived = (it for at, it in enumerate(schedule.trips) if at not in schedule.lost)
+        carried = units_carried(horizon.scenario, arrived)
         met = np.where(horizon.is_daily, shares.mean(axis=2), shares[..., -1])
         lacking = np.rint(horizon.whole_need * (1 - met)).astype(np.int64)
         return cls(schedule.given, horizon.scenario, carried, horizon.whole_need, lacking)

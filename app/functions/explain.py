@@ -5,7 +5,7 @@ from typing import Any
 from aidfront.instances.changes import position
 from aidfront.instances.errors import InputError
 from aidfront.instances.files.safe_write import protecting_inputs
-from aidfront.models.periods.prospects import schedule_shortfalls
+from aidfront.models.periods.obstacles import schedule_shortfalls
 from aidfront.models.run_control import Progress, RunControl, whole_number, worker_count
 from aidfront.models.shortfalls import plan_shortfalls
 from aidfront.models.transport.clock import Clock

@@ -13,7 +13,7 @@ from aidfront.instances.files.xlsx import PrintedSheet
 from aidfront.instances.labels import fold
 from aidfront.instances.tables.dispatch import RULES_SHEET, TRIPS_SHEET
 from aidfront.instances.tables.trips import SETTINGS_HEADER, SETTINGS_SHEET, Status
-from aidfront.models.periods.prospects import schedule_shortfalls
+from aidfront.models.periods.obstacles import schedule_shortfalls
 from aidfront.models.periods.schedule import Schedule
 from aidfront.models.totals import Totals
 from aidfront.outputs.dispatch_files import Writers, write_each

@@ -23,16 +23,6 @@ from aidfront.summary.schedule_figures import schedule_figures
 Data = dict[str, Any]
 
 _MOST_LOTS_NAMED = 10
-_WHY_BEHIND = {
-    "access": "no vehicle can get there in time",
-    "goods": "nothing that is lacking there can arrive in time",
-    "stock": "the goods that could arrive in time are all given out",
-    "route": "the routes can take no more",
-    "rule": "the rules let no more go there",
-    "budget": "the rest of the budget pays for no trip there",
-    "fleet": "the vehicles that could go have no time left",
-    "search": "no further trip is planned, though goods and a vehicle are left",
-}
 _WHY_LEFT = {
     "need": "No site needs more",
     "access": "No vehicle can reach the sites in need in time",
@@ -58,7 +48,7 @@ def schedule_summary(result: xr.Dataset, schedule: Schedule, output: Sequence[st
     stored = attributes_of(result)
     data = {
         **{name: it for name, it in stored.items() if name != "changes"},
-        **schedule_figures(schedule, stored.get("least_share", 0.0)),
+        **schedule_figures(schedule, stored),
         "rules": rule_figures(schedule.given, schedule.rule_totals),
         "at_most": json.loads(stored["at_most"]),
         "resumed": _resumed(schedule, stored["changes"]) if "changes" in stored else None,
@@ -159,10 +149,10 @@ def _sites(data: Data, schedule: Schedule) -> Section:
     ]
     behind, aim = defaultdict(list), percent(data.get("least_share", 0) * data["share_met"])
     for it in data["under_least_share"]:
-        behind[it["reason"]].append(f"{it['site']} ({percent(it['share_met'])})")
+        behind[it["item"], it["why"]].append(f"{it['site']} ({percent(it['share_met'])})")
     notes = [
-        f"Under the least share of {aim}, since {_WHY_BEHIND[reason]}: {', '.join(sites)}."
-        for reason, sites in behind.items()
+        f"Under the least share of {aim}, chiefly in {item} ({why}): {', '.join(sites)}."
+        for (item, why), sites in behind.items()
     ]
     if data.get("least_share") and data["share_met"] and not notes:
         notes = [

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from aidfront.models.periods.obstacles import Obstacles
+from aidfront.models.periods.obstacles import Obstacles, schedule_shortfalls
 from aidfront.models.periods.relief import met_so_far, share_met
 from aidfront.models.periods.schedule import Schedule
+from aidfront.models.shortfalls import CAUSES
 from aidfront.models.transport.clock import DAY, worked
 from aidfront.models.transport.haulage import TripCosts
 from aidfront.models.transport.replay import ROUNDING
@@ -18,14 +19,13 @@ from aidfront.models.transport.trips import Trip
 Records = list[dict[str, Any]]
 
 
-def schedule_figures(schedule: Schedule, least_share: float) -> dict[str, Any]:
-    """A figure is None where the scenario cannot give it."""
-    horizon, obstacles = schedule.horizon, Obstacles(schedule)
-    overall = share_met(horizon, schedule.delivered).overall
+def schedule_figures(schedule: Schedule, told: dict[str, Any]) -> dict[str, Any]:
+    """`told` are the result's attributes. A figure is None where the scenario cannot give it."""
+    overall = share_met(schedule.horizon, schedule.delivered).overall
     sites = _sites(schedule)
     least = min(sites, key=lambda it: it["share_met"], default={})
-    behind = [it for it in sites if it["share_met"] < least_share * overall - ROUNDING]
-    reasons = dict(zip(schedule.given.sites, obstacles.at_sites(), strict=True)) if behind else {}
+    floor = told.get("least_share", 0.0) * overall - ROUNDING
+    behind = [it for it in sites if it["share_met"] < floor]
     return {
         "relief": schedule.relief,
         "cost": schedule.cost,
@@ -37,12 +37,9 @@ def schedule_figures(schedule: Schedule, least_share: float) -> dict[str, Any]:
         "least_served_site": least.get("site"),
         "by_day": _by_day(schedule),
         "sites": sites,
-        "under_least_share": [
-            {"site": it["site"], "share_met": it["share_met"], "reason": reasons[it["site"]]}
-            for it in sorted(behind, key=lambda it: it["share_met"])
-        ],
+        "under_least_share": _behind(schedule, behind, told),
         "rations": missed_rations(schedule),
-        "left_in_depots": _left(schedule, obstacles),
+        "left_in_depots": _left(schedule),
         "fleet": fleet_figures(schedule),
     }
 
@@ -87,6 +84,18 @@ def _sites(schedule: Schedule) -> Records:
     ]
 
 
+def _behind(schedule: Schedule, sites: Records, told: dict[str, Any]) -> Records:
+    """These sites, the least served first, each with its chief lack as `explain` gives it."""
+    if not sites:
+        return []
+    short, given, rows = schedule_shortfalls(schedule, told), schedule.given, []
+    for it in sorted(sites, key=lambda it: it["share_met"]):
+        item, cause = short.chief_lack(given.sites.index(it["site"]))
+        row = it["site"], it["share_met"], given.items[item], *CAUSES[cause]
+        rows.append(dict(zip(("site", "share_met", "item", "reason", "why"), row, strict=True)))
+    return rows
+
+
 def missed_rations(schedule: Schedule) -> Records:
     """The daily needs that are not met in full every day, the longest without any first."""
     shares, days = schedule.shares, np.arange(1, schedule.horizon.days + 1)
@@ -104,9 +113,10 @@ def missed_rations(schedule: Schedule) -> Records:
     return sorted(rows, key=lambda it: (-len(it["days_without"]), it["share_met"]))
 
 
-def _left(schedule: Schedule, obstacles: Obstacles) -> Records:
+def _left(schedule: Schedule) -> Records:
     """The stock after the last day, the heaviest first."""
     given, left = schedule.given, schedule.stock[..., -1].clip(0) / schedule.given.parts
+    obstacles = Obstacles(schedule)
     rows: Records = [
         {
             "depot": given.depots[depot],

@@ -21,7 +21,7 @@ from aidfront.models.jit.kernel_types import Stream
 from aidfront.models.periods.horizon import Horizon
 from aidfront.models.periods.relief import delivered_by_day, movements, under_way
 from aidfront.models.transport.clock import DAY
-from aidfront.models.transport.trips import Trip
+from aidfront.models.transport.trips import Trip, units_carried
 
 _MOST_OPEN, _MOST_STOPS_LOADED = 64, 512
 # Of a kind's starts that arrive just after a cap has ended.
@@ -47,10 +47,8 @@ class InitialState:
         self.kind_of = {(int(it["depot"]), int(it["type"])): at for at, it in enumerate(kinds)}
 
         self.delivered = delivered_by_day(horizon, earlier.standing, earlier.lost)
-        self.limit = horizon.route_limit.copy()
-        for number, trip in enumerate(earlier.standing):
-            for drop in trip.drops if number not in earlier.lost else ():
-                self.limit[trip.vehicle.depot, drop.place] -= drop.units
+        arrived = (it for at, it in enumerate(earlier.standing) if at not in earlier.lost)
+        self.limit = horizon.route_limit - units_carried(scenario, arrived)
         self.rest = replace(horizon, scenario=under_way(horizon, earlier.standing, earlier.lost))
         self.limit.clip(0, np.where(self.rest.allowed > 0, np.inf, 0), out=self.limit)
         self.lots = self._lots()

@@ -103,11 +103,16 @@ class Timetable(NamedTuple):
     haste: float | None = None
 
 
-def plan_carried(scenario: Scenario, trips: Iterable[Trip]) -> Ints:
-    """What the trips deliver to sites, as a plan: (depot, site, item)."""
-    plan = np.zeros(scenario.shape, np.int64)
+def units_carried(scenario: Scenario, trips: Iterable[Trip]) -> Ints:
+    """What the trips bring from their depots: (depot, place, item)."""
+    depots, sites, items = scenario.shape
+    carried = np.zeros((depots, sites + depots, items), np.int64)
     for trip in trips:
         for drop in trip.drops:
-            if drop.place < len(scenario.sites):
-                plan[trip.vehicle.depot, drop.place] += drop.units
-    return plan
+            carried[trip.vehicle.depot, drop.place] += drop.units
+    return carried
+
+
+def plan_carried(scenario: Scenario, trips: Iterable[Trip]) -> Ints:
+    """What the trips deliver to sites, as a plan: (depot, site, item)."""
+    return units_carried(scenario, trips)[:, : len(scenario.sites)]

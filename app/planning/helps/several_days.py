@@ -16,7 +16,7 @@ from aidfront.heuristics.scheduling.search import Earlier, Effort, ScheduleOptio
 from aidfront.instances.arrays import Floats
 from aidfront.instances.scenario import Scenario
 from aidfront.models.periods.horizon import Horizon
-from aidfront.models.periods.prospects import arrival_days
+from aidfront.models.periods.obstacles import arrival_days
 from aidfront.models.periods.relief import relief, worth
 from aidfront.models.periods.schedule import Entry, Schedule
 from aidfront.models.run_control import RunControl, Stage, StopReason

@@ -50,8 +50,8 @@ def test_nothing_is_claimed_of_an_empty_schedule():
     ("reason", "changes", "options"),
     [
         ("access", [("routes", "Cedar,1,", "Cedar,40,")], {}),
-        ("goods", [("routes", "Hill,2,", "Hill,29,")], {}),
-        ("stock", [("stock", "tents,20", "tents,10")], {}),
+        ("access", [("routes", "Hill,2,", "Hill,29,")], {}),
+        ("priority", [("stock", "tents,20", "tents,10")], {}),
         ("budget", [], {"budget": 89}),
         (
             "fleet",
@@ -64,12 +64,13 @@ def test_nothing_is_claimed_of_an_empty_schedule():
             ],
             {"depart": {1: 7, 2: 7}, "arrive": {1: None, 2: None}},
         ),
-        ("search", [], {"budget": 130}),
+        ("priority", [], {"budget": 130}),
     ],
 )
 def test_why_a_site_is_under_the_least_share(reason, changes, options):
     data, sections = summary_of([1, 2], *changes, **options)
-    assert data["under_least_share"] == [{"site": "Cedar", "share_met": 0, "reason": reason}]
+    (behind,) = data["under_least_share"]
+    assert (behind["site"], behind["item"], behind["reason"]) == ("Cedar", "tents", reason)
     assert sections["sites"].notes[0].endswith("Cedar (0.0%).")
 
 

@@ -133,4 +133,4 @@ def test_every_trip_within_a_longer_one_overlaps_it():
 def test_a_lanes_trip_cost_counts_against_the_budget():
     horizon = horizon_of(stock=[[9]], demand=[[3], [3]], trip_cost=[[0, 50]])
     schedule = Schedule(horizon.scenario, horizon, budget=10)
-    assert Obstacles(schedule).at_sites() == ["search", "budget"]
+    assert Obstacles(schedule).is_paid_for.ravel().tolist() == [True, False]
