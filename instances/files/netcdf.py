@@ -39,6 +39,11 @@ def read_netcdf(path: PathLike, only: Collection[str] | None = None) -> xr.Datas
     record_read(path)
     with _explained(path), Path(path).expanduser().open("rb") as file:
         start = file.read(4)
+        if start not in _ENGINES and (suffix := Path(path).suffix.lower()) in _OTHER_SUFFIXES:
+            raise InputError(
+                f"Cannot read {path}: a result is a NetCDF file, not {suffix}. "
+                "solve, dispatch and schedule write one with -o NAME.nc."
+            )
         if start not in _ENGINES:
             kind = "not a NetCDF-4 or classic NetCDF file" if start else "empty"
             raise InputError(f"Cannot read {path}: it is {kind}.")

@@ -50,6 +50,14 @@ def test_a_file_of_another_kind(content, cause, tmp_path):
     assert cause in faults_of(tmp_path / "a.nc")[0]
 
 
+@pytest.mark.parametrize("command", ["explain", "validate", "pick"])
+def test_a_list_in_place_of_its_result(command, cli, tmp_path):
+    (tmp_path / "week.csv").write_text("depot,site,item,quantity\n", encoding="utf-8")
+    outcome = cli(command, tmp_path / "week.csv")
+    assert outcome.status == 2
+    assert "not .csv. solve, dispatch and schedule write one with -o NAME.nc" in outcome.err
+
+
 def test_a_foreign_file(tmp_path):
     write_netcdf(xr.Dataset({"rain": ("day", [1.0, 2.0])}), tmp_path / "weather.nc")
     assert "the variable stock is missing." in faults_of(tmp_path / "weather.nc")
