@@ -63,26 +63,26 @@ def test_walkthrough(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for line in commands(PAGE):
         program, *arguments = shlex.split(line)
-        is_day_two = line.startswith("aidfront dispatch flood.xlsx --sent")
-        if is_day_two:
+        is_second = line.startswith("aidfront dispatch flood.xlsx --sent")
+        if is_second:
             make_the_overnight_changes()
         outcome = cli(*arguments)
         assert (program, outcome.status) == ("aidfront", 0), outcome.err
-        if is_day_two:
-            day_two = aidfront.evaluate("flood.xlsx", "day2.xlsx", sent="day1.xlsx")
-        elif not Path("day2.xlsx").exists():
+        if is_second:
+            second = aidfront.evaluate("flood.xlsx", "round2.xlsx", sent="round1.xlsx")
+        elif not Path("round2.xlsx").exists():
             assert outcome.err == ""
-    assert {"day1.html", "report.html"} <= {path.name for path in tmp_path.iterdir()}
+    assert {"round1.html", "report.html"} <= {path.name for path in tmp_path.iterdir()}
 
-    day_one = aidfront.evaluate("example:flood", "day1.xlsx")
+    first = aidfront.evaluate("example:flood", "round1.xlsx")
     # Neither depot with new stock has a way to the island.
-    before, after = (day.share_met.drop_sel(site="Ferry Island") for day in (day_one, day_two))
-    gain, behind = after - before, before < day_one.share_met.median()
-    assert day_two.attrs["feasible"]
-    assert not day_two.allocation.sel(depot="Central warehouse", site="Old Bridge").any()
+    before, after = (it.share_met.drop_sel(site="Ferry Island") for it in (first, second))
+    gain, behind = after - before, before < first.share_met.median()
+    assert second.attrs["feasible"]
+    assert not second.allocation.sel(depot="Central warehouse", site="Old Bridge").any()
     assert gain[behind].mean() > 2 * gain[~behind].mean()
 
-    orders = pd.read_excel("day1.xlsx")
+    orders = pd.read_excel("round1.xlsx")
     water = (orders["depot"] == "Central warehouse") & orders["item"].str.contains("water")
     orders.loc[water.idxmax(), "quantity"] += 100
     orders.to_csv("edited.csv", index=False)
