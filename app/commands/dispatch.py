@@ -19,10 +19,8 @@ def dispatch(
     ],
     output: Annotated[
         list[Path] | None,
-        typer.Option(
-            "--output",
-            "-o",
-            help="A file to write: .csv or .xlsx (the list), .html, .geojson or .nc. Repeat it.",
+        options.output(
+            "A file to write: .csv or .xlsx (the list), .html, .geojson or .nc. Repeat it.",
             show_default="only show the summary",
         ),
     ] = None,

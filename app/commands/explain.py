@@ -16,8 +16,7 @@ def explain(
         str | None, typer.Option(metavar="NAME", help="Give only this site's statement.")
     ] = None,
     output: Annotated[
-        list[Path] | None,
-        typer.Option("--output", "-o", help="A file to write: .html or .xlsx. Repeat it."),
+        list[Path] | None, options.output("A file to write: .html or .xlsx. Repeat it.")
     ] = None,
     helps: Annotated[
         bool | None,

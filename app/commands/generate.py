@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from aidfront.commands.options import AsJson, Seed
+import aidfront
+from aidfront.commands import options
 from aidfront.summary.formats import counted
 from aidfront.terminal import say, say_json
 
@@ -21,20 +22,15 @@ def generate(
             "en1, en2, small or tiny (random).",
         ),
     ],
-    output: Annotated[
-        Path,
-        typer.Option("--output", "-o", help="NAME.xlsx, NAME.nc, or a folder for CSV files."),
-    ],
+    output: Annotated[Path, options.output("NAME.xlsx, NAME.nc, or a folder for CSV files.")],
     depots: Size = None,
     sites: Size = None,
     items: Size = None,
-    seed: Seed = 0,
-    as_json: AsJson = False,
+    seed: options.Seed = 0,
+    as_json: options.AsJson = False,
 ) -> None:
     """Write a scenario, to try out or to use as a template."""
-    from aidfront.functions.generate import generate as generate_scenario
-
-    scenario = generate_scenario(preset, output, depots=depots, sites=sites, items=items, seed=seed)
+    scenario = aidfront.generate(**options.keywords(locals()))
     depots, sites, items = scenario["route_open"].shape
     variables = depots * sites * items
     if as_json:

@@ -12,6 +12,12 @@ import typer
 from aidfront.instances.errors import InputError
 from aidfront.models.objective_names import OBJECTIVES
 
+
+def output(help: str, **more: Any) -> Any:
+    """`--output`, which each command describes in its own words."""
+    return typer.Option("--output", "-o", help=help, **more)
+
+
 ScenarioArgument = Annotated[
     str,
     typer.Argument(
@@ -22,7 +28,7 @@ ScenarioArgument = Annotated[
 ResultArgument = Annotated[
     Path, typer.Argument(metavar="RESULT", help="A .nc file that aidfront wrote.")
 ]
-ResultOutput = Annotated[Path, typer.Option("--output", "-o", help="The result file to write.")]
+ResultOutput = Annotated[Path, output("The result file to write.")]
 Objectives = Annotated[
     list[str] | None,
     typer.Option(
@@ -153,7 +159,7 @@ def named_values(uses: list[str] | None) -> dict[str, list[str]]:
 
 
 _PARSERS: dict[str, Callable[[Any], Any]] = {
-    "objectives": joined,
+    **dict.fromkeys(("objectives", "algorithms", "experiments"), joined),
     "columns": named_headings,
     "only": named_values,
     "settings": partial(named_numbers, "--settings"),

@@ -17,10 +17,8 @@ def pick(
     result: options.ResultArgument,
     output: Annotated[
         Path | None,
-        typer.Option(
-            "--output",
-            "-o",
-            help="The dispatch list to write: .csv, or .xlsx with a loading sheet for each depot.",
+        options.output(
+            "The dispatch list to write: .csv, or .xlsx with a loading sheet for each depot.",
             show_default="only show the choice",
         ),
     ] = None,

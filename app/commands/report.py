@@ -5,13 +5,14 @@ from typing import Annotated
 
 import typer
 
+import aidfront
 from aidfront.commands import options
 from aidfront.terminal import say, say_json
 
 
 def report(
     result: options.ResultArgument,
-    output: Annotated[Path, typer.Option("--output", "-o", help="The HTML file to write.")],
+    output: Annotated[Path, options.output("The HTML file to write.")],
     against: Annotated[
         Path | None,
         typer.Option(
@@ -21,8 +22,6 @@ def report(
     as_json: options.AsJson = False,
 ) -> None:
     """Write a page for comparing the plans and choosing one. It needs no network."""
-    import aidfront
-
     size = len(aidfront.report(result, output, against=against).encode())
     if as_json:
         say_json({"output": str(output), "bytes": size})

@@ -15,10 +15,8 @@ def schedule(
     days: options.Days = None,
     output: Annotated[
         list[Path] | None,
-        typer.Option(
-            "--output",
-            "-o",
-            help="A file to write: .xlsx, .csv (the trips), .html, .geojson or .nc. Repeat it.",
+        options.output(
+            "A file to write: .xlsx, .csv (the trips), .html, .geojson or .nc. Repeat it.",
             show_default="only show the summary",
         ),
     ] = None,

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import aidfront
 from aidfront.commands import options
 from aidfront.heuristics.names import ALGORITHMS
 from aidfront.instances.errors import InputError
@@ -22,9 +23,7 @@ _PRESET = "the preset's"
 
 
 def study(
-    output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="FOLDER", help="Where to save, or to resume.")
-    ],
+    output: Annotated[Path, options.output("Where to save, or to resume.", metavar="FOLDER")],
     preset: Annotated[
         str,
         typer.Option(
@@ -92,30 +91,11 @@ def study(
     as_json: options.AsJson = False,
 ) -> None:
     """Compare algorithms over many instances and seeds."""
-    import aidfront
-
+    keywords = options.keywords(locals())
+    keywords["environments"] = _by_name(environments) if environments else None
+    keywords["fairness"] = fairness or "amount"
     with progress_bar() as progress:
-        outcome = aidfront.study(
-            output,
-            preset=preset,
-            environments=_by_name(environments) if environments else None,
-            instances=instances,
-            algorithms=options.joined(algorithms),
-            runs=runs,
-            experiments=options.joined(experiments),
-            objectives=options.joined(objectives),
-            evaluations=evaluations,
-            time_limit=time_limit,
-            min_share=min_share,
-            fairness=fairness or "amount",
-            settings=options.named_numbers("--settings", settings),
-            scheduler=scheduler,
-            workers=workers,
-            encoding=encoding,
-            columns=options.named_headings(columns),
-            only=options.named_values(only),
-            progress=progress,
-        )
+        outcome = aidfront.study(**keywords, progress=progress)
     _say_outcome(outcome, output, as_json)
     if not outcome.attrs["complete"]:
         warn("Stopped. Run the same command again to resume.")

@@ -27,16 +27,16 @@ from aidfront.outputs.dispatch_files import (
     write_outputs,
     writing_seconds,
 )
-from aidfront.planning.dispatch.request import (
-    DEFAULT_TOLERANCE,
-    Choice,
+from aidfront.planning.arguments import (
+    checked_by_objective,
     checked_least_share,
-    checked_tolerance,
+    checked_weights,
+    plan_number,
 )
+from aidfront.planning.dispatch.request import DEFAULT_TOLERANCE, Choice, checked_tolerance
 from aidfront.planning.dispatch.source import StoredPlans, is_result, open_result, plans_hold
 from aidfront.planning.dispatch.stages import run_dispatch, run_list
 from aidfront.planning.question import Question, SearchOptions, Sent, TableSource
-from aidfront.planning.ranking import by_objective, check_weights, plan_number
 from aidfront.validation.results.provenance import provenance
 
 
@@ -128,11 +128,11 @@ def dispatch(
         workers,
     )
     trips = TripOptions(haste, Clock.of(hours, start), options.seed, options.workers)
-    question = Question(objectives, min_share, settings, encoding, fairness, columns, sent, only)  # type: ignore[arg-type]
+    question = Question.of(locals())
     stored: StoredPlans | None
     if is_result(source):
         asked = {"algorithm": algorithm, "plans": plans, "evaluations": evaluations}
-        asked |= question._replace(encoding=None)._asdict()
+        asked |= question._replace(encoding=None, rules=None)._asdict()
         # These two also serve the tables that are given beside a result.
         tables = {"rules.": rules, "vehicles.": vehicles}
         added = tuple(name for name, table in tables.items() if table is not None)
@@ -145,7 +145,7 @@ def dispatch(
             problem, stored = problem.under(ruled), None if plan is None else stored
     else:
         fairness = "share" if fairness is None else fairness
-        question = question._replace(fairness=fairness, min_share=min_share or 0.0, rules=rules)
+        question = question._replace(fairness=fairness, min_share=min_share or 0.0)
         problem, stored = question.problem(source, LINEARIZABLE), None
         options.check_fits(problem)
     if vehicles is not None:
@@ -153,9 +153,8 @@ def dispatch(
         if stored and dispatch_list is None and not plans_hold(problem.given, fleet, plan):
             stored = None
         problem = problem.under(fleet)
-    weights = by_objective("weights", weights, problem.scored)
-    check_weights(weights)
-    limits = by_objective("at_most", at_most, problem.scored)
+    weights = checked_weights(weights, problem.scored)
+    limits = checked_by_objective("at_most", at_most, problem.scored)
     choice = Choice(
         plan, weights, limits, tolerance, least_share, keep_receipts, stored is None, extend
     )

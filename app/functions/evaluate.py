@@ -1,27 +1,22 @@
 """Score and check a dispatch list that a planner wrote or edited."""
 
-from __future__ import annotations
-
 import contextlib
-import os
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from datetime import date
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from aidfront.instances.errors import InputError
-from aidfront.instances.files.netcdf import is_netcdf, read_netcdf
 from aidfront.instances.files.safe_write import PathLike
 from aidfront.instances.layout.context import Only
 from aidfront.instances.notices import collected_notices, notify
 from aidfront.instances.quantities import to_parts
-from aidfront.instances.scenario import Scenario
 from aidfront.instances.schema import ARC_DIMS
-from aidfront.instances.sources import ScenarioSource, load_scenario, with_vehicles
+from aidfront.instances.sources import ScenarioSource
 from aidfront.instances.tables.dispatch import read_dispatch
 from aidfront.models.definition.constraints import Violation
 from aidfront.models.dominance import dominates, no_worse
@@ -30,18 +25,15 @@ from aidfront.models.problem import Problem
 from aidfront.models.settings import SETTING_NAMES, Settings
 from aidfront.models.transport.clock import Clock, warn_of_days
 from aidfront.planning.dispatch.fleet import why_not_driven, within_fleet
-from aidfront.planning.matching import check_same_scenario, check_same_settings
-from aidfront.planning.question import Sent, TableSource
-from aidfront.planning.rescoring import load_rescored
+from aidfront.planning.matching import check_comparable
+from aidfront.planning.question import Question, Sent, TableSource
+from aidfront.planning.rescoring import load_rescored, stored_part
 from aidfront.planning.schedule.listed_schedule import evaluated
 from aidfront.planning.schedule.settings import ScheduleSettings
 from aidfront.planning.schedule.trip_table import TripTable
 from aidfront.validation.results.provenance import provenance
 from aidfront.validation.results.result import build_result, plan_at, scored_objectives
 from aidfront.validation.results.storage import ResultSource
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @collected_notices()
@@ -74,15 +66,8 @@ def evaluate(
             A result will do, and then its settings are the defaults.
         dispatch: A CSV file, workbook or data frame with the columns depot, site, item, quantity.
         against: A result for the same scenario. Its settings are used.
-        min_share: The share of its proportional part of each item that every site must get.
-        settings: Values for any of alpha, beta, gamma, theta and delta_star.
-        encoding: The text encoding of CSV files, where it should not be detected.
         objectives: Your own objectives, to be scored beside the six and those of a result.
-        fairness: Whether `envy` and `loss` compare the "amount" that sites lack, or the "share".
-        columns: Your own headings by what they hold, such as `{"quantity": "Counted QOH"}`.
-        only: The rows to keep, by a value in one column, such as `{"stock.Status": "Good"}`.
-        sent: Dispatch lists that have gone out. They come off the stock, and count as received.
-        rules: A table of rules, as a path or a data frame, to add to the scenario's own.
+        min_share, settings, encoding, fairness, columns, only, sent, rules: As for `solve`.
         days, hours, start: As for `schedule`. They default to those that the list records.
         vehicles: A table of vehicles, in place of the scenario's.
 
@@ -101,22 +86,7 @@ def evaluate(
     Settings.of(settings, min_share or 0.0)
     named = {"min_share": min_share, "fairness": fairness}
     asked = {**(settings or {}), **{name: it for name, it in named.items() if it is not None}}
-    own = objective_list(objectives)
-
-    def read(objectives: Iterable[str] = ()) -> Scenario:
-        given = load_scenario(
-            scenario,
-            encoding=encoding,
-            columns=columns,
-            only=only,
-            sent=sent,
-            rules=rules,
-            objectives=objectives,
-        )
-        return (
-            given if vehicles is None else with_vehicles(given, vehicles, encoding, columns, only)
-        )
-
+    own, question = objective_list(objectives), Question.of(locals())
     table = TripTable.of(dispatch, encoding, columns)
     if table.settings or days is not None:
         if asked or own or against is not None:
@@ -125,19 +95,19 @@ def evaluate(
                 "min_share, fairness or settings."
             )
         of_days = ScheduleSettings.of(table.settings, days=days, hours=hours, start=start)
-        return evaluated(table, read(), of_days).assign_attrs(provenance(scenario))
+        loaded = question.scenario(scenario, vehicles=vehicles)
+        return evaluated(table, loaded, of_days).assign_attrs(provenance(scenario))
     if against is None:
         stored, stored_own = _stored_question(scenario)
-        loaded = read(objectives=own)
+        loaded = question.scenario(scenario, own, vehicles)
         problem = Problem.build(
             loaded, OBJECTIVES, Settings.of(stored | asked), [*stored_own, *own]
         )
     else:
         rivals, theirs = load_rescored(against)
         own += theirs.scored
-        loaded = read(objectives=own)
-        check_same_scenario(loaded, theirs.given)
-        check_same_settings(Settings.of(asdict(theirs.settings) | asked), theirs.settings)
+        loaded = question.scenario(scenario, own, vehicles)
+        check_comparable(loaded, Settings.of(asdict(theirs.settings) | asked), theirs)
         problem = Problem.build(loaded, theirs.objectives, theirs.settings, own)
     warn_of_days(loaded)
     if loaded.arriving is not None or loaded.per_day is not None or np.any(loaded.hub):
@@ -163,14 +133,10 @@ def evaluate(
 
 def _stored_question(source: ScenarioSource) -> tuple[dict[str, Any], tuple[str, ...]]:
     """The settings and scores of a result that stands in for the scenario, to score alike."""
-    if isinstance(source, str | os.PathLike):
-        path = Path(source).expanduser()
-        if path.is_file() and is_netcdf(path):
-            source = read_netcdf(path, only=["stock"])
-    if not isinstance(source, xr.Dataset):
+    if (stored := stored_part(source, ["stock"])) is None:
         return {}, ()
-    settings = {name: source.attrs[name] for name in SETTING_NAMES if name in source.attrs}
-    return settings, scored_objectives(source) if "objective" in source.dims else ()
+    settings = {name: stored.attrs[name] for name in SETTING_NAMES if name in stored.attrs}
+    return settings, scored_objectives(stored) if "objective" in stored.dims else ()
 
 
 def _violation_variables(broken: list[Violation]) -> dict[str, xr.Variable]:

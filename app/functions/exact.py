@@ -64,18 +64,9 @@ def exact(
             default the five other than "panic", which only a tiny scenario allows.
         plans: The most plans to return, or "all" for the complete front.
         time_limit: Seconds of search; reading is not counted.
-        min_share: The share of its proportional part of each item that every site must get.
-        settings: Values for any of alpha, beta, gamma, theta and delta_star.
-        workers: Threads to use; one for each core by default. The plans do not depend on it.
-        encoding: The text encoding of CSV files, where it should not be detected.
-        fairness: Whether `envy` and `loss` compare the "amount" that sites lack, or the "share".
-        columns: Your own headings by what they hold, such as `{"quantity": "Counted QOH"}`.
-        only: The rows to keep, by a value in one column, such as `{"stock.Status": "Good"}`.
-        sent: Dispatch lists that have gone out. They come off the stock, and count as received.
-        rules: A table of rules, as a path or a data frame, to add to the scenario's own.
+        min_share, settings, encoding, fairness, columns, only, sent, rules: As for `solve`.
         extend: Called with the Pyomo model, to add variables and linear constraints to it.
-        progress: Called with the share of the work done and a few words.
-        control: Call its `cancel` from another thread to end the run as Ctrl-C does.
+        workers, progress, control: As for `solve`. The plans do not depend on the workers.
 
     Raises:
         InputError: The scenario, an option or the output path is at fault, the scenario is too
@@ -87,10 +78,7 @@ def exact(
     control = RunControl(time_limit, progress, within=control)
     if output is not None:
         check_netcdf_output(output)
-    question = Question(
-        objectives, min_share, settings, encoding, fairness, columns, sent, only, rules
-    )
-    problem = question.problem(scenario, LINEARIZABLE)
+    problem = Question.of(locals()).problem(scenario, LINEARIZABLE)
     check_size(problem.scenario.shape, most_plans or 1)
     if most_plans is None and time_limit is None and _may_be_vast(problem):
         notify(
@@ -140,15 +128,14 @@ def _proof(problem: Problem, front: Front) -> dict[str, float]:
 
 
 def _most_plans(plans: int | str) -> int | None:
-    if not isinstance(plans, str):
-        return whole_number("plans", plans, least=1)
-    if plans.strip().lower() == "all":
-        return None
-    try:
-        count = int(plans)
-    except ValueError:
-        raise InputError(f"plans must be a whole number or all, not {plans!r}.") from None
-    return whole_number("plans", count, least=1)
+    if isinstance(plans, str):
+        if plans.strip().lower() == "all":
+            return None
+        try:
+            plans = int(plans)
+        except ValueError:
+            raise InputError(f"plans must be a whole number or all, not {plans!r}.") from None
+    return whole_number("plans", plans, least=1)
 
 
 def _may_be_vast(problem: Problem) -> bool:

@@ -8,14 +8,8 @@ from aidfront.instances.files.safe_write import PathLike, check_writable, protec
 from aidfront.instances.notices import collected_notices, notices_attribute
 from aidfront.models.totals import Totals
 from aidfront.outputs.dispatch_list import check_list_name, write_dispatch
-from aidfront.planning.ranking import (
-    by_objective,
-    check_fit_to_send,
-    check_weights,
-    plan_number,
-    preferred_row,
-    rows_numbered,
-)
+from aidfront.planning.arguments import checked_by_objective, checked_weights, plan_number
+from aidfront.planning.ranking import check_fit_to_send, preferred_row, rows_numbered
 from aidfront.planning.rescoring import load_rescored, without_verdict
 from aidfront.planning.score_limits import within_limits
 from aidfront.summary.document import run_title
@@ -61,9 +55,8 @@ def pick(
         check_list_name(output)
     # A result of an earlier release has no name or time of its own.
     loaded.attrs = provenance(result) | loaded.attrs
-    weights = by_objective("weights", weights, problem.scored)
-    limits = by_objective("at_most", at_most, problem.scored)
-    check_weights(weights)
+    weights = checked_weights(weights, problem.scored)
+    limits = checked_by_objective("at_most", at_most, problem.scored)
     scores, numbers = loaded["score"].values, loaded["plan"].values
 
     if plan is None:

@@ -27,9 +27,6 @@ def pymoo_problem(
     Its objectives keep the standard order. Give `problem.repair` to the algorithm, and turn its
     outcome into feasible plans (plan, depot, site, item) with `problem.plans(outcome.X)`.
     """
-    question = Question(
-        objectives, min_share, settings, encoding, fairness, columns, sent, only, rules
-    )
-    problem = question.problem(scenario)
+    problem = Question.of(locals()).problem(scenario)
     check_only_bounds(problem.given)
     return ReliefProblem(problem)

@@ -7,7 +7,7 @@ from typing import Any
 
 from aidfront.instances.errors import InputError
 from aidfront.instances.layout.context import Only
-from aidfront.instances.sources import ScenarioSource, load_scenario
+from aidfront.instances.sources import ScenarioSource
 from aidfront.models.formulation.extension import define_own_units
 from aidfront.models.formulation.pyomo_model import build_model
 from aidfront.models.objective_names import LINEARIZABLE
@@ -15,8 +15,8 @@ from aidfront.models.periods.horizon import USUAL_HOURS, Horizon
 from aidfront.models.periods.pyomo_model import build_schedule_model
 from aidfront.models.periods.runs import Detail
 from aidfront.models.transport.clock import Clock
+from aidfront.planning.arguments import checked_by_objective
 from aidfront.planning.question import Question, Sent, TableSource
-from aidfront.planning.ranking import by_objective
 
 
 def pyomo_model(
@@ -54,14 +54,8 @@ def pyomo_model(
     Args:
         scenario: A CSV folder, workbook, NetCDF file, "example:NAME", dataset or `Scenario`.
         objectives: The scores to include; by default all but "panic", which is not convex.
-        min_share: The share of its proportional part of each item that every site must get.
-        settings: A value for theta, the power in `loss`.
-        encoding: The text encoding of CSV files, where it should not be detected.
-        fairness: Whether `envy` and `loss` compare the "amount" that sites lack, or the "share".
-        columns: Your own headings by what they hold, such as `{"quantity": "Counted QOH"}`.
-        only: The rows to keep, by a value in one column, such as `{"stock.Status": "Good"}`.
-        sent: Dispatch lists that have gone out. They come off the stock, and count as received.
-        rules: A table of rules, as a path or a data frame, to add to the scenario's own.
+        min_share, settings, encoding, fairness, columns, only, sent, rules: As for `solve`. Of the
+            settings, only theta counts here.
         extend: Called with the Pyomo model, to add variables and linear constraints to it.
         days: The days to schedule. The arguments below need it.
         hours: The hours of work in a day, for vehicles without their own. 10 unless given.
@@ -76,11 +70,9 @@ def pyomo_model(
     if days is not None:
         given = objectives, min_share or None, settings, None if fairness == "amount" else fairness
         _refuse("is for one round, not for days", "objectives min_share settings fairness", *given)
-        loaded = load_scenario(
-            scenario, encoding=encoding, columns=columns, only=only, sent=sent, rules=rules
-        )
+        loaded = Question.of(locals()).scenario(scenario)
         clock = Clock.of(USUAL_HOURS if hours is None else hours, start)
-        budget = by_objective("at_most", at_most, ("cost",)).get("cost", math.inf)
+        budget = checked_by_objective("at_most", at_most, ("cost",)).get("cost", math.inf)
         if budget < 0:
             raise InputError(f"The most that the trips may cost cannot be below 0: {budget:g}.")
         if extend is not None and not callable(extend):
@@ -91,10 +83,7 @@ def pyomo_model(
             extend(schedule)
         return schedule
     _refuse("needs days", "hours start at_most step stops", hours, start, at_most, step, stops)
-    question = Question(
-        objectives, min_share, settings, encoding, fairness, columns, sent, only, rules
-    )
-    problem = question.problem(scenario, LINEARIZABLE)
+    problem = Question.of(locals()).problem(scenario, LINEARIZABLE)
     if "panic" in problem.objectives:
         raise InputError("panic is not convex, so it has no place in a linear model.")
     model = build_model(problem, extend=extend)

@@ -8,7 +8,7 @@ from aidfront.instances.files.safe_write import PathLike, check_writable, protec
 from aidfront.outputs.page.content import page_content, reference_content
 from aidfront.outputs.page.document import PAGE_SUFFIXES, write_page
 from aidfront.outputs.page.schedule_content import schedule_content
-from aidfront.planning.matching import check_same_scenario, check_same_settings
+from aidfront.planning.matching import check_comparable
 from aidfront.planning.rescoring import load_rescored, rescored
 from aidfront.planning.schedule.recheck import checked_schedule
 from aidfront.summary.document import run_title
@@ -53,7 +53,6 @@ def report(
     content["run"] = run_title(provenance(result) | {"run_at": None} | loaded.attrs)
     if against is not None:
         reference, their_problem = load_rescored(against)
-        check_same_scenario(problem.scenario, their_problem.scenario)
-        check_same_settings(problem.settings, their_problem.settings)
+        check_comparable(problem.given, problem.settings, their_problem)
         content["reference"] = reference_content(reference, their_problem, problem)
     return write_page(content, output)

@@ -55,15 +55,9 @@ def result_from_plans(
         output: A NetCDF file to write the result to.
         objectives: The names that the plans were chosen for; all six by default.
         min_share: The floor that the plans are meant to meet.
-        settings: Values for any of alpha, beta, gamma, theta and delta_star.
         method: What to call the method in the result.
         seed: The seed to record.
-        encoding: The text encoding of CSV files, where it should not be detected.
-        fairness: Whether `envy` and `loss` compare the "amount" that sites lack, or the "share".
-        columns: Your own headings by what they hold, such as `{"quantity": "Counted QOH"}`.
-        only: The rows to keep, by a value in one column, such as `{"stock.Status": "Good"}`.
-        sent: Dispatch lists that have gone out. They come off the stock, and count as received.
-        rules: A table of rules, as a path or a data frame, to add to the scenario's own.
+        settings, encoding, fairness, columns, only, sent, rules: As for `solve`.
 
     Raises:
         InputError: The scenario, an option or the output path is at fault, or the plans are not
@@ -72,10 +66,7 @@ def result_from_plans(
     seed = whole_number("seed", seed, least=0)
     if output is not None:
         check_netcdf_output(output)
-    question = Question(
-        objectives, min_share, settings, encoding, fairness, columns, sent, only, rules
-    )
-    problem = question.problem(scenario)
+    problem = Question.of(locals()).problem(scenario)
     loaded = problem.given
     if isinstance(plans, xr.DataArray) and set(ARC_DIMS) <= set(plans.dims):
         plans = _by_label(plans, loaded)
@@ -88,11 +79,9 @@ def result_from_plans(
 
 
 def _by_label(plans: xr.DataArray, scenario: Scenario) -> xr.DataArray:
-    for axis, labels in zip(
-        ARC_DIMS, (scenario.depots, scenario.sites, scenario.items), strict=True
-    ):
+    for axis in ARC_DIMS:
         if axis in plans.coords:
-            given = [str(label) for label in plans[axis].values]
+            given, labels = list(map(str, plans[axis].values)), scenario.labels[axis]
             if sorted(given) != sorted(labels):
                 odd = sorted(set(given) ^ set(labels))
                 cause = f"only one of them has {odd[0]!r}" if odd else "one comes twice"

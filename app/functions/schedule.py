@@ -10,11 +10,11 @@ from aidfront.instances.errors import InputError
 from aidfront.instances.files.safe_write import PathLike, protecting_inputs
 from aidfront.instances.layout.context import Only
 from aidfront.instances.notices import collected_notices
-from aidfront.instances.sources import ScenarioSource, load_scenario, with_vehicles
+from aidfront.instances.sources import ScenarioSource
 from aidfront.models.run_control import Progress, RunControl, whole_number, worker_count
 from aidfront.outputs.dispatch_files import Outputs, check_scenario_suits, checked_outputs
 from aidfront.outputs.schedule_files import write_schedule
-from aidfront.planning.question import Sent, TableSource
+from aidfront.planning.question import Question, Sent, TableSource
 from aidfront.planning.schedule.listed_schedule import resumed
 from aidfront.planning.schedule.run import run_schedule
 from aidfront.planning.schedule.settings import ScheduleSettings
@@ -83,15 +83,11 @@ def schedule(
         )
     seed, workers = whole_number("seed", seed, least=0), worker_count(workers)
     control = RunControl(time_limit, progress, within=control)
-    paths = checked_outputs(output)
+    paths, question = checked_outputs(output), Question.of(locals())
     table = None if resume is None else TripTable.of(resume, encoding, columns)
     asked = {"least_share": least_share, "tolerance": tolerance, "hours": hours, "start": start}
     settings = ScheduleSettings.of(table.settings if table else {}, at_most, days=days, **asked)
-    given = load_scenario(
-        scenario, encoding=encoding, columns=columns, only=only, sent=sent, rules=rules
-    )
-    if vehicles is not None:
-        given = with_vehicles(given, vehicles, encoding, columns, only)
+    given = question.scenario(scenario, vehicles=vehicles)
     check_scenario_suits(paths, given)
     if table is None:
         earlier = settings.empty_schedule(given)

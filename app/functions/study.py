@@ -23,7 +23,7 @@ from aidfront.validation.study.design import (
 )
 from aidfront.validation.study.environments import Environments, load_environments
 
-EXTRA_MODULES = ("dask", "distributed", "locket", "matplotlib", "threadpoolctl")
+EXTRA_MODULES = ("dask", "distributed", "matplotlib", "threadpoolctl")
 
 
 @protecting_inputs()
@@ -67,14 +67,9 @@ def study(
         objectives: What to optimise in place of the six. Every scenario needs your own columns.
         evaluations: Compare at this many evaluations a run.
         time_limit: Compare at this many seconds a run instead. Compiling is not counted.
-        min_share: The share of its proportional part of each item that every site must get.
-        fairness: "amount" or "share", as for `solve`.
-        settings: Values for any of alpha, beta, gamma, theta and delta_star.
+        min_share, fairness, settings, encoding, columns, only: As for `solve`.
         scheduler: The address of a Dask scheduler. By default a local cluster is started.
         workers: Processes in the local cluster: by default, and at most, one for each core.
-        encoding: The text encoding of CSV files, where it should not be detected.
-        columns: The headings of columns that are not recognised, as for `solve`.
-        only: The rows to keep, by a value in one column, such as `{"stock.Status": "Good"}`.
         progress: Called with the share of the runs done and a few words.
         control: Its `cancel`, from any thread, ends the study as Ctrl-C does.
 
@@ -97,13 +92,12 @@ def study(
         raise InputError("The time limit must be finite.")
     workers = _local_workers(workers, scheduler)
     names = objective_list(OBJECTIVES if objectives is None else objectives)
+    question = Question(names, encoding=encoding, columns=columns, only=only)
     loaded = load_environments(
         size.environments if environments is None else environments,
         _count("instances", instances, size.instances),
         names,
-        lambda at: (
-            Question(names, 0.0, None, encoding, "amount", columns, None, only).problem(at).given
-        ),
+        lambda source: question.problem(source).given,
     )
     design = Design(
         environments=loaded,

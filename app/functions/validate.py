@@ -12,7 +12,7 @@ from aidfront.instances.scenario import Scenario
 from aidfront.instances.sources import with_rules
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import Progress, RunControl, worker_count
-from aidfront.planning.matching import check_same_scenario, check_same_settings
+from aidfront.planning.matching import check_comparable
 from aidfront.planning.question import TableSource
 from aidfront.planning.schedule.recheck import judged_schedule
 from aidfront.validation.results.result import problem_of
@@ -99,8 +99,7 @@ def validate(
 def _reference(against: ResultSource, result: xr.Dataset, problem: Problem) -> Reference:
     front = load_result(against, "plans")
     its_problem = problem_of(front)
-    check_same_scenario(problem.given, its_problem.given)
-    check_same_settings(problem.settings, its_problem.settings)
+    check_comparable(problem.given, problem.settings, its_problem)
     if is_extended(front) != is_extended(result):
         theirs, ours = ("an extended", "the plain")[:: 1 if is_extended(front) else -1]
         raise InputError(

@@ -12,36 +12,28 @@ from aidfront.instances.scenario import Scenario
 from aidfront.instances.schema import ALL_DATA, ARC_DIMS, DATA
 from aidfront.instances.sheets.findings import listed
 from aidfront.models.dominance import SCORE_TOLERANCE
+from aidfront.models.problem import Problem
 from aidfront.models.settings import Settings
 
 
-def check_same_scenario(ours: Scenario, theirs: Scenario) -> None:
-    """Refuse `against` if its scenario differs in what bears on scores and constraints.
+def check_comparable(given: Scenario, settings: Settings, against: Problem) -> None:
+    """Refuse `against` if it differs in what bears on scores and constraints.
 
     Rows that were sorted anew are no difference.
     """
-    faults = _label_differences(ours, theirs) or _data_differences(ours, theirs)
-    if faults:
+    other = against.given
+    if faults := _label_differences(given, other) or _data_differences(given, other):
         raise InputError("The result to compare against is for another scenario:", faults)
-
-
-def check_same_settings(ours: Settings, theirs: Settings) -> None:
-    """Refuse `against` if it was scored or constrained in another way."""
-    faults = [
-        f"{name} is {_shown(value)} here and {_shown(getattr(theirs, name))} there."
-        for name, value in asdict(ours).items()
-        if value != getattr(theirs, name)
-    ]
-    if faults:
+    if faults := [
+        f"{name} is {_shown(ours)} here and {_shown(theirs)} there."
+        for name, ours in asdict(settings).items()
+        if ours != (theirs := getattr(against.settings, name))
+    ]:
         raise InputError("The result to compare against has other settings:", faults)
 
 
 def _shown(setting: float | str) -> str:
     return setting if isinstance(setting, str) else f"{setting:g}"
-
-
-def _labels(scenario: Scenario) -> dict[str, tuple[str, ...]]:
-    return dict(zip(ARC_DIMS, (scenario.depots, scenario.sites, scenario.items), strict=True))
 
 
 def _rules(scenario: Scenario) -> dict[str, Rule]:
@@ -53,9 +45,9 @@ def _rules(scenario: Scenario) -> dict[str, Rule]:
 def _label_differences(ours: Scenario, theirs: Scenario) -> list[str]:
     faults = []
     for first, second, verb in ((ours, theirs, "lacks"), (theirs, ours, "also has")):
-        for axis, labels in _labels(first).items():
-            known = set(map(fold, _labels(second)[axis]))
-            if odd := [quoted(label) for label in labels if fold(label) not in known]:
+        for axis in ARC_DIMS:
+            known = set(map(fold, second.labels[axis]))
+            if odd := [quoted(it) for it in first.labels[axis] if fold(it) not in known]:
                 faults.append(f"it {verb} the {axis}{'s' * (len(odd) > 1)} {listed(odd)}.")
         rules, others = _rules(first), _rules(second)
         faults += [f"it {verb} the rule: {rules[key]}." for key in rules if key not in others]
@@ -73,9 +65,9 @@ def _compared_arrays(scenario: Scenario) -> dict[str, tuple[tuple[str, ...], np.
 
 
 def _data_differences(ours: Scenario, theirs: Scenario) -> list[str]:
-    labels, order = _labels(ours), {}
-    for axis, names in _labels(theirs).items():
-        place = {fold(name): at for at, name in enumerate(names)}
+    labels, order = ours.labels, {}
+    for axis in ARC_DIMS:
+        place = {fold(name): at for at, name in enumerate(theirs.labels[axis])}
         order[axis] = [place[fold(name)] for name in labels[axis]]
     faults = []
     our_arrays, their_arrays = _compared_arrays(ours), _compared_arrays(theirs)

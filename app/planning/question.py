@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
@@ -11,8 +11,9 @@ from aidfront.heuristics.names import choose_algorithm
 from aidfront.instances.files.safe_write import PathLike
 from aidfront.instances.layout.context import Only
 from aidfront.instances.memory import check_memory
+from aidfront.instances.scenario import Scenario
 from aidfront.instances.size_limits import check_size
-from aidfront.instances.sources import ScenarioSource, load_scenario
+from aidfront.instances.sources import ScenarioSource, load_scenario, with_vehicles
 from aidfront.models.objective_names import OBJECTIVES, objective_list
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import whole_number, worker_count
@@ -28,31 +29,37 @@ TableSource: TypeAlias = PathLike | pd.DataFrame | None
 class Question(NamedTuple):
     """How to read a scenario, and what to ask of it: the arguments of `solve` of these names."""
 
-    objectives: str | Iterable[str] | None
-    min_share: float
-    settings: Mapping[str, float] | None
-    encoding: str | None
-    fairness: str
-    columns: Mapping[str, str] | None
-    sent: Sent
+    objectives: str | Iterable[str] | None = None
+    min_share: float = 0.0
+    settings: Mapping[str, float] | None = None
+    encoding: str | None = None
+    fairness: str = "amount"
+    columns: Mapping[str, str] | None = None
+    sent: Sent = None
     only: Only = None
     rules: TableSource = None
 
-    def problem(self, scenario: ScenarioSource, default: tuple[str, ...] = OBJECTIVES) -> Problem:
+    @classmethod
+    def of(cls, arguments: Mapping[str, Any]) -> "Question":
+        """From the `locals()` of a public function, which may take only some of them."""
+        return cls(**{name: arguments[name] for name in cls._fields if name in arguments})
+
+    def scenario(
+        self, source: ScenarioSource, objectives: Iterable[str] = (), vehicles: TableSource = None
+    ) -> Scenario:
+        """With the columns of routes that `objectives` name, and any `vehicles` for its fleet."""
+        reading = {name: getattr(self, name) for name in ("encoding", "columns", "only")}
+        given = load_scenario(
+            source, sent=self.sent, rules=self.rules, objectives=objectives, **reading
+        )
+        return given if vehicles is None else with_vehicles(given, vehicles, **reading)
+
+    def problem(self, source: ScenarioSource, default: tuple[str, ...] = OBJECTIVES) -> Problem:
         """`default` stands in where no objectives are named."""
         settings = Settings.of(self.settings, self.min_share, self.fairness)
         names = objective_list(default if self.objectives is None else self.objectives)
-        loaded = load_scenario(
-            scenario,
-            encoding=self.encoding,
-            columns=self.columns,
-            only=self.only,
-            sent=self.sent,
-            rules=self.rules,
-            objectives=names,
-        )
-        warn_of_days(loaded)
-        return Problem.build(loaded, names, settings)
+        warn_of_days(given := self.scenario(source, names))
+        return Problem.build(given, names, settings)
 
 
 @dataclass

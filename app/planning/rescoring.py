@@ -1,9 +1,15 @@
 """Opening a result for a planner, who must never be shown scores that its plans do not have."""
 
+import os
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
 from aidfront.instances.errors import AidfrontError
+from aidfront.instances.files.netcdf import is_netcdf, read_netcdf
 from aidfront.instances.notices import notify
 from aidfront.instances.plans import SparsePlans
 from aidfront.models.problem import Problem
@@ -12,6 +18,21 @@ from aidfront.validation.results.result import plan_at, plans_of, problem_of, sh
 from aidfront.validation.results.storage import ResultSource, load_result
 from aidfront.validation.results.trips import without_trips
 from aidfront.validation.results.verdict_fields import VERDICT_ATTRIBUTES, VERDICT_VARIABLES
+
+
+def is_stored(source: object) -> bool:
+    """Whether a source is a dataset or a NetCDF file."""
+    if isinstance(source, str | os.PathLike):
+        path = Path(source).expanduser()
+        return os.path.isfile(path) and is_netcdf(path)  # noqa: PTH113 (it never raises)
+    return isinstance(source, xr.Dataset)
+
+
+def stored_part(source: Any, names: Collection[str]) -> xr.Dataset | None:
+    """A dataset as it is, or only these variables of a NetCDF file. Any other source gives None."""
+    if not is_stored(source):
+        return None
+    return source if isinstance(source, xr.Dataset) else read_netcdf(source, only=names)
 
 
 def load_rescored(source: ResultSource) -> tuple[xr.Dataset, Problem]:

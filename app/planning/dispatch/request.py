@@ -21,16 +21,16 @@ from aidfront.models.dispatch.request import (
 from aidfront.models.dispatch.shares import TOLERANCE, LeastShares
 from aidfront.models.problem import Problem
 from aidfront.models.run_control import RunControl
+from aidfront.planning.arguments import DEFAULT_LEAST_SHARE, plain_number
 from aidfront.planning.dispatch.fleet import why_not_driven
 from aidfront.planning.dispatch.source import StoredPlans
 from aidfront.planning.question import SearchOptions
-from aidfront.planning.ranking import check_fit_to_send, plain_number, preferred_row, rows_numbered
+from aidfront.planning.ranking import check_fit_to_send, preferred_row, rows_numbered
 from aidfront.planning.score_limits import UnmetLimitsError, within_limits
 from aidfront.summary.formats import percent
 
 # Enough for the routes of the preferred plans to fill the model of a large scenario.
 _MOST_RANKED = 100
-DEFAULT_LEAST_SHARE = 0.5
 
 
 class _Default(float):
@@ -78,14 +78,6 @@ def checked_tolerance(given: object) -> float:
             f"The tolerance is a share of each score's range, 0 or more, such as 0.01: not {given}."
         )
     return DEFAULT_TOLERANCE if given is DEFAULT_TOLERANCE else float(tolerance)
-
-
-def checked_least_share(given: object) -> float | None:
-    if (share := plain_number(given)) is None:
-        return None
-    if not isinstance(share, Real) or not 0 <= float(share) <= 1:
-        raise InputError(f"The least share is from 0 to 1, such as 0.5: not {given}.")
-    return float(share)
 
 
 def consolidated(

@@ -1,17 +1,13 @@
 """What `dispatch` starts from: the plans of a result, or those of a scenario once it is solved."""
 
-import os
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import xarray as xr
 
 from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.errors import InputError
-from aidfront.instances.files.netcdf import is_netcdf, read_netcdf
 from aidfront.instances.notices import notify
 from aidfront.instances.scenario import Scenario
 from aidfront.models.problem import Problem, known_objectives
@@ -19,7 +15,7 @@ from aidfront.models.run_control import RunControl
 from aidfront.models.settings import Settings
 from aidfront.planning.question import SearchOptions
 from aidfront.planning.ranking import rows_numbered
-from aidfront.planning.rescoring import load_rescored
+from aidfront.planning.rescoring import load_rescored, stored_part
 from aidfront.validation.results.result import plan_at
 from aidfront.validation.results.storage import ResultSource
 
@@ -36,19 +32,10 @@ class StoredPlans(NamedTuple):
         return self.plan_at(int(rows_numbered(self.numbers, number).argmax()))
 
 
-def is_stored(source: object) -> bool:
-    """Whether a source is a dataset or a NetCDF file."""
-    if isinstance(source, str | os.PathLike):
-        path = Path(source).expanduser()
-        return os.path.isfile(path) and is_netcdf(path)  # noqa: PTH113 (it never raises)
-    return isinstance(source, xr.Dataset)
-
-
 def is_result(source: object) -> bool:
     """Whether a source holds plans. Anything else is taken for a scenario."""
-    if isinstance(source, str | os.PathLike) and is_stored(source):
-        source = read_netcdf(source, only=("score", "optimized"))
-    return isinstance(source, xr.Dataset) and bool({"score", "optimized"} & source.keys())
+    stored = stored_part(source, names := {"score", "optimized"})
+    return stored is not None and bool(names & stored.keys())
 
 
 def open_result(

@@ -1,7 +1,6 @@
 """The stages of a dispatch: solve, aim and consolidate, make the trips, and label the outcome."""
 
 import json
-import math
 from collections.abc import Callable
 from itertools import compress
 from typing import Any, NamedTuple
@@ -20,6 +19,7 @@ from aidfront.models.run_control import RunControl, Stage, StopReason, gravest
 from aidfront.models.solver.proof import InternalError
 from aidfront.models.transport.replay import replay
 from aidfront.models.transport.trips import Timetable
+from aidfront.planning.arguments import extend_limit
 from aidfront.planning.dispatch.fleet import checked_trip_count, why_not_driven, within_fleet
 from aidfront.planning.dispatch.given_list import checked_list
 from aidfront.planning.dispatch.request import Choice, consolidated
@@ -130,13 +130,6 @@ def run_list(
     reason, work["seconds"] = gravest(timetable.stop_reason, StopReason.GIVEN), control.elapsed
     result = _labelled(problem, plan, notes, reason, options.seed, work)
     return Outcome(with_trips(result, problem, timetable), problem, timetable)
-
-
-def extend_limit(control: RunControl) -> float | None:
-    """Slow reading must not leave the work no time at all. Gives the limit as it was set."""
-    given = control.time_limit
-    control.time_limit = max(given, control.elapsed + given / 2)
-    return given if given < math.inf else None
 
 
 def _stage(control: RunControl, share: float, later: float, bar: tuple[float, float]) -> Stage:

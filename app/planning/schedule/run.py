@@ -15,7 +15,7 @@ from aidfront.models.periods.schedule import Entry, Schedule
 from aidfront.models.run_control import RunControl, Stage, StopReason, gravest
 from aidfront.models.solver.proof import InternalError, check_bound
 from aidfront.models.transport.clock import day_of
-from aidfront.planning.dispatch.stages import extend_limit
+from aidfront.planning.arguments import extend_limit
 from aidfront.planning.schedule.rules import check_promises, refuse_conflicts
 from aidfront.planning.schedule.settings import ScheduleSettings
 from aidfront.validation.results.schedule import build_schedule, in_order
@@ -60,10 +60,8 @@ def run_schedule(
         finally:
             bounding.cancel()
     # An unchanged trip keeps its number. The others get new ones, in the order of the list.
-    unused, pairs = (
-        itertools.count(settings.last_trip + 1),
-        zip(found.trips, found.origin, strict=True),
-    )
+    unused = itertools.count(settings.last_trip + 1)
+    pairs = zip(found.trips, found.origin, strict=True)
     new = [
         Entry(next(unused) if origin is None else planned[origin].number, trip)
         for trip, origin in sorted(pairs, key=lambda it: (day_of(it[0].start), it[0].depart))

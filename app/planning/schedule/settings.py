@@ -11,8 +11,12 @@ from aidfront.models.periods.horizon import USUAL_HOURS, Horizon
 from aidfront.models.periods.schedule import Schedule
 from aidfront.models.run_control import whole_number
 from aidfront.models.transport.clock import Clock
-from aidfront.planning.dispatch.request import DEFAULT_LEAST_SHARE, checked_least_share
-from aidfront.planning.ranking import by_objective, plain_number
+from aidfront.planning.arguments import (
+    DEFAULT_LEAST_SHARE,
+    checked_by_objective,
+    checked_least_share,
+    plain_number,
+)
 
 DEFAULT_TOLERANCE = 0.01
 
@@ -35,7 +39,7 @@ class ScheduleSettings(NamedTuple):
         if at_most:
             if isinstance(at_most, Mapping) and {str(it).lower() for it in at_most} != {"cost"}:
                 raise InputError("A schedule takes a limit on cost alone, such as cost=20000.")
-            asked["budget"] = by_objective("at_most", at_most, ("cost",))["cost"]
+            asked["budget"] = checked_by_objective("at_most", at_most, ("cost",))["cost"]
         asked = {name: value for name, value in asked.items() if value is not None}
         if not recorded:
             return cls._checked(asked)

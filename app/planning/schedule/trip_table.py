@@ -23,7 +23,7 @@ from aidfront.instances.tables.dispatch import RULES_SHEET
 from aidfront.instances.tables.scenario_files import open_sheets
 from aidfront.instances.tables.trips import Status, TripRow, read_trips, recorded_settings
 from aidfront.models.transport.trips import Stop, Trip, Vehicle
-from aidfront.planning.dispatch.source import is_stored
+from aidfront.planning.rescoring import is_stored
 from aidfront.validation.results.schedule import RULE_COLUMNS, rule_rows, settings_of
 from aidfront.validation.results.storage import load_result
 from aidfront.validation.results.trips import stored_deliveries
