@@ -58,14 +58,13 @@ def explain(
     seed, workers = whole_number("seed", seed, least=0), worker_count(workers)
     control = RunControl(time_limit, progress, within=control)
     loaded, paths = load_result(result), checked_outputs(output, (".html", ".htm", ".xlsx"))
-    told = loaded.attrs
-    data: dict[str, Any] = run_of(told) | {
-        name: told.get(name) for name in ("days", "from_day", "relief")
-    }
+    attrs = loaded.attrs
+    data: dict[str, Any] = run_of(attrs)
+    data |= {name: attrs.get(name) for name in ("days", "from_day", "relief")}
     data |= dict.fromkeys(("rations", "extra_vehicle", "helps", "no_help", "noise", "stop_reason"))
     if is_schedule(loaded):
         schedule = checked_schedule(loaded)
-        short, clock = schedule_shortfalls(schedule, told), schedule.horizon.clock
+        short, clock = schedule_shortfalls(schedule, attrs), schedule.horizon.clock
         trips = tuple(it for at, it in enumerate(schedule.trips) if at not in schedule.lost)
         data["rations"] = missed_rations(schedule)
     else:
@@ -87,7 +86,7 @@ def explain(
             if is_schedule(loaded):
                 from aidfront.planning.helps.several_days import schedule_helps
 
-                data |= schedule_helps(schedule, short, told, seed, workers, control)
+                data |= schedule_helps(schedule, short, attrs, seed, workers, control)
             else:
                 data |= round_helps(short, clock, control)
             data["stop_reason"] = control.stop_reason

@@ -4,18 +4,20 @@ from collections.abc import Mapping
 
 import xarray as xr
 
-from aidfront.instances.files.safe_write import PathLike, check_writable, protecting_inputs
+from aidfront.instances.files.safe_write import PathLike, protecting_inputs
 from aidfront.instances.notices import collected_notices, notices_attribute
 from aidfront.models.totals import Totals
-from aidfront.outputs.dispatch_list import check_list_name, write_dispatch
+from aidfront.outputs.dispatch_files import checked_outputs
+from aidfront.outputs.dispatch_list import LIST_SUFFIXES, write_dispatch
 from aidfront.planning.arguments import checked_by_objective, checked_weights, plan_number
 from aidfront.planning.ranking import check_fit_to_send, preferred_row, rows_numbered
-from aidfront.planning.rescoring import load_rescored, without_verdict
+from aidfront.planning.rescoring import load_rescored
 from aidfront.planning.score_limits import within_limits
 from aidfront.summary.document import run_title
 from aidfront.validation.results.provenance import provenance
 from aidfront.validation.results.result import plan_at
 from aidfront.validation.results.storage import ResultSource
+from aidfront.validation.results.verdict_fields import without_verdict
 
 
 @collected_notices()
@@ -51,8 +53,7 @@ def pick(
     plan = plan_number(plan, weights, at_most)
     loaded, problem = load_rescored(result)
     if output is not None:
-        check_writable(output)
-        check_list_name(output)
+        checked_outputs([output], LIST_SUFFIXES)
     # A result of an earlier release has no name or time of its own.
     loaded.attrs = provenance(result) | loaded.attrs
     weights = checked_weights(weights, problem.scored)
@@ -69,7 +70,8 @@ def pick(
     if output is not None:
         write_dispatch(output, Totals.of_plan(problem, shipments), run_title(loaded.attrs))
 
-    chosen = without_verdict(loaded).isel(plan=row).load()
+    # What was proven of this plan by itself still holds.
+    chosen = without_verdict(loaded, ["regret_bound_weights"]).isel(plan=row).load()
     for name, values, long_name in (
         ("best", scores.min(axis=0), "least score among the result's plans"),
         ("worst", scores.max(axis=0), "greatest score among the result's plans"),

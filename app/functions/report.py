@@ -4,7 +4,8 @@ import os
 from pathlib import Path
 
 from aidfront.instances.errors import InputError
-from aidfront.instances.files.safe_write import PathLike, check_writable, protecting_inputs
+from aidfront.instances.files.safe_write import PathLike, protecting_inputs
+from aidfront.outputs.dispatch_files import checked_outputs
 from aidfront.outputs.page.content import page_content, reference_content
 from aidfront.outputs.page.document import PAGE_SUFFIXES, write_page
 from aidfront.outputs.page.schedule_content import schedule_content
@@ -37,9 +38,7 @@ def report(
     """
     loaded = load_result(result)
     if output is not None:
-        check_writable(output)
-        if Path(output).suffix.lower() not in PAGE_SUFFIXES:
-            raise InputError(f"Cannot write {output}: a browser needs the name to end in .html.")
+        checked_outputs([output], PAGE_SUFFIXES)
     if is_schedule(loaded):
         if against is not None:
             raise InputError("A schedule has no front to be drawn over, so it takes no against.")

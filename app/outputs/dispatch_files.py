@@ -47,6 +47,7 @@ def checked_outputs(output: Outputs, only: Sequence[str] = ()) -> list[PathLike]
     for path in paths:
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"output is one path or several, not {type(path).__name__}.")
+        check_writable(path)
         if only and _suffix(path) not in only:
             raise InputError(f"Cannot write {path}: end its name with {listed(only, 'or')}.")
         if _suffix(path) not in (*LIST_SUFFIXES, *PAGE_SUFFIXES, MAP_SUFFIX, *NETCDF_SUFFIXES):
@@ -54,7 +55,6 @@ def checked_outputs(output: Outputs, only: Sequence[str] = ()) -> list[PathLike]
                 f"Cannot write {path}: end its name with .csv or .xlsx for the list, .html for the "
                 "report, .geojson for the flows, or .nc for a result."
             )
-        check_writable(path)
     return list(dict.fromkeys(paths))
 
 

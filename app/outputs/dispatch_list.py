@@ -1,6 +1,6 @@
 """Writing a plan as the lists that depots and sites work from, in the user's own units."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from aidfront.instances.arrays import Ints
-from aidfront.instances.errors import InputError
 from aidfront.instances.files.safe_write import PathLike
 from aidfront.instances.files.table_writer import (
+    Banner,
     Table,
     sheet_titles,
     table_sheet,
@@ -32,19 +32,13 @@ from aidfront.instances.tables.dispatch import (
 )
 from aidfront.models.shortfalls import Shortfalls
 from aidfront.models.totals import Totals
-from aidfront.outputs.manifests import Manifests
+from aidfront.outputs.manifests import Line, Manifests
 from aidfront.outputs.summary_sheet import shares_sheet, summary_sheet
-from aidfront.outputs.timetable_sheets import loading_orders, trips_table
 from aidfront.outputs.waybills import waybills
 from aidfront.summary.document import Summary
 
 LIST_SUFFIXES = (".csv", ".xlsx")
-
-
-def check_list_name(path: PathLike) -> None:
-    """Refuse a name under which a spreadsheet program would not open the list."""
-    if Path(path).suffix.lower() not in LIST_SUFFIXES:
-        raise InputError(f"Cannot write {path}: a dispatch list ends in .csv or .xlsx.")
+_TRIP_COLUMNS = Line._fields[: Line._fields.index("back")]
 
 
 def write_dispatch(
@@ -70,8 +64,8 @@ def write_dispatch(
     if manifests is None:
         by_depot = {depot: (header, list(load)) for depot, load in groupby(rows, itemgetter(0))}
     else:
-        sheets[TRIPS_SHEET] = sheets.get(TRIPS_SHEET) or trips_table(manifests)
-        by_depot = loading_orders(manifests)
+        sheets[TRIPS_SHEET] = sheets.get(TRIPS_SHEET) or _trips_table(manifests)
+        by_depot = _loading_orders(manifests)
     # Our names go first, so that a depot of the same name is the one to be renamed.
     ours = list(dict.fromkeys([*sheets, TRIPS_SHEET, LACKING_SHEET]))
     titles = sheet_titles([*ours, *by_depot])[len(ours) :]
@@ -116,3 +110,40 @@ def _table(
     if given.unit is not None:
         columns["unit"] = np.array([unit or None for unit in given.unit], object)[items]
     return list(columns), list(zip(*(column.tolist() for column in columns.values()), strict=True))
+
+
+def _trips_table(manifests: Manifests) -> PrintedSheet:
+    """A row for each item at each stop. A clock adds its two times as people read them."""
+    lines, when = (line for trip in manifests.trips for line in trip), manifests.when
+    header, count = _TRIP_COLUMNS, len(_TRIP_COLUMNS)
+    if not manifests.has_clock:
+        return table_sheet(header, (line[:count] for line in lines), manifests.decimals)
+    rows = ((*line[:count], when(line.depart), when(line.arrive)) for line in lines)
+    return table_sheet((*header, "depart_clock", "arrive_clock"), rows, manifests.decimals)
+
+
+def _loading_orders(manifests: Manifests) -> dict[str, PrintedSheet]:
+    """For each depot that ships, its trips in order of departure, each day on a new page."""
+    units, when = manifests.given.unit is not None, manifests.when
+    goods = "item", "quantity", *["unit"] * units, *manifests.measures
+    header = "trip", "depot", "stop", "site", "arrive", *goods, "loaded"
+    orders: dict[str, list[Sequence[Any]]] = {}
+    for lines in manifests.trips:
+        rows = orders.setdefault(lines[0].depot, [])
+        rows.append(_banner(manifests, lines[-1]))
+        for line in lines:
+            arrive = when(line.arrive) if manifests.has_clock else line.arrive
+            where = line.trip, line.depot, line.stop, line.place, arrive
+            rows.append((*where, line.item, line.quantity, *[line.unit] * units, *line.sizes))
+    return {depot: table_sheet(header, rows, manifests.decimals) for depot, rows in orders.items()}
+
+
+def _banner(manifests: Manifests, last: Line) -> Banner:
+    depart, back = manifests.when(last.depart), manifests.when(last.back)
+    order = f" {last.stop} stops: load the last one first." if last.stop > 1 else ""
+    at = "on " if manifests.has_clock else "at "
+    title = f"Trip {last.trip}: {last.vehicle} departs {at}{depart} and is back {at}{back}"
+    day, start = manifests.day(last.trip), manifests.numbered[last.trip].start
+    if day and start < last.depart:
+        order += f" Loading from {manifests.when(start)}."
+    return Banner(title, manifests.load(last.trip) + order, day)

@@ -17,7 +17,7 @@ from aidfront.validation.results.recheck import recheck
 from aidfront.validation.results.result import plan_at, plans_of, problem_of, shares_met
 from aidfront.validation.results.storage import ResultSource, load_result
 from aidfront.validation.results.trips import without_trips
-from aidfront.validation.results.verdict_fields import VERDICT_ATTRIBUTES, VERDICT_VARIABLES
+from aidfront.validation.results.verdict_fields import without_verdict
 
 
 def is_stored(source: object) -> bool:
@@ -63,17 +63,7 @@ def rescored(result: xr.Dataset) -> tuple[xr.Dataset, Problem]:
                 )
             checked.scores[row] = problem.score(plan)
         result = without_trips(without_verdict(result))
-        result = result.drop_vars(list(VERDICT_VARIABLES), errors="ignore")
         result["score"] = result["score"].copy(data=checked.scores)
         plans = SparsePlans.of(plans_of(result, problem), problem.scenario.shape)
         result.update(shares_met(problem, plans))
     return result, problem
-
-
-def without_verdict(result: xr.Dataset) -> xr.Dataset:
-    """The result without what `validate` said of its plans as a set."""
-    bare = result.drop_vars("regret_bound_weights", errors="ignore")
-    bare.attrs = {
-        name: said for name, said in result.attrs.items() if name not in VERDICT_ATTRIBUTES
-    }
-    return bare

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from aidfront.instances.notices import stored_notices
 from aidfront.instances.sheets.findings import listed
 from aidfront.models.problem import Problem
 from aidfront.models.transport.trips import Timetable
@@ -17,6 +16,7 @@ from aidfront.summary.figures import (
     attributes_of,
     by_objective,
     figures_section,
+    notices_section,
     objective_label,
     plan_figures,
 )
@@ -64,8 +64,7 @@ def dispatch_summary(
         sections["given"] = Section("The list was not changed.", notes=data["notes"])
     if data["timetable"]:
         sections["timetable"] = timetable_section(data["timetable"])
-    if notices := list(map(str, stored_notices(result.attrs))):
-        sections["notices"] = Section("Assumed in reading the input:", notes=notices)
+    sections["notices"] = notices_section(result)
     shipments = counted(data["shipments"], "shipment")
     sections["saved"] = Section(
         f"Saved {shipments} in {', '.join(output)}."

@@ -18,11 +18,8 @@ from aidfront.validation.results.result import problem_of
 from aidfront.validation.results.schedule import is_schedule, schedule_of
 
 _CAUTION = "A list that breaks a constraint can score better than any that could be carried out."
-_VIOLATION = (
-    "constraint",
-    "amount",
-    *(f"violation_{it}" for it in ("item", "depot", "site", "rule")),
-)
+_PLACES = "item", "depot", "site", "rule"
+_VIOLATION = "constraint", "amount", *(f"violation_{it}" for it in _PLACES)
 
 
 def evaluation_summary(outcome: xr.Dataset) -> Summary:
@@ -73,9 +70,8 @@ def evaluation_summary(outcome: xr.Dataset) -> Summary:
 
 def _trips_summary(outcome: xr.Dataset) -> Summary:
     data, sections = schedule_summary(outcome, schedule := schedule_of(outcome))
-    columns = {name: f"violation_{name}" for name in ("row", "trip", "text")}
-    table = outcome[["constraint", *columns.values()]].rename({b: a for a, b in columns.items()})
-    broken = table.to_dataframe().to_dict("records")
+    columns = {f"violation_{name}": name for name in ("row", "trip", "text")}
+    broken = outcome[["constraint", *columns]].rename(columns).to_dataframe().to_dict("records")
     where = "row {row}, trip {trip}: "
     notes = [
         f"  {where * bool(it['trip'])}{{constraint}}: {{text}}".format_map(it) for it in broken

@@ -119,6 +119,11 @@ def attributes_of(result: xr.Dataset) -> dict[str, Any]:
     return result.attrs | {"notices": [notice._asdict() for notice in stored_notices(result.attrs)]}
 
 
+def notices_section(result: xr.Dataset) -> Section:
+    notices = list(map(str, stored_notices(result.attrs)))
+    return Section("Assumed in reading the input:" * bool(notices), notes=notices)
+
+
 def _haulage_meaning(scenario: Scenario) -> str:
     if scenario.vehicle_cost_factor is not None:
         return "direct trips, one way"

@@ -10,12 +10,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from aidfront.instances.notices import stored_notices
 from aidfront.instances.sheets.findings import listed
 from aidfront.instances.tables.trips import Status
 from aidfront.models.periods.schedule import Schedule
 from aidfront.summary.document import Figure, Section, Summary, Table
-from aidfront.summary.figures import CUT_SHORT, attributes_of
+from aidfront.summary.figures import CUT_SHORT, attributes_of, notices_section
 from aidfront.summary.formats import counted, number, percent, quantity
 from aidfront.summary.rules import rule_figures, rules_section
 from aidfront.summary.schedule_figures import schedule_figures
@@ -54,7 +53,6 @@ def schedule_summary(result: xr.Dataset, schedule: Schedule, output: Sequence[st
         "resumed": _resumed(schedule, stored["changes"]) if "changes" in stored else None,
         "output": list(output),
     }
-    notices = list(map(str, stored_notices(result.attrs)))
     sections = {
         "figures": _head(data, schedule),
         "resumed": _changes(data, schedule) if data["resumed"] else Section(),
@@ -65,7 +63,7 @@ def schedule_summary(result: xr.Dataset, schedule: Schedule, output: Sequence[st
         "depots": _depots(data),
         "fleet": _fleet(data),
         "proof": _proof(data, schedule) if "relief_bound" in data else Section(),
-        "notices": Section("Assumed in reading the input:" * bool(notices), notes=notices),
+        "notices": notices_section(result),
         "saved": Section(
             f"Saved {counted(data['trips'], 'trip')} in {', '.join(output)}."
             if output

@@ -79,8 +79,8 @@ class Job:
 
     @property
     def progress(self) -> Record:
-        told = {"share": None, "words": "starting"} | read_json(self.folder / PROGRESS)
-        return told | {"state": self.state, "is_stopping": (self.folder / STOP).exists()}
+        latest = {"share": None, "words": "starting"} | read_json(self.folder / PROGRESS)
+        return latest | {"state": self.state, "is_stopping": (self.folder / STOP).exists()}
 
     def stop(self) -> None:
         """Ask for the best so far. A file serves on every system, where a signal would not."""

@@ -35,7 +35,7 @@ def build_schedule(schedule: Schedule, attributes: Mapping[str, Any]) -> xr.Data
     """The scenario, the trips, and what they come to. Attributes that are None are left out."""
     result, clock = schedule.given.to_dataset(), schedule.horizon.clock
     result = with_deliveries(result.merge(figures_of(schedule)), schedule_columns(schedule))
-    told = {
+    attrs = {
         **attributes,
         "days": schedule.horizon.days,
         "hours": clock.hours,
@@ -45,7 +45,7 @@ def build_schedule(schedule: Schedule, attributes: Mapping[str, Any]) -> xr.Data
         **totals_of(schedule),
         **notices_attribute({}),
     }
-    result.attrs |= {name: value for name, value in told.items() if value is not None}
+    result.attrs |= {name: value for name, value in attrs.items() if value is not None}
     return annotate(result)
 
 
@@ -102,13 +102,13 @@ def schedule_columns(schedule: Schedule) -> dict[str, tuple[Any, ...]]:
 
 def schedule_of(result: xr.Dataset) -> Schedule:
     """The schedule that a result holds, from its scenario, settings and trips alone."""
-    given, told = Scenario.from_dataset(result), result.attrs
+    given, attrs = Scenario.from_dataset(result), result.attrs
     try:
         horizon = Horizon.of(
-            given.in_parts(), told["days"], Clock.of(told["hours"], told.get("start"))
+            given.in_parts(), attrs["days"], Clock.of(attrs["hours"], attrs.get("start"))
         )
-        budget = float(json.loads(told["at_most"]).get("cost", np.inf))
-        from_day, entries = whole_number("from_day", told["from_day"], least=1), []
+        budget = float(json.loads(attrs["at_most"]).get("cost", np.inf))
+        from_day, entries = whole_number("from_day", attrs["from_day"], least=1), []
         if result.sizes.get("delivery"):
             numbers, words = (result[f"delivery_{it}"].values.tolist() for it in ("trip", "status"))
             statuses = dict(zip(numbers, map(Status, words), strict=True))

@@ -128,8 +128,8 @@ def with_trips(result: xr.Dataset, problem: Problem, timetable: Timetable) -> xr
         long_name = "share of the weighted arrival time that one more vehicle would save"
         result[_GAIN] = FLEET, timetable.extra_vehicle_gain, {"long_name": long_name}
     reason, (hours, start) = timetable.stop_reason, (timetable.clock.hours, timetable.clock.start)
-    told = reason and str(reason), hours, start and start.isoformat(" "), timetable.haste
-    result.attrs |= {name: it for name, it in zip(_ATTRIBUTES, told, strict=True) if it is not None}
+    held = reason and str(reason), hours, start and start.isoformat(" "), timetable.haste
+    result.attrs |= {name: it for name, it in zip(_ATTRIBUTES, held, strict=True) if it is not None}
     return annotate(result)
 
 
@@ -148,12 +148,12 @@ def timetable_of(result: xr.Dataset, problem: Problem) -> Timetable | None:
         if numbers is result["delivery_trip"].data:
             return timetable
     try:
-        trips, told = tuple(stored_trips(result, problem.given).values()), result.attrs
+        trips, attrs = tuple(stored_trips(result, problem.given).values()), result.attrs
         gain = along(restore_axes(result, FLEET)[_GAIN], FLEET)
-        reason = StopReason(told[_STOP_REASON]) if _STOP_REASON in told else None
-        clock = Clock.of(told.get("hours"), told.get("start"))
+        reason = StopReason(attrs[_STOP_REASON]) if _STOP_REASON in attrs else None
+        clock = Clock.of(attrs.get("hours"), attrs.get("start"))
         if "allocation" not in result or _carry_the_plan(trips, result, problem):
-            return Timetable(trips, gain, reason, clock, told.get("haste"))
+            return Timetable(trips, gain, reason, clock, attrs.get("haste"))
     except (KeyError, ValueError, TypeError):
         pass
     raise InputError(

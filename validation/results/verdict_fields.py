@@ -1,5 +1,9 @@
 """The variables and attributes that `validate` adds to a result, and that an edit outdates."""
 
+from collections.abc import Iterable
+
+import xarray as xr
+
 VERDICT_VARIABLES = {
     "gap": (("plan",), "most that any plan gains in every bounded objective, as a share of range"),
     "ideal": (("objective",), "proven limit on the least score"),
@@ -42,3 +46,10 @@ VERDICT_ATTRIBUTES = (
     "coverage_by_front",
     "share_on_front",
 )
+
+
+def without_verdict(result: xr.Dataset, variables: Iterable[str] = VERDICT_VARIABLES) -> xr.Dataset:
+    """The result less the attributes of a verdict, and less these of its variables."""
+    bare = result.drop_vars(list(variables), errors="ignore")
+    bare.attrs = {name: it for name, it in result.attrs.items() if name not in VERDICT_ATTRIBUTES}
+    return bare

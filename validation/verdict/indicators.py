@@ -22,13 +22,19 @@ class Frame(NamedTuple):
         return (scores - self.best) / self.span
 
 
+def nondominated(scores: Floats) -> Floats:
+    """With no tolerance. moocore needs some points, and two objectives."""
+    if len(scores) and scores.shape[1] > 1:
+        return np.asarray(scores[moocore.is_nondominated(scores)])
+    return np.sort(scores, axis=0)[:1]
+
+
 def frame_of(*sets: Floats) -> Frame:
     """The range of the sets' merged non-dominated points.
 
     Where those agree in an objective, it is the range of all the points or, failing that, 1.
     """
-    merged = np.vstack(sets)
-    front = merged[moocore.is_nondominated(merged)] if merged.shape[1] > 1 else merged.min(0)[None]
+    front = nondominated(merged := np.vstack(sets))
     best, span = front.min(axis=0), np.ones(merged.shape[1])
     for worst in (merged.max(axis=0), front.max(axis=0)):
         span = np.where(no_worse(worst, best), span, worst - best)

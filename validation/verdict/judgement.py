@@ -14,7 +14,7 @@ from aidfront.models.run_control import RunControl
 from aidfront.validation.results.annotation import annotate
 from aidfront.validation.results.recheck import recheck
 from aidfront.validation.results.result import plans_of
-from aidfront.validation.results.verdict_fields import VERDICT_ATTRIBUTES, VERDICT_VARIABLES
+from aidfront.validation.results.verdict_fields import VERDICT_VARIABLES, without_verdict
 from aidfront.validation.verdict import wording
 from aidfront.validation.verdict.indicators import duplicate_and_dominated
 from aidfront.validation.verdict.reference import (
@@ -143,7 +143,7 @@ def _with_verdict(
         "faults": "\n".join(faults[:MOST_FAULTS] + [f"and {more:,} more"] * (more > 0)),
         "validated_plans": result.sizes["plan"],
     }
-    judged = result.drop_vars(list(VERDICT_VARIABLES), errors="ignore")
+    judged = without_verdict(result)
     for name, (dims, long_name) in VERDICT_VARIABLES.items():
         if (values := figures.pop(name, None)) is None:
             continue
@@ -151,7 +151,7 @@ def _with_verdict(
             known, values = values, np.full(len(is_feasible), np.nan if name == "gap" else False)
             values[is_feasible] = known
         judged[name] = dims, values, {"long_name": long_name}
-    kept = {name: value for name, value in result.attrs.items() if name not in VERDICT_ATTRIBUTES}
+    kept = judged.attrs
     # Release 0.2.0 kept a dispatch's notes under `notes` alone.
     if kept["method"] == "dispatch" and "notes" in result.attrs and "verdict" not in result.attrs:
         kept.setdefault("dispatch_notes", result.attrs["notes"])

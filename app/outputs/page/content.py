@@ -1,5 +1,8 @@
 """What the page shows of a result, as plain data. Quantities are in parts, as plans are."""
 
+import base64
+import json
+import zlib
 from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
@@ -19,16 +22,17 @@ from aidfront.models.problem import Problem
 from aidfront.models.transport.clock import OPENING, Clock
 from aidfront.models.transport.trips import Timetable, Trip
 from aidfront.outputs.geojson import positions
-from aidfront.outputs.page import packing
 from aidfront.summary.dispatch import dispatch_summary
 from aidfront.summary.document import Summary, run_title
 from aidfront.summary.figures import figures_section, plan_figures
+from aidfront.summary.front import shortages, unreachable_sites
 from aidfront.summary.rules import rules_section
-from aidfront.summary.situation import shortages, unreachable_sites
 from aidfront.validation.results.balance import TIE, balance_ranks
 from aidfront.validation.results.result import plan_at, scored_objectives
 from aidfront.validation.results.trips import timetable_of
 
+# With the charting library this keeps a page small enough to send by e-mail and open on a phone.
+MOST_PACKED_BYTES = 12_000_000
 _MEANING_BY_SHARE = {
     "unmet": "share of all need left unmet, weighted by how hard each site is hit (0 to 1)",
     "envy": "how much larger a share of their need sites lack than other sites do",
@@ -123,14 +127,14 @@ def common_content(
 
 def _verdict(result: xr.Dataset) -> dict[str, Any]:
     """What `validate` said, unless the plans are no longer those of which it said so."""
-    told, count = result.attrs, result.sizes.get("plan")
-    if "verdict" not in told:
-        return {"text": "Not checked yet." if count and told["method"] != "dispatch" else ""}
-    if told.get("validated_plans") != count:
+    attrs, count = result.attrs, result.sizes.get("plan")
+    if "verdict" not in attrs:
+        return {"text": "Not checked yet." if count and attrs["method"] != "dispatch" else ""}
+    if attrs.get("validated_plans") != count:
         text = "The set of plans has changed since it was validated: that verdict no longer holds."
         return {"text": text}
-    lines = {name: str(told.get(name, "")).splitlines() for name in ("faults", "notes")}
-    return {"holds": True, "text": str(told["verdict"]), **lines}
+    lines = {name: str(attrs.get(name, "")).splitlines() for name in ("faults", "notes")}
+    return {"holds": True, "text": str(attrs["verdict"]), **lines}
 
 
 def _plans(result: xr.Dataset, problem: Problem, ranks: Ints) -> dict[str, list[Any]]:
@@ -140,9 +144,9 @@ def _plans(result: xr.Dataset, problem: Problem, ranks: Ints) -> dict[str, list[
     size = 0
     for row in dict.fromkeys([by_balance[0], *extremes.tolist(), *by_balance]):
         plan = plan_at(result, problem, row)
-        if size <= packing.MOST_PACKED_BYTES:
-            size += len(text := packing.pack(plan))
-            packed[row] = text if size <= packing.MOST_PACKED_BYTES or size == len(text) else None
+        if size <= MOST_PACKED_BYTES:
+            size += len(text := _pack(plan))
+            packed[row] = text if size <= MOST_PACKED_BYTES or size == len(text) else None
         if broken := problem.violations(plan):
             faults[row] = str(broken[0])
         # Loads cannot be made of the negative quantities that a faulty plan may hold.
@@ -192,3 +196,14 @@ def _trip(given: Scenario, trip: Trip, hours: float) -> dict[str, Any]:
 
 def _finite(values: Floats) -> list[float | None]:
     return [float(value) if np.isfinite(value) else None for value in values]
+
+
+def _pack(plan: Ints) -> str:
+    """Deflated JSON: the steps between the filled cells of the flat plan, and their quantities.
+
+    shipments.js unpacks it.
+    """
+    cells = np.flatnonzero(plan != 0)
+    columns = [np.diff(cells, prepend=0).tolist(), plan.ravel()[cells].tolist()]
+    text = json.dumps(columns, separators=(",", ":"))
+    return base64.b64encode(zlib.compress(text.encode())).decode()

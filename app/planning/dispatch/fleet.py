@@ -1,4 +1,4 @@
-"""What the vehicles rule out before any search: stock that cannot move, and endless trips."""
+"""What the vehicles rule out before any search, of a scenario or of a planner's own list."""
 
 from dataclasses import replace
 
@@ -12,6 +12,7 @@ from aidfront.instances.sheets.findings import listed
 from aidfront.models.problem import Problem
 from aidfront.models.transport.clock import Clock
 from aidfront.models.transport.haulage import TripCosts
+from aidfront.summary.formats import quantity
 
 
 def within_fleet(problem: Problem, clock: Clock) -> Problem:
@@ -70,3 +71,20 @@ def checked_trip_count(problem: Problem) -> int:
             f"{MOST_TRIPS:,}. Check that the vehicles' capacity is in the unit of the items' load."
         )
     return count
+
+
+def checked_list(problem: Problem, plan: Ints) -> list[str]:
+    """Refuse a list that cannot be driven, and give a note on what it holds back, if anything."""
+    if not problem.scenario.vehicles:
+        raise InputError("Trips need vehicles: add a vehicles table, or give --vehicles FILE.")
+    broken = problem.violations(plan)
+    # The last only ever follows from another.
+    allowed = "delivery", "min_share", "over_delivery"
+    if faults := [str(breach) for breach in broken if breach.constraint not in allowed]:
+        raise InputError("The list cannot be driven as it stands:", faults)
+    if why := why_not_driven(problem, plan):
+        raise InputError(f"The vehicles cannot carry the list: {why}.")
+    if below := [f"{it.item} at {it.site}" for it in broken if it.constraint == "min_share"]:
+        notify(f"The list gives less than the minimum share of {listed(below)}.")
+    held = [f"{quantity(it.amount)} {it.item}" for it in broken if it.constraint == "delivery"]
+    return [f"The list holds back {listed(held)}, which could be delivered."] if held else []

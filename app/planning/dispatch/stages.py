@@ -20,8 +20,12 @@ from aidfront.models.solver.proof import InternalError
 from aidfront.models.transport.replay import replay
 from aidfront.models.transport.trips import Timetable
 from aidfront.planning.arguments import extend_limit
-from aidfront.planning.dispatch.fleet import checked_trip_count, why_not_driven, within_fleet
-from aidfront.planning.dispatch.given_list import checked_list
+from aidfront.planning.dispatch.fleet import (
+    checked_list,
+    checked_trip_count,
+    why_not_driven,
+    within_fleet,
+)
 from aidfront.planning.dispatch.request import Choice, consolidated
 from aidfront.planning.dispatch.source import StoredPlans, solve_first
 from aidfront.planning.question import SearchOptions

@@ -45,16 +45,16 @@ class Trials:
 def schedule_helps(
     schedule: Schedule,
     short: Shortfalls,
-    told: Mapping[Any, Any],
+    attrs: Mapping[Any, Any],
     seed: int,
     workers: int,
     control: RunControl,
 ) -> dict[str, Any]:
-    """`told` are the result's attributes."""
+    """`attrs` are those of the schedule's result."""
     trials, given = Trials(), schedule.given
-    if told["stop_reason"] == StopReason.TIME_LIMIT and control.time_limit == math.inf:
-        control.time_limit = control.elapsed + trials.times_as_long * told["seconds"]
-    options = ScheduleOptions(told.get("least_share", 0.0), 0.0, schedule.budget, seed, workers)
+    if attrs["stop_reason"] == StopReason.TIME_LIMIT and control.time_limit == math.inf:
+        control.time_limit = control.elapsed + trials.times_as_long * attrs["seconds"]
+    options = ScheduleOptions(attrs.get("least_share", 0.0), 0.0, schedule.budget, seed, workers)
     start = _searched(schedule, given, trials.polish, options, Stage(control, 0.15, (0, 0.15)))
     again = _searched(start, given, trials.trial, options, Stage(control, 0.04, (0.15, 0.15)))
     base, fresh = max(schedule, start, again, key=lambda it: it.relief), []
@@ -66,8 +66,8 @@ def schedule_helps(
     def trial(effort: float, changed: Scenario, stage: RunControl) -> tuple[float, Floats]:
         after = _searched(start, changed, effort, options, stage)
         # A new run may give up its tolerance for cost.
-        kept = (1 - told.get("tolerance", 0.0)) * after.relief - schedule.relief
-        gain = min(after.relief - max(base.relief, told.get("best_relief", 0.0)), kept) - noise
+        kept = (1 - attrs.get("tolerance", 0.0)) * after.relief - schedule.relief
+        gain = min(after.relief - max(base.relief, attrs.get("best_relief", 0.0)), kept) - noise
         # More stock raises the even share, and so the worth even of trips that do not change.
         is_used = after.relief - relief(after.horizon, base.delivered) > noise / 2 + 1e-9
         more = ((after.shares - base.shares).mean(axis=2) * base.horizon.need).sum(axis=0)

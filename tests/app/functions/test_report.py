@@ -62,7 +62,7 @@ def test_fractions_of_a_unit_are_refused():
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ("plans.nc -o report.pdf", "end in .html"),
+        ("plans.nc -o report.pdf", "end its name with .html"),
         ("plans.nc -o plans.nc", "it is the input"),
         ("absent.nc -o report.html", "absent.nc"),
         ("plans.nc -o report.html --against other.nc", "another scenario"),

@@ -6,7 +6,6 @@ Only `counted` runs take part, so that in a stopped study no algorithm has had m
 from collections.abc import Iterator
 from itertools import permutations
 
-import moocore
 import numpy as np
 import xarray as xr
 
@@ -18,7 +17,7 @@ from aidfront.validation.study.analysis.outcome import (
     studied_objectives,
 )
 from aidfront.validation.study.analysis.rank_tests import compare
-from aidfront.validation.verdict.indicators import coverage, frame_of, hypervolume
+from aidfront.validation.verdict.indicators import coverage, frame_of, hypervolume, nondominated
 
 # Each measure that is tested, and the sign that makes lower better.
 TESTED = {"hypervolume": -1, "regret_mean": 1}
@@ -68,7 +67,7 @@ def _add_coverage(outcome: xr.Dataset, all_scores: Floats) -> None:
     for place, seeds in _counted(outcome):
         pools = _pools(all_scores[place], seeds)
         # Whatever a pool covers, its front covers.
-        fronts = list(map(_front_of, pools))
+        fronts = list(map(nondominated, pools))
         for one, other in permutations(range(len(pools)), 2):
             share[place][one, other] = coverage(fronts[one], pools[other])
 
@@ -105,11 +104,6 @@ def _counted(outcome: xr.Dataset) -> Iterator[tuple[tuple[int, int], Ints]]:
 def _pools(scores: Floats, seeds: Ints) -> list[Floats]:
     """Each algorithm's distinct points, from scores (algorithm, seed, plan, objective)."""
     return [np.unique(_plans_in(runs[seeds]), axis=0) for runs in scores]
-
-
-def _front_of(pool: Floats) -> Floats:
-    """Of sorted points. moocore needs some, and two objectives."""
-    return pool[moocore.is_nondominated(pool)] if len(pool) and pool.shape[1] > 1 else pool[:1]
 
 
 def _plans_in(scores: Floats) -> Floats:

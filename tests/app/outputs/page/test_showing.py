@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import aidfront
-from aidfront.outputs.page import packing
+from aidfront.outputs.page import content
 from support.page import download, rows, select_plan, tiles, traces
 from support.planning import (
     AWKWARD_DEPOTS,
@@ -140,7 +140,7 @@ def test_a_hundred_dense_plans_of_full_size(opened, tmp_path):
 
 
 def test_plans_that_do_not_fit_or_break_a_constraint_cannot_be_saved(opened, monkeypatch):
-    monkeypatch.setattr(packing, "MOST_PACKED_BYTES", 1)
+    monkeypatch.setattr(content, "MOST_PACKED_BYTES", 1)
     result = five_plans()
     result["stock"] = result["stock"].copy(data=[[1], [1], [0], [1], [1]])
     with pytest.warns(aidfront.InputWarning, match="1 of the 5 plans"), opened(result) as page:  # noqa: PT031

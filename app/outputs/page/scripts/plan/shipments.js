@@ -2,7 +2,7 @@
 
 const AXES = ["depot", "site", "item"];
 
-/** The inverse of page/packing.py: a list of {depot, site, item, quantity}, in positions and parts. */
+/** Undoes content.py's `_pack`: a list of {depot, site, item, quantity}, in positions and parts. */
 async function unpackPlan(packed) {
   const bytes = Uint8Array.from(atob(packed), (letter) => letter.charCodeAt(0));
   const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));

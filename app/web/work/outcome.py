@@ -10,7 +10,6 @@ import xarray as xr
 
 from aidfront.instances.files.xlsx import Row
 from aidfront.instances.tables.trips import Status
-from aidfront.models.definition.objectives import share_met
 from aidfront.outputs.manifests import Manifests
 from aidfront.outputs.waybills import waybill_pages
 from aidfront.summary.dispatch import dispatch_summary
@@ -18,14 +17,14 @@ from aidfront.summary.document import Summary, run_title
 from aidfront.summary.formats import quantity
 from aidfront.summary.front import front_summary
 from aidfront.summary.schedule import schedule_summary
-from aidfront.validation.results.result import plan_at, problem_of
+from aidfront.validation.results.result import problem_of
 from aidfront.validation.results.schedule import is_schedule, schedule_of
 from aidfront.validation.results.trips import timetable_of
 from aidfront.web.jobs import Record, write_json
 
 
-def told(result: xr.Dataset) -> Record:
-    """The outcome. The trips and the waybills, which are long, go in files of their own."""
+def outcome_of(result: xr.Dataset) -> Record:
+    """The trips and the waybills, which are long, go in files of their own."""
     if is_schedule(result):
         schedule = schedule_of(result)
         summary, shares = schedule_summary(result, schedule), result["site_share_met"].values
@@ -36,7 +35,7 @@ def told(result: xr.Dataset) -> Record:
         problem = problem_of(result)
         timetable = timetable_of(result, problem)
         summary = dispatch_summary(result, problem, timetable)
-        shares = share_met(problem.scenario, problem.shortage(plan_at(result, problem, 0)))
+        shares = result["share_met"].values[0]
         manifests = timetable and Manifests.of(problem.given, timetable)
         to_go = set(manifests.numbered if manifests else ())
     else:
