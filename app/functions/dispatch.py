@@ -131,7 +131,7 @@ def dispatch(
     question = Question.of(locals())
     stored: StoredPlans | None
     if is_result(source):
-        asked = {"algorithm": algorithm, "plans": plans, "evaluations": evaluations}
+        asked: dict[str, Any] = {"algorithm": algorithm, "plans": plans, "evaluations": evaluations}
         asked |= question._replace(encoding=None, rules=None)._asdict()
         # These two also serve the tables that are given beside a result.
         tables = {"rules.": rules, "vehicles.": vehicles}
