@@ -14,12 +14,11 @@ import numpy as np
 
 from aidfront.instances.closures import Road, as_variables, roads_along
 from aidfront.instances.components import APART
-from aidfront.instances.days import as_date, as_figure
+from aidfront.instances.days import FIRST_DATE, as_date, as_figure
 from aidfront.instances.errors import InputError
 from aidfront.instances.labels import Lookalikes, fold, quoted
 from aidfront.instances.roads import RoadMap, lane_rate, mode_key
 from aidfront.instances.scenario import Scenario
-from aidfront.instances.specs import FIRST_DATE
 
 Day = int | str | datetime.date
 

@@ -7,20 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from aidfront.instances import schema
 from aidfront.instances.arrays import Bools, Floats
 from aidfront.instances.days import is_day
 from aidfront.instances.errors import InputError
 from aidfront.instances.labels import fold, quoted
-from aidfront.instances.quantities import PARTS, is_whole, parts_of
-from aidfront.instances.schema import (
-    ALL_DATA,
-    ARC_DIMS,
-    GROUPS,
-    LANE,
-    SIZED_BY,
-    TEXT_DATA,
-    VARIABLES,
-)
+from aidfront.instances.quantities import PARTS, is_whole, parts_of, to_units
+from aidfront.instances.schema import ALL_DATA, ARC_DIMS, LANE, VARIABLES
 from aidfront.instances.size_limits import LARGEST_RATE, MOST_UNITS, check_size
 from aidfront.instances.specs import MOST_DEGREES, Kind
 
@@ -40,7 +33,7 @@ def checked(
     faults: list[str] = []
     given = _with_whole_groups(given, faults)
     rates = dict(zip(names["rate"] or (), given.pop("route_rate", ()), strict=True))
-    texts = {name: given.pop(name) for name in TEXT_DATA if name in given}
+    texts = {name: given.pop(name) for name in schema.TEXT_DATA if name in given}
     arrays = {
         name: array
         for name, values in given.items()
@@ -48,7 +41,7 @@ def checked(
     }
     sizes = _sizes(arrays, faults)
     check_size(list(sizes.values()))
-    for axis, name in SIZED_BY.items():
+    for axis, name in schema.SIZED_BY.items():
         if name in texts:
             sizes[axis] = np.size(texts[name])
         elif name in arrays:
@@ -58,11 +51,8 @@ def checked(
             faults += [f"{other} needs {name} too." for other in along]
     if rates:
         sizes["rate"] = len(rates)
-    labels = {
-        axis: _labels(axis, names.get(axis), size, faults)
-        for axis, size in sizes.items()
-        if axis in names
-    }
+    named = (axis for axis in sizes if axis in names)
+    labels = {axis: _labels(axis, names[axis], sizes[axis], faults) for axis in named}
     full = {
         name: spread
         for name, array in arrays.items()
@@ -85,18 +75,14 @@ def checked(
         raise InputError(_REFUSAL, faults)
 
     counted = {name: full.pop(name) for name in list(full) if ALL_DATA[name].kind == Kind.QUANTITY}
-    rest = {
-        name: np.array(
-            full.pop(name), bool if ALL_DATA[name].kind & Kind.FLAG else float, order="C"
-        )
-        for name in list(full)
-    }
+    types = {name: bool if ALL_DATA[name].kind & Kind.FLAG else float for name in full}
+    rest = {name: np.array(full.pop(name), kind, order="C") for name, kind in types.items()}
     return labels, _in_one_type(counted, labels) | rest | texts
 
 
 def _with_whole_groups(given: Mapping[str, Any], faults: list[str]) -> dict[str, Any]:
     filled = dict(given)
-    for group in GROUPS:
+    for group in schema.GROUPS:
         present = [name for name in group if name in given]
         defaults = {name: VARIABLES[name].default for name in group if name not in given}
         lacking = [name for name, default in defaults.items() if default is None]
@@ -120,9 +106,7 @@ def _in_one_type(quantities: Mapping[str, np.ndarray], labels: Labels) -> dict[s
     ]
     if faults:
         raise InputError(_REFUSAL, faults)
-    if (parts == 1).all():
-        return {name: np.array(values, np.int64, order="C") for name, values in in_parts.items()}
-    return {name: np.array(values / parts, order="C") for name, values in in_parts.items()}
+    return {it: to_units(np.array(in_parts[it], np.int64, order="C"), parts) for it in in_parts}
 
 
 def _stacked_rates(
@@ -141,7 +125,7 @@ def _stacked_rates(
 
 def _texts(name: str, given: Any, sizes: Mapping[str, int], faults: list[str]) -> Any:
     """A tuple along one axis, and an array along several."""
-    axis, *others = axes = TEXT_DATA[name].dims
+    axis, *others = axes = schema.TEXT_DATA[name].dims
     if others:
         spread = _spread(name, axes, np.array(given, object), sizes, faults)
         return spread if spread is None else np.frompyfunc(_text, 1, 1)(spread)
@@ -172,16 +156,15 @@ def _numbers(name: str, values: ArrayLike, faults: list[str]) -> Floats | Bools 
 
 def _sizes(arrays: Mapping[str, np.ndarray], faults: list[str]) -> dict[str, int]:
     """The number of depots, sites and items. Without them nothing more can be checked."""
-    for name in _QUANTITIES:
-        if name in arrays and (arrays[name].ndim != 2 or not arrays[name].size):
-            faults.append(
-                f"{name} must have the shape ({', '.join(ALL_DATA[name].dims)}), with at least "
-                f"one of each, not {arrays[name].shape}."
-            )
-    if not all(
-        name in arrays and arrays[name].ndim == 2 and arrays[name].size for name in _QUANTITIES
-    ):
-        raise InputError(_REFUSAL, faults)
+    given = {name: arrays[name].shape for name in _QUANTITIES if name in arrays}
+    misshapen = [
+        f"{name} must have the shape ({', '.join(ALL_DATA[name].dims)}), with at least one of "
+        f"each, not {shape}."
+        for name, shape in given.items()
+        if len(shape) != 2 or 0 in shape
+    ]
+    if misshapen or len(given) < len(_QUANTITIES):
+        raise InputError(_REFUSAL, faults + misshapen)
     depots, items = arrays["stock"].shape
     return {"depot": depots, "site": len(arrays["demand"]), "item": items}
 
@@ -216,27 +199,22 @@ def _labels(
     if given is None:
         return numbered
     # A set has no order, so its labels would land on the wrong rows.
-    if (
-        isinstance(given, str | set | frozenset)
-        or not hasattr(given, "__len__")
-        or len(given) != count
-    ):
+    is_list = hasattr(given, "__len__") and not isinstance(given, str | set | frozenset)
+    if not is_list or len(given) != count:
         faults.append(f"{axis}s must be a list of {count} labels, one for each {axis}.")
         return numbered
     labels = tuple(map(_text, given))
     keys = [fold(label) for label in labels]
     uses = Counter(keys)
     for position, (original, label, key) in enumerate(zip(given, labels, keys, strict=True)):
+        where = f"{axis}s[{position}]"
         if not key or original is None or (isinstance(original, float) and np.isnan(original)):
-            faults.append(f"{axis}s[{position}] is empty.")
+            faults.append(f"{where} is empty.")
         elif any(letter == "\0" or "\ud800" <= letter <= "\udfff" for letter in label):
-            faults.append(
-                f"{axis}s[{position}], {label!a}, holds a character that cannot be saved."
-            )
+            faults.append(f"{where}, {label!a}, holds a character that cannot be saved.")
         elif uses.pop(key, 1) > 1:
-            faults.append(
-                f"{axis} {quoted(label)} is a duplicate, apart from case and spaces at most."
-            )
+            text = "is a duplicate, apart from case and spaces at most."
+            faults.append(f"{axis} {quoted(label)} {text}")
     return labels
 
 

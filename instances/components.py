@@ -134,19 +134,14 @@ class Fleet:
     def find(self, depot: int, kind: int, number: int) -> tuple[int, int]:
         """The type, and the place among its vehicles, of the one labelled with this number."""
         apart = self._apart(depot, kind)
-        return (
-            (apart[number], 1)
-            if number in apart
-            else (kind, number - sum(it < number for it in apart))
-        )
+        before = sum(it < number for it in apart)
+        return (apart[number], 1) if number in apart else (kind, number - before)
 
     def _apart(self, depot: int, kind: int) -> dict[int, int]:
         """The types that were set apart from this one, by their numbers."""
         own, name = self.types[depot], self.at(depot, kind).name
-        found = (
-            (at, it) for at, it in enumerate(own) if it.name == f"{name}{APART}{it.number:.0f}"
-        )
-        return {int(it.number): at for at, it in found if it.number > 0}
+        found = (it for it in own if it.number > 0 and it.name == f"{name}{APART}{it.number:.0f}")
+        return {int(it.number): own.index(it) for it in found}
 
     def array(self, field: str) -> np.ndarray:
         """One field of every record: (depot, vehicle)."""

@@ -2,7 +2,8 @@
 
 import datetime
 
-from aidfront.instances.specs import FIRST_DATE
+# A figure is a date from here on.
+FIRST_DATE = 1000_01_01
 
 
 def as_figure(date: datetime.date) -> int:

@@ -12,6 +12,7 @@ from aidfront.instances.arrays import Bools, Floats, Ints
 from aidfront.instances.components import ROAD, Fleet
 from aidfront.instances.labels import fold
 from aidfront.instances.paths import great_circle_km, quickest_paths
+from aidfront.instances.schema import DEGREES
 
 # The variable of the lanes that each variable of the ways fills, and its value on a closed lane.
 FROM_WAYS = {
@@ -92,9 +93,8 @@ class RoadMap:
 
         def number(mode: str, weight: float) -> int:
             weight = limits[np.searchsorted(limits, weight)]
-            return found.setdefault(
-                Profile(mode_key(mode) if has_modes else None, weight), len(found)
-            )
+            profile = Profile(mode_key(mode) if has_modes else None, weight)
+            return found.setdefault(profile, len(found))
 
         numbers = [[number(it.mode, it.gross_weight) for it in own] for own in self.fleet.types]
         return list(found), np.array(numbers)
@@ -115,9 +115,7 @@ class RoadMap:
     ) -> Floats:
         """Time, cost and any `others` (road) along the quickest paths: (figure, start, end)."""
         if not self.is_network:
-            degrees = [
-                [self._get(f"{end}_{it}") for end in ("site", "depot")] for it in ("lat", "lon")
-            ]
+            degrees = [[self._get(f"{end}_{it}") for end in ("site", "depot")] for it in DEGREES]
             points = np.column_stack([np.hstack(it) for it in degrees])  # type: ignore[arg-type]
             km = great_circle_km(points[list(starts)], points[list(ends)])
             return np.repeat(np.nan_to_num(km, nan=np.inf)[None], 2, axis=0)
@@ -162,9 +160,8 @@ class RoadMap:
         """The lanes' variables, each lane being the quickest way of any vehicle of its depot."""
         if self.has_ways:
             options = np.array([self.quickest_ways(it)[:, : self._sites] for it in self.profiles])
-            time, cost = (
-                [self.along(it, ways) for ways in options] for it in ("way_time", "way_cost")
-            )
+            time = [self.along("way_time", ways) for ways in options]
+            cost = [self.along("way_cost", ways) for ways in options]
             best, is_open = self._quickest(np.array(time), np.array(cost))
             ways = np.where(is_open, np.take_along_axis(options, best[None], 0)[0], -1)
             stored = [name for name in FROM_WAYS if self._get(name) is not None]
@@ -180,13 +177,11 @@ class RoadMap:
     def _network_lanes(self) -> dict[str, Any]:
         tolls, rates = self._get("road_trip_cost"), self._get("road_rate")
         others = [*([] if tolls is None else [tolls]), *([] if rates is None else rates)]
-        options = np.array(
-            [self.round_trips(it, others)[0][..., : self._sites] for it in self.profiles]
-        )
+        paths = [self.round_trips(it, others)[0] for it in self.profiles]
+        options = np.array(paths)[..., : self._sites]
         best, is_open = self._quickest(options[:, 0], options[:, 1])
-        time, cost, *sums = np.where(
-            is_open, np.take_along_axis(options, best[None, None], 0)[0], 0
-        )
+        chosen = np.take_along_axis(options, best[None, None], 0)[0]
+        time, cost, *sums = np.where(is_open, chosen, 0)
         lanes = {"lane_time": np.where(is_open, time, np.nan), "lane_cost": cost}
         if tolls is not None:
             lanes["trip_cost"] = sums.pop(0)

@@ -9,9 +9,8 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from aidfront.instances.arrays import Floats
-from aidfront.instances.days import as_date
+from aidfront.instances.days import FIRST_DATE, as_date
 from aidfront.instances.schema import ARC_DIMS
-from aidfront.instances.specs import FIRST_DATE
 
 # Loads are sums of decimals, so a total this near its limit, relatively, is on it.
 ROUNDING = 1e-9

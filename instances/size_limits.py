@@ -30,17 +30,13 @@ def check_size(shape: Sequence[int], plans: int = 1) -> None:
     """Refuse a scenario of `shape` (depot, site, item), or so many plans of it, as too large."""
     depots, sites, items = (int(count) for count in shape)
     variables = math.prod((depots, sites, items))
+    advice = "Group sites or items, or split the scenario."
     if variables > MOST_VARIABLES:
         raise InputError(
             f"{depots:,} depots, {sites:,} sites and {items:,} items make {variables:,} "
-            f"variables. The limit is {MOST_VARIABLES:,}. Group sites or items, or split the "
-            "scenario."
+            f"variables. The limit is {MOST_VARIABLES:,}. {advice}"
         )
-    check_memory(
-        BYTES_TO_READ * variables,
-        f"A scenario of {variables:,} variables",
-        "Group sites or items, or split the scenario.",
-    )
+    check_memory(BYTES_TO_READ * variables, f"A scenario of {variables:,} variables", advice)
     most_plans = min(MOST_PLANS, MOST_PLAN_CELLS // max(variables, 1))
     if plans > most_plans:
         raise InputError(

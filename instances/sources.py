@@ -21,8 +21,8 @@ from aidfront.instances.schema import ALL_DATA
 from aidfront.instances.sheets.decoding import check_encoding
 from aidfront.instances.sheets.findings import listed
 from aidfront.instances.tables import scenario_files as files
-from aidfront.instances.tables.rounds import after_sending
 from aidfront.instances.tables.rules import read_rules
+from aidfront.instances.tables.sent_lists import after_sending
 from aidfront.instances.tables.vehicles import read_vehicles
 
 ScenarioSource = PathLike | xr.Dataset | Scenario

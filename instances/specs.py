@@ -36,8 +36,6 @@ class Kind(Flag):
 
 
 MOST_DEGREES = {Kind.LATITUDE: 90, Kind.LONGITUDE: 180}
-# A figure of the kind DAY is a date from here on.
-FIRST_DATE = 1000_01_01
 
 
 class Variable(NamedTuple):

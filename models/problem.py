@@ -123,13 +123,17 @@ class Problem:
         """The usable arcs that a vehicle can serve: (depot, site, item)."""
         return self.usable & self.trip_costs.drivable
 
+    @property
+    def undeliverable(self) -> Ints:
+        """The shortage that every plan leaves, over all sites: (item)."""
+        return self.outstanding.sum(axis=0) - self.deliverable
+
     @cached_property
     def shortage_limits(self) -> tuple[Ints, Ints]:
         """Limits below and above on a site's shortage in any plan: (site, item) each."""
         within_reach = np.minimum(self.arc_limit.sum(axis=0), self.deliverable)
-        undeliverable = self.outstanding.sum(axis=0) - self.deliverable
         least = np.maximum(self.outstanding - np.minimum(within_reach, self.ceiling), 0)
-        return least, np.minimum(self.outstanding - self.floor, undeliverable)
+        return least, np.minimum(self.outstanding - self.floor, self.undeliverable)
 
     @cached_property
     def fairness(self) -> Fairness:

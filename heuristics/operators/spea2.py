@@ -65,7 +65,7 @@ def density(points: Floats, neighbour: int, shifted: bool) -> Floats:
 
 
 @inlined
-def mark_dominated(points: Float2, violation: Float1, point: int, marks: Int2) -> int:
+def _mark_dominated(points: Float2, violation: Float1, point: int, marks: Int2) -> int:
     """Set marks[0] to 1 for each point that `point` dominates, else 0; returns how many."""
     no_worse, better = marks[0], marks[1]
     no_worse[:] = 1
@@ -86,7 +86,7 @@ def mark_dominated(points: Float2, violation: Float1, point: int, marks: Int2) -
 @kernel
 def _add_strengths(points: Float2, violation: Float1, marks: Int2, raw: Float1) -> None:
     for point in range(len(raw)):
-        strength = mark_dominated(points, violation, point, marks)
+        strength = _mark_dominated(points, violation, point, marks)
         for other in range(len(raw) if strength else 0):
             raw[other] += strength * marks[0, other]
 

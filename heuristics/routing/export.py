@@ -30,10 +30,8 @@ def trips_of(
         ending = ending_at(trips["start"][rows] + offset, kinds["hours"][rows])
         return list(np.maximum(ending, start[rows]).tolist())
 
-    arrive, leave = (
-        at(owner, stops["offset"]),
-        at(owner, stops["offset"] + kinds["handling"][owner]),
-    )
+    arrive = at(owner, stops["offset"])
+    leave = at(owner, stops["offset"] + kinds["handling"][owner])
     depart, back = at(slice(None), kinds["handling"]), at(slice(None), trips["duration"])
     calls = list(map(Stop, places[stops["node"]].tolist(), roster.units.copy(), arrive, leave))
     after, loads = stops["after"].tolist(), np.zeros((len(trips), len(scenario.items)), np.int64)
@@ -45,9 +43,8 @@ def trips_of(
     begins, found = start.tolist(), {}
     free = _returns(away)
     columns = *(kinds[name] for name in ("depot", "type", "is_ample")), trips["first"]
-    rows = zip(
-        *(of[used].tolist() for of in (*columns, trips["cost"], trips["driven"])), strict=True
-    )
+    figures = trips["cost"], trips["driven"]
+    rows = zip(*(of[used].tolist() for of in (*columns, *figures)), strict=True)
     for row, (depot, kind, is_ample, stop, cost, driven) in zip(used.tolist(), rows, strict=True):
         if is_ample:
             # A vehicle is added only when none is back.
@@ -70,7 +67,5 @@ def _returns(trips: Sequence[Trip]) -> dict[tuple[int, int], list[tuple[float, i
         back[trip.vehicle[:2]][trip.vehicle.number] = trip.back
     heaps: dict[tuple[int, int], list[tuple[float, int]]] = defaultdict(list)
     for kind, known in back.items():
-        heaps[kind] = sorted(
-            (known.get(number, 0.0), number) for number in range(1, max(known) + 1)
-        )
+        heaps[kind] = sorted((known.get(it, 0.0), it) for it in range(1, max(known) + 1))
     return heaps

@@ -105,17 +105,14 @@ class InitialState:
         goods = np.minimum(self.held, self.horizon.useful)[kinds["depot"]] @ size
         loads = np.maximum(goods[:, 0] / kinds["weight"], goods[:, 1] / kinds["volume"])
         vehicles = np.where(kinds["is_ample"], np.inf, kinds["end"] - kinds["first"])
-        hours = np.maximum(
-            np.minimum(kinds["closes"], kinds["hours"] * self.horizon.days) - kinds["opens"], 0
-        )
+        closes = np.minimum(kinds["closes"], kinds["hours"] * self.horizon.days)
+        hours = np.maximum(closes - kinds["opens"], 0)
         shortest = np.maximum(self.hours.min(axis=1, initial=np.inf), 1e-9)
         turns = np.where(np.isfinite(shortest), 1 + hours / shortest, 0)
         drivable = np.multiply(vehicles, turns, out=np.zeros(len(kinds)), where=turns > 0)
-        filled = [
-            min(loads[own].min(), drivable[own].sum())
-            for depot in np.unique(kinds["depot"][turns > 0])
-            for own in [(kinds["depot"] == depot) & (turns > 0)]
-        ]
+        home = np.where(turns > 0, kinds["depot"], -1)
+        depots = (home == depot for depot in np.unique(home[home >= 0]))
+        filled = [min(loads[own].min(), drivable[own].sum()) for own in depots]
         if (fewest := sum(filled)) > MOST_TRIPS:
             raise InputError(
                 f"The goods would fill {fewest:,.0f} trips, and a schedule holds at most "
@@ -151,9 +148,8 @@ class InitialState:
             scratch.ints(len(depots) + 1),
         )
         to_sites = self.hours[:, : self.sites]
-        reach = np.column_stack(
-            [np.isfinite(to_sites).sum(axis=1), to_sites.argsort(kind="stable")]
-        )
+        nearest = to_sites.argsort(kind="stable")
+        reach = np.column_stack([np.isfinite(to_sites).sum(axis=1), nearest])
         work = Workspace(
             scratch.zeros((1,), TERMS),
             self._bulk(),

@@ -96,6 +96,11 @@ class _Search:
         chain.needs.sums["floor"] = self.floor
         anneal(self.initial.transport, *chain, mode, math.ceil(moves), work, heat)
 
+    def _anneal(self, chain: int, heat: float) -> None:
+        """One round's share of the moves and the work."""
+        moves, work = self.moves / self.rounds, self.work / self.rounds
+        self._run(self.chains[chain], SEARCH, moves, work, heat)
+
     def _rounds(
         self, count: int, until: float, words: str, run: Callable[[int, float], None]
     ) -> Iterator[float]:
@@ -172,20 +177,15 @@ class _Search:
         effort, size = self.effort, self.stops + 4
         self.moves = effort.moves_a_stop * size
         self.work = min(max(effort.most_work, effort.work_a_stop * size), effort.work_ceiling)
-        self.rounds = int(
-            np.clip(self.moves / 100, 60, effort.rounds * self.work / effort.most_work)
-        )
+        most_rounds = effort.rounds * self.work / effort.most_work
+        self.rounds = int(np.clip(self.moves / 100, 60, most_rounds))
 
     def _keep_most_relief(self) -> None:
         def rank(state: _Schedule) -> tuple[bool, float, float, float]:
             bonus = state.kept * self.keeping * (state.relief >= self.planned_relief)
             merit = state.relief + bonus - 2 * self.gain * self._short(state)
-            return (
-                state.cost <= self.budget,
-                -state.unmet,
-                round(merit / self.gain, 11),
-                -state.cost,
-            )
+            is_paid_for = state.cost <= self.budget
+            return is_paid_for, -state.unmet, round(merit / self.gain, 11), -state.cost
 
         if (best := max(self.best, *self.states, key=rank)) is not self.best:
             self._keep(best)
@@ -209,10 +209,7 @@ class _Search:
             stakes[chain] = max(stakes[chain] * (2 if self.states[chain].unmet else 0.7), soft)
             stake = stakes[chain] if done < 0.65 else np.inf
             self._set_terms(self.chains[chain], prices[chain], short, stake)
-            moves, work = self.moves / self.rounds, self.work / self.rounds
-            self._run(
-                self.chains[chain], SEARCH, moves, work, self._heat(chain, effort.hottest, done)
-            )
+            self._anneal(chain, self._heat(chain, effort.hottest, done))
 
         self._raise_floor(0)
         rounds = round(share * self.rounds)
@@ -231,10 +228,7 @@ class _Search:
 
         def run(chain: int, done: float) -> None:
             self._set_terms(self.chains[chain], 1e-3, 0, 1)
-            moves, work = self.moves / self.rounds, self.work / self.rounds
-            self._run(
-                self.chains[chain], SEARCH, moves, work, temperature(0.3, 0.02, done) * self.gain
-            )
+            self._anneal(chain, temperature(0.3, 0.02, done) * self.gain)
 
         for _ in self._rounds(self.rounds, _AGAIN[0], "keeping the promises", run):
             self._keep_most_relief()
@@ -255,9 +249,8 @@ class _Search:
     def cut_cost(self) -> None:
         """Cost gets the price at which each chain just gives up the tolerance."""
         effort, start = self.effort, self.best.copy()
-        least = max(
-            (1 - self.options.tolerance) * start.relief, min(self.planned_relief, start.relief)
-        )
+        tolerated = (1 - self.options.tolerance) * start.relief
+        least = max(tolerated, min(self.planned_relief, start.relief))
         least, slack = least * (1 - _ROUNDING), start.relief - least
         prices = [max(3 * slack / self.gain, 1e-4)] * CHAINS
         for state, chain in zip(self.states, self.chains, strict=True):
@@ -270,8 +263,7 @@ class _Search:
             prices[chain] = np.clip(prices[chain] * (1.2 if has_slack else 0.85), 1e-4, 10)
             self._set_terms(self.chains[chain], prices[chain], 2 + 2 * prices[chain])
             hottest = effort.hottest * min(0.3, max(2 * prices[chain], 0.02))
-            moves, work = self.moves / self.rounds, self.work / self.rounds
-            self._run(self.chains[chain], SEARCH, moves, work, self._heat(chain, hottest, done))
+            self._anneal(chain, self._heat(chain, hottest, done))
 
         def rank(state: _Schedule) -> tuple[float, ...]:
             is_allowed = state.relief >= least and self._short(state) <= short

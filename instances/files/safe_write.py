@@ -48,7 +48,7 @@ def record_read(path: PathLike) -> None:
 
 def check_writable(path: PathLike) -> None:
     """Refuse now, before the work, an output that would fail or that is one of the input files."""
-    with _explained(path):
+    with explained(path):
         _check_unlocked(target := _target(path))
         _create_draft(target).unlink()
     if files := _files.get():
@@ -61,7 +61,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
 
     A finished draft that cannot take its place is kept, and the error names it.
     """
-    with _explained(path):
+    with explained(path):
         target = _target(path)
         draft = _create_draft(target)
         try:
@@ -149,7 +149,8 @@ def _create_draft(target: Path) -> Path:
 
 
 @contextlib.contextmanager
-def _explained(path: PathLike) -> Iterator[None]:
+def explained(path: PathLike) -> Iterator[None]:
+    """Tell a failure of the file system as one to write `path`."""
     try:
         yield
     except OSError as error:

@@ -22,17 +22,15 @@ def with_saved(choices: Choices, path: Path) -> Choices:
     try:
         saved = Choices(**json.loads(path.read_bytes()))
     except (OSError, ValueError, TypeError, RecursionError) as error:
-        cause = (
-            error if isinstance(error, InputError) else 'it must be JSON with "columns" and "only".'
-        )
+        form = 'it must be JSON with "columns" and "only".'
+        cause = error if isinstance(error, InputError) else form
         raise InputError(f"Cannot read the saved choices {path}: {cause}") from error
     return Choices(saved.columns | choices.columns, saved.only | choices.only)
 
 
 def save_choices(choices: Choices, path: Path) -> None:
     """Write the file, which is the one input that is meant to be written again."""
-    text = json.dumps(
-        {"columns": choices.columns, "only": choices.only}, indent=2, ensure_ascii=False
-    )
+    saved = {"columns": choices.columns, "only": choices.only}
+    text = json.dumps(saved, indent=2, ensure_ascii=False)
     with protecting_inputs(), replacing(path) as draft:
         draft.write_text(f"{text}\n", "utf-8", "backslashreplace")

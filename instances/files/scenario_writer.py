@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from aidfront.instances.errors import InputError
-from aidfront.instances.files.safe_write import PathLike, check_writable, replacing
+from aidfront.instances.files.safe_write import PathLike, check_writable, explained, replacing
 from aidfront.instances.files.table_writer import Table, fill_csv
 from aidfront.instances.layout.vocabulary import EXACT, table_rank
 from aidfront.instances.scenario import Scenario
@@ -32,9 +32,8 @@ def _table(spec: TableSpec, scenario: Scenario) -> Table:
     if spec.is_of_routes:
         return (*spec.keys, "time", "cost"), _route_rows(scenario)
     held = scenario.arrays
-    arrays = {
-        it.role: it.stored.name for it in spec.columns if it.stored and it.stored.name in held
-    }
+    stored = {it.role: it.stored.name for it in spec.columns if it.stored}
+    arrays = {role: name for role, name in stored.items() if name in held}
     labels = itertools.product(*(scenario.labels[key] for key in spec.keys))
     rows = zip(labels, *(held[name].flat for name in arrays.values()), strict=True)
     return (*spec.keys, *arrays), ((*keys, *figures) for keys, *figures in rows)
@@ -78,10 +77,8 @@ def write_folder(path: PathLike, tables: Mapping[str, Table]) -> None:
     """
     folder = Path(path).expanduser()
     is_new = not folder.exists()
-    try:
+    with explained(path):
         folder.mkdir(exist_ok=True)
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror or error}.") from error
     try:
         with contextlib.ExitStack() as drafts:
             for name, table in tables.items():

@@ -189,11 +189,9 @@ def _row_elements(
     kinds = {id(row.styles): row.styles for row in rows}
     for at, (values, styles, height, _, _) in enumerate(rows, 1):
         writers, blanks = layout(id(styles), len(values))
-        cells = ("".join(map(operator.call, writers, values)) + blanks).replace(
-            _ROW_NUMBER, str(at)
-        )
+        cells = "".join(map(operator.call, writers, values)) + blanks
         tall = f' ht="{height}" customHeight="1"' if height else ""
-        yield f'<row r="{at}"{tall}>{cells}</row>'
+        yield f'<row r="{at}"{tall}>{cells.replace(_ROW_NUMBER, str(at))}</row>'
 
 
 def _cell(plain: str, guarded: str, value: Any) -> str:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from aidfront.instances.labels import fold
-from aidfront.instances.layout import synonyms, vocabulary
+from aidfront.instances.layout import vocabulary
 from aidfront.instances.layout.context import Context, Layout, TopRows
 from aidfront.instances.layout.roles import Named, name_columns
 from aidfront.instances.layout.rows import totalled
@@ -61,7 +61,7 @@ def _grid(
     has_text_column = False
     for column, heading in layout.spare.items():
         below = sheet.below(header, column)
-        is_aside = heading == "#" or vocabulary.is_among(heading, synonyms.BESIDE_GRIDS)
+        is_aside = heading == "#" or vocabulary.is_among(heading, vocabulary.BESIDE_GRIDS)
         if (is_aside and not _is_sure(heading, context)) or totalled(heading) == []:
             continue
         if below and all(map(is_words, below)):

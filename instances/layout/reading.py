@@ -15,11 +15,11 @@ from aidfront.instances.layout.grid import margin_role
 from aidfront.instances.layout.header import find_layout
 from aidfront.instances.layout.label_cells import label_cells
 from aidfront.instances.layout.leftovers import movements
+from aidfront.instances.layout.leftovers.setting_aside import read_rates, set_aside
 from aidfront.instances.layout.leftovers.sieve import Sieve
 from aidfront.instances.layout.leftovers.sifting import sift
 from aidfront.instances.layout.records import Labels, Records, read_labels
 from aidfront.instances.layout.rows import data_rows
-from aidfront.instances.layout.spare import read_rates, set_aside
 from aidfront.instances.layout.stated_units import add_units_of_headings, settle_units
 from aidfront.instances.schema import DEGREES, DISPATCH, MEASURES
 from aidfront.instances.sheets.numbers import CLOSED, Numbers, is_number, is_words

@@ -187,13 +187,12 @@ class Records:
             apart = np.flatnonzero(self.rows[later] != self.rows[earlier])
             once = apart[np.unique(self.rows[later[apart]], return_index=True)[1]]
             later, earlier = later[once], earlier[once]
-        self.sheet.faults(
-            self.rows[later],
-            lambda n: (
-                f"duplicate of row {self.sheet.number_of(self.rows[earlier[n]])} "
-                f"({self.describe(later[n])}). {remedy}"
-            ),
-        )
+
+        def fault(n: int) -> str:
+            original = self.sheet.number_of(self.rows[earlier[n]])
+            return f"duplicate of row {original} ({self.describe(later[n])}). {remedy}"
+
+        self.sheet.faults(self.rows[later], fault)
 
 
 def axis_of(names: Iterable[str]) -> dict[str, int]:

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from aidfront.instances.labels import words
-from aidfront.instances.layout import synonyms, units
+from aidfront.instances.layout import units
 from aidfront.instances.schema import COLUMNS, TABLES
 from aidfront.instances.specs import Column, Kind
 
@@ -20,6 +20,43 @@ _IN_THOUSANDS = re.compile(r"000|thousand", re.IGNORECASE)
 _LONGEST_HEADING = 100
 _WITH_UNITS = ("quantity", "received", "capacity", "cost")
 _RATED = {"cost", "unit_cost", "time", "distance", "capacity", "load", "volume"}
+
+# Last words that leave a heading's meaning as it is: `Depot name`, `time_h`, `qty needed`.
+QUALIFIERS = (
+    "name, id, code, h, hr, hrs, hours, min, minutes, days, usd, eur, kg, t, tonnes, units, pcs,"
+    "in, needed, required, requested, available, held, stock, on, hand, sent"
+)
+PAPERWORK = (
+    "about, readme, read me, note, notes, license, licence, source, sources, dispatch, orders"
+)
+
+_RECORD_KEEPING = (
+    "note, notes, comment, comments, remark, remarks, id, no, nr, row, index, code, pcode, date,"
+    "updated, unit, status, contact, phone, address, country, province, lat, latitude, lon, long,"
+    "longitude, extra, year, lot, batch"
+)
+# Columns that bear on no plan, by the last word of their heading or by all of it.
+REFERENCES = (
+    f"{_RECORD_KEEPING}, ref, reference, serial, sku, barcode, tel, telephone, mobile, zip,"
+    "postcode, lote, fecha, codigo, numero, notas, uuid, key,"
+    "donor, fid, objectid, timestamp, created, modified, po, waybill"
+)
+# Columns that stand beside a grid without being part of it.
+BESIDE_GRIDS = (
+    f"{_RECORD_KEEPING}, population, households, people, severity, load, importance, cost, price"
+)
+# Words that make a date more than a record of when a row was written.
+DEADLINES = "due, deadline, by, delivery, needed, required, arrival, eta, expiry, available"
+MEASURE_WORDS = {
+    "time": "time, times, hours, hrs, minutes, duration",
+    "cost": "cost, costs, price, prices, rates, freight, usd, eur",
+    "distance": "distance, distances, km, kilometres, kilometers, miles",
+}
+# The last column and the last row of a transportation tableau.
+MARGINS = {
+    "depot": "supply, supplies, capacity, available, availability, stock, inventory",
+    "site": "demand, demands, need, needs, required, requirement, requirements",
+}
 
 Ranks = dict[Column, int]
 
@@ -45,7 +82,7 @@ def key_of(heading: str) -> str:
 
 
 def is_among(heading: str, names: str) -> bool:
-    """Whether a heading is one of a list in `synonyms`."""
+    """Whether a heading is one of a list of names, parted by commas."""
     return key_of(heading) in _names(names)
 
 
@@ -82,7 +119,7 @@ def column_roles(heading: str, columns: tuple[Column, ...]) -> dict[str, int]:
 def _split_up(run: str, columns: tuple[Column, ...]) -> list[str]:
     """The fewest known words that make up a heading such as `qtyonhand`, if any do."""
     texts = (f"{it.role},{it.synonyms},{it.fillers}" for it in columns)
-    known = {it for it in words(",".join((*texts, synonyms.QUALIFIERS, "nom nombre"))) if it[1:]}
+    known = {it for it in words(",".join((*texts, QUALIFIERS, "nom nombre"))) if it[1:]}
     best: dict[int, list[str]] = {0: []}
     for end in range(1, len(run) + 1):
         if ways := [[*best[at], run[at:end]] for at in best if run[at:end] in known]:
@@ -104,7 +141,7 @@ def _readings(heading: str, meanings: dict[str, Ranks]) -> Iterator[tuple[Column
         yield from sides[0].items()
         return
     for end in range(len(parts), 0, -1):
-        is_qualified = set(parts[end:]) <= _names(synonyms.QUALIFIERS)
+        is_qualified = set(parts[end:]) <= _names(QUALIFIERS)
         for start in range(end):
             for column, rank in meanings.get("".join(parts[start:end]), {}).items():
                 others = {*parts[:start], *parts[end:]}
@@ -150,7 +187,7 @@ def caution(heading: str, column: Column) -> str | None:
     """How a heading is taken, where its author may have meant otherwise."""
     if _IN_THOUSANDS.search(heading):
         return "it stands, not in thousands"
-    bare = "".join(word for word in _words(heading) if word not in _names(synonyms.QUALIFIERS))
+    bare = "".join(word for word in _words(heading) if word not in _names(QUALIFIERS))
     return column.cautions.get(bare)
 
 
@@ -168,27 +205,27 @@ def is_share(heading: str) -> bool:
 def is_reference(heading: str) -> bool:
     """Whether a column only says which row this is, or when it was written: `Lot number`."""
     parts = _words(heading)
-    if mentions(heading, synonyms.DEADLINES) or "per" in parts:
+    if mentions(heading, DEADLINES) or "per" in parts:
         return False
     ends = parts[-2:] if parts[-1:] in (["number"], ["num"], ["at"], ["on"]) else parts[-1:]
-    return not parts or bool(_names(synonyms.REFERENCES) & {*ends, "".join(parts)})
+    return not parts or bool(_names(REFERENCES) & {*ends, "".join(parts)})
 
 
 def mentions(heading: str, names: str) -> bool:
-    """Whether a heading holds a word of a list in `synonyms`."""
+    """Whether a heading holds a word of a list of names, parted by commas."""
     return is_among(heading, names) or not _names(names).isdisjoint(words(heading))
 
 
 def measures_named(texts: Iterable[str]) -> set[str]:
     """Which of time, cost and distance these titles speak of."""
     said = " ".join(texts)
-    return {measure for measure, names in synonyms.MEASURE_WORDS.items() if mentions(said, names)}
+    return {measure for measure, names in MEASURE_WORDS.items() if mentions(said, names)}
 
 
 def margin_role(heading: str) -> str | None:
     """`depot` for a tableau's `Supply`, and `site` for its `Total demand`."""
     bare = " ".join(word for word in _words(heading) if word != "total")
-    return next((role for role, names in synonyms.MARGINS.items() if is_among(bare, names)), None)
+    return next((role for role, names in MARGINS.items() if is_among(bare, names)), None)
 
 
 def table_rank(name: str, table: str) -> int | None:
@@ -199,7 +236,7 @@ def table_rank(name: str, table: str) -> int | None:
     if "".join(parts) in _names(plain):
         return PLAIN
     # As in `Flood 2024 - stock`. The measures are too common as words to go by.
-    if table in parts and table not in synonyms.MEASURE_WORDS:
+    if table in parts and table not in MEASURE_WORDS:
         return LOOSE
     is_required = table in ("stock", "demand", "routes")
     is_fit = "".join(parts) in _names(guessed) or (is_required and mentions(name, plain))

@@ -126,13 +126,11 @@ class Workbook:
     def _unsaved_formulas(self, title: str) -> dict[int, list[int]]:
         """The formulas that no program has worked out: {row number: columns}."""
         self._formulas = self._formulas or self._load(data_only=False)
-        rows = zip(
-            self._cells(self._formulas, title), self._cells(self._values, title), strict=True
-        )
+        formulas, values = (self._cells(book, title) for book in (self._formulas, self._values))
         stored = {
             (number, column): "" if value.data_type == "str" else value.value
-            for number, (formulas, values) in enumerate(rows, 1)
-            for column, (formula, value) in enumerate(zip(formulas, values, strict=True))
+            for number, rows in enumerate(zip(formulas, values, strict=True), 1)
+            for column, (formula, value) in enumerate(zip(*rows, strict=True))
             if formula.data_type == "f"
         }
         # Libraries that cannot calculate store 0 everywhere, and ask the next reader to do it.

@@ -9,7 +9,7 @@ from typing import Any
 
 from aidfront.instances.errors import InputError
 from aidfront.instances.labels import Lookalikes, fold, quoted, tidy
-from aidfront.instances.layout import synonyms, vocabulary
+from aidfront.instances.layout import vocabulary
 from aidfront.instances.layout.context import Context
 from aidfront.instances.layout.header import has_columns, has_margins, names_a_column
 from aidfront.instances.layout.vocabulary import EXACT, GUESS, LOOSE
@@ -21,7 +21,7 @@ from aidfront.instances.sheets.sheet import Sheet
 from aidfront.instances.sheets.workbook import OTHER_SUFFIXES, WORKBOOK_SUFFIXES, Workbook
 from aidfront.instances.tables.assembly import assemble
 from aidfront.instances.tables.listings import spec_for
-from aidfront.instances.tables.parts import joined
+from aidfront.instances.tables.split_tables import joined
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 BOOK_SUFFIXES = WORKBOOK_SUFFIXES + OTHER_SUFFIXES
@@ -150,7 +150,7 @@ def _find_tables(
         if table not in sheets and sheet and has_columns(sheet, TABLES[table], context):
             sheets[table] = sheet
     sheets |= dict.fromkeys(_refuse_missing(sheets, names, spare, home, kind))
-    if unread := [it for it in spare if not vocabulary.is_among(spare[it], synonyms.PAPERWORK)]:
+    if unread := [it for it in spare if not vocabulary.is_among(spare[it], vocabulary.PAPERWORK)]:
         absent = listed(table for table in ("sites", "items") if table not in sheets)
         home.warn(
             f"not read: {listed(map(quoted, unread))}."

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from aidfront.instances.components import times_are_distances
+from aidfront.instances.days import FIRST_DATE
 from aidfront.instances.labels import fold, quoted
 from aidfront.instances.layout import units
 from aidfront.instances.layout.context import Context, Known, Log
@@ -17,7 +18,7 @@ from aidfront.instances.roads import RoadMap
 from aidfront.instances.schema import POSITIONAL, SCALES, TABLES
 from aidfront.instances.sheets.findings import listed
 from aidfront.instances.sheets.sheet import Sheet
-from aidfront.instances.specs import FIRST_DATE, Kind
+from aidfront.instances.specs import Kind
 from aidfront.instances.tables.axes import mentions, refuse_unknown
 from aidfront.instances.tables.day_columns import read_days
 from aidfront.instances.tables.listings import left_over, spec_for

@@ -93,6 +93,5 @@ class ColumnGeneration:
     def _columns_of(self, vertex: Vertex) -> Floats:
         """(group, row): the scores, with 0 for those that are not linear, and then the lack."""
         parts = [np.zeros((len(vertex.lack), LINEAR.start)), vertex.linear, vertex.lack]
-        return np.add.reduceat(
-            np.hstack(parts[: 2 + self._lagrangian.is_coupled]), self._group_starts
-        )
+        columns = np.hstack(parts[: 2 + self._lagrangian.is_coupled])
+        return np.add.reduceat(columns, self._group_starts)

@@ -50,9 +50,8 @@ def regret_bound(dual_bounds: DualBounds, bounds: Bounds, scores: Floats) -> Reg
             break
         batch = _spread_out(worst[(limits[worst] > close) & ~is_bounded[worst]], vertices)
         is_bounded[batch] = True
-        bounds = bounds.joined(
-            dual_bounds.bounds(vertices[batch], max((close - found) / 2, finest))
-        )
+        tolerance = max((close - found) / 2, finest)
+        bounds = bounds.joined(dual_bounds.bounds(vertices[batch], tolerance))
     check_bound(found, limits.max(), "a weighting's regret", scale=1.0)
     return RegretBound(float(max(limits.max(), 0.0)), found, bounds.weights[reached.argmax()])
 

@@ -82,11 +82,9 @@ def _floor_rule(
 
 def _even_level(demand: list[int], received: list[int], deliverable: int) -> Fraction:
     """The share of its demand to which all that is deliverable could raise every site alike."""
-    sites = [
-        (Fraction(had, need), need, had) for need, had in zip(demand, received, strict=True) if need
-    ]
+    sites = [(need, had) for need, had in zip(demand, received, strict=True) if need]
     level, needed, available = Fraction(0), 0, deliverable
-    for share_met, need, had in sorted(sites):
+    for share_met, need, had in sorted((Fraction(had, need), need, had) for need, had in sites):
         if needed and share_met >= level:
             break
         needed, available = needed + need, available + had

@@ -27,7 +27,7 @@ def _extended_form(problem: Problem, extend: Extension) -> tuple[Ints, Any]:
     from aidfront.models.formulation.linear_form import LinearForm
     from aidfront.models.formulation.pyomo_model import build_model
 
-    model = build_model(problem, None, extend)
+    model = build_model(problem, extend)
     if "loss" in problem.objectives:
         model.loss_cuts.deactivate()
     form = LinearForm(model, model.score)

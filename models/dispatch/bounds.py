@@ -74,9 +74,8 @@ def _add_covers(model: TripModel) -> None:
     _cover(model, need, is_small / floor.clip(1))
     shares = sub.model.shares
     missing = (shares.floors - shares.of(0 * sub.plan) - TOLERANCE)[sub.site]
-    _cover(
-        model, sub.site, shares.rate[sub.site, sub.item] / np.where(missing > 0, missing, np.inf)
-    )
+    missing = np.where(missing > 0, missing, np.inf)
+    _cover(model, sub.site, shares.rate[sub.site, sub.item] / missing)
 
 
 def _cover(model: TripModel, floor: Ints, part: Floats) -> None:
@@ -93,7 +92,6 @@ def _cover(model: TripModel, floor: Ints, part: Floats) -> None:
     met, zeros = milp.add_columns(0, np.ones(len(each))), np.zeros(len(each))
     carried = pair.ravel(), model.sub.ship[arcs], -part[arcs].clip(max=1)
     milp.add_rows("met_by_units", (each, met, 1), carried, upper=zeros)
-    milp.add_rows(
-        "met_by_trips", (each, met, 1), (each[:, None], model.trips[lanes], -1), upper=zeros
-    )
+    driven = each[:, None], model.trips[lanes], -1
+    milp.add_rows("met_by_trips", (each, met, 1), driven, upper=zeros)
     milp.add_rows("floor_met", (floors, met, 1), lower=np.ones(floors.max() + 1))

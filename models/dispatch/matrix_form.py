@@ -28,7 +28,7 @@ class MatrixForm:
         milp.add_rows("stock_limit", (of_arc, ship, 1), upper=problem.stock.flat[held])
         needs = (site * items.size + item, ship, 1), (sites * items.size + items, short, 1)
         milp.add_rows("demand_limit", *needs, lower=problem.outstanding, upper=problem.outstanding)
-        left = problem.outstanding.sum(axis=0) - problem.deliverable
+        left = problem.undeliverable
         milp.add_rows("full_delivery", (items, short, 1), lower=left, upper=left)
         add_rule_rows(milp, problem.side_rules, problem.scenario, cells)
 

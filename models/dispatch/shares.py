@@ -19,7 +19,7 @@ class LeastShares:
     def __init__(self, problem: Problem, arcs: Bools, ratio: float) -> None:
         scenario, self._problem = problem.scenario, problem
         need = scenario.demand @ scenario.importance
-        short = (problem.outstanding.sum(axis=0) - problem.deliverable) @ scenario.importance
+        short = problem.undeliverable @ scenario.importance
         self.overall = float(1 - short / need.sum()) if need.any() else 0.0
         self.rate = scenario.importance / np.where(need > 0, need, np.inf)[:, None]
         self.wanted = ratio * self.overall * (arcs.any(axis=(0, 2)) & (need > 0))

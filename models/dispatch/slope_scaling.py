@@ -11,11 +11,7 @@ from aidfront.models.transport.haulage import TripCosts
 
 
 def scale_slopes(
-    incumbent: Incumbent,
-    free: Ints,
-    hold: bool,
-    share: float,
-    steps: Sequence[float],
+    incumbent: Incumbent, free: Ints, hold: bool, share: float, steps: Sequence[float]
 ) -> None:
     """Lower the haulage. The charges are the lanes' trips."""
     costs, reserve = incumbent.costs, incumbent.model.parameters.slopes.reserve

@@ -72,7 +72,6 @@ def exact_front(
         return _enumerated(problem, most_plans, control)
 
     from aidfront.models.exact.milp.matrix import Matrix
-    from aidfront.models.exact.resolution import final_front
     from aidfront.models.exact.search import MOST_PENDING, Search
     from aidfront.models.solver.highs import SolverFailure, Stopped
     from aidfront.models.solver.threads import SolverThreads
@@ -105,14 +104,9 @@ def exact_front(
         raise _nothing_proven(control)
     if stop_reason == StopReason.SOLVER_ERROR:
         notify(f"Part of the front may be missing, as the solver failed: {search.failures[0]}.")
-    rows, resolution = final_front(search.scales, search.scores, search.superseded, search.margins)
-    return Front(
-        np.array([search.points[row].plan for row in rows]),
-        "epsilon-constraint",
-        stop_reason,
-        dict(zip(problem.objectives, resolution.tolist(), strict=True)),
-        work,
-    )
+    front, resolution = search.final_front()
+    steps = dict(zip(problem.objectives, resolution.tolist(), strict=True))
+    return Front(front, "epsilon-constraint", stop_reason, steps, work)
 
 
 def _enumerated(problem: Problem, most_plans: int, control: RunControl) -> Front:

@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aidfront.instances.arrays import Floats
+from aidfront.instances.arrays import Floats, Ints
+from aidfront.models.dominance import SCORE_TOLERANCE, front_of
 from aidfront.models.exact.milp.branch_and_bound import Point, ScalarisedMilp
 from aidfront.models.exact.milp.matrix import Matrix
 from aidfront.models.exact.scales import Scales
-from aidfront.models.exact.search_region import SearchRegion
+from aidfront.models.exact.search_region import SLACK, SearchRegion
 from aidfront.models.exact.subproblems import Answer, SubproblemSolver
 from aidfront.models.exact.two_phase import can_rank
 from aidfront.models.run_control import RunControl, StopReason
@@ -45,7 +46,7 @@ class Pending(NamedTuple):
 
 
 class Search:
-    """After `run`: the proven `points`, the solver's `failures`, and what `final_front` needs.
+    """After `run`: the proven `points`, and the solver's `failures`.
 
     With `rank` a subproblem may give many points side by side, which suits only a whole front.
     `patience` becomes the time limit of a run that has none, once there is an `incumbent`.
@@ -73,7 +74,7 @@ class Search:
         self.subproblems = 0
         self._ranking_credit = RANKING_CREDIT if rank and can_rank(matrix, self.scales) else 0
         self._fruitful = 0
-        self._failures_in_a_row = 0
+        self._failure_streak = 0
         self._overflowed = False
         self._pending: deque[Pending] = deque()
         self._given_up: list[int] = []
@@ -86,9 +87,7 @@ class Search:
             watch = self._extremes.append
             self._pose(None, partial(SubproblemSolver.extreme, objective=objective, on_start=watch))
         try:
-            while (
-                self._pending and not self._overflowed and self._failures_in_a_row < MOST_FAILURES
-            ):
+            while self._pending and not self._overflowed and self._failure_streak < MOST_FAILURES:
                 self._take_next()
                 self._pose_more()
         except Stopped:
@@ -101,6 +100,30 @@ class Search:
         if not self.points and not len(self._region):
             raise self._matrix.no_plan()
         return StopReason.SOLVER_ERROR if len(self._region) else StopReason.COMPLETE
+
+    def final_front(self) -> tuple[Ints, Floats]:
+        """The plans to return, and each objective's resolution: 0 where all is seen.
+
+        No plan beats a proven point by its `margins` while it ties in the rest. But equality within
+        `SCORE_TOLERANCE` is not transitive, and only the last of a chain of near-ties is returned,
+        so the resolution must reach from it to each point that was dropped or superseded.
+        """
+        scales, margins, rows = self.scales, self.margins, front_of(self.scores)
+        front = self.scores[rows]
+        dropped = np.vstack([np.delete(self.scores, rows, axis=0), self.superseded])
+        beyond = np.zeros(len(margins))
+        for scores in dropped:
+            excess = front - scores
+            # On a lattice, less than a step is rounding error.
+            excess[excess < SLACK * scales.steps * scales.on_lattice] = 0.0
+            beyond = np.maximum(beyond, excess[(excess / scales.spans).max(axis=1).argmin()])
+        steps = scales.steps_at(np.vstack([front, dropped])).max(axis=0)
+        resolution = np.maximum(steps + beyond, margins)
+        # Rounding error can pass for a difference where it is above the tolerance.
+        is_noisy = scales.noise > SCORE_TOLERANCE * np.maximum(front.min(axis=0), steps)
+        is_exact = scales.on_lattice & (resolution == scales.steps)
+        plans = np.array([self.points[row].plan for row in rows])
+        return plans, np.where(is_exact, scales.noise * is_noisy, resolution)
 
     @property
     def is_bunched(self) -> bool:
@@ -152,11 +175,11 @@ class Search:
         except SolverFailure as failure:
             self._pending.popleft()
             self.failures.append(str(failure))
-            self._failures_in_a_row += 1
+            self._failure_streak += 1
             self._given_up += [] if zone is None else [zone]
             return
         self._pending.popleft()
-        self._failures_in_a_row = 0
+        self._failure_streak = 0
         if answer.ranked is not None:
             self._ranking_credit += 1 if answer.ranked else -1
         if answer.empty and zone is not None:

@@ -88,9 +88,8 @@ class SubproblemSolver:
                 shares = np.where(np.equal(self._matrix.problem.objectives, "loss"), LOSS_ROOM, 0.0)
                 shares[scales.on_lattice] = SLACK
                 room = np.maximum(shares * scales.steps, 2 * scales.ties(best.scores))
-                milp = self._milp(
-                    1 / scales.spans, np.where(alone, best.scores + room, np.inf), attempt
-                )
+                limits = np.where(alone, best.scores + room, np.inf)
+                milp = self._milp(1 / scales.spans, limits, attempt)
                 best = milp.solve(among=first) or best
             answer = self._proven(best, milp, attempt)
         except NodeLimit:

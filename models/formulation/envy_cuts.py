@@ -26,7 +26,7 @@ def add_envy_cuts(model: ReliefModel, problem: Problem) -> None:
     step = float(curve.spacing[0])
     if not ((rate == rate[0]).all() and 0 < curve.most.sum() < MOST_STEPS * step):
         return
-    total = round(rate[0] @ (problem.outstanding.sum(axis=0) - problem.deliverable) / step)
+    total = round(rate[0] @ problem.undeliverable / step)
     least, most = np.rint(curve.least / step), np.rint(curve.most / step)
     # The most even plan has the other sites at a limit, and these at one level.
     level = bisect_right(range(total + 1), total, key=lambda at: np.clip(at, least, most).sum()) - 1

@@ -29,9 +29,7 @@ def apply_extension(model: ReliefModel, problem: Problem, extend: Extension) -> 
     define_own_units(model, problem)
     variables = [(v, v.bounds, v.is_integer()) for v in model.component_data_objects(pyo.Var)]
     kinds = pyo.Constraint, pyo.Expression
-    stated = {
-        id(part): (part, part.name, part.expr) for part in model.component_data_objects(kinds)
-    }
+    stated = {id(it): (it, it.name, it.expr) for it in model.component_data_objects(kinds)}
 
     extend(model)
 

@@ -27,9 +27,8 @@ def common_measure(values: Floats) -> float:
         missed = np.abs(multiples - np.rint(multiples)) > ROUNDING * multiples
         if not missed.any():
             return float(distinct[0] / parts)
-        finer = math.lcm(
-            parts, Fraction(ratios[missed][0]).limit_denominator(MOST_PARTS).denominator
-        )
+        ratio = Fraction(ratios[missed][0]).limit_denominator(MOST_PARTS)
+        finer = math.lcm(parts, ratio.denominator)
         if finer == parts or finer > MOST_PARTS:
             return 0.0
         parts = finer

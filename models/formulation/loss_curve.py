@@ -29,8 +29,7 @@ class LossCurve:
         least, most = ((short * rate).sum(axis=1) for short in problem.shortage_limits)
         # Good plans spread the shortage, and bad ones heap it on one site. Slopes must suit both.
         widest = problem.shortage_limits[1].sum(axis=0)
-        undeliverable = problem.outstanding.sum(axis=0) - problem.deliverable
-        spread = problem.shortage_limits[1] * (undeliverable / np.maximum(widest, 1))
+        spread = problem.shortage_limits[1] * (problem.undeliverable / np.maximum(widest, 1))
         middle = math.sqrt(most.max() * (spread * rate).sum(axis=1).max()) or 1.0
         self.theta, self.unit = theta, middle ** (theta - 1)
         self.least, self.most, self.spacing = least, most, lack_spacing(problem)

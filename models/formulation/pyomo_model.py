@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from aidfront.instances.arrays import Bools
 from aidfront.models.definition.rules import arc_weights
 from aidfront.models.formulation.extension import Extension, apply_extension
 from aidfront.models.formulation.labelling import by_label
@@ -15,20 +14,16 @@ from aidfront.models.formulation.scores import define_scores
 from aidfront.models.problem import Problem
 
 
-def build_model(
-    problem: Problem, arcs: Bools | None = None, extend: Extension | None = None
-) -> ReliefModel:
+def build_model(problem: Problem, extend: Extension | None = None) -> ReliefModel:
     """The model of a problem's linearizable objectives. It counts in whole parts, as plans do.
 
-    `arcs` (depot, site, item) keeps only some of the open arcs. The other limits stay those of
-    the whole problem, so they must hold a feasible plan. `extend` is called last.
+    `extend` is called last.
 
     Raises:
         InputError: The extension is not one that a MILP can hold.
     """
     model = ReliefModel(name="aidfront")
-    is_open = problem.scenario.route_open
-    model.cells = np.flatnonzero(is_open if arcs is None else is_open & arcs)
+    model.cells = np.flatnonzero(problem.scenario.route_open)
     _define_variables(model, problem)
     _define_constraints(model, problem)
     if problem.side_rules:
@@ -58,21 +53,15 @@ def _define_variables(model: ReliefModel, problem: Problem) -> None:
     model.add_component(f"{prefix}ship", ship)
 
     least, most = (by_label(short, *axes[1:]) for short in problem.shortage_limits)
-    short = pyo.Var(
-        model.sites,
-        model.items_,
-        domain=pyo.Integers,
-        bounds=lambda _, *need: (least[need], most[need]),
-    )
+    needs = model.sites, model.items_
+    short = pyo.Var(*needs, domain=pyo.Integers, bounds=lambda _, *need: (least[need], most[need]))
     model.add_component(f"{prefix}short", short)
 
 
 def _define_constraints(model: ReliefModel, problem: Problem) -> None:
     depots, sites, items = problem.scenario.depots, problem.scenario.sites, problem.scenario.items
-    stock, deliverable = (
-        by_label(problem.stock, depots, items),
-        by_label(problem.deliverable, items),
-    )
+    stock = by_label(problem.stock, depots, items)
+    undeliverable = by_label(problem.undeliverable, items)
     outstanding = by_label(problem.outstanding, sites, items)
     floor = by_label(problem.floor, sites, items)
     short = model.short_parts
@@ -94,8 +83,7 @@ def _define_constraints(model: ReliefModel, problem: Problem) -> None:
 
     @model.Constraint(model.items_)
     def full_delivery(_: Any, item: str) -> Any:
-        needed = sum(outstanding[site, item] for site in sites)
-        return sum(short[site, item] for site in sites) == needed - deliverable[item]
+        return sum(short[site, item] for site in sites) == undeliverable[item]
 
     @model.Constraint(model.sites, model.items_)
     def min_share(_: Any, site: str, item: str) -> Any:

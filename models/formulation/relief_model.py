@@ -10,7 +10,7 @@ from aidfront.instances.arrays import Floats, Ints
 from aidfront.instances.errors import InputError
 from aidfront.instances.quantities import to_units
 from aidfront.models.dominance import SCORE_TOLERANCE
-from aidfront.models.formulation.export import write_model
+from aidfront.models.formulation.export import WritableModel
 from aidfront.models.formulation.lattice import typical
 from aidfront.models.formulation.loss_curve import LossCurve
 
@@ -18,7 +18,7 @@ from aidfront.models.formulation.loss_curve import LossCurve
 WELL_SCALED = (1e-2, 1e5)
 
 
-class ReliefModel(pyo.ConcreteModel):
+class ReliefModel(WritableModel):
     """A Pyomo model, indexed by the scenario's labels. docs/reference/pyomo.md has its parts.
 
     `cells` gives each arc's place in a flattened plan, in the order of `routes`.
@@ -70,10 +70,6 @@ class ReliefModel(pyo.ConcreteModel):
             if drawn < self.curve.harm(lack)[0] * (1 - SCORE_TOLERANCE):
                 self._add_cuts(site, *self.curve.tangents(lack))
         return len(self.loss_cuts) - before
-
-    def write(self, filename: Any = None, *args: Any, **options: Any) -> Any:
-        """Pyomo's `write`, with ASCII names, and with an earlier file kept whole if it fails."""
-        return write_model(self, super().write, filename, *args, **options)
 
     def _add_cuts(self, site: str, slopes: Floats, intercepts: Floats) -> None:
         for slope, intercept in zip(slopes.tolist(), intercepts.tolist(), strict=True):

@@ -97,13 +97,12 @@ def _relaxation(horizon: Horizon, budget: float, most_flows: int) -> Milp | None
     if is_wanted.sum() * len(deadlines) ** 1.5 > most_flows:
         return None
 
-    hours, overnight, first_day, last_day = np.array(horizon.clock.shifts(scenario))[:, *fleet]
+    hours, _, first_day, last_day = np.array(horizon.clock.shifts(scenario))[:, *fleet]
     opens, closes = worked(DAY * (first_day - 1), hours), hours * last_day
     stocked = earliest_arrivals(horizon)[sites + groups.depot].clip(max=DAY * (horizon.days + 1))
     ready = np.maximum(opens[:, None], worked(stocked, hours[:, None]))
-    is_wanted &= (groups.duration < np.where(overnight, np.inf, hours + _MARGIN)[:, None])[
-        ..., None
-    ]
+    longest = horizon.clock.shifts(scenario).longest_trip[fleet] + _MARGIN
+    is_wanted &= (groups.duration < longest[:, None])[..., None]
     group, place, item, day = np.nonzero(is_wanted[..., None] & (deadlines > 0))
     day = deadlines[day]
     latest = np.minimum(hours[group] * day - groups.lead[group, place], closes[group]) + _MARGIN
@@ -122,10 +121,8 @@ def _relaxation(horizon: Horizon, budget: float, most_flows: int) -> Milp | None
 
     def limit(keys: Ints, rates: Floats | float, most: Floats, among: np.ndarray) -> None:
         """A row for each key, with the greatest limit among its flows."""
-        row, rates = (
-            np.unique(keys[among], return_inverse=True)[1],
-            np.broadcast_to(rates, len(keys)),
-        )
+        row = np.unique(keys[among], return_inverse=True)[1]
+        rates = np.broadcast_to(rates, len(keys))
         upper = np.zeros(row.max(initial=-1) + 1)
         np.maximum.at(upper, row, most[among])
         milp.add_rows("limit", (row, flows[among], rates[among]), upper=upper * (1 + _MARGIN))

@@ -13,7 +13,7 @@ import pyomo.core as pyo
 
 from aidfront.instances.arrays import Floats
 from aidfront.instances.errors import SolverError
-from aidfront.models.formulation.export import write_model
+from aidfront.models.formulation.export import WritableModel
 from aidfront.models.formulation.labelling import by_label
 from aidfront.models.formulation.linear_form import LinearForm
 from aidfront.models.periods.horizon import Horizon
@@ -31,7 +31,7 @@ OBJECTIVE_SCALE = 1e4
 _SMALL, _PLAIN = 1_000, NO_SUBMIPS | {"presolve": "off"}
 
 
-class ScheduleModel(pyo.ConcreteModel):
+class ScheduleModel(WritableModel):
     """A Pyomo model of several days. It is exact unless it has `restrictions`, which say how."""
 
     horizon: Horizon
@@ -74,10 +74,6 @@ class ScheduleModel(pyo.ConcreteModel):
             drops = zip(tour.places, units, strict=True)
             trips.append(timed(scenario, self.horizon.clock, vehicle, start, drops))
         return trips
-
-    def write(self, filename: Any = None, *args: Any, **options: Any) -> Any:
-        """Pyomo's `write`, with ASCII names, and with an earlier file kept whole if it fails."""
-        return write_model(self, super().write, filename, *args, **options)
 
 
 def build_schedule_model(
@@ -122,9 +118,7 @@ def _variables(model: ScheduleModel) -> None:
     model.unload = pyo.Var(list(loads), domain=pyo.Integers, bounds=loads, initialize=0)
 
     model.days = pyo.RangeSet(horizon.days)
-    need = by_label(
-        horizon.need, scenario.sites, scenario.items, cells=np.flatnonzero(horizon.need)
-    )
+    need = {at: units for at, units in _by_need(model, horizon.need).items() if units}
     model.needs = pyo.Set(dimen=2, initialize=list(need))
     model.has = pyo.Var(model.needs, model.days, bounds=lambda _, *at: (0, need[at[:2]]))
     arriving = defaultdict(list)
@@ -257,9 +251,8 @@ def _rules(model: ScheduleModel) -> None:
 
 def _shares(model: ScheduleModel) -> None:
     """A site has what has come. A ration is used up, and only once it has come."""
-    received, is_daily = (
-        _by_need(model, it) for it in (model.horizon.received, model.horizon.is_daily)
-    )
+    received = _by_need(model, model.horizon.received)
+    is_daily = _by_need(model, model.horizon.is_daily)
 
     @model.Constraint(model.needs, model.days)
     def shares(_: Any, site: str, item: str, day: int) -> Any:

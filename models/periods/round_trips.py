@@ -78,9 +78,8 @@ def earliest_arrivals(horizon: Horizon) -> Floats:
                 can_go &= duration <= hours + ROUNDING
                 is_too_late = start % DAY + duration > hours + ROUNDING
                 start = np.where(is_too_late, DAY * day_of(start), start)
-            arrival = np.where(
-                can_go & (day_of(start) <= last_day), advance(start, lead, hours), end
-            )
+            can_go = can_go & (day_of(start) <= last_day)
+            arrival = np.where(can_go, advance(start, lead, hours), end)
             earliest[places] = np.minimum(earliest[places], arrival)
         changed = np.asarray((earliest[sites:] < before).any(axis=1))
     return np.where(day_of(earliest) <= horizon.days, earliest, np.inf)

@@ -92,13 +92,11 @@ class Runs(NamedTuple):
             for tour in _tours(horizon, groups, group, np.flatnonzero(places), stops)
         ]
         hours = horizon.clock.shifts(horizon.scenario).hours[groups.depot, groups.kind]
-        unit = _common_unit(
-            np.hstack([hours, *(np.append(it.handovers, it.duration) for it in tours)])
-        )
+        spans = (np.append(it.handovers, it.duration) for it in tours)
+        unit = _common_unit(np.hstack([hours, *spans]))
         most = detail.most_starts / max(len(tours) * horizon.days, 1)
-        step = detail.step or (
-            unit if unit * most >= hours.max() else _round_step(hours.max() / most)
-        )
+        is_coarse = unit * most >= hours.max()
+        step = detail.step or (unit if is_coarse else _round_step(hours.max() / most))
         if not unit or not math.isclose(unit / step, round(unit / step)):
             restrictions.append(f"Trips start every {step:g} h from the day's opening.")
         elif any(it.rule.most < np.inf and it.due < horizon.days for it in horizon.tallies):

@@ -45,7 +45,6 @@ class Status(Enum):
     INFEASIBLE = highspy.HighsModelStatus.kInfeasible
     INFEASIBLE_OR_UNBOUNDED = highspy.HighsModelStatus.kUnboundedOrInfeasible
     NODE_LIMIT = highspy.HighsModelStatus.kSolutionLimit
-    TIME_LIMIT = highspy.HighsModelStatus.kTimeLimit
 
 
 # A model with no free column is solved by its origin.

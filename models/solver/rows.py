@@ -45,9 +45,8 @@ class Rows(NamedTuple):
         count = len(matrix.indptr) - 1
         limits = (np.full(count, limit, float) for limit in (lower, upper, 0.0))
         rows = np.repeat(np.arange(count), np.diff(matrix.indptr))
-        return cls._make(
-            (np.full(count, names, object), *limits, rows, matrix.indices, matrix.data)
-        )
+        entries = rows, matrix.indices, matrix.data
+        return cls._make((np.full(count, names, object), *limits, *entries))
 
     def followed_by(self, other: Rows) -> Rows:
         shifted = other._replace(rows=other.rows + len(self.lower))

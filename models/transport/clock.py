@@ -15,11 +15,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aidfront.instances.arrays import Bools, Floats, Ints
-from aidfront.instances.days import as_date
+from aidfront.instances.days import FIRST_DATE, as_date
 from aidfront.instances.errors import InputError
 from aidfront.instances.notices import notify
 from aidfront.instances.scenario import Scenario
-from aidfront.instances.specs import FIRST_DATE
 
 DAY = 24.0
 # The hour at which a day opens unless `start` gives one.
@@ -77,9 +76,8 @@ class Clock:
         own = scenario.fleet.array
         first, last = (self.days(own(role), f"A vehicle's {role}") for role in Shifts._fields[2:])
         hours = np.nan_to_num(own("hours"), nan=self.hours or DAY)
-        return Shifts(
-            hours, own("overnight"), np.fmax(first, 1), np.where(np.isnan(last), np.inf, last)
-        )
+        last = np.where(np.isnan(last), np.inf, last)
+        return Shifts(hours, own("overnight"), np.fmax(first, 1), last)
 
     def arrivals(self, scenario: Scenario, days: int) -> Ints:
         """The stock that can first be loaded on each day: (depot, item, day).

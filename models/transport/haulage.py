@@ -58,9 +58,8 @@ class TripCosts:
             factor = np.full(stationed.shape, np.nan) if factor is None else factor
             price += cost * np.where(np.isnan(factor), room[..., 0], factor)[:, None]
             unit_price = None
-        return cls(
-            scenario, size, room, stationed, can_drive & stationed[:, None], price, unit_price
-        )
+        allowed = can_drive & stationed[:, None]
+        return cls(scenario, size, room, stationed, allowed, price, unit_price)
 
     @cached_property
     def fit(self) -> Floats:

@@ -60,9 +60,8 @@ def pack(units: Ints, size: Floats, room: Floats, price: Floats, worth: Floats) 
     mixes = _mixes(units, size, room)
     is_few = units.sum() <= FEW_UNITS
     if not is_few:
-        mixes = mixes[
-            np.lexsort((mixes @ room[:, 0], mixes @ price, mixes.sum(axis=1)))[: 8 * _MIXES_TRIED]
-        ]
+        order = np.lexsort((mixes @ room[:, 0], mixes @ price, mixes.sum(axis=1)))
+        mixes = mixes[order[: 8 * _MIXES_TRIED]]
     queue = sorted({rank(mix) for mix in mixes})
     seen = set(queue)
     best: list[Batch] = []

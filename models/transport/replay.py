@@ -118,10 +118,8 @@ def timed(
     """
     trip = Trip.delivering(scenario, vehicle, (Stop(drop[0], drop[1]) for drop in drops))
     ((legs, cost, driven),) = legs_and_costs(scenario, [trip])
-    hours, handling = (
-        clock.shifts(scenario).hours[vehicle[:2]],
-        scenario.fleet.at(*vehicle[:2]).handling,
-    )
+    hours = clock.shifts(scenario).hours[vehicle[:2]]
+    handling = scenario.fleet.at(*vehicle[:2]).handling
     stops, now = [], float(begun(start, hours))
     for stop, leg in zip(trip.stops, legs, strict=True):
         stops.append(stop._replace(arrive=now, leave=float(advance(now, handling, hours))))
@@ -162,9 +160,8 @@ def _priced(scenario: Scenario, stops: Stops) -> tuple[Floats, Floats, Floats]:
         toll[at] = roads.lanes(number).trip_cost[depot[at], stops.place[at]]
     calls = np.unique(stops.trip * (stops.place.max() + 1) + stops.place, return_index=True)[1]
     driven = np.bincount(stops.trip, np.nan_to_num(cost, posinf=0))
-    fixed, factor = (
-        fleet.array(it)[stops.fleet][stops.is_first] for it in ("trip_cost", "cost_factor")
-    )
+    fixed = fleet.array("trip_cost")[stops.fleet][stops.is_first]
+    factor = fleet.array("cost_factor")[stops.fleet][stops.is_first]
     paid = fixed + factor * driven + np.bincount(stops.trip[calls], toll[calls])
     return time * fleet.array("pace")[stops.fleet], paid, driven.astype(float)
 

@@ -37,10 +37,8 @@ class Lanes(NamedTuple):
 def lane_rates(scenario: Scenario) -> tuple[Floats, Floats]:
     """Each lane's time, and its cost for a load of 1: (depot, site) each. 0 where it is closed."""
     given = scenario.route_open, scenario.unit_load
-    return (
-        lane_rate(scenario.lane_time, scenario.unit_time, *given),
-        lane_rate(scenario.lane_cost, scenario.transport_cost, *given),
-    )
+    time = lane_rate(scenario.lane_time, scenario.unit_time, *given)
+    return time, lane_rate(scenario.lane_cost, scenario.transport_cost, *given)
 
 
 class Roads:
@@ -68,22 +66,18 @@ class Roads:
         self._tolls = [] if scenario.road_trip_cost is None else [scenario.road_trip_cost]
         self._has_way_tolls = scenario.way_trip_cost is not None
         hub = np.zeros(depots, bool) if scenario.hub is None else scenario.hub
-        self._is_open = np.hstack(
-            [scenario.route_open.any(axis=2), hub & ~np.eye(depots, dtype=bool)]
-        )
-        trip_cost = (
-            np.zeros(scenario.shape[:2]) if scenario.trip_cost is None else scenario.trip_cost
-        )
-        self._own = np.pad([*lane_rates(scenario), trip_cost], ((0, 0), (0, 0), (0, depots)))
+        to_hubs = hub & ~np.eye(depots, dtype=bool)
+        self._is_open = np.hstack([scenario.route_open.any(axis=2), to_hubs])
+        toll = np.zeros(scenario.shape[:2]) if scenario.trip_cost is None else scenario.trip_cost
+        self._own = np.pad([*lane_rates(scenario), toll], ((0, 0), (0, 0), (0, depots)))
         self._own[:2, :, self._sites :] = np.inf
         self._lanes: dict[Profile, Floats] = {}
         self._rows: dict[tuple[Profile, int], Floats] = {}
 
     def legs(self, profile: int, places: Sequence[int] | Ints) -> Legs:
         """The legs between these places, where `has_legs`."""
-        return Legs(
-            *self._paths(self._map.profiles[profile], np.asarray(places), np.asarray(places))
-        )
+        ends = np.asarray(places)
+        return Legs(*self._paths(self._map.profiles[profile], ends, ends))
 
     def lanes(self, profile: int) -> Lanes:
         """From each depot to each site and hub. The arrays are shared: do not write to them."""
@@ -109,9 +103,8 @@ class Roads:
 
     def _between(self, profile: Profile, depots: Ints, starts: Ints, ends: Ints) -> Floats:
         if self.has_legs:
-            (origins, rows), (goals, columns) = (
-                np.unique(it, return_inverse=True) for it in (starts, ends)
-            )
+            origins, rows = np.unique(starts, return_inverse=True)
+            goals, columns = np.unique(ends, return_inverse=True)
             return self._paths(profile, origins, goals)[:, rows, columns]
         home = self._sites + depots
         lanes = self._lanes_of(profile)[:2, depots, np.where(starts == home, ends, starts)]

@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from aidfront.instances.days import as_date
+from aidfront.instances.days import FIRST_DATE, as_date
 from aidfront.instances.errors import InputError
 from aidfront.instances.notices import notices_attribute
 from aidfront.instances.quantities import to_units
 from aidfront.instances.rules import Rule
 from aidfront.instances.scenario import Scenario
-from aidfront.instances.specs import FIRST_DATE
 from aidfront.instances.tables.trips import Status
 from aidfront.models.periods.horizon import Horizon
 from aidfront.models.periods.relief import share_met

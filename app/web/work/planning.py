@@ -15,7 +15,7 @@ from aidfront.instances.layout.context import Choices
 from aidfront.instances.notices import collected_notices
 from aidfront.instances.scenario import Scenario
 from aidfront.instances.sources import load_scenario
-from aidfront.instances.tables.rounds import after_sending
+from aidfront.instances.tables.sent_lists import after_sending
 from aidfront.instances.tables.trips import Status
 from aidfront.models.run_control import RunControl
 from aidfront.validation.results.storage import load_result

@@ -164,9 +164,8 @@ class _Search:
             own = waiting[depots == kinds["depot"][number]]
             if len(own) and wait and not control.stop_reason:
                 effort = self.effort.work_for_spares / len(kinds)
-                saved = (
-                    1 - wait_with_spare(self.transport, roster, work, number, own, effort) / wait
-                )
+                sooner = wait_with_spare(self.transport, roster, work, number, own, effort)
+                saved = 1 - sooner / wait
                 gains[kinds["depot"][number], kinds["type"][number]] = saved if saved > 1e-9 else 0
 
 

@@ -192,5 +192,5 @@ def warn_of_chains(
     if junctions and not routes.sheet.findings:
         routes.sheet.warn(
             f"routes are not chained, so nothing passes through {listed(map(quoted, junctions))}. "
-            'The roads of a network are: if these are road segments, name the table "network".',
+            'The roads of a network are: if these are road segments, name the table "network".'
         )

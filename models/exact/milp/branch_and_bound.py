@@ -134,11 +134,10 @@ class ScalarisedMilp:
         ties, gaps = self._scales.ties(point.scores), np.full(len(self.limits), self.gap)
         beyond = np.maximum(point.scores + ties - self.limits, 0.0)
         # The tree says nothing of plans past the limits. The root's multipliers do.
-        gaps[beyond.sum() > beyond] = (
-            self._cost(point.scores) - self._root.value + self._prices @ beyond
-            if self._root
-            else np.inf
-        )
+        gap: Floats | float = np.inf
+        if self._root:
+            gap = self._cost(point.scores) - self._root.value + self._prices @ beyond
+        gaps[beyond.sum() > beyond] = gap
         return np.asarray((gaps + self.weights @ ties) / self.weights - ties)
 
     def so_far(self) -> tuple[Point, float] | None:

@@ -21,9 +21,7 @@ class ExtensionCheck:
     def __init__(self, problem: Problem, model: ReliefModel, form: LinearForm) -> None:
         self._problem, self._form = problem, form
         self._cells, self._curve = model.cells, model.curve
-        rivals = [
-            [model.sites.ord(site) - 1 for site in pair] for pair in getattr(model, "rivals", ())
-        ]
+        rivals = [model.sites.ord(it) - 1 for pair in getattr(model, "rivals", ()) for it in pair]
         self._rivals = np.array(rivals, np.int64).reshape(-1, 2).T
         self._unknown = ~form.integer & (form.lower < form.upper)
         self._unknown[np.concatenate([form.columns[name] for name in _DEFINED])] = False

@@ -153,7 +153,7 @@ def _take_out_certain(problem: Problem, cells: Ints, rate: Floats) -> float:
         (by_arc, (0, 1), deliverable),
         (by_arc, 1, all_sent[:, None]),
         (by_arc, 0, all_met),
-        (by_need, 0, needs.sum(axis=0) - deliverable),
+        (by_need, 0, problem.undeliverable),
     ):
         least = table.min(axis=axis, keepdims=True)
         least = np.where(np.isfinite(least) & (units > 0), least, 0.0)

@@ -110,7 +110,7 @@ def _network(matrix: Matrix) -> tuple[Ints, Ints]:
     """
     problem = matrix.problem
     stock, needs, deliverable = problem.stock, problem.outstanding, problem.deliverable
-    totals = [stock, needs, stock.sum(axis=0) - deliverable, needs.sum(axis=0) - deliverable]
+    totals = [stock, needs, stock.sum(axis=0) - deliverable, problem.undeliverable]
     starts = np.cumsum([0, *(total.size for total in totals)])
     held, needed, kept, short = (
         start + np.arange(total.size).reshape(total.shape)

@@ -1,20 +1,17 @@
-import moocore
 import numpy as np
 import pytest
 
 from aidfront.heuristics.operators.crowding import (
     CrowdingSurvival,
     crowding_distances,
-    front_numbers,
 )
 from aidfront.heuristics.operators.spea2 import normalised
 
 
-@pytest.mark.parametrize("objectives", [2, 3, 6])
-def test_front_numbers_agree_with_moocore(objectives):
-    scores = np.random.default_rng(objectives).integers(0, 6, (80, objectives)).astype(float)
-    ranks = moocore.pareto_rank(scores)
-    assert front_numbers(normalised(scores), np.zeros(80)).tolist() == list(ranks - ranks.min())
+def test_earlier_fronts_come_first_and_copies_last():
+    scores = np.array([[3.0, 3], [0, 0], [0, 0], [1, 2], [2, 1]])
+    assert CrowdingSurvival().select(scores, np.zeros(5), 5).tolist() == [1, 3, 4, 0, 2]
+    assert CrowdingSurvival().select(scores[:, :1], np.zeros(5), 5).tolist() == [1, 3, 4, 0, 2]
 
 
 def test_the_most_crowded_of_the_last_front_goes_first():

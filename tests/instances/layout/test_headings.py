@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from aidfront.instances.layout.spare import BUILT_IN
+from aidfront.instances.layout.leftovers.setting_aside import BUILT_IN
 from aidfront.models.objective_names import OBJECTIVES
 from support.tables import PLAIN, assert_plain, faults_of, headed, quietly, save_plain, told
 

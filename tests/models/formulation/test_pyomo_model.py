@@ -24,9 +24,8 @@ def test_its_rows_and_scores_agree_with_the_numpy_definition(problem):
         assert scores == pytest.approx(problem.score(plan)[problem.columns])
 
 
-def test_a_mask_keeps_only_its_arcs():
-    model = build_model(Problem.build(worked_scenario()), arcs=worked_plan() > 0)
-    assert len(model.ship) == 5
+def test_a_loaded_solution_reads_back_as_a_plan():
+    model = build_model(Problem.build(worked_scenario()))
     for sent, units in zip(model.ship.values(), worked_plan().ravel()[model.cells], strict=True):
         sent.value = int(units)
     assert model.ship["South", "Birch", "tents"].value == 2

@@ -148,9 +148,8 @@ def _is_bookkeeping(records: Records, column: int, texts: np.ndarray) -> bool:
     layout, values = records.layout, set(texts)
     if layout.across and vocabulary.key_of(layout.headings[column]) in TOTAL_WORDS:
         return True
-    is_leading = column < min(layout.keys.values(), default=0) and len(values) == len(
-        set(records.rows)
-    )
+    is_leading = column < min(layout.keys.values(), default=0)
+    is_leading = is_leading and len(values) == len(set(records.rows))
     return is_leading and values <= set(map(str, range(len(records.sheet.lengths))))
 
 

@@ -43,9 +43,8 @@ def after_sending(
         brought = sent.arrived.sum(axis=0)
         taken = rounded(sent.left.sum(axis=1) - brought[sites:])
         if sent.rows and any(np.array_equal(sent.left, other.left) for other in earlier):
-            next(iter(sent.rows.values()))[0].warn(
-                "an earlier sent list is the same. Both are counted."
-            )
+            sheet, _ = next(iter(sent.rows.values()))
+            sheet.warn("an earlier sent list is the same. Both are counted.")
         for depot, item in np.argwhere(taken > stock).tolist():
             sheet, row = sent.rows[depot, item]
             sheet.fault(
@@ -77,9 +76,8 @@ def _of_list(
     listed = read_shipments(source, scenario, encoding, choices, findings, any_fractions=True)
     rows: dict[tuple[int, int], tuple[Sheet, int]] = {}
     for sheet, numbers, cells, _ in listed.parts:
-        for row, depot, _, item in zip(
-            numbers, *np.unravel_index(cells, scenario.shape), strict=True
-        ):
+        depots, _, items = np.unravel_index(cells, scenario.shape)
+        for row, depot, item in zip(numbers, depots, items, strict=True):
             rows.setdefault((depot, item), (sheet, row))
     plan = np.pad(listed.plan.reshape(scenario.shape), ((0, 0), (0, len(scenario.depots)), (0, 0)))
     return _Sent(plan, plan, rows)
@@ -97,9 +95,7 @@ def _of_trips(
     left, arrived = np.zeros((2, len(depots), len(sites) + len(depots), len(items)))
     sent = _Sent(left, arrived, {})
     # One row may mark the whole trip.
-    fates = {
-        it.trip: it.status for it in sorted(rows, key=lambda it: list(Status).index(it.status))
-    }
+    fates = {it.trip: it.status for status in Status for it in rows if it.status == status}
     places = hubs | sites
     for it in (it for it in rows if it.quantity and fates[it.trip] != Status.CANCELLED):
         labels = (it.depot, depots), (it.site, hubs if it.to_hub == 1 else places), (it.item, items)
