@@ -74,6 +74,13 @@ def test_why_a_site_is_under_the_least_share(reason, changes, options):
     assert sections["sites"].notes[0].endswith("Cedar (0.0%).")
 
 
+def test_what_no_depot_has_does_not_explain_why_a_site_is_behind():
+    held = "stock", "Port,tents,20,", "Port,tents,20,\nPort,soap,0,"
+    needed = "demand", "Cedar,tents,4,", "Cedar,tents,4,\nCedar,soap,100,"
+    (behind,) = summary_of([1, 2], held, needed, budget=89).data["under_least_share"]
+    assert (behind["item"], behind["reason"]) == ("tents", "budget")
+
+
 @pytest.mark.parametrize(
     ("reason", "numbers", "changes", "options"),
     [
