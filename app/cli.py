@@ -6,13 +6,13 @@ import signal
 import sys
 import warnings
 from importlib import import_module
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
 from aidfront.instances.errors import AidfrontError, InputError
 from aidfront.instances.version import VERSION
-from aidfront.terminal import say, warn
+from aidfront.terminal import warn
 
 COMMANDS: tuple[str, ...] = (
     "serve",
@@ -38,40 +38,28 @@ INTERRUPTED = 130
 OBJECTS_BETWEEN_COLLECTIONS = 400_000
 
 
-class _Commands(typer.core.TyperGroup):
-    def invoke(self, ctx: Any) -> Any:
-        """Typer takes an `EOFError` for the end of a prompt's input, and says only "Aborted!"."""
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        """In the order of the work, not of the alphabet."""
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        """Click would end either with "Aborted!" and status 1, as if a prompt had been left."""
         try:
             return super().invoke(ctx)
+        except KeyboardInterrupt:
+            raise SystemExit(INTERRUPTED) from None
         except EOFError as error:
             raise AidfrontError(f"A file or a pipe ended too soon: {error!r}.") from error
 
 
-app = typer.Typer(
+@click.group(
     cls=_Commands,
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
+    commands=[getattr(import_module(f"aidfront.commands.{name}"), name) for name in COMMANDS],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _name in COMMANDS:
-    app.command(_name)(getattr(import_module(f"aidfront.commands.{_name}"), _name))
-
-
-def _show_version(asked: bool) -> None:
-    if asked:
-        say(f"aidfront {VERSION}")
-        raise typer.Exit
-
-
-@app.callback()
-def _root(
-    version: Annotated[
-        bool,
-        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
-    ] = False,
-) -> None:
+@click.version_option(VERSION, message="aidfront %(version)s", help="Show the version.")
+def app() -> None:
     """Share out scarce disaster relief, with proof of how good the plans are."""
 
 
@@ -80,7 +68,7 @@ def run(arguments: list[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
-            # On Windows, Typer would expand a label such as "Tent*" in spite of its quotes.
+            # On Windows, Click would expand a label such as "Tent*" in spite of its quotes.
             app(arguments, prog_name="aidfront", windows_expand_args=False)
     except SystemExit as end:
         return int(end.code or 0)

@@ -1,44 +1,36 @@
 """The `exact` command."""
 
-from typing import Annotated
+from typing import Any
 
-import typer
+import click
 
 import aidfront
 from aidfront.commands import options
 from aidfront.terminal import progress_bar, say_summary
 
 
-def exact(
-    scenario: options.ScenarioArgument,
-    output: options.ResultOutput,
-    objectives: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="A,B",
-            help="What to optimise, your own columns included. Only a tiny scenario allows panic.",
-            show_default="time,unmet,envy,loss,cost",
-        ),
-    ] = None,
-    plans: Annotated[
-        str, typer.Option(metavar="N|all", help="The most plans to return, or the whole front.")
-    ] = "200",
-    time_limit: options.TimeLimit = None,
-    min_share: options.MinShare = 0.0,
-    fairness: options.Fairness = "amount",
-    settings: options.ModelSettings = None,
-    workers: options.Workers = None,
-    sent: options.Sent = None,
-    rules: options.Rules = None,
-    columns: options.Columns = None,
-    only: options.Only = None,
-    encoding: options.Encoding = None,
-    as_json: options.AsJson = False,
-) -> None:
+@click.command()
+@options.scenario
+@options.result_output
+@options.names(
+    "--objectives",
+    "What to optimise, your own columns included. Only a tiny scenario allows panic.",
+    show_default="time,unmet,envy,loss,cost",
+)
+@options.option(
+    "--plans", str, "The most plans to return, or the whole front.", "N|all", default="200"
+)
+@options.time_limit
+@options.min_share(default=0.0)
+@options.fairness(default="amount")
+@options.settings
+@options.workers
+@options.reading
+@options.as_json
+def exact(as_json: bool, **keywords: Any) -> None:
     """Find plans that are proven to be on the front."""
-    keywords = options.keywords(locals())
     from aidfront.summary.front import front_summary
 
     with progress_bar() as progress:
         result = aidfront.exact(**keywords, progress=progress)
-    say_summary(front_summary(result, str(output)), as_json)
+    say_summary(front_summary(result, str(keywords["output"])), as_json)

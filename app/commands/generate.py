@@ -1,36 +1,31 @@
-"""`aidfront generate`."""
+"""The `generate` command."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-import typer
+import click
 
 import aidfront
 from aidfront.commands import options
 from aidfront.summary.formats import counted
 from aidfront.terminal import say, say_json
 
-Size = Annotated[int | None, typer.Option(help="How many.", show_default="the preset's own")]
 
-
-def generate(
-    preset: Annotated[
-        str,
-        typer.Argument(
-            metavar="PRESET",
-            help="flood, villages, islands or cyclone (invented examples), "
-            "en1, en2, small or tiny (random).",
-        ),
-    ],
-    output: Annotated[Path, options.output("NAME.xlsx, NAME.nc, or a folder for CSV files.")],
-    depots: Size = None,
-    sites: Size = None,
-    items: Size = None,
-    seed: options.Seed = 0,
-    as_json: options.AsJson = False,
-) -> None:
+@click.command()
+@click.argument(
+    "preset",
+    help="flood, villages, islands or cyclone (invented examples), "
+    "en1, en2, small or tiny (random).",
+)
+@options.output("NAME.xlsx, NAME.nc, or a folder for CSV files.", "PATH", required=True)
+@options.option("--depots", int, "How many.", show_default="the preset's own")
+@options.option("--sites", int, "How many.", show_default="the preset's own")
+@options.option("--items", int, "How many.", show_default="the preset's own")
+@options.seed
+@options.as_json
+def generate(preset: str, output: Path, seed: int, as_json: bool, **keywords: Any) -> None:
     """Write a scenario, to try out or to use as a template."""
-    scenario = aidfront.generate(**options.keywords(locals()))
+    scenario = aidfront.generate(preset, output, seed=seed, **keywords)
     depots, sites, items = scenario["route_open"].shape
     variables = depots * sites * items
     if as_json:

@@ -1,174 +1,121 @@
-"""Arguments and options that several commands share."""
+"""Arguments and options that several commands share.
 
-import math
-import re
-from collections.abc import Callable, Mapping
+Each gives its command the keyword of the same name, ready for the public function.
+"""
+
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
-from aidfront.instances.errors import InputError
+from aidfront.commands.parsing import joined, named_headings, named_numbers, named_values
 from aidfront.models.objective_names import OBJECTIVES
 
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
-def output(help: str, **more: Any) -> Any:
-    """`--output`, which each command describes in its own words."""
-    return typer.Option("--output", "-o", help=help, **more)
+_METAVARS = {int: "N", Path: "FILE"}
 
 
-ScenarioArgument = Annotated[
-    str,
-    typer.Argument(
-        metavar="SCENARIO",
-        help="A folder of CSV files, an .xlsx workbook, a NetCDF file, or example:NAME.",
-    ),
-]
-ResultArgument = Annotated[
-    Path, typer.Argument(metavar="RESULT", help="A .nc file that aidfront wrote.")
-]
-ResultOutput = Annotated[Path, output("The result file to write.")]
-Objectives = Annotated[
-    list[str] | None,
-    typer.Option(
-        metavar="A,B",
-        help=f"What to optimise: any of {', '.join(OBJECTIVES)}, and your own columns of routes.",
-    ),
-]
-TimeLimit = Annotated[
-    float | None,
-    typer.Option(metavar="SECONDS", help="Stop searching after this long, and save what is found."),
-]
-Hours = Annotated[
-    float | None,
-    typer.Option(metavar="H", help="The hours of work in a day, for vehicles without their own."),
-]
-Start = Annotated[
-    str | None, typer.Option(metavar="WHEN", help='When day 1 opens, such as "2027-03-02 07:00".')
-]
-MinShare = Annotated[
+def option(names: str, kind: type, help: str, metavar: str | None = None, **more: Any) -> Decorator:
+    """An option that shows its default, or the words of `show_default`."""
+    more = {"show_default": True, "metavar": metavar or _METAVARS.get(kind)} | more
+    return click.option(*names.split(), type=kind, help=help, **more)
+
+
+def repeated(
+    names: str,
+    kind: type,
+    help: str,
+    metavar: str | None = None,
+    parse: Callable[[Sequence[Any]], Any] = lambda uses: list(uses) or None,
+    **more: Any,
+) -> Decorator:
+    """An option that may be given several times. All its uses are parsed together."""
+    more |= {"multiple": True, "callback": lambda _context, _option, uses: parse(uses)}
+    return option(names, kind, help, metavar, **more)
+
+
+def flag(names: str, help: str) -> Decorator:
+    return click.option(*names.split(), is_flag=True, help=help)
+
+
+def names(name: str, help: str, **more: Any) -> Decorator:
+    return repeated(name, str, help, "A,B", joined, **more)
+
+
+def numbers(name: str, help: str, metavar: str = "NAME=X,...") -> Decorator:
+    return repeated(name, str, help, metavar, partial(named_numbers, name))
+
+
+output = partial(option, "--output -o", Path)
+outputs = partial(repeated, "--output -o", Path)
+
+scenario = click.argument(
+    "scenario", help="A folder of CSV files, an .xlsx workbook, a NetCDF file, or example:NAME."
+)
+result = click.argument("result", type=Path, help="A .nc file that aidfront wrote.")
+result_output = output("The result file to write.", required=True)
+objectives = names(
+    "--objectives",
+    f"What to optimise: any of {', '.join(OBJECTIVES)}, and your own columns of routes.",
+)
+time_limit = option(
+    "--time-limit", float, "Stop searching after this long, and save what is found.", "SECONDS"
+)
+hours = option("--hours", float, "The hours of work in a day, for vehicles without their own.", "H")
+start = option("--start", str, 'When day 1 opens, such as "2027-03-02 07:00".', "WHEN")
+days = option("--days", int, "The number of days, from day 1.")
+min_share = partial(
+    option,
+    "--min-share",
     float,
-    typer.Option(
-        metavar="SHARE",
-        help="Give each site at least this share (0 to 1) of its proportional part of each item.",
-    ),
-]
-Fairness = Annotated[
-    str | None,
-    typer.Option(
-        metavar="amount|share",
-        help="Compare sites by the amounts that they lack, or by the shares of their need.",
-    ),
-]
-Sent = Annotated[
-    list[Path] | None,
-    typer.Option(metavar="LIST", help="A dispatch list that has gone out. Repeat it for more."),
-]
-Columns = Annotated[
-    list[str] | None,
-    typer.Option(
-        metavar="NAME=HEADING", help='Say which column is which, as in quantity="Counted QOH".'
-    ),
-]
-Only = Annotated[
-    list[str] | None,
-    typer.Option(
-        metavar="TABLE.HEADING=VALUE",
-        help="Keep the rows that match, as in stock.Status=Good. Repeat it for more values.",
-    ),
-]
-Weights = Annotated[
-    list[str] | None,
-    typer.Option(
-        metavar="NAME=X,...",
-        help="Priorities, such as time=2,cost=1. Objectives not named weigh 0.",
-    ),
-]
-AtMost = Annotated[
-    list[str] | None, typer.Option(metavar="NAME=X,...", help="Limits on scores, such as cost=4e6.")
-]
-ModelSettings = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--settings", metavar="NAME=X,...", help="Set alpha, beta, gamma, theta or delta_star."
-    ),
-]
-Encoding = Annotated[
-    str | None,
-    typer.Option(metavar="NAME", help="The text encoding of CSV files, such as cp1252 or gb18030."),
-]
-Days = Annotated[int | None, typer.Option(metavar="N", help="The number of days, from day 1.")]
-Vehicles = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="A table of vehicles, in place of any others.")
-]
-Rules = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="A table of promises, bans and reserves to add.")
-]
-Seed = Annotated[int, typer.Option(help="The same seed gives the same outcome.")]
-Workers = Annotated[int | None, typer.Option(help="Threads to use.", show_default="every core")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print the summary as one JSON object.")]
+    "Give each site at least this share (0 to 1) of its proportional part of each item.",
+    "SHARE",
+)
+least_share = partial(
+    option,
+    "--least-share",
+    float,
+    "Give every site within reach this times the overall share of need met.",
+    "RATIO",
+)
+fairness = partial(
+    option,
+    "--fairness",
+    str,
+    "Compare sites by the amounts that they lack, or by the shares of their need.",
+    "amount|share",
+)
+weights = numbers("--weights", "Priorities, such as time=2,cost=1. Objectives not named weigh 0.")
+at_most = numbers("--at-most", "Limits on scores, such as cost=4e6.")
+settings = numbers("--settings", "Set alpha, beta, gamma, theta or delta_star.")
+vehicles = option("--vehicles", Path, "A table of vehicles, in place of any others.")
+rules = option("--rules", Path, "A table of promises, bans and reserves to add.")
+sent = repeated("--sent", Path, "A dispatch list that has gone out. Repeat it for more.", "LIST")
+columns = repeated(
+    "--columns",
+    str,
+    'Say which column is which, as in quantity="Counted QOH".',
+    "NAME=HEADING",
+    named_headings,
+)
+only = repeated(
+    "--only",
+    str,
+    "Keep the rows that match, as in stock.Status=Good. Repeat it for more values.",
+    "TABLE.HEADING=VALUE",
+    named_values,
+)
+encoding = option(
+    "--encoding", str, "The text encoding of CSV files, such as cp1252 or gb18030.", "NAME"
+)
+seed = option("--seed", int, "The same seed gives the same outcome.", default=0)
+workers = option("--workers", int, "Threads to use.", show_default="every core")
+as_json = flag("--json as_json", "Print the summary as one JSON object.")
 
 
-def joined(uses: list[str] | None) -> str | None:
-    """An option that is given several times, as if it were given once."""
-    return ",".join(uses) if uses else None
-
-
-def named_numbers(option: str, uses: list[str] | None) -> dict[str, float]:
-    """Read `time=2,cost=1`."""
-    values: dict[str, float] = {}
-    for pair in filter(str.strip, (joined(uses) or "").split(",")):
-        if values and pair.strip()[0].isdigit() and "=" not in pair:
-            raise InputError(f"{option} takes numbers without commas, such as 540000 or 0.5.")
-        name, _, value = (part.strip().lower() for part in pair.partition("="))
-        try:
-            amount = float(value)
-        except ValueError:
-            amount = math.nan
-        if not math.isfinite(amount):
-            raise InputError(f"{option} takes name=number pairs between commas, not {pair!r}.")
-        if name in values:
-            raise InputError(f"{option} names {name} twice.")
-        values[name] = amount
-    return values
-
-
-def named_headings(uses: list[str] | None) -> dict[str, str]:
-    """Read `--columns quantity=Counted QOH,item=SKU`. A heading may hold commas, or be empty."""
-    headings: dict[str, str] = {}
-    for pair in (part for use in uses or () for part in re.split(r",(?=\s*[\w.]+\s*=)", use)):
-        name, sign, heading = (part.strip() for part in pair.partition("="))
-        if not name or not sign:
-            raise InputError(f'--columns takes pairs such as quantity="Counted QOH", not {pair!r}.')
-        if name.lower() in headings:
-            raise InputError(f"--columns names {name} twice.")
-        headings[name.lower()] = heading
-    return headings
-
-
-def named_values(uses: list[str] | None) -> dict[str, list[str]]:
-    """Read each `--only stock.Status=Good`."""
-    values: dict[str, list[str]] = {}
-    for use in uses or ():
-        column, sign, value = (part.strip() for part in use.partition("="))
-        if not column or not sign:
-            raise InputError(f"--only takes pairs such as stock.Status=Good, not {use!r}.")
-        values.setdefault(column, []).append(value)
-    return values
-
-
-_PARSERS: dict[str, Callable[[Any], Any]] = {
-    **dict.fromkeys(("objectives", "algorithms", "experiments"), joined),
-    "columns": named_headings,
-    "only": named_values,
-    "settings": partial(named_numbers, "--settings"),
-    "weights": partial(named_numbers, "--weights"),
-    "at_most": partial(named_numbers, "--at-most"),
-}
-
-
-def keywords(given: Mapping[str, Any]) -> dict[str, Any]:
-    """A command's parameters, as the keywords of the function of the same name."""
-    parsed = {name: parse(given[name]) for name, parse in _PARSERS.items() if name in given}
-    return {name: value for name, value in given.items() if name != "as_json"} | parsed
+def reading(command: Callable[..., Any]) -> Callable[..., Any]:
+    """The options for how a scenario is read."""
+    return sent(rules(columns(only(encoding(command)))))

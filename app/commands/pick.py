@@ -4,38 +4,31 @@ import contextlib
 from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-import typer
+import click
 
 import aidfront
 from aidfront.commands import options
 from aidfront.terminal import say_json, say_summary, warn
 
 
-def pick(
-    result: options.ResultArgument,
-    output: Annotated[
-        Path | None,
-        options.output(
-            "The dispatch list to write: .csv, or .xlsx with a loading sheet for each depot.",
-            show_default="only show the choice",
-        ),
-    ] = None,
-    weights: options.Weights = None,
-    at_most: options.AtMost = None,
-    plan: Annotated[
-        int | None, typer.Option(metavar="N", help="Take the plan of this number.")
-    ] = None,
-    as_json: options.AsJson = False,
-) -> None:
+@click.command()
+@options.result
+@options.output(
+    "The dispatch list to write: .csv, or .xlsx with a loading sheet for each depot.",
+    show_default="only show the choice",
+)
+@options.weights
+@options.at_most
+@options.option("--plan", int, "Take the plan of this number.")
+@options.as_json
+def pick(result: Path, output: Path | None, plan: int | None, as_json: bool, **asked: Any) -> None:
     """Choose one plan, and write its dispatch list. By default it is the balanced one."""
-    keywords = options.keywords(locals())
     from aidfront.summary.choice import choice_summary
 
     with naming_unmet_limits(as_json):
-        chosen = aidfront.pick(**keywords)
-    asked = {name: keywords[name] for name in ("weights", "at_most")}
+        chosen = aidfront.pick(result, output, plan=plan, **asked)
     how = "number" if plan is not None else "weights" if asked["weights"] else "balance"
     asked |= {"chosen_by": how, "output": output and str(output)}
     say_summary(choice_summary(chosen, asked), as_json)
@@ -55,4 +48,4 @@ def naming_unmet_limits(as_json: bool) -> Iterator[None]:
         warn(f"error: {error.headline}")
         for limit in error.binding:
             warn(f"  {limit}")
-        raise typer.Exit(1) from None
+        raise SystemExit(1) from None

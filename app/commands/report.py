@@ -1,26 +1,22 @@
 """The `report` command."""
 
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 import aidfront
 from aidfront.commands import options
 from aidfront.terminal import say, say_json
 
 
-def report(
-    result: options.ResultArgument,
-    output: Annotated[Path, options.output("The HTML file to write.")],
-    against: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="RESULT", help="Draw the plans over this result's, such as an exact front."
-        ),
-    ] = None,
-    as_json: options.AsJson = False,
-) -> None:
+@click.command()
+@options.result
+@options.output("The HTML file to write.", required=True)
+@options.option(
+    "--against", Path, "Draw the plans over this result's, such as an exact front.", "RESULT"
+)
+@options.as_json
+def report(result: Path, output: Path, against: Path | None, as_json: bool) -> None:
     """Write a page for comparing the plans and choosing one. It needs no network."""
     size = len(aidfront.report(result, output, against=against).encode())
     if as_json:

@@ -1,21 +1,29 @@
 """The `serve` command."""
 
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
+
+from aidfront.commands import options
 
 
-def serve(
-    folder: Annotated[
-        Path, typer.Argument(help="Where the files, changes and plans are kept. It may be new.")
-    ] = Path("operation"),
-    port: Annotated[
-        int,
-        typer.Option(metavar="N", min=0, max=65535, show_default="any free one", help="The port."),
-    ] = 0,
-    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the link.")] = False,
-) -> None:
+@click.command()
+@click.argument(
+    "folder",
+    type=Path,
+    default="operation",
+    help='Where the files, changes and plans are kept: by default "operation". It may be new.',
+)
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    default=0,
+    metavar="N",
+    help="The port.",
+    show_default="any free one",
+)
+@options.flag("--no-browser", "Only print the link.")
+def serve(folder: Path, port: int, no_browser: bool) -> None:
     """Run an operation from your browser. It needs no network."""
     from aidfront.web.server import run_server
 

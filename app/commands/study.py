@@ -3,9 +3,9 @@
 import os
 import textwrap
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Any
 
-import typer
+import click
 
 import aidfront
 from aidfront.commands import options
@@ -22,84 +22,60 @@ TEXT_WIDTH = 100
 _PRESET = "the preset's"
 
 
-def study(
-    output: Annotated[Path, options.output("Where to save, or to resume.", metavar="FOLDER")],
-    preset: Annotated[
-        str,
-        typer.Option(
-            metavar="NAME",
-            help="quick: en1 and en2, 2 instances, 3 runs, 5,000 evaluations. "
-            "paper: the same with 30, 30 and 50,000. The options below override it.",
-        ),
-    ] = "quick",
-    environments: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--environment",
-            "-e",
-            metavar="[NAME=]SOURCE",
-            help="A scenario preset such as en1, or your own scenario. Repeat it for more; "
-            "scenarios given one NAME are the instances of one environment.",
-        ),
-    ] = None,
-    instances: Annotated[
-        int | None,
-        typer.Option(help="Scenarios to draw from each scenario preset.", show_default=_PRESET),
-    ] = None,
-    algorithms: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="A,B",
-            help=f"all, or from {', '.join(ALGORITHMS)}. The first is set against the others.",
-            show_default="the paper's three, and guided at equal time",
-        ),
-    ] = None,
-    runs: Annotated[
-        int | None,
-        typer.Option(help="Seeds for each algorithm on each instance.", show_default=_PRESET),
-    ] = None,
-    experiments: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="A,B",
-            help="own: each algorithm on its own objectives. six: all on six, or on --objectives.",
-            show_default="own,six",
-        ),
-    ] = None,
-    objectives: options.Objectives = None,
-    evaluations: Annotated[
-        int | None,
-        typer.Option(help="Compare at this many evaluations a run.", show_default=_PRESET),
-    ] = None,
-    time_limit: Annotated[
-        float | None,
-        typer.Option(metavar="SECONDS", help="Compare at this many seconds a run instead."),
-    ] = None,
-    min_share: options.MinShare = 0.0,
-    fairness: options.Fairness = "amount",
-    settings: options.ModelSettings = None,
-    scheduler: Annotated[
-        str | None,
-        typer.Option(metavar="ADDRESS", help="A Dask scheduler.", show_default="a local cluster"),
-    ] = None,
-    workers: Annotated[
-        int | None, typer.Option(help="Processes in the local cluster.", show_default="every core")
-    ] = None,
-    encoding: options.Encoding = None,
-    columns: options.Columns = None,
-    only: options.Only = None,
-    as_json: options.AsJson = False,
-) -> None:
+@click.command()
+@options.output("Where to save, or to resume.", "FOLDER", required=True)
+@options.option(
+    "--preset",
+    str,
+    "quick: en1 and en2, 2 instances, 3 runs, 5,000 evaluations. "
+    "paper: the same with 30, 30 and 50,000. The options below override it.",
+    "NAME",
+    default="quick",
+)
+@options.repeated(
+    "--environment -e environments",
+    str,
+    "A scenario preset such as en1, or your own scenario. Repeat it for more; "
+    "scenarios given one NAME are the instances of one environment.",
+    "[NAME=]SOURCE",
+)
+@options.option(
+    "--instances", int, "Scenarios to draw from each scenario preset.", show_default=_PRESET
+)
+@options.names(
+    "--algorithms",
+    f"all, or from {', '.join(ALGORITHMS)}. The first is set against the others.",
+    show_default="the paper's three, and guided at equal time",
+)
+@options.option("--runs", int, "Seeds for each algorithm on each instance.", show_default=_PRESET)
+@options.names(
+    "--experiments",
+    "own: each algorithm on its own objectives. six: all on six, or on --objectives.",
+    show_default="own,six",
+)
+@options.objectives
+@options.option(
+    "--evaluations", int, "Compare at this many evaluations a run.", show_default=_PRESET
+)
+@options.option("--time-limit", float, "Compare at this many seconds a run instead.", "SECONDS")
+@options.min_share(default=0.0)
+@options.fairness(default="amount")
+@options.settings
+@options.option("--scheduler", str, "A Dask scheduler.", "ADDRESS", show_default="a local cluster")
+@options.option("--workers", int, "Processes in the local cluster.", show_default="every core")
+@options.encoding
+@options.columns
+@options.only
+@options.as_json
+def study(output: Path, environments: list[str] | None, as_json: bool, **keywords: Any) -> None:
     """Compare algorithms over many instances and seeds."""
-    keywords = options.keywords(locals())
-    keywords["environments"] = _by_name(environments) if environments else None
-    keywords["fairness"] = fairness or "amount"
+    named = _by_name(environments) if environments else None
     with progress_bar() as progress:
-        outcome = aidfront.study(**keywords, progress=progress)
+        outcome = aidfront.study(output, environments=named, **keywords, progress=progress)
     _say_outcome(outcome, output, as_json)
     if not outcome.attrs["complete"]:
         warn("Stopped. Run the same command again to resume.")
-        raise typer.Exit(INTERRUPTED)
+        raise SystemExit(INTERRUPTED)
 
 
 def _by_name(environments: list[str]) -> dict[str, list[str]]:

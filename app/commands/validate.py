@@ -1,46 +1,38 @@
 """The `validate` command."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-import typer
+import click
 
 import aidfront
 from aidfront.commands import options
 from aidfront.terminal import progress_bar, say_json, say_run, say_sections, warn
 
 
-def validate(
-    result: options.ResultArgument,
-    against: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="EXACT",
-            help="Compare with this result of the exact command.",
-            show_default="the exact front, if it is quick to work out",
-        ),
-    ] = None,
-    max_regret: Annotated[
-        float | None,
-        typer.Option(metavar="SHARE", help="Fail if the mean regret is above this, such as 0.02."),
-    ] = None,
-    refine: Annotated[
-        bool,
-        typer.Option("--refine", help="Take longer, for tighter limits on a large scenario."),
-    ] = False,
-    output: Annotated[
-        Path | None, options.output("Save the result with its verdict and gaps.")
-    ] = None,
-    rules: options.Rules = None,
-    workers: options.Workers = None,
-    as_json: options.AsJson = False,
-) -> None:
+@click.command()
+@options.result
+@options.option(
+    "--against",
+    Path,
+    "Compare with this result of the exact command.",
+    "EXACT",
+    show_default="the exact front, if it is quick to work out",
+)
+@options.option(
+    "--max-regret", float, "Fail if the mean regret is above this, such as 0.02.", "SHARE"
+)
+@options.flag("--refine", "Take longer, for tighter limits on a large scenario.")
+@options.output("Save the result with its verdict and gaps.")
+@options.rules
+@options.workers
+@options.as_json
+def validate(output: Path | None, as_json: bool, **keywords: Any) -> None:
     """Recheck a result, and prove how close it is to the best."""
-    keywords = options.keywords(locals())
     from aidfront.summary.verdict import verdict_data, verdict_sections
 
     with progress_bar() as progress:
-        judged = aidfront.validate(**keywords, progress=progress)
+        judged = aidfront.validate(**keywords, output=output, progress=progress)
     summary = verdict_data(judged)
     is_sound = "gap" in judged and summary["feasible"] and summary["scores_match"]
     if output is not None and (is_sound or summary["passed"]):
@@ -53,4 +45,4 @@ def validate(
         say_run(summary)
         say_sections(verdict_sections(summary), most_rows=None)
     if not summary["passed"]:
-        raise typer.Exit(1)
+        raise SystemExit(1)

@@ -77,10 +77,7 @@ def solve(
     control = RunControl(time_limit, progress, within=control)
     if output is not None:
         check_netcdf_output(output)
-    question = Question(
-        objectives, min_share, settings, encoding, fairness, columns, sent, only, rules
-    )
-    problem = question.problem(scenario)
+    problem = Question.of(locals()).problem(scenario)
     check_only_bounds(problem.given)
     options.check_fits(problem)
     origin = provenance(scenario)

@@ -1,4 +1,4 @@
-"""How the command line ends where Typer, or Python, would otherwise decide."""
+"""How the command line ends where Click, or Python, would otherwise decide."""
 
 import os
 import signal
@@ -6,8 +6,8 @@ import subprocess
 import sys
 from types import SimpleNamespace
 
+import click.core
 import pytest
-import typer.core
 
 import aidfront
 from aidfront.cli import run
@@ -27,7 +27,7 @@ def test_an_end_of_file_is_named(cli, monkeypatch):
 def test_wildcards_stay_as_typed_on_windows(monkeypatch, tmp_path, capsys):
     (tmp_path / "stock.nc").touch()
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(typer.core, "os", SimpleNamespace(**vars(os) | {"name": "nt"}))
+    monkeypatch.setattr(click.core, "os", SimpleNamespace(**vars(os) | {"name": "nt"}))
     monkeypatch.setattr(sys, "argv", ["aidfront", "pick", "s*.nc"])
     assert run() == 2
     assert "s*.nc" in capsys.readouterr().err

@@ -12,7 +12,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import typer
 
 import aidfront
 from aidfront.cli import app, run
@@ -78,7 +77,7 @@ def arguments():
 def flags():
     return {
         name: [flag for option in command.params for flag in option.opts if flag.startswith("-")]
-        for name, command in typer.main.get_command(app).commands.items()
+        for name, command in app.commands.items()
     }
 
 

@@ -33,7 +33,7 @@ _NAMED = {"1000 kg": "t", "1000 L": "m3", "0.0166667 h": "min"}
 
 def annotate(result: xr.Dataset) -> xr.Dataset:
     """Add both in place. Without an index, `xr.concat` refuses axes of unlike length."""
-    for axis in result.sizes.keys() - result.coords.keys():
+    for axis in [axis for axis in result.sizes if axis not in result.coords]:
         result.coords[axis] = axis, np.arange(result.sizes[axis]), {"long_name": f"{axis} row"}
     return add_units(result)
 
