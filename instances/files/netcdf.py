@@ -100,7 +100,10 @@ def write_netcdf(dataset: xr.Dataset, path: PathLike) -> None:
         # `to_netcdf` would import dask.distributed, and take a lock that Ctrl-C can leave held.
         store = xr.backends.H5NetCDFStore.open(str(draft), mode="w", lock=False)
         with contextlib.closing(store):
-            dataset.drop_vars(large).dump_to_store(store, encoding=encoding)
+            # Coordinates first, or h5netcdf attaches each variable to each of them twice.
+            ordered = xr.Dataset(coords=dataset.coords, attrs=dataset.attrs)
+            ordered.update(dataset.drop_vars(large).data_vars.variables)
+            ordered.dump_to_store(store, encoding=encoding)
             for name in large:
                 _write_plan_by_plan(store.ds, name, dataset[name].variable)
 
