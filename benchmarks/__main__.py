@@ -31,6 +31,7 @@ TABLES: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "exact": exact_fronts.against_pyaugmecon,
     "scaling": scaling.scaling,
     "regret": quality.against_bounds,
+    "priorities": quality.every_priority,
     "shares": quality.by_shares,
     "fronts": quality.against_fronts,
     "dispatch": dispatch.against_solve,
@@ -44,7 +45,18 @@ TABLES: dict[str, Callable[[Bench], Iterator[Row]]] = {
     "workbook": workbook.against_openpyxl,
     "serve": serving.while_planning,
 }
-NEED_DATA = {"exact", "regret", "shares", "fronts", "dispatch", "haulage", "aims", "tours", "week"}
+NEED_DATA = {
+    "exact",
+    "regret",
+    "priorities",
+    "shares",
+    "fronts",
+    "dispatch",
+    "haulage",
+    "aims",
+    "tours",
+    "week",
+}
 LIBRARIES = ("numpy", "numba", "pymoo", "pyomo", "highspy", "pyvrp")
 
 

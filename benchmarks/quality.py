@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from aidfront.models.objective_names import LINEARIZABLE
 from benchmarks.bench import Bench, Row
 
 SEEDS = range(5)
+LONGER_SEARCH = 2500
 ASSIGNMENTS = [f"assignment-{size:02}" for size in (5, 10, 20, 30, 50)]
 THREE_OBJECTIVES = [f"assignment3-{size:02}" for size in (5, 10, 15)]
 ON_SMALL = ("time,cost", "time,unmet,cost", ",".join(LINEARIZABLE))
@@ -38,6 +40,26 @@ def against_bounds(bench: Bench) -> Iterator[Row]:
                 "regret bound": f"{bound:.4f}",
                 "furthest from an ideal": f"{extreme:.2%}",
                 "least panic": f"{panic:,.2f}",
+            }
+
+
+def every_priority(bench: Bench) -> Iterator[Row]:
+    """`validate`'s verdict on `guided` over the seeds, by default and with a longer search."""
+    for source in (bench.data / "en1", "example:en1", "example:en2"):
+        for evaluations in (None, LONGER_SEARCH):
+            results = (aidfront.solve(source, evaluations=evaluations, seed=it) for it in SEEDS)
+            verdicts = [aidfront.validate(result).attrs for result in results]
+            mean, found, bound = (
+                np.array([verdict[f"regret_{name}"] for verdict in verdicts])
+                for name in ("mean", "found", "bound")
+            )
+            yield {
+                "scenario": Path(source).name,
+                "evaluations": f"{verdicts[0]['evaluations']:,}",
+                "mean regret": f"{mean.mean():.2%}",
+                "greatest found": f"{found.min():.2%} to {found.max():.2%}",
+                "its median": f"{np.median(found):.2%}",
+                "bound, at most": f"{bound.max():.2%}",
             }
 
 
