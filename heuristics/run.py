@@ -56,6 +56,12 @@ class WorkerPool:
             other.result()
         return done
 
+    def by_rows(self, function: Callable[[Floats], Floats], rows: Floats) -> Floats:
+        """Share among the workers a function that treats each row alone."""
+        first, *rest = np.array_split(rows, self.size)
+        others = [self._executor.submit(function, part) for part in rest]
+        return np.concatenate([function(first), *(other.result() for other in others)])
+
     def close(self) -> None:
         self._executor.shutdown()
 

@@ -1,5 +1,6 @@
 """One thread's local search: network-simplex descent, crossover by item, and annealing."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,8 +27,8 @@ from aidfront.models.jit import scratch
 from aidfront.models.jit.kernel_types import Index2, Stream
 from aidfront.models.problem import Problem
 
-# Sweeps between one pricing of every cell and the next.
-STAGE = 7
+# The most sweeps between one pricing of every cell and the next.
+STAGE = 9
 # An item's rounds of pivots in a sweep. A small one gains more from new prices than from a second.
 NODES_PER_ROUND, MOST_ROUNDS = 40, 4
 
@@ -103,7 +104,9 @@ class LocalSearcher:
             stages, rounds = [penalties[:2]] * LINEAR_STAGES, LINEAR_ROUNDS
         else:
             site_sums["price"] = start.duals.site_price.flat
-            stages = [penalties[at : at + STAGE + 1] for at in range(0, len(penalties) - 1, STAGE)]
+            sweeps = len(penalties) - 1
+            length = math.ceil(sweeps / math.ceil(sweeps / STAGE))
+            stages = [penalties[at : at + length + 1] for at in range(0, sweeps, length)]
             rounds = min(1 + start.forests.shape[1] // NODES_PER_ROUND, MOST_ROUNDS)
         basis = Basis(start.forests.copy(), np.empty(start.forests.shape), site_sums)
         folded = weights[self._network.scores] * (self._network.scores != NO_SCORE)  # (layer, side)

@@ -5,8 +5,7 @@ finds those between.
 """
 
 import math
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -19,25 +18,26 @@ from aidfront.instances.plans import SparsePlans
 from aidfront.models.jit.random_stream import new_streams
 
 # Children in a generation. The explorers are for each hundred places in the archive.
-DESCENTS = 40
-EXPLORERS = 30
-# The first is for large scenarios. Annealing matters more in small ones, and needs more.
-GENERATIONS = (16, 33)
+DESCENTS = 50
+EXPLORERS = 36
+# By a scenario's smallness. Annealing matters more in small ones, and large ones take long.
+GENERATIONS = {0.18: 13, 1.0: 28}
 
 # The extremes set the scale, so they are refined in each of the first generations, then rarely.
-OPENING = 3
-EXTREMES_EVERY = 6
+OPENING = 2
+EXTREMES_EVERY = 8
 
-# Shares of the run. Until the first, half the descents are probes. Then none is, so that the plans
-# settle. After the second all are, and they fill the archive's last places.
-SETTLING, FILLING = 0.68, 0.8
+# The share of descents that are probes, by the share of the run. It falls so that the plans settle.
+PROBING = {0.33: 0.85, 0.58: 0.2}
+# After this share of the run all are probes, and the worst holes get the archive's last places.
+FILLING = 0.82
 
 
 def guided(run: Run) -> SparsePlans:
     problem, size = run.problem, run.archive_size
     smallness = smallness_of(problem)
     explorers = math.ceil(EXPLORERS * smallness * size / 100)
-    generations = int(np.interp(smallness, (0.2, 1), GENERATIONS))
+    generations = int(_interpolated(GENERATIONS, smallness))
     alone = len(problem.columns) * (generations + OPENING + generations // EXTREMES_EVERY)
     run.default_budget(1 + generations * (DESCENTS + explorers) + alone)
     network = network_of(problem)
@@ -48,25 +48,22 @@ def guided(run: Run) -> SparsePlans:
     generation, done = 0, 0.0
     while True:
         filled = (run.share_done(len(children)) - FILLING) / (1 - FILLING) if done > FILLING else 0
-        archive.admit(children, size, filled)
+        archive.spots.recall(guides, archive.members)
+        # The later a place is given, the more is known of the holes.
+        archive.admit(children, size, filled**2)
         run.record(len(children), archive.scores)
         if run.stop_reason:
             break
-        archive.spots.recall(guides)
-        breeder, done = Breeder(problem, archive, run.rng), run.share_done()
+        breeder, done = Breeder(run, archive), run.share_done()
         tasks = [] if generation >= OPENING and generation % EXTREMES_EVERY else breeder.extremes()
-        probes = max(0, run.allow(len(tasks) + _probes_in(generation, done)) - len(tasks))
         if generation > 0:
+            probes = max(0, run.allow(len(tasks) + _probes_in(generation, done)) - len(tasks))
+            tasks += breeder.probes(probes, generation >= OPENING, done > FILLING)
             tasks += breeder.recentrings(DESCENTS - probes)
-        descents = probes + len(tasks)
+        descents = len(tasks)
         if generation > 0:
             tasks += breeder.polishers() + breeder.explorers(explorers, guides)
-        # At the end it is too late to look for weak spots, and time to mend those known.
-        optimism = ((1 - done) / (1 - FILLING)) ** 2 if done > FILLING else math.inf
-        probing = partial(breeder.probes, probes, optimism if generation >= OPENING else None)
-        children = _perform(
-            run, searchers, tasks[: run.allow(len(tasks) + probes) - probes], probing
-        )
+        children = _perform(run, searchers, tasks[: run.allow(len(tasks))])
         guides, generation = children[:descents], generation + 1
 
     if run.plans < len(archive.members):
@@ -76,27 +73,20 @@ def guided(run: Run) -> SparsePlans:
 
 
 def _probes_in(generation: int, done: float) -> int:
-    if generation == 0 or SETTLING < done <= FILLING:
-        return 0
-    return DESCENTS if generation == 1 or done > FILLING else DESCENTS // 2
+    is_all = generation == 1 or done > FILLING
+    return DESCENTS if is_all else int(DESCENTS * _interpolated(PROBING, done))
 
 
-def _perform(
-    run: Run,
-    searchers: list[LocalSearcher],
-    tasks: list[Task],
-    plan_more: Callable[[], list[Task]] = list,
-) -> list[Individual]:
-    """The children in order, first those of the further tasks that one worker plans meanwhile."""
+def _interpolated(table: Mapping[float, float], at: float) -> float:
+    return float(np.interp(at, list(table), list(table.values())))
+
+
+def _perform(run: Run, searchers: list[LocalSearcher], tasks: list[Task]) -> list[Individual]:
+    """The children in the order of their tasks, but for those that a stop leaves undone."""
     streams, children = new_streams(run.rng, len(tasks)), {}
-    more: list[Task] = []
 
     def perform(number: int, worker: int) -> None:
-        if number:
-            children[number] = tasks[number - 1](searchers[worker], streams[number - 1])
-        else:
-            more.extend(plan_more())
+        children[number] = tasks[number](searchers[worker], streams[number])
 
-    run.pool.each(perform, 1 + len(tasks))
-    later = _perform(run, searchers, more) if more else []
-    return later + [children[number] for number in sorted(children)]
+    run.pool.each(perform, len(tasks))
+    return [children[number] for number in sorted(children)]

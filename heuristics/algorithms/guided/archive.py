@@ -3,7 +3,8 @@
 import numpy as np
 
 from aidfront.heuristics.algorithms.guided.r2_selection import select_r2
-from aidfront.heuristics.algorithms.guided.weak_spots import WeakSpots, weighted_sums
+from aidfront.heuristics.algorithms.guided.weak_spots import WeakSpots
+from aidfront.heuristics.algorithms.guided.weighted_sums import weighted_sums
 from aidfront.heuristics.encoding.objectives import PANIC
 from aidfront.heuristics.local_search.searcher import Individual
 from aidfront.heuristics.operators.truncation import truncate
@@ -20,33 +21,34 @@ R2_SHARE = 0.9
 WEIGHTINGS = 4000
 
 # Weightings that count `panic`. More would buy its trade-offs with the others'.
-PANIC_SHARE = 0.22
+PANIC_SHARE = 0.24
 
 # Below 1, so that one-sided priorities, whose regret is the worst, get more than their share.
-CONCENTRATION = 0.8
+CONCENTRATION = 0.75
 
 # Ranges are taken among plans that give the other objectives this weight, as `validate` takes them.
 TABLE_TIE_BREAK = 1e-3
 
 # A plan aims at `panic` only if weightings that count it have this share of the pull on the plan.
-PANIC_PULL = 0.3
+PANIC_PULL = 0.4
 
 # Regret at a weak spot counts to this power. For the last places, only the worst few matter.
-POWER, FILLING_POWER = 6, 16
+POWER, FILLING_POWER = 6, 12
 
 
 class Archive:
     """The survivors and their scores, and the scale on which they are compared.
 
     Each objective is scaled by its range among the extremes. `scale` is 0 where not optimised.
-    `extremes` (optimised objective) and `best` (weighting) are rows of the members.
+    `extremes` (optimised objective) and `best` (weighting) are rows of the members. Those that
+    are not `selected` by R2 may go at any time, so no weak spot counts as covered by them.
     """
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self.columns, count = problem.columns, len(problem.scored)
         self.weightings = _weightings(self.columns, count, rng)
         self.spots = WeakSpots(self.columns, count)
-        self._selected = np.empty(0, bool)
+        self.selected = np.empty(0, bool)
         self.members: list[Individual] = []
         self.extremes = self.best = np.empty(0, np.int64)
         self.scores, self.scale = np.empty((0, count)), np.zeros(count)
@@ -70,8 +72,9 @@ class Archive:
         # With too few places for the extremes and as many others, all-round plans come first.
         protected[extremes] = keep >= 2 * len(extremes) or keep == len(extremes)
         places = max(1, int(keep - (1 - filled) * (1 - R2_SHARE) * keep + 1e-9))
-        held = np.append(self._selected, np.zeros(len(children), bool))[on_front] | protected
-        protected = held if filled and held.sum() <= places else protected
+        held = np.append(self.selected, np.zeros(len(children), bool))[on_front] | protected
+        if filled and held.sum() <= keep:
+            protected, places = held, max(places, held.sum())
         weak = self.spots.least, self.spots.knee, FILLING_POWER if filled else POWER
         points, weightings = np.ascontiguousarray(scores.T), self._all_weightings()
         selected, best = select_r2(points, weightings, places, protected, *weak)
@@ -79,7 +82,7 @@ class Archive:
 
         everyone = self.members + children
         self.members = [everyone[row] for row in np.flatnonzero(on_front)[kept]]
-        self.scores, self._selected = scores[kept], selected[kept]
+        self.scores, self.selected = scores[kept], selected[kept]
         self.extremes = self.scores[:, self.columns].argmin(axis=0)
         self.best = np.searchsorted(kept, best[: len(self.weightings)])
 

@@ -1,5 +1,6 @@
 """Parent selection and search directions for `guided`: descents and simulated annealing."""
 
+import functools
 import math
 from collections.abc import Callable
 
@@ -9,6 +10,7 @@ from aidfront.heuristics.algorithms.guided.archive import Archive
 from aidfront.heuristics.encoding.network import SENT, SHORT
 from aidfront.heuristics.encoding.objectives import ENVY, NONLINEAR, PANIC
 from aidfront.heuristics.local_search.searcher import Individual, LocalSearcher
+from aidfront.heuristics.run import Run
 from aidfront.instances.arrays import Bools, Floats
 from aidfront.models.jit.kernel_types import Stream
 from aidfront.models.problem import Problem
@@ -17,24 +19,25 @@ from aidfront.models.problem import Problem
 Task = Callable[[LocalSearcher, Stream], Individual]
 
 # The ADMM penalty (sweep, side), for site sums that differ by 1. It starts low, so that the sums
-# can travel, and rises to sharpen the kinks. A probe has further to go, and an extreme is
-# worth a longer and sharper descent still.
-PENALTIES = np.geomspace((1.5, 0.2), (20, 6), 7)
-PROBE_PENALTIES = np.geomspace((1.5, 0.2), (20, 6), 14)
+# can travel, and rises to sharpen the kinks. An extreme is worth a longer and sharper descent.
+FIRST_PENALTY, LAST_PENALTY = (0.2, 0.1), (20, 6)
 EXTREME_PENALTIES = np.geomspace((2, 2), (1e4, 1e4), 30)
 
+# Sweeps. A probe has further to go than a recentring, and no descent follows a last one.
+RECENTRING_SWEEPS, PROBE_SWEEPS, LAST_PROBE_SWEEPS = 6, 8, 13
+# Kinks slow a descent: its sweeps grow at this rate with their weight, up to this much weight.
+SWEEPS_BY_KINKS, MOST_KINKS = 2.4, 0.6
+
 # The penalty on lacks goes with this power of the other weights over that of `envy`.
-EASING = 0.6
+EASING, LEAST_EASING = 0.6, 0.4
 
 # Random weightings are raised to this power, since regret is worst where few objectives count.
 ONE_SIDED = 2
-# Those near which a survey looks for vertices.
-HINTS = 300
 # The share of probes that stay random, since no weak spot counts `panic`.
-RANDOM_PROBES = 0.1
+RANDOM_PROBES = 0.05
 
 # What a descent may leave ungained at the very worst, in shares of range. An extreme leaves none.
-SLACK = 3e-3
+SLACK = 6e-3
 
 # The weight of the other objectives at an extreme: enough to break ties, too little to trade.
 TIE_BREAK = 1e-7
@@ -57,11 +60,17 @@ def smallness_of(problem: Problem) -> float:
     return min(1.0, NODES_AT_MOST_MOVES / (items * (depots + sites + 2)))
 
 
+@functools.cache
+def _rising_penalties(sweeps: int) -> Floats:
+    return np.geomspace(FIRST_PENALTY, LAST_PENALTY, sweeps)
+
+
 class Breeder:
     """Plans one generation from the archive as it stands."""
 
-    def __init__(self, problem: Problem, archive: Archive, rng: np.random.Generator) -> None:
-        self._archive, self._rng, self._items = archive, rng, len(problem.deliverable)
+    def __init__(self, run: Run, archive: Archive) -> None:
+        problem, self._run, self._rng = run.problem, run, run.rng
+        self._archive, self._items = archive, len(problem.deliverable)
         self._linear = not archive.scale[NONLINEAR].any()
         self._moves = max(FEWEST_MOVES, int(smallness_of(problem) * MOST_MOVES))
         sums = np.array([member.sums.site for member in archive.members])[:, :, :-1]
@@ -92,25 +101,26 @@ class Breeder:
         parents = [archive.members[row] for row in archive.extremes]
         return list(map(polisher, archive.columns, parents, heats))
 
-    def probes(self, count: int, optimism: float | None) -> list[Task]:
-        """Descents at the weak spots, or with no `optimism` on random weightings."""
+    def probes(self, count: int, are_aimed: bool, are_last: bool) -> list[Task]:
+        """Descents on random weightings or, if they are aimed, mostly at the weak spots."""
         archive = self._archive
-        drawn = self._rng.choice(archive.weightings, count + HINTS) ** ONE_SIDED
+        drawn = self._rng.choice(archive.weightings, count) ** ONE_SIDED
         drawn /= drawn.sum(axis=1, keepdims=True)
-        aims = sorted(drawn[:count] * archive.scale, key=lambda aim: aim[PANIC] > 0)
-        if optimism is not None:
+        aims = sorted(drawn * archive.scale, key=lambda aim: aim[PANIC] > 0)
+        if are_aimed:
             wanted = count - int(RANDOM_PROBES * count)
             weak = archive.spots.survey(
-                archive.scores, archive.scale, drawn[count:], wanted, optimism
+                archive.scores[archive.selected], archive.scale, wanted, self._run
             )
             aims[: len(weak)] = weak
-        return [self._tuned((archive.scores @ aim).argmin(), aim, PROBE_PENALTIES) for aim in aims]
+        sweeps = LAST_PROBE_SWEEPS if are_last else PROBE_SWEEPS
+        return [self._tuned((archive.scores @ aim).argmin(), aim, sweeps) for aim in aims]
 
     def recentrings(self, count: int) -> list[Task]:
         """Descents on the mean of the weightings that a plan is best for, as in Lloyd's method."""
         pull, centres = self._archive.centres()
         rows = np.argsort(-pull / self._rng.exponential(size=len(pull)))[:count]
-        return [self._tuned(row, centres[row], PENALTIES) for row in rows if pull[row] >= 1]
+        return [self._tuned(row, centres[row], RECENTRING_SWEEPS) for row in rows if pull[row] >= 1]
 
     def explorers(self, count: int, guides: list[Individual]) -> list[Task]:
         """Pareto local search for plans that nothing in the archive covers.
@@ -140,12 +150,13 @@ class Breeder:
         heats = self._temperatures(EXPLORER_TEMPERATURES, count) / crowding
         return list(map(explorer, rows, mates, from_mates, distances.argmin(axis=1), heats))
 
-    def _tuned(self, row: int, weights: Floats, penalties: Floats) -> Task:
+    def _tuned(self, row: int, weights: Floats, sweeps: int) -> Task:
         """ADMM's pull grows with the weight of `envy`, and must not pin the other objectives."""
-        shares = weights[self._archive.columns] / self._archive.scale[self._archive.columns]
-        envy = weights[ENVY] and weights[ENVY] / self._archive.scale[ENVY] / shares.sum()
-        easing = ((1.01 - envy) / (0.01 + envy) / 4) ** EASING
-        return self._descent(row, weights, penalties * (1, easing), SLACK)
+        shares = weights / np.where(self._archive.scale, self._archive.scale, np.inf)
+        envy, panic = shares[[ENVY, PANIC]] / shares.sum()
+        easing = max(((1.01 - envy) / (0.01 + envy) / 4) ** EASING, LEAST_EASING)
+        sweeps = round(sweeps * (1 + SWEEPS_BY_KINKS * min(envy + panic, MOST_KINKS)))
+        return self._descent(row, weights, _rising_penalties(sweeps) * (1, easing), SLACK)
 
     def _descent(self, row: int, weights: Floats, penalties: Floats, slack: float) -> Task:
         parent, scaled = self._archive.members[row], penalties / self._spread

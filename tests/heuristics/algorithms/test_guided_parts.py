@@ -1,5 +1,6 @@
 """The parts of `guided`, each against a plain statement of what it is for."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -9,12 +10,15 @@ from aidfront.heuristics.algorithms.guided.archive import Archive
 from aidfront.heuristics.algorithms.guided.breeding import Breeder
 from aidfront.heuristics.algorithms.guided.r2_selection import select_r2
 from aidfront.heuristics.algorithms.guided.weak_spots import WeakSpots
+from aidfront.heuristics.algorithms.guided.weighted_sums import least_sums
 from aidfront.heuristics.encoding.network import first_plan, network_of
 from aidfront.heuristics.encoding.objectives import ENVY
 from aidfront.heuristics.local_search.searcher import LocalSearcher
+from aidfront.heuristics.run import WorkerPool
 from aidfront.instances.examples.presets import generate_scenario
 from aidfront.models.jit.random_stream import new_streams
 from aidfront.models.problem import Problem
+from aidfront.models.run_control import RunControl
 
 
 def test_r2_selection_drops_the_plan_that_is_missed_least():
@@ -38,17 +42,37 @@ def test_a_weak_spot_outweighs_a_small_gain_in_the_mean():
         assert (alive.tolist(), least[0]) == (kept, 0)
 
 
-def test_a_survey_finds_the_widest_gap_first():
-    # On a circle, the least sum is known, and is furthest below two plans' halfway between them.
-    def on_circle(degrees):
-        aims = np.zeros((len(degrees), 6))
-        aims[:, 0], aims[:, 5] = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
-        return aims, 1 - aims
+def run_of(problem=None):
+    pool = WorkerPool(1, RunControl())
+    return SimpleNamespace(problem=problem, rng=np.random.default_rng(0), pool=pool)
 
-    aims, scores = on_circle([0, 10, 20, 70, 90])
-    spots = WeakSpots([0, 5], 6)
-    spots.recall([SimpleNamespace(aim=a, scores=s) for a, s in zip(aims, scores, strict=True)])
-    found = spots.survey(scores, np.ones(6), on_circle(range(90))[0], 2, np.inf)
+
+def test_least_sums_are_the_least_of_the_products():
+    weightings, points = np.random.default_rng(0).normal(size=(2, 37, 5))
+    assert least_sums(weightings, points) == pytest.approx((weightings @ points.T).min(axis=1))
+    assert (least_sums(weightings, points[:0]) == np.inf).all()
+
+
+def on_circle(degrees):
+    """Descents on a round front. Its least sum is furthest below two plans' halfway between."""
+    aims = np.zeros((len(degrees), 6))
+    aims[:, 0], aims[:, 5] = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    return [SimpleNamespace(aim=aim, scores=1 - aim) for aim in aims], 1 - aims
+
+
+def test_the_latest_descents_and_the_members_mark_spots():
+    spots, (members, scores) = WeakSpots([0, 5], 6), on_circle([0, 40, 90])
+    spots.survey(scores, np.ones(6), 0, run_of())
+    probes, _ = on_circle([65])
+    spots.recall(probes, members)
+    for plan in probes + members:
+        assert (spots.weights == plan.aim).all(axis=1).any()
+
+
+def test_a_survey_finds_the_widest_gap_first():
+    spots, (descended, scores) = WeakSpots([0, 5], 6), on_circle([0, 10, 20, 70, 90])
+    spots.recall(descended, [])
+    found = spots.survey(scores, np.ones(6), 2, run_of())
     angles = [np.degrees(np.arctan2(aim[5], aim[0])) for aim in found]
     assert angles == pytest.approx([45, 80], abs=0.2)
 
@@ -77,17 +101,17 @@ def test_the_archive_spreads_plans_where_weighted_sums_find_none():
 def young():
     """A breeder whose archive holds the linear extremes, and a way to carry out its tasks."""
     problem = Problem.build(generate_scenario("en1", depots=4, sites=5, items=8), "time,cost")
-    network, rng = network_of(problem), np.random.default_rng(0)
-    searcher, archive = LocalSearcher(problem, network), Archive(problem, rng)
+    network, run = network_of(problem), run_of(problem)
+    searcher, archive = LocalSearcher(problem, network), Archive(problem, run.rng)
 
     def perform(tasks):
-        return [task(searcher, new_streams(rng, 1)[0]) for task in tasks]
+        return [task(searcher, new_streams(run.rng, 1)[0]) for task in tasks]
 
     first = searcher.adopt(*first_plan(problem, network))
     archive.admit([first], 100)
-    polished = perform(Breeder(problem, archive, rng).polishers())
-    archive.admit(perform(Breeder(problem, archive, rng).extremes()), 100)
-    return SimpleNamespace(**locals(), breeder=Breeder(problem, archive, rng))
+    polished = perform(Breeder(run, archive).polishers())
+    archive.admit(perform(Breeder(run, archive).extremes()), 100)
+    return SimpleNamespace(**locals(), breeder=Breeder(run, archive))
 
 
 def test_polishers_improve_each_objective_alone(young):
@@ -123,10 +147,12 @@ def test_short_descents_add_up_because_a_child_inherits_the_multipliers():
     problem = Problem.build(generate_scenario("en1", items=6))
     network, stream = network_of(problem), new_streams(np.random.default_rng(0), 1)[0]
     searcher = LocalSearcher(problem, network)
-    first = chained = searcher.adopt(*first_plan(problem, network))
+    first = chained = forgetful = searcher.adopt(*first_plan(problem, network))
     weights, penalties = np.zeros(6), np.full((40, 2), 0.002)
     weights[[0, ENVY]] = 1, 50
     for sweep in penalties:
         chained = searcher.descend(chained, weights, sweep[None], 0.0, stream)
+        forgetful = replace(forgetful, multipliers=first.multipliers)
+        forgetful = searcher.descend(forgetful, weights, sweep[None], 0.0, stream)
     whole = searcher.descend(first, weights, penalties, 0.0, stream)
-    assert chained.scores @ weights == pytest.approx(whole.scores @ weights, rel=0.005)
+    assert chained.scores @ weights < 1.005 * whole.scores @ weights < forgetful.scores @ weights
