@@ -177,7 +177,12 @@ class RoadMap:
     def _network_lanes(self) -> dict[str, Any]:
         tolls, rates = self._get("road_trip_cost"), self._get("road_rate")
         others = [*([] if tolls is None else [tolls]), *([] if rates is None else rates)]
-        paths = [self.round_trips(it, others)[0] for it in self.profiles]
+        if self.fleet and self.is_restricted:
+            paths = [self.round_trips(it, others)[0] for it in self.profiles]
+        else:
+            # No vehicle decides these lanes, so they need no way back, as when a network is read.
+            depots = self._sites + np.arange(self._depots)
+            paths = [self.paths(it, depots, range(self._sites), others) for it in self.profiles]
         options = np.array(paths)[..., : self._sites]
         best, is_open = self._quickest(options[:, 0], options[:, 1])
         chosen = np.take_along_axis(options, best[None, None], 0)[0]

@@ -123,3 +123,17 @@ def test_a_vehicle_goes_out_and_the_others_carry_on_under_their_names():
 def test_a_bad_change_is_refused(change, arguments, message):
     with pytest.raises(InputError, match=message):
         change(made(), *arguments)
+
+
+@pytest.mark.parametrize("limits", [{}, {"max_weight": 9}])
+@pytest.mark.parametrize("fleet", [{}, {"vehicles": FLEET}])
+def test_a_closure_leaves_a_lane_with_no_way_back_as_the_tables_do(limits, fleet):
+    network = NETWORK.assign(one_way=["no", "yes", "no"], **limits)
+    whole, shut = (
+        Scenario.from_frames(stock=STOCK, demand=DEMAND, network=table, **fleet)
+        for table in (network, network.assign(status=["open", "open", "closed"]))
+    )
+    closed = changes.close_road(whole, "South", "Ash")
+    assert closed.route_open[0, 1].all() == (not (limits and fleet))
+    assert_same_lanes(closed, shut)
+    assert_same_lanes(changes.reopen_road(closed, "South", "Ash"), whole)
