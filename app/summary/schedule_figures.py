@@ -19,12 +19,12 @@ from aidfront.models.transport.trips import Trip
 Records = list[dict[str, Any]]
 
 
-def schedule_figures(schedule: Schedule, told: dict[str, Any]) -> dict[str, Any]:
-    """`told` are the result's attributes. A figure is None where the scenario cannot give it."""
+def schedule_figures(schedule: Schedule, attrs: dict[str, Any]) -> dict[str, Any]:
+    """`attrs` are those of its result. A figure is None where the scenario cannot give it."""
     overall = share_met(schedule.horizon, schedule.delivered).overall
     sites = _sites(schedule)
     least = min(sites, key=lambda it: it["share_met"], default={})
-    floor = told.get("least_share", 0.0) * overall - ROUNDING
+    floor = attrs.get("least_share", 0.0) * overall - ROUNDING
     behind = [it for it in sites if it["share_met"] < floor]
     return {
         "relief": schedule.relief,
@@ -37,7 +37,7 @@ def schedule_figures(schedule: Schedule, told: dict[str, Any]) -> dict[str, Any]
         "least_served_site": least.get("site"),
         "by_day": _by_day(schedule),
         "sites": sites,
-        "under_least_share": _behind(schedule, behind, told),
+        "under_least_share": _behind(schedule, behind, attrs),
         "rations": missed_rations(schedule),
         "left_in_depots": _left(schedule),
         "fleet": fleet_figures(schedule),
@@ -84,11 +84,11 @@ def _sites(schedule: Schedule) -> Records:
     ]
 
 
-def _behind(schedule: Schedule, sites: Records, told: dict[str, Any]) -> Records:
+def _behind(schedule: Schedule, sites: Records, attrs: dict[str, Any]) -> Records:
     """These sites, the least served first, each with its chief lack as `explain` gives it."""
     if not sites:
         return []
-    short, given, rows = schedule_shortfalls(schedule, told), schedule.given, []
+    short, given, rows = schedule_shortfalls(schedule, attrs), schedule.given, []
     for it in sorted(sites, key=lambda it: it["share_met"]):
         item, cause = short.chief_lack(given.sites.index(it["site"]))
         row = it["site"], it["share_met"], given.items[item], *CAUSES[cause]

@@ -84,10 +84,10 @@ class Obstacles:
         return (affordable | (to_hubs & affordable.any(axis=0)))[:, : self._sites, None]
 
 
-def schedule_shortfalls(schedule: Schedule, told: Mapping[Any, Any]) -> Shortfalls:
+def schedule_shortfalls(schedule: Schedule, attrs: Mapping[Any, Any]) -> Shortfalls:
     """Goods are in time if they can come before half of a need's lack has been suffered.
 
-    `told` are the result's attributes.
+    `attrs` are those of its result.
     """
     horizon, obstacles, totals = schedule.horizon, Obstacles(schedule), Totals.of_schedule(schedule)
     sites, days = len(horizon.need), np.arange(1, horizon.days + 1)
@@ -122,8 +122,8 @@ def schedule_shortfalls(schedule: Schedule, told: Mapping[Any, Any]) -> Shortfal
     stocked = np.ones_like(horizon.arrivals)
     is_cut_off = ~np.isfinite(earliest_arrivals(replace(ample, arrivals=stocked))[:sites])
     held, spare = horizon.arrivals.sum(axis=2), schedule.stock[..., -1].clip(0)
-    last = "cost" if told["method"] == "schedule" else "held_back"
-    rest = _level(horizon), is_cut_off, passes, rules, last, told.get("least_share", 0.0)
+    last = "cost" if attrs["method"] == "schedule" else "held_back"
+    rest = _level(horizon), is_cut_off, passes, rules, last, attrs.get("least_share", 0.0)
     return Shortfalls.of(totals, Prospects(held, spare, *rest))
 
 
