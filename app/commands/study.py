@@ -59,7 +59,7 @@ _PRESET = "the preset's"
 )
 @options.option("--time-limit", float, "Compare at this many seconds a run instead.", "SECONDS")
 @options.min_share(default=0.0)
-@options.fairness(default="amount")
+@options.fairness(default="amount", callback=lambda _context, _option, given: given or "amount")
 @options.settings
 @options.option("--scheduler", str, "A Dask scheduler.", "ADDRESS", show_default="a local cluster")
 @options.option("--workers", int, "Processes in the local cluster.", show_default="every core")

@@ -10,7 +10,7 @@ import click.core
 import pytest
 
 import aidfront
-from aidfront.cli import run
+from aidfront.cli import app, run
 from aidfront.instances.files.safe_write import replacing
 from aidfront.models.run_control import RunControl
 
@@ -85,3 +85,8 @@ def test_the_command_then_fails_without_a_traceback(tmp_path):
     ran = subprocess.run([*command, "--objectives", "time"], capture_output=True, text=True)
     assert (ran.returncode, ran.stderr) == (130, "")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+
+
+def test_a_study_takes_an_empty_fairness_for_the_default():
+    arguments = ["-o", "folder", "--fairness", ""]
+    assert app.commands["study"].make_context("study", arguments).params["fairness"] == "amount"
