@@ -29,7 +29,7 @@ RELEASED = {
     "madagascar-2017-trucks": 153_740,
 }
 AIMS = 8
-SHAPES = ((40, 25, 100), (20, 500, 10), (100, 100, 100))
+SHAPES = ((40, 25, 100), (20, 500, 10))
 
 
 def against_solve(bench: Bench) -> Iterator[Row]:
