@@ -9,6 +9,7 @@ import logging
 import os
 import signal
 import sys
+import time
 from collections.abc import Iterator
 from importlib.machinery import ModuleSpec
 from multiprocessing import resource_tracker
@@ -17,6 +18,7 @@ import dask
 from distributed import LocalCluster
 
 LOOPBACK = "127.0.0.1"
+_SECONDS_TO_REPLACE = 5
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _CONFIGURATION = {
     "distributed.scheduler.http.routes": (),
@@ -52,7 +54,17 @@ def local_cluster(workers: int) -> Iterator[str]:
                 scheduler_kwargs={"dashboard": False, "dashboard_address": f"{LOOPBACK}:0"},
             )
         with cluster:
-            yield cluster.scheduler_address
+            try:
+                yield cluster.scheduler_address
+            finally:
+                _await_replacements(cluster, workers)
+
+
+def _await_replacements(cluster: LocalCluster, workers: int) -> None:
+    """Closing a nanny fails while it is starting a worker in place of one that died."""
+    deadline = time.monotonic() + _SECONDS_TO_REPLACE
+    while len(cluster.scheduler.workers) < workers and time.monotonic() < deadline:
+        time.sleep(0.05)
 
 
 @contextlib.contextmanager
